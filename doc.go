@@ -1,0 +1,2 @@
+// Package verdict decides requests against cloud access policies.
+package verdict

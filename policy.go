@@ -1,0 +1,70 @@
+package verdict
+
+// A Policy is a policy document as it was written. It is plain data: a program
+// may build or change one, and [Compile] checks it as strictly as [Parse] does.
+//
+// Its JSON form is the document itself. A round trip keeps the meaning, but not
+// Name, AttachedTo or positions.
+type Policy struct {
+	// Name identifies the policy in decisions and messages.
+	Name string
+
+	// AttachedTo, unless it is nil, makes the policy count only for a request
+	// that has one of these names in its Principal, compared exactly. An empty
+	// list attaches the policy to nobody.
+	AttachedTo []string
+
+	Version    string     // selects the dialect
+	ID         string     // AWS only; it has no effect
+	Principal  *Principal // Tencent and JD Cloud only; it holds for every statement
+	Statements []Statement
+}
+
+// A Statement allows or denies the requests that match all of its elements. A
+// nil list is an absent element; an empty one is refused.
+type Statement struct {
+	Sid                     string
+	Effect                  Effect
+	Principal, NotPrincipal *Principal
+	Action, NotAction       []string
+	Resource, NotResource   []string
+	Conditions              []Condition
+
+	// Line and Column say where the statement starts, if it was parsed.
+	Line, Column int
+}
+
+// A Condition tests one key of a request's context. A number or Boolean in the
+// document is here as its text.
+type Condition struct {
+	Operator, Key string
+	Values        []string
+}
+
+// A Principal says which callers a statement is about. Exactly one field is
+// set, so a list that turns out empty is refused and never means everyone.
+type Principal struct {
+	Names     []string            // the bare form: "*" or ["1234", "5678"]
+	Keyed     map[string][]string // the keyed form: {"Service": ["ecs.aliyuncs.com"]}
+	EmptyList bool                // [], which Alibaba Cloud reads as every caller
+}
+
+// An Effect is what a statement does. The zero Effect is refused.
+type Effect string
+
+// The effects.
+const (
+	Allow Effect = "Allow"
+	Deny  Effect = "Deny"
+)
+
+// A Dialect is one cloud's policy language.
+type Dialect string
+
+// The dialects, with the versions that select them.
+const (
+	Alibaba Dialect = "alibaba" // "1"
+	Tencent Dialect = "tencent" // "2.0" and "3.0"
+	JDCloud Dialect = "jdcloud" // "3"
+	AWS     Dialect = "aws"     // "2012-10-17" and "2008-10-17"
+)

@@ -1,0 +1,78 @@
+package verdict
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/verdict/verdict/internal/words"
+)
+
+// A Problem is one thing wrong with a policy.
+type Problem struct {
+	File string `json:"file,omitempty"` // the policy's Name
+
+	// Line and Column count from 1, and Column counts characters. Both are 0 for
+	// a policy that was built in Go.
+	Line   int `json:"line"`
+	Column int `json:"column"`
+
+	Pointer  string   `json:"pointer"` // RFC 6901; empty for the whole document
+	Severity Severity `json:"severity"`
+	Code     string   `json:"code"` // stable, for programs; listed in docs/problems.md
+	Message  string   `json:"message"`
+}
+
+// A Severity says how much a [Problem] matters. [Parse] and [Compile] report
+// only errors.
+type Severity string
+
+// The severities.
+const (
+	SeverityError   Severity = "error"   // the policy cannot be used
+	SeverityWarning Severity = "warning" // it probably does not do what was meant
+	SeverityNote    Severity = "note"    // it is worth a second look
+)
+
+// Error returns "file:line:column: message". A problem without a line is placed
+// by its pointer.
+func (p Problem) Error() string {
+	var place []string
+	if p.File != "" {
+		place = append(place, p.File)
+	}
+	if p.Line > 0 {
+		place = append(place, fmt.Sprintf("%d:%d", p.Line, p.Column))
+	} else if p.Pointer != "" {
+		place = append(place, p.Pointer)
+	}
+	if place == nil {
+		return p.Message
+	}
+	return words.Printable(strings.Join(place, ":")) + ": " + p.Message
+}
+
+// Problems is the error of [Parse] and [Compile], in the order of the text. Find
+// it with [errors.As]. After 100 problems, a last one says that there are more.
+type Problems []Problem
+
+// Error returns each problem on a line of its own.
+func (ps Problems) Error() string {
+	lines := make([]string, len(ps))
+	for i, p := range ps {
+		lines[i] = p.Error()
+	}
+	return strings.Join(lines, "\n")
+}
+
+const maxProblems = 100
+
+// capped cuts a long list short, and says so in its last entry.
+func (ps Problems) capped() Problems {
+	if len(ps) <= maxProblems {
+		return ps
+	}
+	last := &ps[maxProblems]
+	last.Code = "too-many-problems"
+	last.Message = fmt.Sprintf("more than %d problems; the rest are not shown", maxProblems)
+	return ps[:maxProblems+1]
+}
