@@ -1,7 +1,84 @@
 package jsontree
 
+import (
+	"strings"
+	"unicode/utf8"
+)
+
 // A Document is a text and the value that it holds.
 type Document struct {
 	Text string // in UTF-8, without a byte-order mark
 	Root Node
+
+	last place // where Locate stopped
+}
+
+// A place is an offset with its line and column, all counted from 0.
+type place struct{ offset, line, column int }
+
+// Locate returns the line and column of an offset in Text, counted from 1. CR, LF
+// and CRLF each end a line, and a column is one character.
+//
+// It goes on from the offset of the call before, so rising offsets take one pass
+// over Text in all. It is not safe for concurrent use.
+func (d *Document) Locate(offset int) (line, column int) {
+	offset = min(max(offset, 0), len(d.Text))
+	at := d.last
+	for at.offset > offset {
+		at.offset--
+		if endsLine(d.Text, at.offset) {
+			at.line--
+		} else if utf8.RuneStart(d.Text[at.offset]) {
+			at.column--
+		}
+	}
+	if at.line < d.last.line {
+		// The length of this line is not known: count it again from its start.
+		for at.offset > 0 && !endsLine(d.Text, at.offset-1) {
+			at.offset--
+		}
+		at.column = 0
+	}
+	for ; at.offset < offset; at.offset++ {
+		if endsLine(d.Text, at.offset) {
+			at.line, at.column = at.line+1, 0
+		} else if utf8.RuneStart(d.Text[at.offset]) {
+			at.column++
+		}
+	}
+	d.last = at
+	return at.line + 1, at.column + 1
+}
+
+// endsLine reports whether text[i] is the last byte of a line end.
+func endsLine(text string, i int) bool {
+	return text[i] == '\n' || text[i] == '\r' && !strings.HasPrefix(text[i+1:], "\n")
+}
+
+// Compact returns the text of Root without the white space between its tokens.
+func (d *Document) Compact() string {
+	text := d.Text[d.Root.Offset:d.Root.End]
+	out := make([]byte, 0, len(text))
+	inString, escaped := false, false
+	for _, c := range []byte(text) {
+		switch {
+		case escaped:
+			escaped = false
+		case c == '\\':
+			escaped = true
+		case c == '"':
+			inString = !inString
+		case !inString && isSpace(c):
+			continue
+		}
+		out = append(out, c)
+	}
+	return string(out)
+}
+
+var pointerEscaper = strings.NewReplacer("~", "~0", "/", "~1")
+
+// Pointer returns the JSON pointer (RFC 6901) of a member or item of parent.
+func Pointer(parent, token string) string {
+	return parent + "/" + pointerEscaper.Replace(token)
 }
