@@ -6,16 +6,14 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/verdict/verdict/internal/envelope"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
+	"github.com/verdict/verdict/internal/words"
 )
 
 const (
 	defaultMaxSize = 1 << 20
-
-	// A policy is six levels deep at most. The rest is room for an envelope, and
-	// for a misplaced bracket to get a more telling message.
-	maxNesting = 32
 
 	quota = 6144
 )
@@ -36,10 +34,24 @@ func readDocument(data []byte, o *option.Parse) (*jsontree.Document, []jsontree.
 	}
 	var faults []jsontree.Fault
 	if doc == nil {
-		doc, faults = jsontree.Read(data, maxNesting)
+		doc, faults = jsontree.Read(data, jsontree.PolicyDepth)
 	}
+	doc, faults = unwrap(doc, faults, o.Envelopes)
 	if o.Quota && len(faults) == 0 {
 		faults = checkQuota(doc)
+	}
+	return doc, faults
+}
+
+// unwrap takes the policy out of an envelope if that is asked for, and otherwise
+// says that there is one.
+func unwrap(doc *jsontree.Document, faults []jsontree.Fault, asked bool) (*jsontree.Document, []jsontree.Fault) {
+	if asked {
+		return envelope.Open(doc, faults)
+	}
+	if at, found := envelope.Find(doc.Root); found {
+		message := "this is a cloud's response with a policy at " + words.Quote(at) + ", not a policy; give the policy alone"
+		return &jsontree.Document{Text: doc.Text}, []jsontree.Fault{{Offset: doc.Root.Offset, Code: envelope.CodeEnvelope, Message: message}}
 	}
 	return doc, faults
 }

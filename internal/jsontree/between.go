@@ -50,7 +50,7 @@ func (r *reader) take() {
 	}
 	plain := r.peek()
 	char, size := utf8.DecodeRuneInString(r.text[r.pos:])
-	r.report(r.pos, CodeFullWidth, fmt.Sprintf(`full-width punctuation "%c"; write "%c"`, char, plain))
+	r.slip(Mend{r.pos, CodeFullWidth, string(char), string(plain)}, fmt.Sprintf(`full-width punctuation "%c"; write "%c"`, char, plain))
 	r.pos += size
 }
 
@@ -69,7 +69,7 @@ func (r *reader) skipComment() bool {
 	default:
 		return false
 	}
-	r.report(r.pos, CodeComment, "a comment is not allowed in JSON; remove it")
+	r.slip(Mend{r.pos, CodeComment, rest[:size], ""}, "a comment is not allowed in JSON; remove it")
 	r.pos += size
 	return true
 }
@@ -102,9 +102,9 @@ func (r *reader) skipInvisible() bool {
 	case '\ufeff':
 		name = "stray byte-order mark"
 	}
-	rest := strings.TrimLeft(r.text[r.pos:], " "+string(char))
-	r.report(r.pos, code, fmt.Sprintf("%s (%U) outside a string; use a plain space", name, char))
-	r.pos = len(r.text) - len(rest)
+	end := len(r.text) - len(strings.TrimLeft(r.text[r.pos:], " "+string(char)))
+	r.slip(Mend{r.pos, code, r.text[r.pos:end], " "}, fmt.Sprintf("%s (%U) outside a string; use a plain space", name, char))
+	r.pos = end
 	return true
 }
 
@@ -115,9 +115,9 @@ func (r *reader) skipFence() {
 	if c := r.peek(); c != '`' && c != '~' {
 		return
 	}
-	if size := len(fence.FindString(r.text[r.pos:])); size > 0 {
-		r.report(r.pos, CodeFence, "a Markdown code fence is not part of the JSON; remove it")
-		r.pos += size
+	if found := fence.FindString(r.text[r.pos:]); found != "" {
+		r.slip(Mend{r.pos, CodeFence, found, ""}, "a Markdown code fence is not part of the JSON; remove it")
+		r.pos += len(found)
 	}
 }
 
@@ -128,8 +128,14 @@ func (r *reader) start() bool {
 	switch {
 	case r.pos == len(r.text):
 		return r.stop(0, CodeEmpty, "the document is empty; expected a JSON object")
-	case c != '{' && c != '[' && c != '"' && yamlStart.MatchString(r.text[r.pos:]):
-		r.faults = nil // its comments are in order
+	case c == '{' || c == '[' || c == '"':
+		return true
+	}
+	if match := fenceInProse.FindStringSubmatchIndex(r.text[r.pos:]); match != nil {
+		return r.stop(r.pos+match[2], CodeFence, "a Markdown code fence with other text around it; keep only the JSON")
+	}
+	if yamlStart.MatchString(r.text[r.pos:]) {
+		r.faults = nil // YAML may have comments
 		return r.stop(r.pos, CodeYAML, "this looks like YAML; only JSON is read")
 	}
 	return true
@@ -148,7 +154,7 @@ func (r *reader) finish() bool {
 		r.report(r.pos, CodeSecondDocument, "a second document after the first; keep each in a file of its own")
 		return true
 	case c == ',' && strings.Trim(r.text[r.pos:], spaces) == ",":
-		r.report(r.pos, CodeTrailingComma, "a trailing comma after the document is not allowed in JSON; remove it")
+		r.slip(Mend{r.pos, CodeTrailingComma, ",", ""}, "a trailing comma after the document is not allowed in JSON; remove it")
 		return true
 	}
 	return r.unexpected("the end of the document")

@@ -1,6 +1,8 @@
 package jsontree
 
-// The codes of the faults that [Read] reports. They are stable.
+// The codes of the faults that [Read] reports. They are stable. Reading a policy
+// adds "too-large" and "over-quota" (the root package's read.go), and "envelope",
+// "ambiguous-envelope", "empty-envelope" and "bad-url-encoding" (package envelope).
 const (
 	// Read goes on after these.
 	CodeComment        = "comment"                // //, /* */ or #

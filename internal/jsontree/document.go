@@ -10,7 +10,8 @@ type Document struct {
 	Text string // in UTF-8, without a byte-order mark
 	Root Node
 
-	last place // where Locate stopped
+	last     place  // where Locate stopped
+	embedded string // Root's own text, if Text holds that only in an encoded form
 }
 
 // A place is an offset with its line and column, all counted from 0.
@@ -57,7 +58,7 @@ func endsLine(text string, i int) bool {
 
 // Compact returns the text of Root without the white space between its tokens.
 func (d *Document) Compact() string {
-	text := d.Text[d.Root.Offset:d.Root.End]
+	text := d.rootText()
 	out := make([]byte, 0, len(text))
 	inString, escaped := false, false
 	for _, c := range []byte(text) {
@@ -74,6 +75,31 @@ func (d *Document) Compact() string {
 		out = append(out, c)
 	}
 	return string(out)
+}
+
+func (d *Document) rootText() string {
+	if d.embedded != "" {
+		return d.embedded
+	}
+	return d.Text[d.Root.Offset:d.Root.End]
+}
+
+// Relocate makes d and its faults point into outer, a text that holds d's in an
+// encoded form. Byte i of d.Text is at offsets[i] there, and one more entry places
+// the end.
+func (d *Document) Relocate(outer string, offsets []int, faults []Fault) {
+	*d = Document{Text: outer, Root: d.Root, embedded: d.rootText()}
+	d.Root.relocate(offsets)
+	for i := range faults {
+		faults[i].Offset = offsets[faults[i].Offset]
+	}
+}
+
+func (n *Node) relocate(offsets []int) {
+	n.Offset, n.End, n.NameOffset = offsets[n.Offset], offsets[n.End], offsets[n.NameOffset]
+	for i := range n.Items {
+		n.Items[i].relocate(offsets)
+	}
 }
 
 var pointerEscaper = strings.NewReplacer("~", "~0", "/", "~1")

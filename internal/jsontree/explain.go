@@ -16,6 +16,8 @@ var (
 	// A marker, a directive, a list item or a key.
 	yamlStart = regexp.MustCompile(`^(?:---|%YAML|- |[A-Za-z_][\w.-]* *:(?:\s|$))`)
 
+	fenceInProse = regexp.MustCompile("[\r\n] *(```)\\w*\\s*{")
+
 	secondDocument = regexp.MustCompile("^(?:,|---|```\\w*)?\\s*[{\\[]")
 )
 

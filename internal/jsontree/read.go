@@ -9,6 +9,10 @@ import (
 	"github.com/verdict/verdict/internal/words"
 )
 
+// PolicyDepth is the nesting limit for a policy, which has six levels at most. The
+// rest is room for an envelope, and for a stray bracket to get a telling message.
+const PolicyDepth = 32
+
 // maxFaults is one more than callers show, so that they can say there are more.
 const maxFaults = 101
 
@@ -21,12 +25,34 @@ const maxFaults = 101
 // member is left out. The faults are in the order of the text, and the list is
 // cut short after the first hundred or so.
 func Read(data []byte, maxDepth int) (*Document, []Fault) {
-	text, fault := decode(data)
-	if fault != nil {
-		return &Document{Text: text}, []Fault{*fault}
-	}
-	r := reader{text: text, maxDepth: maxDepth}
-	return r.document(), r.faults
+	r := reader{maxDepth: maxDepth}
+	doc := r.document(decode(data))
+	return doc, r.faults
+}
+
+// ReadString is [Read] for UTF-8 without a byte-order mark, so that every offset
+// is one in text.
+func ReadString(text string, maxDepth int) (*Document, []Fault) {
+	r := reader{maxDepth: maxDepth}
+	doc := r.document(checkUTF8(text))
+	return doc, r.faults
+}
+
+// A Mend is a slip that leaves no doubt about the meaning, and was read past.
+type Mend struct {
+	Offset   int
+	Code     string
+	Old, New string // the text at Offset, and what it was read as
+}
+
+// ReadMending is [Read], but returns comments, trailing commas, code fences, odd
+// spaces and full-width punctuation as mends and not as faults. It lists them all,
+// in the order of the text. None is inside a string.
+func ReadMending(data []byte, maxDepth int) (*Document, []Mend, []Fault) {
+	r := reader{maxDepth: maxDepth, mending: true}
+	doc := r.document(decode(data))
+	slices.SortFunc(r.mends, func(a, b Mend) int { return cmp.Compare(a.Offset, b.Offset) })
+	return doc, r.mends, r.faults
 }
 
 // A reader is a recursive-descent parser. Its methods return false once it has
@@ -36,6 +62,8 @@ type reader struct {
 	pos      int
 	maxDepth int
 	faults   []Fault
+	mending  bool
+	mends    []Mend
 
 	// stack holds the root, then the items so far of each open list and object, so
 	// that every Items is allocated once, at its final size.
@@ -45,9 +73,13 @@ type reader struct {
 	lastString int // the offset of the latest string's opening quote
 }
 
-func (r *reader) document() *Document {
-	r.stack, r.open = make([]Node, 1, 16), make([]int, 0, 8)
-	doc := &Document{Text: r.text}
+func (r *reader) document(text string, undecodable *Fault) *Document {
+	doc := &Document{Text: text}
+	if undecodable != nil {
+		r.faults = []Fault{*undecodable}
+		return doc
+	}
+	r.text, r.stack, r.open = text, make([]Node, 1, 16), make([]int, 0, 8)
 	if r.start() && r.value() && r.finish() {
 		doc.Root = r.stack[0]
 	}
@@ -116,7 +148,7 @@ func (r *reader) separator(closer byte) bool {
 		comma := r.pos
 		r.take()
 		if r.peek() == closer {
-			r.report(comma, CodeTrailingComma, `a trailing comma before "`+string(closer)+`" is not allowed in JSON; remove it`)
+			r.slip(Mend{comma, CodeTrailingComma, ",", ""}, `a trailing comma before "`+string(closer)+`" is not allowed in JSON; remove it`)
 		}
 		return true
 	}
@@ -171,6 +203,15 @@ func isRepeated(name string, earlier []Node, names *map[string]struct{}) bool {
 	}
 	_, found := (*names)[name]
 	return found
+}
+
+// slip records a fault that can be mended.
+func (r *reader) slip(m Mend, message string) {
+	if r.mending {
+		r.mends = append(r.mends, m)
+	} else {
+		r.report(m.Offset, m.Code, message)
+	}
 }
 
 // report records a fault that the reader goes on from.
