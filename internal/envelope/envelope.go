@@ -46,7 +46,7 @@ func open(doc *jsontree.Document, faults []jsontree.Fault, layers int) (*jsontre
 	switch {
 	case layers == 0:
 		return doc, faults
-	case root.Kind == jsontree.Invalid && isURLEncoded(doc.Text):
+	case root.Kind == jsontree.Invalid && len(faults) == 1 && faults[0].Code == jsontree.CodeSyntax && isURLEncoded(doc.Text):
 		return openEncoded(doc.Text, whole(doc.Text), layers)
 	case root.Kind == jsontree.String:
 		policy, more := openEncoded(doc.Text, contents(doc.Text, root), layers)
@@ -76,9 +76,7 @@ func openEncoded(outer string, p piece, layers int) (*jsontree.Document, []jsont
 	}
 	p = p.withoutByteOrderMark()
 	doc, faults := jsontree.ReadString(p.text, jsontree.PolicyDepth)
-	if doc.Text == p.text {
-		doc, faults = open(doc, faults, layers-1)
-	}
+	doc, faults = open(doc, faults, layers-1)
 	doc.Relocate(outer, p.offsets, faults)
 	return doc, faults
 }
