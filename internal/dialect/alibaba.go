@@ -1,0 +1,112 @@
+package dialect
+
+import (
+	"slices"
+
+	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/value"
+)
+
+// alibaba is Alibaba Cloud RAM; see docs/alibaba.md.
+var alibaba = Dialect{
+	Name: "alibaba", Title: "Alibaba Cloud", Versions: []string{"1"},
+
+	PolicyMembers:    []Member{Version, Statements},
+	StatementMembers: []Member{Sid, Effect, Principal, Action, NotAction, Resource, NotResource, Conditions},
+
+	PrincipalKeys: []string{"RAM", "Service", "Federated"},
+	BareNames:     true, BareList: true, EmptyPrincipalList: true,
+
+	action: anyCaseAction, resource: alibabaResource, principal: alibabaPrincipal,
+
+	operators: operatorGrammar{extra: []Base{
+		{Camel: "IpAddressIncludeBorder", Type: rule.Address},
+		{Camel: "NotIpAddressIncludeBorder", Type: rule.Address, Negated: true},
+	}}.table(),
+	likeWildcards: starAndOne,
+	dates:         value.DateForm{NeedsZone: true},
+	starBlocks:    true,
+	requestKeys:   map[string]rule.Source{"Action": rule.FromAction, "Resource": rule.FromResource},
+
+	Layers: Layers{Decide: alibabaLayers, ControlIsGates: true},
+}
+
+// alibabaResource matches field by field, so that a * for the region or the
+// account cannot reach into an object key, which the caller may control.
+func alibabaResource(entry string, _ patternReader) ([]rule.Name, error) {
+	return []rule.Name{{Fields: cutFields(starAndOne.glob(entry), "acs:", 4)}}, nil
+}
+
+// alibabaEveryOne is what "*" stands for under each key.
+var alibabaEveryOne = map[string]string{
+	"RAM":       "acs:ram::*:root",
+	"Service":   "*.aliyuncs.com",
+	"Federated": "acs:ram::*-provider/*",
+}
+
+func alibabaPrincipal(key, entry string, into *rule.Element) error {
+	switch {
+	case key == "" && entry == "*":
+		into.Everyone |= rule.Direct
+		return nil
+	case key == "":
+		reach(into, rule.Direct, starAndOne.glob(entry).Text)
+		return nil
+	case entry == "*":
+		entry = alibabaEveryOne[key]
+	}
+	entries := []string{value.Lower(entry)}
+	if account, ok := between(entries[0], "acs:ram::", ":root"); ok {
+		entries = append(entries, "acs:ram::"+account+":user/*", "acs:ram::"+account+":role/*")
+	}
+	for _, entry := range entries {
+		name := viewed(rule.LowerCase, starAndOne.glob(entry))
+		name.Via = rule.Direct
+		into.Names = append(into.Names, name)
+	}
+	return nil
+}
+
+func alibabaLayers(f Facts) Ruling {
+	// 1 to 3. The first gate that does not allow ends it, with its own result.
+	if ruling, ok := f.stoppedBy(ControlLayer, SessionLayer, BoundaryLayer); ok {
+		return ruling
+	}
+	// 4. A deny in the identity or the resource layer.
+	if ruling, ok := f.denied(); ok {
+		return ruling
+	}
+	// 5. The first row that fits says which of the two must allow.
+	assumesRole := value.EqualFold(f.Action, "sts:AssumeRole")
+	switch {
+	case assumesRole && len(f.Principal) > 0 && !slices.ContainsFunc(f.Principal, hasIdentityPolicies):
+		return f.byResource(anyGrant)
+	case assumesRole:
+		return f.byBoth()
+	case f.CrossAccount && hasPrefixFold(f.Action, "oss:"):
+		return f.byResource(anyGrant)
+	case f.CrossAccount:
+		return f.byBoth()
+	}
+	return f.byEither(anyGrant)
+}
+
+// hasIdentityPolicies reports whether name is neither a provider's nor a service's.
+func hasIdentityPolicies(name string) bool {
+	const serviceSuffix = ".aliyuncs.com"
+	hasColon := false
+	for i := range len(name) {
+		if name[i] != ':' {
+			continue
+		}
+		if hasPrefixFold(name[i:], ":saml-provider/") || hasPrefixFold(name[i:], ":oidc-provider/") {
+			return false
+		}
+		hasColon = true
+	}
+	return hasColon || !value.EqualFold(name[max(0, len(name)-len(serviceSuffix)):], serviceSuffix)
+}
+
+func hasPrefixFold(text, prefix string) bool {
+	return value.EqualFold(text[:min(len(text), len(prefix))], prefix)
+}

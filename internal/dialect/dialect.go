@@ -1,0 +1,127 @@
+// Package dialect lowers the statements of each cloud to neutral rules.
+//
+// A cloud is one file: a [Dialect] whose fields are the cells in which the
+// clouds differ, and the few functions that read its names and order its layers.
+package dialect
+
+import (
+	"slices"
+
+	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/value"
+)
+
+// A Dialect is one cloud's policy language. It is never changed.
+type Dialect struct {
+	Name  string // for options and flags
+	Title string // for messages
+
+	Versions       []string
+	NumberVersion  bool   // the version may be written as a number
+	ImpliedVersion string // of a document that has none, when the dialect is pinned
+
+	// The members that exist, in canonical order.
+	PolicyMembers, StatementMembers []Member
+	LowerCase                       bool // members and effects are written in lower case
+
+	ResourceRequired   bool // even beside a principal
+	EmptyConditionList bool // "condition": [] is no condition
+	EmptyConditions    bool // an operator may have no keys, and a key no values
+	FoldKeys           bool // condition keys ignore ASCII case
+
+	PrincipalKeys      []string // in canonical spelling and order
+	BareNames          bool     // a bare principal may be more than "*"
+	BareList           bool     // a bare principal may be a list
+	EmptyPrincipalList bool     // [] is every caller
+
+	Layers Layers
+
+	// action lowers one entry, and resource and principal do likewise.
+	action    func(entry string, sets ActionSets) ([]rule.Name, error)
+	resource  func(entry string, read patternReader) ([]rule.Name, error)
+	principal entryReader
+	spared    entryReader // an entry of NotPrincipal
+
+	operators     operatorTable
+	likeWildcards wildcards
+	blankIsNull   bool // the null operator takes "" for no value
+	dates         value.DateForm
+	starBlocks    bool                      // an address may be * or end in .*
+	requestKeys   map[string]rule.Source    // keys that do not come from the context
+	variables     map[string]variableReader // by version; nil if there are none
+}
+
+// All returns every dialect.
+func All() []*Dialect { return []*Dialect{&alibaba, &tencent, &jdcloud, &aws} }
+
+// ByVersion returns the dialect that version selects, or nil.
+func ByVersion(version string) *Dialect {
+	for _, d := range All() {
+		if slices.Contains(d.Versions, version) {
+			return d
+		}
+	}
+	return nil
+}
+
+// ByName returns the dialect of that name, or nil.
+func ByName(name string) *Dialect {
+	for _, d := range All() {
+		if d.Name == name {
+			return d
+		}
+	}
+	return nil
+}
+
+// A Member is a member of a policy or a statement, in its capitalised spelling.
+type Member string
+
+// The members of all dialects.
+const (
+	Version      Member = "Version"
+	ID           Member = "Id"
+	Statements   Member = "Statement"
+	Sid          Member = "Sid"
+	Effect       Member = "Effect"
+	Principal    Member = "Principal"
+	NotPrincipal Member = "NotPrincipal"
+	Action       Member = "Action"
+	NotAction    Member = "NotAction"
+	Resource     Member = "Resource"
+	NotResource  Member = "NotResource"
+	Conditions   Member = "Condition"
+)
+
+// The effects, in their capitalised spelling.
+const (
+	Allow = "Allow"
+	Deny  = "Deny"
+)
+
+// Spell returns a member or an effect in the dialect's own letter case.
+func (d *Dialect) Spell(word Member) string {
+	if d.LowerCase {
+		return value.Lower(string(word))
+	}
+	return string(word)
+}
+
+// SpellAll spells each of words.
+func (d *Dialect) SpellAll(words ...Member) []string {
+	spelt := make([]string, len(words))
+	for i, word := range words {
+		spelt[i] = d.Spell(word)
+	}
+	return spelt
+}
+
+// Find returns the one of known that name spells, in any letter case.
+func Find[Word ~string](known []Word, name string) (Word, bool) {
+	for _, word := range known {
+		if value.EqualFold(string(word), name) {
+			return word, true
+		}
+	}
+	return "", false
+}
