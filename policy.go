@@ -1,5 +1,13 @@
 package verdict
 
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict/internal/dialect"
+)
+
 // A Policy is a policy document as it was written. It is plain data: a program
 // may build or change one, and [Compile] checks it as strictly as [Parse] does.
 //
@@ -68,3 +76,73 @@ const (
 	JDCloud Dialect = "jdcloud" // "3"
 	AWS     Dialect = "aws"     // "2012-10-17" and "2008-10-17"
 )
+
+// Dialect returns the dialect that the policy's Version selects, or "".
+func (p *Policy) Dialect() Dialect {
+	if d := dialect.ByVersion(p.Version); d != nil {
+		return Dialect(d.Name)
+	}
+	return ""
+}
+
+// source returns p in the form that dialects read. It shares the lists of p.
+func (p *Policy) source() dialect.Policy {
+	src := dialect.Policy{Version: p.Version, ID: p.ID, Principal: (*dialect.Callers)(p.Principal)}
+	if p.Statements != nil {
+		src.Statements = make([]dialect.Statement, len(p.Statements))
+	}
+	for i := range p.Statements {
+		s := &p.Statements[i]
+		conditions := slices.Grow([]dialect.Condition(nil), len(s.Conditions))
+		for _, c := range s.Conditions {
+			conditions = append(conditions, dialect.Condition(c))
+		}
+		src.Statements[i] = dialect.Statement{
+			Sid: s.Sid, Effect: string(s.Effect),
+			Principal: (*dialect.Callers)(s.Principal), NotPrincipal: (*dialect.Callers)(s.NotPrincipal),
+			Action: s.Action, NotAction: s.NotAction,
+			Resource: s.Resource, NotResource: s.NotResource,
+			Conditions: conditions,
+		}
+	}
+	return src
+}
+
+// clone copies p down to its strings. Those of a parsed policy point into the
+// whole document, which a compiled set should not keep alive.
+func (p *Policy) clone() *Policy {
+	own := *p
+	own.AttachedTo, own.Principal = cloneStrings(p.AttachedTo), p.Principal.clone()
+	own.Statements = slices.Clone(p.Statements)
+	for i := range own.Statements {
+		s := &own.Statements[i]
+		s.Sid, s.Principal, s.NotPrincipal = strings.Clone(s.Sid), s.Principal.clone(), s.NotPrincipal.clone()
+		s.Action, s.NotAction = cloneStrings(s.Action), cloneStrings(s.NotAction)
+		s.Resource, s.NotResource = cloneStrings(s.Resource), cloneStrings(s.NotResource)
+		s.Conditions = slices.Clone(s.Conditions)
+		for j, c := range s.Conditions {
+			s.Conditions[j] = Condition{strings.Clone(c.Operator), strings.Clone(c.Key), cloneStrings(c.Values)}
+		}
+	}
+	return &own
+}
+
+func (p *Principal) clone() *Principal {
+	if p == nil {
+		return nil
+	}
+	own := &Principal{Names: cloneStrings(p.Names), Keyed: maps.Clone(p.Keyed), EmptyList: p.EmptyList}
+	for key, names := range own.Keyed {
+		own.Keyed[key] = cloneStrings(names)
+	}
+	return own
+}
+
+// cloneStrings keeps nil and empty apart.
+func cloneStrings(texts []string) []string {
+	own := slices.Clone(texts)
+	for i, text := range own {
+		own[i] = strings.Clone(text)
+	}
+	return own
+}

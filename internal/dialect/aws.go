@@ -60,7 +60,7 @@ func awsVariable(text string) (rule.Pattern, string, error) {
 	if m == nil {
 		return rule.Pattern{}, "", refuse(CodeBadVariable, "has a malformed variable; want ${key}, ${key, 'default'}, ${*}, ${?} or ${$}")
 	}
-	v := rule.Variable{Key: rule.Key{Name: value.Lower(m[1]), Fold: true}, IfMissing: rule.MatchNothing}
+	v := rule.Variable{Key: rule.Key{Name: value.Lower(m[1]), Fold: true}, Written: m[1], IfMissing: rule.MatchNothing}
 	if m[2] != "" {
 		v.IfMissing, v.Default = rule.UseDefault, m[3]
 	}

@@ -74,6 +74,14 @@ func ByName(name string) *Dialect {
 	return nil
 }
 
+// Names returns the name of every dialect.
+func Names() (names []string) {
+	for _, d := range All() {
+		names = append(names, d.Name)
+	}
+	return names
+}
+
 // A Member is a member of a policy or a statement, in its capitalised spelling.
 type Member string
 

@@ -25,8 +25,8 @@ var jdcloud = Dialect{
 	likeWildcards: starAndOne,
 	dates:         value.DateForm{DefaultZone: 8},
 	variables: map[string]variableReader{"3": fixedVariables(map[string]rule.Variable{
-		"name":      {Key: rule.Key{Name: "jdcloud:name", Fold: true}},
-		"accountId": {Key: rule.Key{Name: "jdcloud:accountid", Fold: true}},
+		"name":      {Key: rule.Key{Name: "jdcloud:name", Fold: true}, Written: "JDCloud:name"},
+		"accountId": {Key: rule.Key{Name: "jdcloud:accountid", Fold: true}, Written: "JDCloud:accountId"},
 	}, true)},
 
 	Layers: Layers{Decide: jdLayers},

@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	// LeafSize entries are cheaper to check than to look up.
-	LeafSize = 4
+	// leafSize entries are cheaper to check than to look up.
+	leafSize = 4
 
 	// An entry is filed under each of its keys, so splits on two lists would
 	// multiply it out. Beyond its longest list, it gets at most maxCopies.
@@ -17,22 +17,22 @@ const (
 	maxDepth = 6
 )
 
-// A Builder collects entries. The zero Builder is ready for use.
-type Builder struct {
-	dimensions interned[Dimension]
+// A builder collects entries. The zero builder is ready for use.
+type builder struct {
+	dimensions interned[dimension]
 	probes     interned[Probe]
-	keys       interned[key]
-	entries    [][]cover
+	keys       interned[numberedKey]
+	entries    [][]numberedCover
 	index      Index
 }
 
-type key struct {
+type numberedKey struct {
 	dimension, probe uint32
-	kind             Kind
+	kind             kind
 	text             string
 }
 
-type cover struct {
+type numberedCover struct {
 	dimension uint32
 	keys      []uint32 // distinct
 }
@@ -58,23 +58,23 @@ func (in *interned[T]) id(v T) uint32 {
 	return id
 }
 
-// Add adds an entry, whose id is the number of those before it. It may have at
-// most one cover in each dimension. Add does not keep covers.
-func (b *Builder) Add(covers []Cover) {
-	entry := make([]cover, len(covers))
+// add adds an entry, whose id is the number of those before it. It may have at
+// most one cover in each dimension. add does not keep covers.
+func (b *builder) add(covers []cover) {
+	entry := make([]numberedCover, len(covers))
 	for i, c := range covers {
-		dimension, keys := b.dimensions.id(c.Dimension), make([]uint32, len(c.Keys))
-		for j, k := range c.Keys {
-			keys[j] = b.keys.id(key{dimension, b.probes.id(k.Probe), k.Kind, k.Text})
+		dimension, keys := b.dimensions.id(c.dimension), make([]uint32, len(c.keys))
+		for j, k := range c.keys {
+			keys[j] = b.keys.id(numberedKey{dimension, b.probes.id(k.probe), k.kind, k.text})
 		}
 		slices.Sort(keys)
-		entry[i] = cover{dimension, slices.Compact(keys)}
+		entry[i] = numberedCover{dimension, slices.Compact(keys)}
 	}
 	b.entries = append(b.entries, entry)
 }
 
-// Build returns the index. The Builder must not be used again.
-func (b *Builder) Build() Index {
+// build returns the index. The builder must not be used again.
+func (b *builder) build() Index {
 	all := make([]copied, len(b.entries))
 	for id := range all {
 		all[id] = copied{uint32(id), 1}
@@ -85,9 +85,9 @@ func (b *Builder) Build() Index {
 
 // node splits entries by the dimension that tells most of them apart, then what
 // is left by the next best, and so on. It keeps those that nothing tells apart.
-func (b *Builder) node(entries []copied, used []uint32) Node {
+func (b *builder) node(entries []copied, used []uint32) Node {
 	var splits []Split
-	if len(entries) > LeafSize && len(used) < maxDepth {
+	if len(entries) > leafSize && len(used) < maxDepth {
 		taken := make([]bool, len(entries))
 		for _, option := range b.options(entries, used) {
 			option.members = slices.DeleteFunc(option.members, func(m member) bool { return taken[m.at] })
@@ -119,7 +119,7 @@ func (b *Builder) node(entries []copied, used []uint32) Node {
 }
 
 // split files members under their keys, and returns a split for each probe.
-func (b *Builder) split(entries []copied, members []member, used []uint32) []Split {
+func (b *builder) split(entries []copied, members []member, used []uint32) []Split {
 	buckets := map[uint32][]copied{}
 	var order []uint32
 	for _, m := range members {
@@ -133,7 +133,7 @@ func (b *Builder) split(entries []copied, members []member, used []uint32) []Spl
 	}
 
 	type tables struct {
-		byKind   [Infix + 1]map[string]Node
+		byKind   [infix + 1]map[string]Node
 		children []Node
 	}
 	var probes interned[uint32]
@@ -162,7 +162,7 @@ func (b *Builder) split(entries []copied, members []member, used []uint32) []Spl
 	for i, t := range filed {
 		splits[i] = Split{
 			Probe: b.probes.values[probes.values[i]],
-			exact: t.byKind[Exact], prefixes: newTrie(t.byKind[Prefix]), infixes: newInfixTrie(t.byKind[Infix]),
+			exact: t.byKind[exact], prefixes: newTrie(t.byKind[prefix]), infixes: newInfixTrie(t.byKind[infix]),
 		}
 		if splits[i].Probe.InContext() {
 			splits[i].children = slices.Clone(slices.Compact(t.children))

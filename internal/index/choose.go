@@ -22,7 +22,7 @@ type member struct {
 }
 
 // options returns the ways to split entries, best first.
-func (b *Builder) options(entries []copied, used []uint32) []option {
+func (b *builder) options(entries []copied, used []uint32) []option {
 	var dimensions interned[uint32]
 	var options []option
 	for at, e := range entries {
@@ -41,8 +41,8 @@ func (b *Builder) options(entries []copied, used []uint32) []option {
 	for i := range options {
 		options[i].gain = gain(options[i].members)
 		// Names are the cheapest to look up, so they win where the rest is close.
-		if b.dimensions.values[options[i].dimension].Part <= Principal {
-			options[i].gain += LeafSize
+		if b.dimensions.values[options[i].dimension].part <= principalPart {
+			options[i].gain += leafSize
 		}
 	}
 	slices.SortStableFunc(options, func(x, y option) int { return cmp.Compare(y.gain, x.gain) })

@@ -6,12 +6,51 @@ import (
 	"github.com/verdict/verdict/internal/rule"
 )
 
-// A Census counts the literal runs of patterns that have several, so that such a
-// pattern can be filed under its rarest one: arn:aws:sqs:*:*:jobs under ":jobs".
-type Census map[string]int
+// A cover promises that an entry is false for a request that has none of keys.
+type cover struct {
+	dimension dimension
+	keys      []key
+}
 
-// Count adds the runs of names.
-func (c Census) Count(names []rule.Name) {
+// A key is something that a request may have.
+type key struct {
+	probe Probe
+	kind  kind
+	text  string
+}
+
+// A kind says where in a text a key must stand.
+type kind uint8
+
+const (
+	exact kind = iota
+	prefix
+	infix
+)
+
+// A dimension is one respect in which entries differ.
+type dimension struct {
+	part  part
+	field int      // of a name with several fields; 0 stands for the last
+	key   rule.Key // of a condition
+}
+
+type part uint8
+
+const (
+	attachmentPart part = iota
+	principalPart
+	actionPart
+	resourcePart
+	conditionPart
+)
+
+// A census counts the literal runs of patterns that have several, so that such a
+// pattern can be filed under its rarest one: arn:aws:sqs:*:*:jobs under ":jobs".
+type census map[string]int
+
+// count adds the runs of names.
+func (c census) count(names []rule.Name) {
 	for _, name := range names {
 		for _, p := range name.Fields {
 			if i := rule.IndexMark(p.Text); i >= 0 && i < len(p.Text)-1 {
@@ -23,32 +62,11 @@ func (c Census) Count(names []rule.Name) {
 	}
 }
 
-// CountRule adds the runs of every name in r.
-func (c Census) CountRule(r *rule.Rule) {
-	if r.Principal != nil {
-		c.Count(r.Principal.Names)
-	}
-	c.Count(r.Action.Names)
-	c.Count(r.Resource.Names)
-	for i := range r.Conditions {
-		c.Count(r.Conditions[i].Names)
-	}
-}
-
-// AttachmentCover covers the rules of a policy that is attached to names.
-func AttachmentCover(names []string) Cover {
-	keys := make([]Key, len(names))
-	for i, name := range names {
-		keys[i] = Key{Probe: Probe{Key: rule.Key{Source: rule.FromPrincipal}}, Text: name}
-	}
-	return Cover{Dimension{Part: Attachment}, keys}
-}
-
-// AppendRule appends a cover for each respect in which r can be told apart.
-func (c Census) AppendRule(covers []Cover, r *rule.Rule) []Cover {
-	covers = c.appendElement(covers, Principal, rule.FromPrincipal, r.Principal)
-	covers = c.appendElement(covers, Action, rule.FromAction, &r.Action)
-	covers = c.appendElement(covers, Resource, rule.FromResource, &r.Resource)
+// appendRule appends a cover for each respect in which r can be told apart.
+func (c census) appendRule(covers []cover, r *rule.Rule) []cover {
+	covers = c.appendElement(covers, principalPart, rule.FromPrincipal, r.Principal)
+	covers = c.appendElement(covers, actionPart, rule.FromAction, &r.Action)
+	covers = c.appendElement(covers, resourcePart, rule.FromResource, &r.Resource)
 	var covered map[rule.Key]bool
 	for i := range r.Conditions {
 		cond := &r.Conditions[i]
@@ -62,7 +80,7 @@ func (c Census) AppendRule(covers []Cover, r *rule.Rule) []Cover {
 			probe.NeedsSingle, probe.NeedsARN = cond.Over == rule.Single, cond.Type == rule.ARN
 		}
 		before := len(covers)
-		covers = c.AppendNames(covers, Dimension{Part: Condition, Key: cond.Key}, probe, cond.Names)
+		covers = c.appendNames(covers, dimension{part: conditionPart, key: cond.Key}, probe, cond.Names)
 		if len(covers) > before && i < len(r.Conditions)-1 {
 			if covered == nil {
 				covered = map[rule.Key]bool{}
@@ -73,39 +91,39 @@ func (c Census) AppendRule(covers []Cover, r *rule.Rule) []Cover {
 	return covers
 }
 
-func (c Census) appendElement(covers []Cover, part Part, source rule.Source, e *rule.Element) []Cover {
+func (c census) appendElement(covers []cover, part part, source rule.Source, e *rule.Element) []cover {
 	if e == nil || e.Not || e.Everyone != 0 {
 		return covers
 	}
-	return c.AppendNames(covers, Dimension{Part: part}, Probe{Key: rule.Key{Source: source}}, e.Names)
+	return c.appendNames(covers, dimension{part: part}, Probe{Key: rule.Key{Source: source}}, e.Names)
 }
 
-// AppendNames appends covers for the OR of names: one for the last field, and
+// appendNames appends covers for the OR of names: one for the last field, and
 // one for each field between the first and the last.
-func (c Census) AppendNames(covers []Cover, d Dimension, probe Probe, names []rule.Name) []Cover {
+func (c census) appendNames(covers []cover, d dimension, probe Probe, names []rule.Name) []cover {
 	fields := 1
 	for _, name := range names {
 		fields = max(fields, len(name.Fields)-1)
 	}
-	for d.Field = range fields {
-		if keys, ok := c.keys(probe, names, d.Field); ok {
-			covers = append(covers, Cover{d, keys})
+	for d.field = range fields {
+		if keys, ok := c.keys(probe, names, d.field); ok {
+			covers = append(covers, cover{d, keys})
 		}
 	}
 	return covers
 }
 
-func (c Census) keys(probe Probe, names []rule.Name, field int) (keys []Key, ok bool) {
+func (c census) keys(probe Probe, names []rule.Name, field int) (keys []key, ok bool) {
 	for _, name := range names {
-		key, ok := c.nameKey(probe, name, field)
+		k, ok := c.nameKey(probe, name, field)
 		if !ok {
 			return nil, false
 		}
 		if keys == nil {
-			keys = make([]Key, 0, len(names))
+			keys = make([]key, 0, len(names))
 		}
-		if len(keys) == 0 || keys[len(keys)-1] != key {
-			keys = append(keys, key)
+		if len(keys) == 0 || keys[len(keys)-1] != k {
+			keys = append(keys, k)
 		}
 	}
 	return keys, true
@@ -114,7 +132,7 @@ func (c Census) keys(probe Probe, names []rule.Name, field int) (keys []Key, ok 
 // nameKey returns a key for the given field of name. A name that lacks such a
 // field, or accepts anything there, may still have a key elsewhere: that keeps
 // one odd entry from hiding a whole list from the index.
-func (c Census) nameKey(probe Probe, name rule.Name, field int) (Key, bool) {
+func (c census) nameKey(probe Probe, name rule.Name, field int) (key, bool) {
 	cuts := len(name.Fields) - 1
 	probe.View, probe.Cuts = name.View, uint8(cuts)
 	first, last := field, field
@@ -124,21 +142,21 @@ func (c Census) nameKey(probe Probe, name rule.Name, field int) (Key, bool) {
 	for i := first; i >= last; i-- {
 		if kind, text, ok := c.patternKey(name.Fields[i]); ok {
 			probe.Field = uint8(i)
-			return Key{probe, kind, text}, true
+			return key{probe, kind, text}, true
 		}
 	}
-	return Key{}, false
+	return key{}, false
 }
 
-func (c Census) patternKey(p rule.Pattern) (kind Kind, text string, ok bool) {
+func (c census) patternKey(p rule.Pattern) (at kind, text string, ok bool) {
 	mark := rule.IndexMark(p.Text)
 	switch {
 	case len(p.Vars) > 0: // it may be unknown, whatever the text
 		return 0, "", false
 	case mark < 0:
-		return Exact, p.Text, true
+		return exact, p.Text, true
 	case mark == len(p.Text)-1:
-		return Prefix, p.Text[:mark], mark > 0
+		return prefix, p.Text[:mark], mark > 0
 	}
 	runs := slices.DeleteFunc(p.Runs(), func(run string) bool { return run == "" })
 	if len(runs) == 0 {
@@ -151,7 +169,7 @@ func (c Census) patternKey(p rule.Pattern) (kind Kind, text string, ok bool) {
 		return len(b) - len(a)
 	})
 	if rarest == p.Text[:mark] {
-		return Prefix, rarest, true
+		return prefix, rarest, true
 	}
-	return Infix, rarest, true
+	return infix, rarest, true
 }

@@ -22,48 +22,6 @@ type Probe struct {
 // InContext reports whether the probe's text is the value of a context key.
 func (p *Probe) InContext() bool { return p.Key.Source == rule.FromContext }
 
-// A Kind says where in a text a key must stand.
-type Kind uint8
-
-// The kinds of key.
-const (
-	Exact Kind = iota
-	Prefix
-	Infix
-)
-
-// A Key is something that a request may have.
-type Key struct {
-	Probe Probe
-	Kind  Kind
-	Text  string
-}
-
-// A Dimension is one respect in which entries differ.
-type Dimension struct {
-	Part  Part
-	Field int      // of a name with several fields; 0 stands for the last
-	Key   rule.Key // of a condition
-}
-
-// A Part is a part of an entry.
-type Part uint8
-
-// The parts.
-const (
-	Attachment Part = iota
-	Principal
-	Action
-	Resource
-	Condition
-)
-
-// A Cover promises that an entry is false for a request that has none of Keys.
-type Cover struct {
-	Dimension Dimension
-	Keys      []Key
-}
-
 // An Index is immutable. The zero Index is empty.
 type Index struct {
 	Root   Node

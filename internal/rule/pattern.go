@@ -56,6 +56,7 @@ func (p Pattern) String() string {
 // unknown whatever its other parts are.
 type Variable struct {
 	Key            Key
+	Written        string // the key's name for messages, if Key.Name is folded
 	IfMissing      Fallback
 	Default        string
 	BlankIsMissing bool

@@ -64,3 +64,15 @@ func QuoteAll(texts []string) []string {
 	}
 	return quoted
 }
+
+// PlainAll returns texts as they are, but quotes any that a sentence would blur:
+// an empty or long one, or one with a space or a character that does not print.
+func PlainAll(texts []string) []string {
+	shown := QuoteAll(texts)
+	for i, text := range texts {
+		if text != "" && len(shown[i]) == len(text)+2 && !strings.Contains(text, " ") {
+			shown[i] = text
+		}
+	}
+	return shown
+}

@@ -1,0 +1,172 @@
+package verdict
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/words"
+)
+
+// A Check is one element or one condition of a statement, held against a request.
+type Check struct {
+	// Element is "attachment", "principal", "action", "resource" or "condition",
+	// with "not_" in front for NotPrincipal, NotAction and NotResource.
+	Element  string `json:"element"`
+	Operator string `json:"operator,omitempty"` // of a condition
+	Key      string `json:"key,omitempty"`      // of a condition
+
+	Result Result   `json:"result"`
+	Want   []string `json:"want"`             // the policy's values
+	Got    []string `json:"got"`              // the request's values
+	Reason string   `json:"reason,omitempty"` // for people, unless it matched
+}
+
+// A Result is what came of a [Check].
+type Result string
+
+// The results.
+const (
+	Match   Result = "match"
+	NoMatch Result = "no_match"
+	Unknown Result = "unknown" // a value could not be read
+)
+
+var results = [...]Result{no: NoMatch, unknown: Unknown, yes: Match}
+
+const (
+	attachmentElement = "attachment"
+	notPrefix         = "not_"
+)
+
+func (s *statement) checks(q *query) []Check {
+	var checks []Check
+	if names := s.policy.names; names != nil {
+		check := newCheck(attachmentElement, truthOf(s.policy.counts(q)), names, q.principal)
+		checks = append(checks, check.because(q, "the policy is attached to", show(names, "nobody"), "and not to", showCaller(q)))
+	}
+	if s.principal != &everyone {
+		checks = append(checks, s.principal.check(q, "principal", truthOf(s.reaches(q)), q.principal))
+	} else if !s.reaches(q) {
+		check := newCheck("principal", no, nil, q.principal)
+		checks = append(checks, check.because(q, "it names no principal, so in the resource layer it grants nothing"))
+	}
+	checks = append(checks, s.action.check(q, "action", s.action.match(q, q.actionIn(s.action.view)), []string{q.action}))
+	checks = append(checks, s.resource.check(q, "resource", s.resource.match(q, q.resource), []string{q.resource}))
+	for _, c := range s.conditions {
+		checks = append(checks, c.check(q))
+	}
+	return checks
+}
+
+// newCheck copies the lists, which belong to the set and to the caller.
+func newCheck(element string, result truth, want, got []string) Check {
+	return Check{Element: element, Result: results[result], Want: append([]string{}, want...), Got: append([]string{}, got...)}
+}
+
+// because gives the reason for no match. That for an unknown is the query's latest.
+func (c Check) because(q *query, reason ...string) Check {
+	switch c.Result {
+	case Unknown:
+		c.Reason = q.doubtText()
+	case NoMatch:
+		c.Reason = strings.Join(reason, " ")
+	}
+	return c
+}
+
+func (e *element) check(q *query, part string, result truth, got []string) Check {
+	check := newCheck(part, result, e.extra.written, got)
+	subject := part + " " + show(got, "")
+	if len(got) == 0 {
+		subject = showCaller(q)
+	}
+	if e.not {
+		check.Element = notPrefix + part
+		return check.because(q, subject, "is excepted by", show(check.Want, ""))
+	}
+	return check.because(q, subject, "does not match", show(check.Want, "everyone"))
+}
+
+func (c *condition) check(q *query) Check {
+	got := c.requestValues(q)
+	check := newCheck("condition", c.holds(q), c.written.Values, got)
+	check.Operator, check.Key = c.written.Operator, c.written.Key
+	key, want := words.Printable(check.Key), show(check.Want, "an empty list")
+	switch {
+	case check.Result == Unknown && q.doubtKey == check.Key && len(got) > 0:
+		check.Reason = fmt.Sprintf("%s %s %s", key, show(got, ""), q.doubtReason)
+		return check
+	case len(got) == 0:
+		return check.because(q, key, "is not in the request"+q.otherSpelling(&c.key))
+	case c.typ == rule.Presence:
+		return check.because(q, key, show(got, ""), "fails", check.Operator, want)
+	case len(got) > 1 && c.over == rule.Every && !c.negated:
+		return check.because(q, "one of", key, show(got, ""), c.failure(), want)
+	}
+	return check.because(q, key, show(got, ""), c.failure(), want)
+}
+
+func (c *condition) requestValues(q *query) []string {
+	if c.key.Source != rule.FromContext {
+		return []string{q.text(c.key.Source)}
+	}
+	values := q.values(&c.key)
+	texts := make([]string, values.Len())
+	for i := range texts {
+		v := values.At(i)
+		texts[i] = v.String()
+	}
+	if c.key.Fold {
+		slices.Sort(texts) // pooled spellings come in map order
+	}
+	return texts
+}
+
+// otherSpelling points out a context key that would have done but for its case.
+func (q *query) otherSpelling(key *rule.Key) string {
+	for _, name := range slices.Sorted(maps.Keys(q.context)) {
+		if name != key.Name && !key.Fold && value.EqualFold(name, key.Name) {
+			return " (letter case matters: it has " + words.Printable(name) + ")"
+		}
+	}
+	return ""
+}
+
+// orderFailures complete "the request's value … the policy's", for numbers and dates.
+var orderFailures = map[rule.Order][2]string{
+	rule.Less:                 {"is not less than", "is not before"},
+	rule.Less | rule.Equal:    {"is more than", "is after"},
+	rule.Greater:              {"is not more than", "is not after"},
+	rule.Greater | rule.Equal: {"is less than", "is before"},
+}
+
+func (c *condition) failure() string {
+	phrases, ordered := orderFailures[c.order]
+	switch {
+	case ordered && c.typ == rule.Number:
+		return phrases[0]
+	case ordered:
+		return phrases[1]
+	case c.typ == rule.Address && c.negated:
+		return "is in"
+	case c.typ == rule.Address:
+		return "is not in"
+	case c.negated:
+		return "is ruled out by"
+	}
+	return "does not match"
+}
+
+func showCaller(q *query) string { return show(q.principal, "an anonymous caller") }
+
+// show lists texts for a sentence, quoting only those that need it.
+func show(texts []string, ifNone string) string {
+	if len(texts) == 0 {
+		return ifNone
+	}
+	return words.Some(words.PlainAll(texts))
+}

@@ -1,0 +1,247 @@
+package verdict
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/index"
+	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/words"
+)
+
+// A Set is compiled policies, judged together. It is immutable, and any number
+// of goroutines may use it at once. The zero Set is empty and allows nothing; a
+// nil *Set denies with an error.
+type Set struct {
+	parts   []*part          // one for each call of Compile
+	dialect *dialect.Dialect // of the first policy; nil if there is none
+	mixed   bool             // another policy has another dialect
+	broken  bool             // a Union that was given a nil set
+}
+
+// A part is the statements of some policies, in input order, and their index.
+type part struct {
+	statements []statement
+	index      index.Index
+}
+
+// A statement is a compiled [rule.Rule] and its origin.
+type statement struct {
+	action, resource element
+	principal        *element
+	conditions       []*condition
+	policy           *attachedPolicy
+	deny             bool
+	number, line     int32
+	sid              string
+}
+
+var errNilSet = errors.New("a set of policies is nil")
+
+// Union returns a set that decides as one [Compile] of all the policies of sets
+// would. It compiles nothing: its cost, and the added cost of each decision,
+// follow the number of compiled sets that it joins and not their size.
+//
+// If any of sets is nil, the union denies every request with an error, since the
+// missing set may have held a deny.
+func Union(sets ...*Set) *Set {
+	count := 0
+	for _, s := range sets {
+		if s.isBroken() {
+			return &Set{broken: true}
+		}
+		count += len(s.parts)
+	}
+	union := &Set{parts: make([]*part, 0, count)}
+	for _, s := range sets {
+		union.parts = append(union.parts, s.parts...)
+		union.addDialect(s.dialect, s.mixed)
+	}
+	return union
+}
+
+func (s *Set) isBroken() bool { return s == nil || s.broken }
+
+func (s *Set) addDialect(d *dialect.Dialect, mixed bool) {
+	if s.dialect == nil {
+		s.dialect = d
+	}
+	s.mixed = s.mixed || mixed || d != nil && d != s.dialect
+}
+
+// Evaluate decides r. A deny that applies wins; else an allow that applies
+// allows; else the request is implicitly denied. Where a value cannot be read, a
+// deny that depends on it applies, an allow does not, and Err names its key.
+//
+// An index picks the statements to check, so the cost hardly grows with the size
+// of the set. Evaluate keeps nothing of r, and on an ordinary request it does
+// not allocate.
+func (s *Set) Evaluate(r Request) Decision {
+	if s.isBroken() {
+		return Decision{Err: errNilSet}
+	}
+	if err := r.check(); err != nil {
+		return Decision{Err: err}
+	}
+	var space actionSpace
+	q := newQuery(&r, &space)
+	found := s.judge(&q)
+	return found.decision(&q)
+}
+
+// findings are the first statements of each kind that a search met.
+type findings struct {
+	deny, allow *statement
+	doubted     *statement // an allow that ended unknown
+	denyDoubted bool       // deny ended unknown
+	grant       rule.Via   // how the allows reach the caller, if the query asks
+}
+
+func (f *findings) decision(q *query) Decision {
+	switch {
+	case f.deny != nil && f.denyDoubted:
+		return Decision{Outcome: ExplicitDeny, Origin: f.deny.origin(), Err: f.deny.doubt(q)}
+	case f.deny != nil:
+		return Decision{Outcome: ExplicitDeny, Origin: f.deny.origin()}
+	case f.allow != nil:
+		return Decision{Outcome: Allowed, Origin: f.allow.origin()}
+	case f.doubted != nil:
+		return Decision{Err: f.doubted.doubt(q)}
+	}
+	return Decision{}
+}
+
+func (s *Set) judge(q *query) findings {
+	var found findings
+	for _, p := range s.parts {
+		first := firsts{deny: none, allow: none, doubted: none}
+		if found.allow != nil {
+			first.allow = 0 // no allow here can come before that one
+		}
+		p.search(q, p.index.Root, &first)
+		found.grant |= first.grant
+		if first.deny != none {
+			found.deny, found.denyDoubted = &p.statements[first.deny], first.denyDoubted
+			break
+		}
+		if found.allow == nil && first.allow != none {
+			found.allow = &p.statements[first.allow]
+		}
+		if found.doubted == nil && first.doubted != none {
+			found.doubted = &p.statements[first.doubted]
+		}
+	}
+	return found
+}
+
+// firsts are findings within one part. They are positions, because the index
+// yields statements in any order and the first in input order must decide.
+type firsts struct {
+	deny, allow, doubted uint32
+	denyDoubted          bool
+	grant                rule.Via
+}
+
+const none = math.MaxUint32
+
+// check tries those of the statements at ids that could still change first.
+func (p *part) check(q *query, ids []uint32, first *firsts) {
+	for _, id := range ids {
+		if id >= first.deny {
+			return
+		}
+		s := &p.statements[id]
+		if !s.deny && (first.deny != none || id >= first.allow && !q.wantGrant) {
+			continue
+		}
+		switch result := s.match(q); {
+		case result == no:
+		case s.deny:
+			first.deny, first.denyDoubted = id, result == unknown
+		case result == unknown:
+			first.doubted = min(first.doubted, id)
+		default:
+			first.allow = min(first.allow, id)
+			if q.wantGrant {
+				first.grant |= s.grant(q)
+			}
+		}
+	}
+}
+
+// match is the AND of the statement's elements.
+func (s *statement) match(q *query) truth {
+	if s.action.match(q, q.actionIn(s.action.view)) == no {
+		return no
+	}
+	result := s.resource.match(q, q.resource)
+	if result == no || !s.reaches(q) || !s.policy.counts(q) {
+		return no
+	}
+	for _, c := range s.conditions {
+		if result = result.and(c.holds(q)); result == no {
+			return no
+		}
+	}
+	return result
+}
+
+func (s *statement) reaches(q *query) bool {
+	if s.deny {
+		return s.principal.reaches(q, q.denyVia)
+	}
+	return s.principal.reaches(q, q.allowVia)
+}
+
+// grant returns every way in which an allow reaches the caller.
+func (s *statement) grant(q *query) (grant rule.Via) {
+	for rest := s.principal.vias & q.allowVia; rest != 0; rest &= rest - 1 {
+		if via := rest & -rest; s.principal.reaches(q, via) {
+			grant |= via
+		}
+	}
+	return grant
+}
+
+func (s *statement) origin() Origin {
+	return Origin{Policy: s.policy.name, Statement: int(s.number), Sid: s.sid, Line: int(s.line)}
+}
+
+// doubt says why s ended unknown. It matches again, so that a decision that has
+// no use for the cause need not keep it.
+func (s *statement) doubt(q *query) error {
+	if s.resource.match(q, q.resource) != unknown {
+		i := slices.IndexFunc(s.conditions, func(c *condition) bool { return c.holds(q) == unknown })
+		if i >= 0 && s.conditions[i].written.Key != q.doubtKey {
+			return fmt.Errorf("%s, to test %s", q.doubtText(), words.Printable(s.conditions[i].written.Key))
+		}
+	}
+	return errors.New(q.doubtText())
+}
+
+func (q *query) doubtText() string { return words.Printable(q.doubtKey) + " " + q.doubtReason }
+
+// An attachedPolicy is what the statements of one policy share.
+type attachedPolicy struct {
+	name  string
+	names []string // sorted; nil if the policy counts for every caller
+}
+
+func (p *attachedPolicy) counts(q *query) bool {
+	if p.names == nil {
+		return true
+	}
+	for _, caller := range q.principal {
+		if len(p.names) <= shortList {
+			if slices.Contains(p.names, caller) {
+				return true
+			}
+		} else if _, found := slices.BinarySearch(p.names, caller); found {
+			return true
+		}
+	}
+	return false
+}

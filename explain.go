@@ -1,0 +1,180 @@
+package verdict
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict/internal/dialect"
+)
+
+// An Explanation is a decision, and how every statement fared.
+//
+// It quotes the policies, those attached to other callers too. Show it to those
+// who may read them, not to the caller who was refused.
+type Explanation struct {
+	Decision Decision `json:"decision"`
+
+	// Statements has the deciding statement first, then the others that applied,
+	// then the allows from the nearest miss down, then the denies likewise.
+	Statements []Trace `json:"statements"`
+}
+
+// A Trace says how one statement fared.
+type Trace struct {
+	Origin
+	Effect  Effect `json:"effect"`
+	Applied bool   `json:"applied"`
+
+	// Checks has each element of the statement and each condition, in that order,
+	// whether or not an earlier one failed.
+	Checks []Check `json:"checks"`
+}
+
+// Explain decides r as [Set.Evaluate] does, and traces every statement. Its cost
+// grows with the size of the set, so it is for people and not for every call.
+func (s *Set) Explain(r Request) Explanation {
+	e := Explanation{Decision: s.Evaluate(r), Statements: []Trace{}}
+	if !s.isBroken() && r.check() == nil {
+		q := newQuery(&r, new(actionSpace))
+		e.trace(s, &q, Origin{})
+		e.sort()
+	}
+	return e
+}
+
+// Explain decides r as [Layers.Evaluate] does, and traces every statement of
+// every layer. A statement that applies in one layer may be overruled by another.
+func (l Layers) Explain(r Request) Explanation {
+	e := Explanation{Decision: l.Evaluate(r), Statements: []Trace{}}
+	order, _ := l.order()
+	if order == nil || r.check() != nil {
+		return e
+	}
+	q := newQuery(&r, new(actionSpace))
+	l.focus(&q, order, l.call(&r), dialect.ControlLayer)
+	for i, set := range l.Control {
+		e.trace(set, &q, Origin{Layer: ControlLayer, Level: i + 1})
+	}
+	for layer, set := range l.sets() {
+		if set == nil {
+			continue
+		}
+		l.focus(&q, order, l.call(&r), dialect.Layer(layer))
+		if layerNames[layer] == ResourceLayer && l.decidedAnonymously(&q, e.Decision) {
+			anonymous := anonymousQuery(&r, new(actionSpace))
+			e.trace(set, &anonymous, Origin{Layer: ResourceLayer})
+		} else {
+			e.trace(set, &q, Origin{Layer: layerNames[layer]})
+		}
+	}
+	e.sort()
+	return e
+}
+
+// decidedAnonymously reports whether the resource layer decided by a statement
+// that does not apply to the caller as q has it.
+func (l *Layers) decidedAnonymously(q *query, d Decision) bool {
+	if d.Layer != ResourceLayer || d.Statement == 0 {
+		return false
+	}
+	d.Layer = ""
+	for _, p := range l.Resource.parts {
+		for i := range p.statements {
+			if s := &p.statements[i]; s.origin() == d.Origin && s.trace(q).Applied {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (e *Explanation) trace(set *Set, q *query, in Origin) {
+	for _, p := range set.parts {
+		for i := range p.statements {
+			t := p.statements[i].trace(q)
+			t.Layer, t.Level = in.Layer, in.Level
+			e.Statements = append(e.Statements, t)
+		}
+	}
+}
+
+func (s *statement) trace(q *query) Trace {
+	result := s.match(q)
+	t := Trace{Origin: s.origin(), Effect: Allow, Applied: result == yes, Checks: s.checks(q)}
+	if s.deny {
+		t.Effect, t.Applied = Deny, result != no
+	}
+	return t
+}
+
+func (e *Explanation) sort() {
+	d := e.Decision
+	rank := func(t *Trace) int {
+		switch {
+		case t.Applied && t.Origin == d.Origin && (t.Effect == Allow) == d.Allowed():
+			return 0
+		case t.Applied && d.Outcome != ImplicitDeny:
+			return 1
+		case !t.Applied && t.Effect == Allow && t.Layer == d.Layer && t.Level == d.Level:
+			return 2
+		case t.Effect == Allow:
+			return 3
+		}
+		return 4
+	}
+	slices.SortStableFunc(e.Statements, func(a, b Trace) int {
+		return cmp.Or(cmp.Compare(rank(&a), rank(&b)), cmp.Compare(a.distance(), b.distance()))
+	})
+}
+
+// missWeights make another caller's statement the furthest miss, and one that
+// fails only on a condition the nearest.
+var missWeights = map[string]int{attachmentElement: 400, "principal": 120, "action": 100, "resource": 80, "condition": 1}
+
+func (t *Trace) distance() (distance int) {
+	for i := 0; i < len(t.Checks) && !t.Applied; i++ {
+		if t.Checks[i].Result != Match {
+			distance += missWeights[strings.TrimPrefix(t.Checks[i].Element, notPrefix)]
+		}
+	}
+	return distance
+}
+
+// shownStatements keeps the text of a large set readable.
+const shownStatements = 10
+
+// String returns the decision, then a line or two for each of the first ten
+// statements.
+func (e Explanation) String() string {
+	lines := []string{e.Decision.String()}
+	for _, t := range e.Statements[:min(len(e.Statements), shownStatements)] {
+		lines = append(lines, "  "+strings.ReplaceAll(t.String(), "\n", "\n  "))
+	}
+	if more := len(e.Statements) - shownStatements; more > 0 {
+		lines = append(lines, fmt.Sprintf("  and %d more", more))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// String says whether the statement applied and, on a second line, what failed.
+func (t Trace) String() string {
+	var matched, reasons []string
+	for _, c := range t.Checks {
+		if c.Result != Match {
+			reasons = append(reasons, c.Reason)
+		} else if element := strings.TrimPrefix(c.Element, notPrefix); element == "action" || element == "resource" {
+			matched = append(matched, element)
+		}
+	}
+	head := fmt.Sprintf("%s %s", strings.ToLower(string(t.Effect)), t.Origin)
+	switch {
+	case t.Applied && reasons == nil:
+		return head + " applies"
+	case t.Applied:
+		return head + " applies, since it cannot be ruled out:\n  " + strings.Join(reasons, "; ")
+	}
+	lead := [...]string{"", "the %s matches, but ", "the %s match, but "}[min(len(matched), 2)]
+	return head + " does not apply:\n  " + strings.Replace(lead, "%s", strings.Join(matched, " and "), 1) + strings.Join(reasons, "; ")
+}

@@ -1,0 +1,80 @@
+package index
+
+import "github.com/verdict/verdict/internal/rule"
+
+// A Policy is rules that are attached together.
+type Policy struct {
+	AttachedTo      []string // nil if the rules count for every caller
+	SharesPrincipal bool     // every rule has the same principal element
+	Rules           []rule.Rule
+}
+
+// maxSharing bounds how far a list that all the rules of a policy share is
+// multiplied by their number, as a factor over the sum of the two.
+const maxSharing = 256
+
+// OfPolicies returns an index whose entries are the rules of policies, in order.
+func OfPolicies(policies []Policy) Index {
+	runs := census{}
+	for _, p := range policies {
+		for i := range p.Rules {
+			runs.countRule(&p.Rules[i], i == 0 || !p.SharesPrincipal)
+		}
+	}
+	var b builder
+	var covers []cover
+	for _, p := range policies {
+		shared := runs.sharedCovers(p)
+		for _, r := range p.Rules {
+			if p.SharesPrincipal {
+				r.Principal = nil
+			}
+			covers = runs.appendRule(append(covers[:0], shared...), &r)
+			b.add(covers)
+		}
+	}
+	return b.build()
+}
+
+func (c census) countRule(r *rule.Rule, withPrincipal bool) {
+	if withPrincipal && r.Principal != nil {
+		c.count(r.Principal.Names)
+	}
+	c.count(r.Action.Names)
+	c.count(r.Resource.Names)
+	for i := range r.Conditions {
+		c.count(r.Conditions[i].Names)
+	}
+}
+
+func (c census) sharedCovers(p Policy) []cover {
+	affordable := func(keys int) bool {
+		return int64(keys)*int64(len(p.Rules)) <= maxSharing*int64(keys+len(p.Rules))
+	}
+	var covers []cover
+	if p.AttachedTo != nil && affordable(len(p.AttachedTo)) {
+		keys := make([]key, len(p.AttachedTo))
+		for i, name := range p.AttachedTo {
+			keys[i] = key{Probe{Key: rule.Key{Source: rule.FromPrincipal}}, exact, name}
+		}
+		covers = append(covers, cover{dimension{part: attachmentPart}, keys})
+	}
+	if p.SharesPrincipal && affordable(len(p.Rules[0].Principal.Names)) {
+		covers = c.appendElement(covers, principalPart, rule.FromPrincipal, p.Rules[0].Principal)
+	}
+	return covers
+}
+
+// OfNames returns an index whose entries are names, for a search with one text.
+func OfNames(names []rule.Name) *Index {
+	runs := census{}
+	runs.count(names)
+	var b builder
+	var covers []cover
+	for i := range names {
+		covers = runs.appendElement(covers[:0], resourcePart, rule.FromResource, &rule.Element{Names: names[i : i+1]})
+		b.add(covers)
+	}
+	x := b.build()
+	return &x
+}

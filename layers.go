@@ -1,0 +1,208 @@
+package verdict
+
+import (
+	"errors"
+
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/rule"
+)
+
+// Layers judges a request by policies that are attached in different ways, and
+// combines them in the order of their cloud; see docs/layers.md. All the sets
+// must be of one dialect, or every request is denied with an error.
+//
+// A nil field means that no policy of that kind is attached. An empty [Set] is
+// attached and allows nothing. The zero Layers denies.
+type Layers struct {
+	Identity *Set // of the caller, its groups and its role
+
+	// Resource is the policy of a bucket, or the trust policy of a role. An allow
+	// in it that names no principal grants nothing.
+	Resource *Set
+
+	Boundary *Set // a ceiling on the caller
+	Session  *Set // a ceiling on one session
+
+	// Control has the organisation's ceiling for each level, root first. A nil
+	// level denies with an error.
+	Control []*Set
+
+	// SameAccount says that the caller and the resource belong to one account.
+	// Without it, the stricter rules for access across accounts hold.
+	SameAccount bool
+}
+
+var (
+	errMixedDialects = errors.New("the layers hold policies of more than one dialect")
+
+	layerNames = [dialect.LayerCount]Layer{
+		dialect.ControlLayer: ControlLayer, dialect.IdentityLayer: IdentityLayer, dialect.ResourceLayer: ResourceLayer,
+		dialect.BoundaryLayer: BoundaryLayer, dialect.SessionLayer: SessionLayer,
+	}
+)
+
+// Evaluate decides r. The decision names the layer that decided, also when it is
+// an implicit deny. It costs about one [Set.Evaluate] for each set, and on an
+// ordinary request it does not allocate.
+func (l Layers) Evaluate(r Request) Decision {
+	order, err := l.order()
+	if err == nil {
+		err = r.check()
+	}
+	if err != nil {
+		return Decision{Err: err}
+	}
+	if order == nil { // there are no policies at all
+		return Decision{Origin: Origin{Layer: IdentityLayer}}
+	}
+
+	var space actionSpace
+	q := newQuery(&r, &space)
+	facts := dialect.Facts{Call: l.call(&r)}
+	var found [dialect.LayerCount]findings
+	for layer, set := range l.sets() {
+		if set != nil {
+			l.focus(&q, order, facts.Call, dialect.Layer(layer))
+			found[layer] = set.judge(&q)
+			facts.Of[layer] = found[layer].result()
+		}
+	}
+	l.focus(&q, order, facts.Call, dialect.ControlLayer)
+	level := l.judgeControl(&q, order, &found[dialect.ControlLayer])
+	if level > 0 {
+		facts.Of[dialect.ControlLayer] = found[dialect.ControlLayer].result()
+	}
+	facts.Grant = found[dialect.ResourceLayer].grant
+
+	ruling := order.Decide(facts)
+	l.focus(&q, order, facts.Call, ruling.Layer)
+	decision := l.decision(&q, ruling, &found)
+	if ruling.Layer == dialect.ControlLayer {
+		decision.Level = level
+	}
+	if ruling.OrAnonymous {
+		return l.orAnonymous(r, decision)
+	}
+	return decision
+}
+
+// sets returns the set of each layer but control.
+func (l *Layers) sets() [dialect.LayerCount]*Set {
+	return [...]*Set{
+		dialect.IdentityLayer: l.Identity, dialect.ResourceLayer: l.Resource,
+		dialect.BoundaryLayer: l.Boundary, dialect.SessionLayer: l.Session,
+	}
+}
+
+func (l *Layers) call(r *Request) dialect.Call {
+	return dialect.Call{Principal: r.Principal, Action: r.Action, CrossAccount: !l.SameAccount}
+}
+
+// order returns how the layers' one dialect combines them; nil if all are empty.
+func (l *Layers) order() (*dialect.Layers, error) {
+	var all Set
+	for _, set := range l.sets() {
+		if set != nil {
+			all.broken = all.broken || set.broken
+			all.addDialect(set.dialect, set.mixed)
+		}
+	}
+	for _, set := range l.Control {
+		if set.isBroken() {
+			return nil, errNilSet
+		}
+		all.addDialect(set.dialect, set.mixed)
+	}
+	switch {
+	case all.broken:
+		return nil, errNilSet
+	case all.mixed:
+		return nil, errMixedDialects
+	case all.dialect == nil:
+		return nil, nil
+	}
+	return &all.dialect.Layers, nil
+}
+
+// focus sets how the principal elements of one layer may reach the caller.
+func (l *Layers) focus(q *query, order *dialect.Layers, call dialect.Call, layer dialect.Layer) {
+	q.spareNobody = order.BoundarySparesNobody && l.Boundary != nil
+	q.allowVia, q.denyVia, q.wantGrant = rule.Plain, rule.Plain, layer == dialect.ResourceLayer
+	if layer == dialect.ResourceLayer {
+		if order.ResourceVia != nil {
+			q.denyVia = order.ResourceVia(call)
+		}
+		q.allowVia = q.denyVia &^ rule.Unnamed
+	}
+}
+
+func (f *findings) result() dialect.Result {
+	switch {
+	case f.deny != nil:
+		return dialect.Denies
+	case f.allow != nil:
+		return dialect.Allows
+	}
+	return dialect.Silent
+}
+
+// judgeControl finds the level that speaks for all of them, and returns its
+// number; 0 if there are none.
+func (l *Layers) judgeControl(q *query, order *dialect.Layers, worst *findings) (level int) {
+	for i := range l.Control {
+		if order.ControlIsGates {
+			i = len(l.Control) - 1 - i
+		}
+		found := l.Control[i].judge(q)
+		result := found.result()
+		if level == 0 || result == dialect.Denies || result == dialect.Silent && worst.result() == dialect.Allows {
+			*worst, level = found, i+1
+		}
+		if result == dialect.Denies || result == dialect.Silent && order.ControlIsGates {
+			break
+		}
+	}
+	return level
+}
+
+// decision names the statement, or the unknown, behind a ruling.
+func (l *Layers) decision(q *query, ruling dialect.Ruling, found *[dialect.LayerCount]findings) Decision {
+	deciding := found[ruling.Layer]
+	switch {
+	case ruling.Result == dialect.Silent:
+		deciding = findings{doubted: deciding.doubted}
+		if ruling.Layer == dialect.IdentityLayer && deciding.doubted == nil {
+			deciding.doubted = found[dialect.ResourceLayer].doubted
+		}
+	case ruling.Result == dialect.Allows && ruling.Layer == dialect.ResourceLayer && deciding.grant&^ruling.Via != 0:
+		// The first allow may not be among those that counted.
+		q.allowVia &= ruling.Via
+		deciding = l.Resource.judge(q)
+	}
+	decision := deciding.decision(q)
+	decision.Layer = layerNames[ruling.Layer]
+	return decision
+}
+
+// orAnonymous returns what the resource layer says to a caller without names,
+// or signed if it says nothing.
+func (l *Layers) orAnonymous(r Request, signed Decision) Decision {
+	if l.Resource == nil {
+		return signed
+	}
+	var space actionSpace
+	q := anonymousQuery(&r, &space)
+	found := l.Resource.judge(&q)
+	decision := found.decision(&q)
+	if decision.Outcome == ImplicitDeny && (decision.Err == nil || signed.Err != nil) {
+		return signed
+	}
+	decision.Layer = ResourceLayer
+	return decision
+}
+
+func anonymousQuery(r *Request, space *actionSpace) query {
+	q := newQuery(r, space)
+	q.principal, q.allowVia = nil, rule.Plain&^rule.Unnamed
+	return q
+}

@@ -1,0 +1,120 @@
+package verdict
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/scratch"
+	"github.com/verdict/verdict/internal/value"
+)
+
+// A query is a request on its way through one decision. It lives on the stack.
+//
+// The request's own strings must never be stored through a *query, or passed to
+// an interface or a function value: the compiler would then move the caller's
+// Context to the heap, which costs more than the decision.
+type query struct {
+	principal                     []string
+	action, lowerAction, resource string
+	context                       Context
+
+	// Layers narrow the ways in which a principal element may reach the caller.
+	allowVia, denyVia rule.Via
+	spareNobody       bool
+	wantGrant         bool // try every allow, to learn how they reach the caller
+
+	// Finding a key in any letter case takes a pass over the context.
+	foldedCount int
+	folded      [4]foldedKey
+
+	// The cause of the latest unknown.
+	doubtKey, doubtReason string
+}
+
+type foldedKey struct {
+	name   string
+	values value.List
+}
+
+// An actionSpace holds any real action in lower case.
+type actionSpace [128]byte
+
+var (
+	errNoAction   = errors.New("the request has no action")
+	errNoResource = errors.New(`the request has no resource; a call without one asks about "*"`)
+)
+
+// check refuses a request that a pattern such as * would match by accident.
+func (r *Request) check() error {
+	switch {
+	case r.Action == "":
+		return errNoAction
+	case r.Resource == "":
+		return errNoResource
+	}
+	return nil
+}
+
+func newQuery(r *Request, space *actionSpace) query {
+	return query{
+		principal: r.Principal, action: r.Action, resource: r.Resource, context: r.Context,
+		lowerAction: scratch.String(value.AppendLower(space[:0], r.Action)),
+		allowVia:    rule.Plain, denyVia: rule.Plain,
+	}
+}
+
+// actionIn returns the action as an action element's view sees it.
+func (q *query) actionIn(view rule.View) string {
+	if view == rule.LowerCase {
+		return q.lowerAction
+	}
+	if view == rule.Unlabelled {
+		return strings.TrimPrefix(q.action, rule.Label)
+	}
+	return q.action
+}
+
+// text returns the request's action or resource, as given.
+func (q *query) text(source rule.Source) string {
+	if source == rule.FromAction {
+		return q.action
+	}
+	return q.resource
+}
+
+// values returns the values of a context key.
+func (q *query) values(key *rule.Key) value.List {
+	if key.Fold {
+		return q.foldedValues(key.Name)
+	}
+	if entry, ok := q.context[key.Name]; ok {
+		return value.ListOf(entry)
+	}
+	return value.List{}
+}
+
+// foldedValues pools every spelling of a key. It cannot stop at the first: the
+// second may hold the value that a deny is about.
+func (q *query) foldedValues(name string) value.List {
+	for i := range min(q.foldedCount, len(q.folded)) {
+		if q.folded[i].name == name {
+			return q.folded[i].values
+		}
+	}
+	var values value.List
+	for spelling, entry := range q.context {
+		if value.EqualFold(spelling, name) {
+			values = values.Join(value.ListOf(entry))
+		}
+	}
+	q.folded[q.foldedCount%len(q.folded)] = foldedKey{name, values}
+	q.foldedCount++
+	return values
+}
+
+// doubt notes why a result is unknown.
+func (q *query) doubt(key, reason string) truth {
+	q.doubtKey, q.doubtReason = key, reason
+	return unknown
+}

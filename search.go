@@ -1,0 +1,82 @@
+package verdict
+
+import (
+	"github.com/verdict/verdict/internal/index"
+	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/scratch"
+	"github.com/verdict/verdict/internal/value"
+)
+
+// usualChildren is how many children of one split fit on the stack.
+const usualChildren = 8
+
+// search checks the statements at and below node that could match the request.
+func (p *part) search(q *query, node index.Node, first *firsts) {
+	p.check(q, p.index.IDs(node), first)
+	if splits := p.index.Splits(node); len(splits) > 0 {
+		p.follow(q, splits, first)
+	}
+}
+
+func (p *part) follow(q *query, splits []index.Split, first *firsts) {
+	var space [usualChildren]index.Node
+	for i := range splits {
+		split := &splits[i]
+		if split.Probe.Key.Source != rule.FromPrincipal {
+			p.searchAll(q, q.children(split, space[:0]), first)
+			continue
+		}
+		// One name at a time, so that a caller in many groups needs no more space.
+		for _, caller := range q.principal {
+			p.searchAll(q, split.Find(space[:0], caller), first)
+		}
+	}
+}
+
+func (p *part) searchAll(q *query, nodes []index.Node, first *firsts) {
+	for _, node := range nodes {
+		p.search(q, node, first)
+	}
+}
+
+// children returns the children of split that the request leads to.
+func (q *query) children(split *index.Split, found index.Found) []index.Node {
+	switch probe := &split.Probe; {
+	case probe.InContext():
+		return q.childrenByKey(split, found)
+	case probe.Key.Source == rule.FromAction && probe.View == rule.LowerCase:
+		return split.FindViewed(found, q.lowerAction)
+	default:
+		return split.Find(found, q.text(probe.Key.Source))
+	}
+}
+
+// childrenByKey gives every child for a value that makes conditions unknown, or
+// an unreadable value would slip past the denies.
+func (q *query) childrenByKey(split *index.Split, found index.Found) []index.Node {
+	probe := &split.Probe
+	values := q.values(&probe.Key)
+	if text, ok := values.OnlyText(); ok && !probe.NeedsARN {
+		return split.Find(found, text)
+	}
+	if probe.NeedsSingle && values.Len() > 1 {
+		return split.Children()
+	}
+	var space [usualNumberLength]byte
+	for i := range values.Len() {
+		v := values.At(i)
+		text := v.Text
+		if v.Kind != value.Text {
+			number, ok := v.AppendText(space[:0])
+			if !ok {
+				return split.Children()
+			}
+			text = scratch.String(number)
+		}
+		if probe.NeedsARN && !value.IsARN(text) {
+			return split.Children()
+		}
+		found = split.Find(found, text)
+	}
+	return found
+}
