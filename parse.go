@@ -19,12 +19,7 @@ import (
 // that it names. Time and memory grow in step with the size of data, which Parse
 // does not keep.
 func Parse(data []byte, opts ...ParseOption) (*Policy, error) {
-	o := option.Parse{MaxSize: defaultMaxSize}
-	for _, opt := range opts {
-		if opt != nil {
-			opt(&o)
-		}
-	}
+	o := parseOptions(opts)
 	doc, faults := readDocument(data, &o)
 	p := parser{faultList: faultList{doc: doc, faults: faults}, options: &o}
 	var policy *Policy

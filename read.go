@@ -2,65 +2,99 @@ package verdict
 
 import (
 	"fmt"
-	"slices"
-	"strings"
+	"io"
+	"math"
+	"os"
 	"unicode/utf8"
 
+	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/envelope"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
+	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
 )
 
 const (
 	defaultMaxSize = 1 << 20
-
-	quota = 6144
+	quota          = 6144 // the same in every cloud, but for its unit
 )
+
+// ParseFile is [Parse] on the contents of a file, with [WithEnvelopes] and the path
+// as the policy's name, unless [WithName] gives another. It reads no further than
+// the size limit.
+//
+// The error is a [*os.PathError] if the file cannot be read, and else [Problems].
+func ParseFile(path string, opts ...ParseOption) (*Policy, error) {
+	opts = append([]ParseOption{WithName(path), WithEnvelopes()}, opts...)
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	// One byte more than the limit is enough for Parse to refuse.
+	limit := min(int64(parseOptions(opts).MaxSize), math.MaxInt64-1) + 1
+	data, err := io.ReadAll(io.LimitReader(f, limit))
+	if err != nil {
+		return nil, err
+	}
+	return Parse(data, opts...)
+}
+
+func parseOptions(opts []ParseOption) option.Parse {
+	o := option.Parse{MaxSize: defaultMaxSize}
+	for _, opt := range opts {
+		if opt != nil {
+			opt(&o)
+		}
+	}
+	return o
+}
 
 // readDocument finds the policy's JSON within the limits that o sets. The document
 // is never nil.
 func readDocument(data []byte, o *option.Parse) (*jsontree.Document, []jsontree.Fault) {
-	doc, size := o.Source, len(data)
-	if doc != nil {
-		size = doc.Root.End - doc.Root.Offset
+	doc, size := &jsontree.Document{}, len(data)
+	if o.Source != nil {
+		doc, size = o.Source, o.Source.Root.End-o.Source.Root.Offset
 	}
 	if size > o.MaxSize {
-		message := fmt.Sprintf("the document is too large: the limit is %d bytes", o.MaxSize)
-		if doc == nil {
-			return &jsontree.Document{}, []jsontree.Fault{{Code: "too-large", Message: message}}
-		}
-		return &jsontree.Document{Text: doc.Text}, []jsontree.Fault{{Offset: doc.Root.Offset, Code: "too-large", Message: message}}
+		return refuse(doc, "too-large", fmt.Sprintf("the document is too large: the limit is %s", byteCount(o.MaxSize)))
 	}
 	var faults []jsontree.Fault
-	if doc == nil {
+	if o.Source == nil {
 		doc, faults = jsontree.Read(data, jsontree.PolicyDepth)
 	}
-	doc, faults = unwrap(doc, faults, o.Envelopes)
+	if o.Envelopes {
+		doc, faults = envelope.Open(doc, faults)
+	} else if at, found := envelope.Find(doc.Root); found {
+		return refuse(doc, envelope.CodeEnvelope, "this is a cloud's response, not a policy; give only what is at "+words.Quote(at))
+	}
 	if o.Quota && len(faults) == 0 {
-		faults = checkQuota(doc)
+		faults = quotaFaults(doc)
 	}
 	return doc, faults
 }
 
-// unwrap takes the policy out of an envelope if that is asked for, and otherwise
-// says that there is one.
-func unwrap(doc *jsontree.Document, faults []jsontree.Fault, asked bool) (*jsontree.Document, []jsontree.Fault) {
-	if asked {
-		return envelope.Open(doc, faults)
-	}
-	if at, found := envelope.Find(doc.Root); found {
-		message := "this is a cloud's response with a policy at " + words.Quote(at) + ", not a policy; give the policy alone"
-		return &jsontree.Document{Text: doc.Text}, []jsontree.Fault{{Offset: doc.Root.Offset, Code: envelope.CodeEnvelope, Message: message}}
-	}
-	return doc, faults
+// refuse returns a fault about all of doc, and leaves nothing to parse.
+func refuse(doc *jsontree.Document, code, message string) (*jsontree.Document, []jsontree.Fault) {
+	return &jsontree.Document{Text: doc.Text}, []jsontree.Fault{{Offset: doc.Root.Offset, Code: code, Message: message}}
 }
 
-func checkQuota(doc *jsontree.Document) []jsontree.Fault {
+func byteCount(n int) string {
+	if n > 0 && n%(1<<20) == 0 {
+		return fmt.Sprintf("%d MiB", n>>20)
+	}
+	return fmt.Sprintf("%d bytes", n)
+}
+
+func quotaFaults(doc *jsontree.Document) []jsontree.Fault {
 	text := doc.Compact()
 	size, unit := utf8.RuneCountInString(text), "characters"
-	if slices.ContainsFunc(doc.Root.Items, func(n jsontree.Node) bool { return strings.EqualFold(n.Name, "version") && n.Text == "1" }) {
-		size, unit = len(text), "bytes"
+	for _, member := range doc.Root.Items {
+		if d := dialect.ByVersion(member.Text); d != nil && d.QuotaInBytes && value.EqualFold(member.Name, string(dialect.Version)) {
+			size, unit = len(text), "bytes"
+		}
 	}
 	if size <= quota {
 		return nil

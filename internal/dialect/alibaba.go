@@ -9,7 +9,7 @@ import (
 
 // alibaba is Alibaba Cloud RAM; see docs/alibaba.md.
 var alibaba = Dialect{
-	Name: "alibaba", Title: "Alibaba Cloud", Versions: []string{"1"},
+	Name: "alibaba", Title: "Alibaba Cloud", Versions: []string{"1"}, QuotaInBytes: true,
 
 	PolicyMembers:    []Member{Version, Statements},
 	StatementMembers: []Member{Sid, Effect, Principal, Action, NotAction, Resource, NotResource, Conditions},

@@ -20,6 +20,8 @@ type Dialect struct {
 	NumberVersion  bool   // the version may be written as a number
 	ImpliedVersion string // of a document that has none, when the dialect is pinned
 
+	QuotaInBytes bool // the size quota counts bytes, not characters
+
 	// The members that exist, in canonical order.
 	PolicyMembers, StatementMembers []Member
 	LowerCase                       bool // members and effects are written in lower case
