@@ -1,0 +1,180 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/words"
+)
+
+type evalCall struct {
+	in *input
+
+	action, resource   string
+	principal, context []string
+	requests           string
+	explain, json      bool
+
+	resourcePolicy, boundary, session, control []string
+	crossAccount                               bool
+}
+
+func newEvalCommand() *cobra.Command {
+	var c evalCall
+	cmd := &cobra.Command{
+		Use:   "eval POLICY... (--action A --resource R | --requests FILE)",
+		Short: "Decide a request, or a stream of them",
+		Long: `Decide a request. A POLICY is a file, a folder, or - for standard input. The
+first word printed is allow, explicit_deny or implicit_deny. The exit status is
+0 if the request is allowed and 1 if it is denied.
+
+With --requests, each line of FILE is a JSON request, and each line printed is
+its JSON decision. The exit status is 1 if some line could not be read.
+
+With a flag for a layer, or --cross-account, the policies are combined in their
+cloud's order, and each POLICY is in the identity layer.`,
+		Example: `  $ verdict eval examples/policies/office.json --action oss:GetObject \
+      --resource acs:oss:cn-hangzhou:1234:reports/q3.pdf --context acs:SourceIp=42.120.66.7
+  allow by statement 1 (examples/policies/office.json:4)
+
+  $ echo '{"action": "oss:PutObject", "resource": "*"}' | verdict eval examples/policies --requests -
+  {"outcome":"implicit_deny"}`,
+		RunE: c.run,
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	addSingleFlag(cmd, &c.action, "action", "the `ACTION` that the caller wants to do")
+	addSingleFlag(cmd, &c.resource, "resource", "the `RESOURCE` that it is done to; '*' if the call has none")
+	flags.StringArrayVar(&c.principal, "principal", nil, "a `NAME` that the caller goes by; repeat it for each")
+	flags.StringArrayVar(&c.context, "context", nil, "a condition `KEY=VALUE`; repeat a key to make a list")
+	addSingleFlag(cmd, &c.requests, "requests", "decide each line of `FILE`, or of standard input for -")
+	flags.BoolVar(&c.explain, "explain", false, "say why each statement applied or did not")
+	flags.BoolVar(&c.json, "json", false, "print JSON")
+	flags.StringArrayVar(&c.resourcePolicy, "resource-policy", nil, "a `POLICY` of the resource, such as a bucket policy")
+	flags.StringArrayVar(&c.boundary, "boundary", nil, "a `POLICY` of the caller's permissions boundary")
+	flags.StringArrayVar(&c.session, "session", nil, "a `POLICY` of the caller's session")
+	flags.StringArrayVar(&c.control, "control", nil, "the control `POLICY` of one level; repeat it for each, root first")
+	flags.BoolVar(&c.crossAccount, "cross-account", false, "the caller and the resource are in different accounts")
+	c.in = newInput(cmd).withActionSets()
+	return cmd
+}
+
+func (c *evalCall) run(cmd *cobra.Command, args []string) error {
+	request, err := c.request(cmd)
+	if err != nil {
+		return err
+	}
+	if len(args) == 0 && !c.hasLayers() {
+		return usageErrorf(cmd, "no policy is given; name a file, a folder, or - for standard input")
+	}
+	layers, err := c.compile(args)
+	if err != nil {
+		return err
+	}
+	if c.requests != "" {
+		return c.stream(cmd, layers)
+	}
+
+	decision, answer := c.decide(layers, request, false)
+	if c.json {
+		err = newJSONEncoder(cmd.OutOrStdout()).Encode(answer)
+	} else {
+		err = printAnswer(cmd.OutOrStdout(), decision, answer)
+	}
+	if err == nil && !decision.Allowed() {
+		return errNo
+	}
+	return err
+}
+
+// request returns the request that the flags describe. With --requests they
+// must describe none.
+func (c *evalCall) request(cmd *cobra.Command) (verdict.Request, error) {
+	r := verdict.Request{Principal: c.principal, Action: c.action, Resource: c.resource, Context: verdict.Context{}}
+	switch {
+	case c.requests != "":
+		if slices.ContainsFunc([]string{"action", "resource", "principal", "context"}, cmd.Flags().Changed) {
+			return r, usageErrorf(cmd, "--requests takes whole requests from its file; leave out --action, --resource, --principal and --context")
+		}
+	case c.action == "":
+		return r, usageErrorf(cmd, "--action is missing; give --action and --resource, or --requests")
+	case c.resource == "":
+		return r, usageErrorf(cmd, "--resource is missing; for a call that has no resource, give --resource '*'")
+	}
+	for _, pair := range c.context {
+		key, value, ok := strings.Cut(pair, "=")
+		if !ok || key == "" {
+			return r, usageErrorf(cmd, "--context %s is not KEY=VALUE", words.Quote(pair))
+		}
+		values, _ := r.Context[key].([]string)
+		r.Context[key] = append(values, value)
+	}
+	return r, nil
+}
+
+func (c *evalCall) hasLayers() bool {
+	return len(c.resourcePolicy)+len(c.boundary)+len(c.session)+len(c.control) > 0
+}
+
+// compile compiles each layer that has policies, and leaves the others nil.
+func (c *evalCall) compile(identity []string) (verdict.Layers, error) {
+	var err error
+	compile := func(args ...string) (set *verdict.Set) {
+		if len(args) > 0 && err == nil {
+			set, err = c.in.compile(args)
+		}
+		return set
+	}
+	layers := verdict.Layers{
+		Identity: compile(identity...),
+		Resource: compile(c.resourcePolicy...),
+		Boundary: compile(c.boundary...),
+		Session:  compile(c.session...),
+	}
+	for _, level := range c.control {
+		layers.Control = append(layers.Control, compile(level))
+	}
+	return layers, err
+}
+
+type explainer interface {
+	verdict.Evaluator
+	Explain(verdict.Request) verdict.Explanation
+}
+
+// decide returns the decision and what to print: itself, or its explanation.
+func (c *evalCall) decide(layers verdict.Layers, r verdict.Request, crossAccount bool) (verdict.Decision, fmt.Stringer) {
+	var judge explainer = layers.Identity
+	if crossAccount = crossAccount || c.crossAccount; crossAccount || c.hasLayers() {
+		layers.SameAccount = !crossAccount
+		judge = layers
+	}
+	if c.explain {
+		explanation := judge.Explain(r)
+		return explanation.Decision, explanation
+	}
+	decision := judge.Evaluate(r)
+	return decision, decision
+}
+
+func printAnswer(w io.Writer, decision verdict.Decision, answer fmt.Stringer) error {
+	outcome, tint := decision.Outcome.String(), red
+	if decision.Allowed() {
+		tint = green
+	}
+	text := printableLines(strings.TrimRight(answer.String(), "\n"))
+	_, err := fmt.Fprintln(w, strings.Replace(text, outcome, paint(w, tint, outcome), 1))
+	return err
+}
+
+func newJSONEncoder(w io.Writer) *json.Encoder {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	return encoder
+}

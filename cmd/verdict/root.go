@@ -1,0 +1,87 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/words"
+)
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "verdict",
+		Short: "Decide requests by Alibaba Cloud, Tencent Cloud, JD Cloud and AWS policies",
+		Long: `Verdict decides requests by Alibaba Cloud, Tencent Cloud, JD Cloud and AWS
+policies, offline.
+
+It exits with 0 for yes (allowed, clean, passed, the same), 1 for no, and 2 for
+a wrong call or input that cannot be used.`,
+		Example: `  verdict eval examples/policies/office.json --action oss:GetObject \
+    --resource acs:oss:cn-hangzhou:1234:reports/q3.pdf --context acs:SourceIp=42.120.66.7`,
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand(newEvalCommand())
+
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usageErrorf(cmd, "%w", err) })
+	return root
+}
+
+// errNo is what a command returns when it has printed its answer and the answer
+// is no. The program exits with 1, and prints nothing more.
+var errNo = errors.New("the answer is no")
+
+// errReported is what a command returns when it has printed why it could not do
+// its job. The program exits with 2, and prints nothing more.
+var errReported = errors.New("the input cannot be used")
+
+// execute runs a call, prints its error and returns the exit status.
+func execute(root *cobra.Command) int {
+	cmd, err := root.ExecuteC()
+	stderr := root.ErrOrStderr()
+	var located *inputError
+	var problems verdict.Problems
+	switch {
+	case err == nil && cmd == root && cmd.Flags().NFlag() == 0:
+		return 2 // no command was given, and cobra has printed the help
+	case err == nil:
+		return 0
+	case errors.Is(err, errNo):
+		return 1
+	case errors.Is(err, errReported):
+	case errors.As(err, &located):
+		located.in.printProblems(stderr, located.problems)
+	case errors.As(err, &problems):
+		new(input).printProblems(stderr, problems)
+	default:
+		fmt.Fprintln(stderr, "verdict:", printableLines(strings.TrimSpace(err.Error())))
+	}
+	return 2
+}
+
+// usageErrorf describes a wrong call, and says where the right one is shown.
+func usageErrorf(cmd *cobra.Command, format string, args ...any) error {
+	return fmt.Errorf("%w\nRun '%s --help' for usage", fmt.Errorf(format, args...), cmd.CommandPath())
+}
+
+// printableLines makes text safe for a terminal, but keeps its lines.
+func printableLines(text string) string {
+	lines := strings.Split(strings.ReplaceAll(text, "\t", "  "), "\n")
+	for i, line := range lines {
+		lines[i] = words.Printable(line)
+	}
+	return strings.Join(lines, "\n")
+}
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}

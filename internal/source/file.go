@@ -1,0 +1,88 @@
+// Package source reads what users hand to the project: files, folders of
+// policies, and streams of lines. Every read is bounded, and every fault says
+// where it is.
+package source
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"path"
+	"strings"
+)
+
+// MaxPolicySize is the size of the largest policy that is read by default.
+const MaxPolicySize = 1 << 20
+
+// A File is the contents of a file, or the reason why they could not be had.
+type File struct {
+	Name string // for messages
+	Data []byte
+	Err  *Problem
+}
+
+// A Reader says how files are read.
+type Reader struct {
+	MaxSize int
+
+	// Decode, if set, turns the bytes of each file into UTF-8.
+	Decode func([]byte) ([]byte, error)
+}
+
+// Read reads in to its end, unless that is beyond the size limit.
+func (r Reader) Read(name string, in io.Reader) File {
+	var data bytes.Buffer
+	if _, err := data.ReadFrom(io.LimitReader(in, min(int64(r.MaxSize), math.MaxInt64-1)+1)); err != nil {
+		return Unreadable(name, err)
+	}
+	if data.Len() > r.MaxSize {
+		return File{Name: name, Err: &Problem{File: name, Code: TooLarge, Message: overLimit("file", r.MaxSize)}}
+	}
+	if r.Decode == nil {
+		return File{Name: name, Data: data.Bytes()}
+	}
+	decoded, err := r.Decode(data.Bytes())
+	if err != nil {
+		return Unreadable(name, err)
+	}
+	return File{Name: name, Data: decoded}
+}
+
+// ReadEntry reads a regular file of a tree. It refuses any other kind, because
+// opening a named pipe could block for ever.
+func (r Reader) ReadEntry(tree Tree, e Entry) File {
+	name := tree.Name(e.Path)
+	info, err := fs.Stat(tree.fsys, e.stored)
+	if err != nil {
+		return Unreadable(name, err)
+	}
+	if !info.Mode().IsRegular() {
+		return Unreadable(name, errors.New("it is not a regular file"))
+	}
+	in, err := tree.fsys.Open(e.stored)
+	if err != nil {
+		return Unreadable(name, err)
+	}
+	defer in.Close()
+	return r.Read(name, in)
+}
+
+// Unreadable returns a File that failed with err.
+func Unreadable(name string, err error) File {
+	if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
+		err = pathErr.Err // its path would repeat the name
+	}
+	return File{Name: name, Err: &Problem{File: name, Code: "unreadable", Message: "cannot be read: " + err.Error()}}
+}
+
+// HasExtension reports whether name ends in ext, in any letter case.
+func HasExtension(name, ext string) bool {
+	return strings.EqualFold(path.Ext(name), ext)
+}
+
+func overLimit(what string, limit int) string {
+	return fmt.Sprintf("the %s is too large: the limit is %d bytes", what, limit)
+}

@@ -1,0 +1,84 @@
+// Package suite reads policy test suites, and the parts of them that the command
+// also takes alone: requests and action sets.
+package suite
+
+import (
+	"encoding/json"
+	"strings"
+
+	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/source"
+	"github.com/verdict/verdict/internal/words"
+)
+
+// A Request is a request as it is written in JSON.
+type Request struct {
+	Principal        []string
+	Action, Resource string
+	Context          map[string]any
+	CrossAccount     bool
+}
+
+// ReadRequest reads a request. Numbers keep their text.
+func ReadRequest(doc *source.Doc, n jsontree.Node) Request {
+	var r Request
+	doc.Object(n, "the request",
+		source.Member{Name: "principal", Read: func(n jsontree.Node) { r.Principal = doc.Strings(n, "the principal's names") }},
+		source.Member{Name: "action", Required: true, Read: func(n jsontree.Node) { r.Action = readFilled(doc, n, "the action") }},
+		source.Member{Name: "resource", Required: true, Read: func(n jsontree.Node) { r.Resource = readFilled(doc, n, "the resource") }},
+		source.Member{Name: "context", Read: func(n jsontree.Node) { r.Context = readContext(doc, n) }},
+		source.Member{Name: "crossAccount", Read: func(n jsontree.Node) {
+			r.CrossAccount = doc.Is(n, jsontree.Bool, `"crossAccount"`) && n.Text == "true"
+		}},
+	)
+	return r
+}
+
+// readFilled reads a string that must not be empty.
+func readFilled(doc *source.Doc, n jsontree.Node, what string) string {
+	if n.Kind == jsontree.String && n.Text == "" {
+		doc.Fail(n.Offset, "empty-value", "%s is empty", what)
+	}
+	return doc.String(n, what)
+}
+
+func readContext(doc *source.Doc, n jsontree.Node) map[string]any {
+	context := map[string]any{}
+	for _, entry := range doc.Items(n, jsontree.Object, "the context") {
+		if entry.Kind != jsontree.Array {
+			context[entry.Name] = readValue(doc, entry.Name, entry)
+			continue
+		}
+		values := make([]any, len(entry.Items))
+		for i, item := range entry.Items {
+			values[i] = readValue(doc, entry.Name, item)
+		}
+		context[entry.Name] = values
+	}
+	return context
+}
+
+func readValue(doc *source.Doc, key string, n jsontree.Node) any {
+	switch n.Kind {
+	case jsontree.String:
+		return n.Text
+	case jsontree.Number:
+		return json.Number(n.Text)
+	case jsontree.Bool:
+		return n.Text == "true"
+	}
+	doc.Fail(n.Offset, "wrong-type", "a value of %s must be a string, a number or a Boolean, not %s", words.Quote(key), n.Kind)
+	return nil
+}
+
+// ReadActionSets reads Tencent's action sets, by number.
+func ReadActionSets(doc *source.Doc, n jsontree.Node) map[string][]string {
+	sets := map[string][]string{}
+	for _, set := range doc.Items(n, jsontree.Object, "the action sets") {
+		if set.Name == "" || strings.Trim(set.Name, "0123456789") != "" {
+			doc.Fail(set.NameOffset, "action-sets", `%s is not the number of an action set; for permid/280649, write "280649"`, words.Quote(set.Name))
+		}
+		sets[set.Name] = doc.Strings(set, "the actions of set "+words.Quote(set.Name))
+	}
+	return sets
+}
