@@ -112,8 +112,14 @@ func (c *evalCall) request(cmd *cobra.Command) (verdict.Request, error) {
 		if !ok || key == "" {
 			return r, usageErrorf(cmd, "--context %s is not KEY=VALUE", words.Quote(pair))
 		}
-		values, _ := r.Context[key].([]string)
-		r.Context[key] = append(values, value)
+		switch earlier := r.Context[key].(type) {
+		case string:
+			r.Context[key] = []string{earlier, value}
+		case []string:
+			r.Context[key] = append(earlier, value)
+		default:
+			r.Context[key] = value
+		}
 	}
 	return r, nil
 }
@@ -148,6 +154,12 @@ type explainer interface {
 	Explain(verdict.Request) verdict.Explanation
 }
 
+// explained puts the outcome where it is in the JSON of a plain decision.
+type explained struct {
+	Outcome verdict.Outcome `json:"outcome"`
+	verdict.Explanation
+}
+
 // decide returns the decision and what to print: itself, or its explanation.
 func (c *evalCall) decide(layers verdict.Layers, r verdict.Request, crossAccount bool) (verdict.Decision, fmt.Stringer) {
 	var judge explainer = layers.Identity
@@ -156,8 +168,8 @@ func (c *evalCall) decide(layers verdict.Layers, r verdict.Request, crossAccount
 		judge = layers
 	}
 	if c.explain {
-		explanation := judge.Explain(r)
-		return explanation.Decision, explanation
+		e := judge.Explain(r)
+		return e.Decision, explained{e.Decision.Outcome, e}
 	}
 	decision := judge.Evaluate(r)
 	return decision, decision

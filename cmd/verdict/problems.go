@@ -36,9 +36,8 @@ func (in *input) fail(problems verdict.Problems) error {
 
 // hints name, by a problem's code, the flag that may mend it.
 var hints = map[string]string{
-	jsontree.CodeNotUTF8:         "if it is GBK or GB18030, pass --encoding gb18030",
+	jsontree.CodeNotUTF8: "if it is GBK or GB18030, pass --encoding gb18030",
 	source.TooLarge:      "--max-size changes the limit",
-	"unknown-action-set": "pass the sets with --action-sets FILE",
 }
 
 // withHints adds to each message the flag that may mend its problem, once.

@@ -13,8 +13,8 @@ import (
 
 // A Tree is a folder on disk, or a file system.
 type Tree struct {
-	fsys fs.FS
-	dir  string // as the user wrote it
+	fsys   fs.FS
+	dir    string // as the user wrote it
 	onDisk bool
 }
 

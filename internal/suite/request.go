@@ -75,10 +75,12 @@ func readValue(doc *source.Doc, key string, n jsontree.Node) any {
 func ReadActionSets(doc *source.Doc, n jsontree.Node) map[string][]string {
 	sets := map[string][]string{}
 	for _, set := range doc.Items(n, jsontree.Object, "the action sets") {
-		if set.Name == "" || strings.Trim(set.Name, "0123456789") != "" {
+		if !isSetNumber(set.Name) {
 			doc.Fail(set.NameOffset, "action-sets", `%s is not the number of an action set; for permid/280649, write "280649"`, words.Quote(set.Name))
 		}
 		sets[set.Name] = doc.Strings(set, "the actions of set "+words.Quote(set.Name))
 	}
 	return sets
 }
+
+func isSetNumber(name string) bool { return name != "" && strings.Trim(name, "0123456789") == "" }

@@ -1,0 +1,128 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/suite"
+	"github.com/verdict/verdict/internal/words"
+	"github.com/verdict/verdict/verdicttest"
+)
+
+// coverage is what the cases have shown of each statement. A policy file that
+// several suites use is counted once.
+type coverage struct {
+	statements []*statementCoverage
+	byOrigin   map[verdict.Origin]*statementCoverage
+}
+
+type statementCoverage struct {
+	file, name string
+	line       int
+	applied    bool
+	conditions []conditionCoverage
+}
+
+type conditionCoverage struct {
+	operator, key     string
+	wasTrue, wasFalse bool
+}
+
+func measureCoverage(results []suiteResult) *coverage {
+	c := &coverage{byOrigin: map[verdict.Origin]*statementCoverage{}}
+	for _, s := range results {
+		for _, test := range s.Cases {
+			c.add(s.File, test)
+		}
+	}
+	return c
+}
+
+func (c *coverage) add(suiteFile string, test verdicttest.Case) {
+	for _, trace := range test.Evaluator.(explainer).Explain(test.Request).Statements {
+		key := verdict.Origin{Policy: trace.Policy, Line: trace.Line, Statement: trace.Statement, Sid: trace.Sid}
+		statement := c.byOrigin[key]
+		if statement == nil {
+			statement = &statementCoverage{line: trace.Line, name: verdict.Origin{Statement: trace.Statement, Sid: trace.Sid}.String()}
+			var inline string
+			if inline, statement.file = suite.SplitName(trace.Policy, suiteFile); inline != "" {
+				statement.name += " of " + inline
+			}
+			c.statements, c.byOrigin[key] = append(c.statements, statement), statement
+		}
+		statement.add(trace)
+	}
+}
+
+// add counts a condition's result only if the rest of its statement matched. A
+// request for some other action shows nothing about the condition.
+func (s *statementCoverage) add(trace verdict.Trace) {
+	s.applied = s.applied || trace.Applied
+	reached := !slices.ContainsFunc(trace.Checks, func(c verdict.Check) bool {
+		return c.Operator == "" && c.Result == verdict.NoMatch
+	})
+	i := 0
+	for _, check := range trace.Checks {
+		if check.Operator == "" {
+			continue
+		}
+		if i == len(s.conditions) {
+			s.conditions = append(s.conditions, conditionCoverage{operator: check.Operator, key: check.Key})
+		}
+		condition := &s.conditions[i]
+		condition.wasTrue = condition.wasTrue || reached && check.Result == verdict.Match
+		condition.wasFalse = condition.wasFalse || reached && check.Result == verdict.NoMatch
+		i++
+	}
+}
+
+// gap says what was never seen of a condition, or "" if it is covered.
+func (c conditionCoverage) gap() string {
+	switch {
+	case c.wasTrue && c.wasFalse:
+		return ""
+	case c.wasTrue:
+		return "never false"
+	case c.wasFalse:
+		return "never true"
+	}
+	return "never true and never false"
+}
+
+// print lists the gaps and the total, and reports whether that is enough.
+func (c *coverage) print(w io.Writer, minimum float64) bool {
+	slices.SortStableFunc(c.statements, func(a, b *statementCoverage) int {
+		return cmp.Or(cmp.Compare(a.file, b.file), cmp.Compare(a.line, b.line), cmp.Compare(a.name, b.name))
+	})
+	var applied, conditions, bothWays int
+	for _, s := range c.statements {
+		place := fmt.Sprintf("%s:%d:", words.Printable(s.file), s.line)
+		if s.applied {
+			applied++
+		} else {
+			fmt.Fprintf(w, "%s %s never applied\n", place, s.name)
+		}
+		for _, condition := range s.conditions {
+			conditions++
+			if gap := condition.gap(); gap == "" {
+				bothWays++
+			} else {
+				fmt.Fprintf(w, "%s %s %s of %s was %s\n", place, condition.operator, words.Quote(condition.key), s.name, gap)
+			}
+		}
+	}
+
+	// Suites without a statement have covered nothing.
+	percent := float64(100*(applied+bothWays)) / float64(max(1, len(c.statements)+conditions))
+	fmt.Fprintf(w, "coverage: %.1f%% (%d of %d statements, %d of %d conditions)",
+		math.Floor(percent*10)/10, applied, len(c.statements), bothWays, conditions)
+	if percent < minimum {
+		fmt.Fprintf(w, ", below the minimum of %v%%", minimum)
+	}
+	fmt.Fprintln(w)
+	return percent >= minimum
+}

@@ -1,0 +1,200 @@
+package suite
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict/internal/envelope"
+	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/option"
+	"github.com/verdict/verdict/internal/source"
+)
+
+// MaxSize is the size of the largest suite file, unless policies may be larger.
+const MaxSize = 32 << 20
+
+// Config says where suites are found, and how they are read.
+type Config struct {
+	FS      fs.FS // nil: the disk
+	Parse   []func(*option.Parse)
+	Compile []func(*option.Compile)
+	Decode  func([]byte) ([]byte, error)
+
+	// Open, if set, opens the file that Load is given, and says what to call it.
+	Open func(arg string) (name string, r io.ReadCloser, err error)
+}
+
+// Load reads the suites in a file, or in a folder and its sub-folders, and the
+// policy files that they name. It returns the suites that have no problem.
+func Load(c Config, name string) ([]Suite, source.Problems) {
+	parse := option.Parse{MaxSize: source.MaxPolicySize}
+	for _, opt := range c.Parse {
+		opt(&parse)
+	}
+	l := loader{
+		Config:       c,
+		policyReader: source.Reader{MaxSize: parse.MaxSize, Decode: c.Decode},
+		suiteReader:  source.Reader{MaxSize: max(parse.MaxSize, MaxSize), Decode: c.Decode},
+	}
+	if l.Open == nil {
+		l.Open = l.open
+	}
+	if tree, ok := l.folder(name); ok && name != "-" {
+		l.readFolder(tree)
+	} else {
+		l.readFile(read(l.suiteReader, l.Open, name))
+	}
+	if l.suites == nil && l.problems == nil {
+		l.problems = source.Problems{{File: name, Code: "no-suite", Message: `no suite found; a suite is a *.json or *.jsonl file with "cases"`}}
+	}
+	return l.suites, l.problems
+}
+
+type loader struct {
+	Config
+	policyReader, suiteReader source.Reader
+
+	suites   []Suite
+	problems source.Problems
+}
+
+func (l *loader) readFolder(tree source.Tree) {
+	entries, problems := tree.List()
+	l.problems = append(l.problems, problems...)
+	for _, e := range entries {
+		if !e.Hidden && (source.HasExtension(e.Path, ".json") || source.HasExtension(e.Path, ".jsonl")) {
+			l.readFile(l.suiteReader.ReadEntry(tree, e))
+		}
+	}
+}
+
+func (l *loader) readFile(f source.File) {
+	if f.Err != nil || !isLines(f) {
+		if doc := source.ReadDoc(f, 1); !doc.OK() || !belongsBeside(doc) {
+			l.readSuite(doc)
+		}
+		return
+	}
+	empty := true
+	for number, line := range (source.Reader{MaxSize: len(f.Data)}).Lines(f.Name, bytes.NewReader(f.Data)) {
+		empty = false
+		if !l.readSuite(source.ReadDoc(line, number)) {
+			return // a file of something else would give the same problem on each line
+		}
+	}
+	if empty {
+		l.problems = append(l.problems, source.Problem{File: f.Name, Code: "no-suite", Message: "the file is empty; want a suite on each line"})
+	}
+}
+
+// isLines reports whether f has a suite on each line. Where its name does not
+// say, as with standard input, it has if a whole value is followed by more.
+func isLines(f source.File) bool {
+	if source.HasExtension(f.Name, ".json") || source.HasExtension(f.Name, ".jsonl") {
+		return source.HasExtension(f.Name, ".jsonl")
+	}
+	_, faults := jsontree.Read(f.Data, jsontree.PolicyDepth)
+	return len(faults) > 0 && faults[0].Code == jsontree.CodeSecondDocument
+}
+
+// readSuite reports whether doc was meant as a suite, sound or not.
+func (l *loader) readSuite(doc *source.Doc) bool {
+	meant := doc.OK() && looksLikeSuite(doc.Root)
+	switch {
+	case meant:
+		resolve := func(policy string) ([]source.Policy, error) { return l.policiesAt(l.beside(doc.Name, policy)) }
+		if s := (&suiteReader{Doc: doc, resolve: resolve}).suite(); doc.OK() {
+			l.suites = append(l.suites, s)
+		}
+	case doc.OK():
+		doc.Fail(doc.Root.Offset, "suite", `this is neither a suite, which has "cases", nor a policy file, which has a "Statement"`)
+	}
+	l.problems = append(l.problems, doc.TakeProblems()...)
+	return meant
+}
+
+func looksLikeSuite(root jsontree.Node) bool {
+	return hasMember(root, "cases", "policies", "layers", "actionSets")
+}
+
+// belongsBeside reports whether doc is one of the things that are kept beside
+// suites: a policy, attachments, or action sets.
+func belongsBeside(doc *source.Doc) bool {
+	root := doc.Root
+	if looksLikeSuite(root) {
+		return false
+	}
+	notASet := func(n jsontree.Node) bool { return !isSetNumber(n.Name) }
+	policy, _ := envelope.Open(doc.Document, nil)
+	return hasMember(policy.Root, "statement") || source.IsAttachments(filepath.ToSlash(doc.Name)) ||
+		len(root.Items) > 0 && !slices.ContainsFunc(root.Items, notASet)
+}
+
+func hasMember(n jsontree.Node, names ...string) bool {
+	return slices.ContainsFunc(n.Items, func(member jsontree.Node) bool {
+		return slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, member.Name) })
+	})
+}
+
+// policiesAt reads a policy file, or a folder of them with its attachments.
+func (l *loader) policiesAt(name string) ([]source.Policy, error) {
+	if tree, ok := l.folder(name); ok {
+		files, problems := l.policyReader.Snapshot(tree).Policies()
+		l.problems = append(l.problems, problems...)
+		return files, nil
+	}
+	f := read(l.policyReader, l.open, name)
+	if f.Err != nil {
+		return nil, fmt.Errorf("the policy %s: %s", f.Name, f.Err.Message)
+	}
+	return []source.Policy{{File: f}}, nil
+}
+
+// beside resolves a path that a suite file names.
+func (l *loader) beside(suiteFile, name string) string {
+	switch {
+	case l.FS != nil:
+		return path.Join(path.Dir(suiteFile), name)
+	case filepath.IsAbs(name):
+		return name
+	}
+	return filepath.Join(filepath.Dir(suiteFile), filepath.FromSlash(name))
+}
+
+// folder returns the tree under name, if that is a folder.
+func (l *loader) folder(name string) (source.Tree, bool) {
+	if l.FS == nil {
+		info, err := os.Stat(name)
+		return source.Dir(name), err == nil && info.IsDir()
+	}
+	if info, err := fs.Stat(l.FS, name); err != nil || !info.IsDir() {
+		return source.Tree{}, false
+	}
+	tree, err := source.Sub(l.FS, name)
+	return tree, err == nil
+}
+
+func (l *loader) open(name string) (string, io.ReadCloser, error) {
+	if l.FS == nil {
+		f, err := os.Open(name)
+		return name, f, err
+	}
+	f, err := l.FS.Open(name)
+	return name, f, err
+}
+
+func read(r source.Reader, open func(string) (string, io.ReadCloser, error), arg string) source.File {
+	name, in, err := open(arg)
+	if err != nil {
+		return source.Unreadable(name, err)
+	}
+	defer in.Close()
+	return r.Read(name, in)
+}

@@ -1,0 +1,167 @@
+package verdicttest
+
+import (
+	"errors"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/option"
+	"github.com/verdict/verdict/internal/source"
+	"github.com/verdict/verdict/internal/suite"
+)
+
+// An Option changes how suites are loaded.
+type Option func(*suite.Config)
+
+// WithParseOptions parses each of the suites' policies with opts.
+func WithParseOptions(opts ...verdict.ParseOption) Option {
+	return func(c *suite.Config) {
+		for _, opt := range opts {
+			c.Parse = append(c.Parse, opt)
+		}
+	}
+}
+
+// WithCompileOptions compiles the suites' policies with opts. A suite's own
+// action sets take the place of those with the same numbers.
+func WithCompileOptions(opts ...verdict.Option) Option {
+	return func(c *suite.Config) {
+		for _, opt := range opts {
+			c.Compile = append(c.Compile, opt)
+		}
+	}
+}
+
+// A Suite is the cases of a *.json file, or of one line of a *.jsonl file.
+type Suite struct {
+	Name, File string
+	Cases      []Case // at least one
+}
+
+// Load reads and compiles suites without running them, for a runner of one's
+// own. The path names a file, or a folder that is searched with its sub-folders
+// for *.json and *.jsonl files. It passes over policies, attachments, action
+// sets and names that start with a dot.
+//
+// Any other file is an error, as are a malformed suite, a policy of a suite
+// that does not compile, and finding no suite. The error is [verdict.Problems].
+func Load(path string, opts ...Option) ([]Suite, error) {
+	var b builder
+	for _, opt := range opts {
+		opt(&b.config)
+	}
+	found, problems := suite.Load(b.config, path)
+	for _, p := range problems {
+		b.report(publicProblem(p))
+	}
+	suites := make([]Suite, len(found))
+	for i, s := range found {
+		suites[i] = b.suite(s)
+	}
+	if b.problems != nil {
+		return nil, b.problems
+	}
+	return suites, nil
+}
+
+// A builder compiles suites, and gathers their problems.
+type builder struct {
+	config   suite.Config
+	file     string // of the suite in hand
+	problems verdict.Problems
+	reported map[verdict.Problem]bool // many suites may name one bad policy
+}
+
+func (b *builder) suite(s suite.Suite) Suite {
+	b.file = s.File
+	attached := func(policies []suite.Policy) *verdict.Set {
+		if len(policies) == 0 && s.Layered {
+			return nil
+		}
+		return b.compile(policies, s.ActionSets)
+	}
+	layers := verdict.Layers{Identity: attached(s.Identity)}
+	if s.Layered {
+		layers.Resource, layers.Boundary, layers.Session = attached(s.Resource), attached(s.Boundary), attached(s.Session)
+		for _, level := range s.Control {
+			layers.Control = append(layers.Control, b.compile(level, s.ActionSets))
+		}
+	}
+
+	built := Suite{Name: s.Name, File: s.File, Cases: make([]Case, len(s.Cases))}
+	for i, c := range s.Cases {
+		r := c.Request
+		built.Cases[i] = Case{
+			Name: c.Name, Line: c.Line, Expect: c.Expect, Evaluator: layers.Identity,
+			Request: verdict.Request{Principal: r.Principal, Action: r.Action, Resource: r.Resource, Context: r.Context},
+		}
+		if s.Layered {
+			layers.SameAccount = !r.CrossAccount
+			built.Cases[i].Evaluator = layers
+		}
+	}
+	return built
+}
+
+func (b *builder) compile(sources []suite.Policy, actionSets map[string][]string) *verdict.Set {
+	var policies []*verdict.Policy
+	for _, p := range sources {
+		if policy := b.parse(p); policy != nil {
+			policies = append(policies, policy)
+		}
+	}
+	var opts []verdict.Option
+	for _, opt := range b.config.Compile {
+		opts = append(opts, opt)
+	}
+	set, err := verdict.Compile(policies, append(opts, verdict.WithActionSets(actionSets))...)
+	b.reportAll(err, 0)
+	return set
+}
+
+func (b *builder) parse(p suite.Policy) *verdict.Policy {
+	if p.Err != nil {
+		b.report(publicProblem(*p.Err))
+		return nil
+	}
+	policy, err := verdict.Parse(p.Data, func(o *option.Parse) {
+		for _, opt := range b.config.Parse {
+			opt(o)
+		}
+		o.Name, o.Source, o.Envelopes = p.Name, p.Inline, true
+	})
+	if err != nil {
+		b.reportAll(err, p.LinesBefore)
+		return nil
+	}
+	policy.AttachedTo = p.AttachedTo
+	for i := range policy.Statements {
+		policy.Statements[i].Line += p.LinesBefore
+	}
+	return policy
+}
+
+// reportAll reports the problems in err, whose text starts further down its file.
+func (b *builder) reportAll(err error, linesBefore int) {
+	var problems verdict.Problems
+	if err != nil && !errors.As(err, &problems) {
+		problems = verdict.Problems{{Severity: verdict.SeverityError, Message: err.Error()}}
+	}
+	for _, p := range problems {
+		p.Line += linesBefore
+		_, p.File = suite.SplitName(p.File, b.file)
+		b.report(p)
+	}
+}
+
+func (b *builder) report(p verdict.Problem) {
+	if b.reported == nil {
+		b.reported = map[verdict.Problem]bool{}
+	}
+	if !b.reported[p] {
+		b.problems, b.reported[p] = append(b.problems, p), true
+	}
+}
+
+func publicProblem(p source.Problem) verdict.Problem {
+	return verdict.Problem{File: p.File, Line: p.Line, Column: p.Column, Severity: verdict.SeverityError, Code: p.Code, Message: p.Message}
+}
