@@ -28,6 +28,7 @@ a wrong call or input that cannot be used.`,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(newEvalCommand())
+	root.AddCommand(newFmtCommand())
 	root.AddCommand(newTestCommand())
 
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usageErrorf(cmd, "%w", err) })
