@@ -1,0 +1,169 @@
+package compare
+
+import (
+	"fmt"
+
+	"github.com/verdict/verdict/internal/compare/logic"
+	"github.com/verdict/verdict/internal/compare/text"
+	"github.com/verdict/verdict/internal/rule"
+)
+
+// An atom is the least thing that a formula can say. Formulas come in two
+// levels: one about a request is made of facts about its fields, and a fact
+// holds a formula about one value, which is made of tests.
+type atom struct {
+	kind kind
+
+	field   int           // some and several
+	body    logic.Formula // some
+	pattern text.Pattern  // matches
+	name    rule.Name     // open
+	reader  reader        // reads and below
+	limit   limit         // below
+}
+
+type kind uint8
+
+const (
+	// Facts.
+	some    kind = iota // a value of the field satisfies body
+	several             // the field has more than one value
+
+	// Tests. Each one implies readable.
+	readable // the value is text, or a Go time or address
+	isText
+	matches // it is text that pattern matches
+	open    // it is text that name matches; the name has variables, so a proof may not assume much
+	reads   // reader can read it
+	below   // reader can read it, and it is within limit
+)
+
+// The tags of atoms.
+const (
+	factTag logic.Tags = 1 << iota
+	testTag
+	openTag
+)
+
+// A builder makes formulas.
+type builder struct {
+	*logic.Store[atom]
+	budget *logic.Budget
+	fields fields
+
+	readable, isText, blank, validUTF8 logic.Formula
+}
+
+func newBuilder(f fields, budget *logic.Budget) *builder {
+	b := &builder{Store: logic.NewStore[atom](), budget: budget, fields: f}
+	b.readable = b.Atom("readable", atom{kind: readable}, testTag)
+	b.isText = b.Atom("text", atom{kind: isText}, testTag)
+	b.blank, b.validUTF8 = b.matches(text.Literal("")), b.matches(text.ValidUTF8)
+	return b
+}
+
+func (b *builder) matches(p text.Pattern) logic.Formula {
+	if len(p) == 1 && p[0] == text.Anything[0] {
+		return b.isText
+	}
+	return b.Atom("matches "+p.ID(), atom{kind: matches, pattern: p}, testTag)
+}
+
+func (b *builder) open(name rule.Name) logic.Formula {
+	id := fmt.Sprint("open ", name.View, name.CutLate)
+	for _, field := range name.Fields {
+		id += fmt.Sprintf(" %q", field.Text)
+		for _, v := range field.Vars {
+			id += fmt.Sprintf("%#v", v.Key)
+		}
+	}
+	return b.Atom(id, atom{kind: open, name: name}, testTag|openTag)
+}
+
+func (b *builder) reads(r reader) logic.Formula {
+	return b.Atom(fmt.Sprint("reads ", r), atom{kind: reads, reader: r}, testTag)
+}
+
+func (b *builder) below(r reader, l limit) logic.Formula {
+	return b.Atom(fmt.Sprint("below ", r, l.id(r)), atom{kind: below, reader: r, limit: l}, testTag)
+}
+
+// some returns the fact that a value of field passes test, which holds no facts.
+func (b *builder) some(field int, test logic.Formula) logic.Formula {
+	always := b.fields.isSingle(field) && (test == logic.True || test == b.isText)
+	switch {
+	case always:
+		return logic.True
+	case test == logic.False:
+		return logic.False
+	case b.fields.isSingle(field) && test.Negated():
+		return b.some(field, test.Not()).Not()
+	}
+	tags := factTag | b.Tags(test)&openTag
+	return b.Atom(fmt.Sprint("some ", field, test), atom{kind: some, field: field, body: test}, tags)
+}
+
+func (b *builder) several(field int) logic.Formula {
+	if b.fields.isSingle(field) {
+		return logic.False
+	}
+	return b.Atom(fmt.Sprint("several ", field), atom{kind: several, field: field}, factTag)
+}
+
+// hoist is like some for a test that may hold facts, as one with a variable
+// does. With single set, the result need only be right where the field has at
+// most one value, and is smaller.
+func (b *builder) hoist(field int, test logic.Formula, single bool) logic.Formula {
+	switch tags := b.Tags(test); {
+	case tags&factTag == 0:
+		return b.some(field, test)
+	case tags&testTag == 0:
+		return b.And(test, b.some(field, logic.True))
+	case !b.budget.Spend(logic.BuildCost * len(b.Parts(test))):
+		return logic.False
+	}
+	var facts, tests, mixed []logic.Formula
+	for _, part := range b.Parts(test) {
+		switch part = part.NotIf(test.Negated()); b.Tags(part) &^ openTag {
+		case factTag:
+			facts = append(facts, part)
+		case testTag:
+			tests = append(tests, part)
+		default:
+			mixed = append(mixed, part)
+		}
+	}
+	join := b.And
+	if test.Negated() {
+		join = b.Or
+	}
+	if test.Negated() || single {
+		parts := append(mixed, join(facts...), join(tests...))
+		for i, part := range parts {
+			parts[i] = b.hoist(field, part, single)
+		}
+		return join(parts...)
+	}
+	if len(facts) > 0 {
+		return b.And(b.And(facts...), b.hoist(field, b.And(append(tests, mixed...)...), false))
+	}
+	fact := b.firstFact(test)
+	given := func(result logic.Formula) logic.Formula {
+		return b.hoist(field, b.Replace(test, factTag, b.budget, func(f logic.Formula) logic.Formula {
+			if f == fact {
+				return result
+			}
+			return f
+		}), false)
+	}
+	return b.If(fact, given(logic.True), given(logic.False))
+}
+
+func (b *builder) firstFact(f logic.Formula) logic.Formula {
+	for _, part := range b.Parts(f) {
+		if b.Tags(part)&factTag != 0 {
+			return b.firstFact(part)
+		}
+	}
+	return f.Positive()
+}

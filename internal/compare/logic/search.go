@@ -1,0 +1,258 @@
+package logic
+
+import "slices"
+
+// A Theory knows what atoms mean. Each atom is about one subject, and subjects
+// do not constrain each other. M is a model of one subject.
+type Theory[M any] interface {
+	Subject(literal Formula) int
+
+	// Solve returns a model of the literals, or else a conflict: some of them,
+	// at least one, that cannot hold together. It must not keep the slice.
+	Solve(subject int, literals []Formula) (model M, conflict []Formula)
+
+	// Holds reports whether the literal is sure to hold in model. It may deny
+	// both a literal and its opposite.
+	Holds(model M, literal Formula) bool
+}
+
+// Search looks for a model of goal, and returns one for each subject that it
+// looked at. If it finds none and the budget is not spent, then there is none,
+// provided that the theory's conflicts are true ones.
+//
+// It keeps a model of what it has assumed so far, and branches only on an OR
+// that this model fails, so rules that have nothing to do with the question are
+// evaluated but never tried. After a conflict it goes back to the latest choice
+// that had a part in it.
+func Search[A, M any](store *Store[A], theory Theory[M], budget *Budget, goal Formula) (map[int]M, bool) {
+	s := search[A, M]{
+		store: store, theory: theory, budget: budget,
+		assumed: map[Formula]choices{True: nil}, subjects: map[int]*subject[M]{},
+	}
+	if _, ok := s.try(goal, nil, 0); !ok || budget.Spent() {
+		return nil, false
+	}
+	models := map[int]M{}
+	for id, subject := range s.subjects {
+		if len(subject.solved) > 0 {
+			models[id] = subject.latest().model
+		}
+	}
+	return models, true
+}
+
+// choices are the depths, in rising order, of the choices that led to something.
+type choices []int
+
+func (c choices) with(other choices) choices {
+	if len(other) == 0 {
+		return c
+	}
+	all := slices.Concat(c, other)
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+type search[A, M any] struct {
+	store  *Store[A]
+	theory Theory[M]
+	budget *Budget
+
+	assumed  map[Formula]choices
+	trail    []Formula // the keys of assumed, oldest first
+	ors      []Formula // the ORs in trail
+	subjects map[int]*subject[M]
+}
+
+type subject[M any] struct {
+	literals []Formula
+	solved   []solution[M] // for ever longer prefixes of literals
+}
+
+type solution[M any] struct {
+	model    M
+	literals int
+}
+
+func (s *subject[M]) latest() solution[M] { return s.solved[len(s.solved)-1] }
+
+// try assumes f and completes the model. If it fails, it returns the choices
+// that are to blame and leaves the assumptions as they were.
+func (s *search[A, M]) try(f Formula, cause choices, depth int) (blame choices, ok bool) {
+	mark := len(s.trail)
+	if blame, ok = s.admit(f, cause); ok {
+		blame, ok = s.complete(depth + 1)
+	}
+	if !ok {
+		s.undo(mark)
+	}
+	return blame, ok
+}
+
+// admit assumes f, and has the theory bring its models up to date.
+func (s *search[A, M]) admit(f Formula, cause choices) (blame choices, ok bool) {
+	mark := len(s.trail)
+	if blame, ok := s.assume(f, cause); !ok {
+		return blame, false
+	}
+	for _, f := range s.trail[mark:] {
+		if s.store.Meaning(f) == nil {
+			continue
+		}
+		conflict := s.update(s.theory.Subject(f))
+		for _, literal := range conflict {
+			blame = blame.with(s.assumed[literal])
+			s.budget.Spend(len(blame))
+		}
+		if conflict != nil {
+			return blame, false
+		}
+	}
+	return nil, !s.budget.Spent()
+}
+
+func (s *search[A, M]) assume(f Formula, cause choices) (blame choices, ok bool) {
+	const cost = 4
+	s.budget.Spend(cost)
+	if opposed, found := s.assumed[f.Not()]; found {
+		return cause.with(opposed), false
+	}
+	if s.isAssumed(f) {
+		return nil, true
+	}
+	s.assumed[f], s.trail = cause, append(s.trail, f)
+	switch {
+	case s.store.Meaning(f) != nil:
+		subject := s.subject(s.theory.Subject(f))
+		subject.literals = append(subject.literals, f)
+	case f.Negated():
+		s.ors = append(s.ors, f)
+	default:
+		for _, part := range s.store.Parts(f) {
+			if blame, ok := s.assume(part, cause); !ok {
+				return blame, false
+			}
+		}
+	}
+	return nil, true
+}
+
+func (s *search[A, M]) isAssumed(f Formula) bool {
+	_, found := s.assumed[f]
+	return found
+}
+
+func (s *search[A, M]) undo(mark int) {
+	for _, f := range slices.Backward(s.trail[mark:]) {
+		delete(s.assumed, f)
+		switch {
+		case s.store.Meaning(f) != nil:
+			subject := s.subjects[s.theory.Subject(f)]
+			subject.literals = subject.literals[:len(subject.literals)-1]
+			if len(subject.solved) > 0 && subject.latest().literals > len(subject.literals) {
+				subject.solved = subject.solved[:len(subject.solved)-1]
+			}
+		case f.Negated():
+			s.ors = s.ors[:len(s.ors)-1]
+		}
+	}
+	s.trail = s.trail[:mark]
+}
+
+func (s *search[A, M]) subject(id int) *subject[M] {
+	if s.subjects[id] == nil {
+		s.subjects[id] = &subject[M]{}
+	}
+	return s.subjects[id]
+}
+
+// update gives a subject a model of all its literals, or returns a conflict.
+func (s *search[A, M]) update(id int) (conflict []Formula) {
+	subject := s.subject(id)
+	if len(subject.solved) > 0 {
+		latest := subject.latest()
+		fails := func(f Formula) bool { return !s.theory.Holds(latest.model, f) }
+		switch news := subject.literals[latest.literals:]; {
+		case len(news) == 0:
+			return nil
+		case !slices.ContainsFunc(news, fails):
+			subject.solved = append(subject.solved, solution[M]{latest.model, len(subject.literals)})
+			return nil
+		}
+	}
+	model, conflict := s.theory.Solve(id, subject.literals)
+	if conflict == nil {
+		subject.solved = append(subject.solved, solution[M]{model, len(subject.literals)})
+	}
+	return conflict
+}
+
+// complete makes the model satisfy every assumed OR. What it assumes stays,
+// also when it fails.
+func (s *search[A, M]) complete(depth int) (blame choices, ok bool) {
+	or, found := s.failedOr()
+	if !found {
+		return nil, !s.budget.Spent()
+	}
+	parts := s.store.Parts(or)
+	blame = s.assumed[or]
+	for i, opposite := range parts {
+		failure, ok := s.try(opposite.Not(), choices{depth}, depth)
+		if ok || s.budget.Spent() || !slices.Contains(failure, depth) {
+			return failure, ok
+		}
+		failure = failure[:len(failure)-1]
+		blame = blame.with(failure)
+		s.budget.Spend(len(blame))
+
+		// Knowing that this way is closed keeps later ones from trying it again.
+		// In a long list of names that costs more than it saves.
+		const longList = 16
+		if len(parts) < longList && i < len(parts)-1 {
+			if failure, ok := s.admit(opposite, failure); !ok {
+				return failure, false
+			}
+		}
+	}
+	return blame, false
+}
+
+// failedOr returns, of the ORs that the model fails, one with the fewest ways
+// left to satisfy it.
+func (s *search[A, M]) failedOr() (or Formula, found bool) {
+	fewest := 0
+	for _, candidate := range s.ors {
+		parts := s.store.Parts(candidate)
+		if slices.ContainsFunc(parts, func(part Formula) bool { return s.store.Follows(part.Not(), s.known) }) {
+			continue
+		}
+		ways := 0
+		for _, part := range parts {
+			if !s.isAssumed(part) {
+				ways++
+			}
+		}
+		if !found || ways < fewest {
+			or, fewest, found = candidate, ways, true
+		}
+		if fewest <= 1 || s.budget.Spent() {
+			break
+		}
+	}
+	return or, found
+}
+
+// known reports whether f is assumed, or is a literal that holds in the model.
+func (s *search[A, M]) known(f Formula) bool {
+	const cost = 2
+	if !s.budget.Spend(cost) || s.isAssumed(f) {
+		return true
+	}
+	if s.store.Meaning(f) == nil || s.isAssumed(f.Not()) {
+		return false
+	}
+	id := s.theory.Subject(f)
+	s.update(id) // a subject without literals may have no model yet
+	solved := s.subjects[id].solved
+	return len(solved) > 0 && s.theory.Holds(solved[len(solved)-1].model, f)
+}

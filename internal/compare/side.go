@@ -1,0 +1,73 @@
+package compare
+
+import "github.com/verdict/verdict/internal/compare/logic"
+
+// A change is a statement, or the part of it that the other side lacks.
+type change struct {
+	statement int
+	deny      bool
+	scope     logic.Formula
+	actions   []logic.Formula
+}
+
+// A grant is the least part of a statement that is compared by its form. Order
+// and the grouping of actions into statements make no difference to grants.
+type grant struct {
+	deny          bool
+	scope, action logic.Formula
+}
+
+// A side is one of the two sets of statements.
+type side struct {
+	statements     []change
+	grants         map[grant]bool
+	allows, denies logic.Formula // that some statement of the effect applies
+}
+
+func (b *builder) newSide(statements []change) *side {
+	s := &side{statements: statements, grants: map[grant]bool{}}
+	for _, c := range statements {
+		for _, action := range c.actions {
+			s.grants[grant{c.deny, c.scope, action}] = true
+		}
+	}
+	s.allows, s.denies = b.anyApplies(statements, false), b.anyApplies(statements, true)
+	return s
+}
+
+func (b *builder) anyApplies(statements []change, deny bool) logic.Formula {
+	var scopes []logic.Formula
+	actions := map[logic.Formula][]logic.Formula{}
+	for _, c := range statements {
+		if c.deny != deny || len(c.actions) == 0 {
+			continue
+		}
+		if actions[c.scope] == nil {
+			scopes = append(scopes, c.scope)
+		}
+		actions[c.scope] = append(actions[c.scope], c.actions...)
+	}
+	for i, scope := range scopes {
+		scopes[i] = b.And(b.some(actionField, b.Or(actions[scope]...)), scope)
+	}
+	return b.Or(scopes...)
+}
+
+// beyond returns the parts of s with one effect that other does not have.
+func (s *side) beyond(other *side, deny bool) []change {
+	var changes []change
+	seen := map[grant]bool{}
+	for _, c := range s.statements {
+		actions := c.actions
+		c.actions = nil
+		for _, action := range actions {
+			if g := (grant{c.deny, c.scope, action}); c.deny == deny && !other.grants[g] && !seen[g] {
+				seen[g], c.actions = true, append(c.actions, action)
+			}
+		}
+		if c.actions != nil {
+			changes = append(changes, c)
+		}
+	}
+	return changes
+}

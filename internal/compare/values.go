@@ -1,0 +1,287 @@
+package compare
+
+import (
+	"slices"
+	"unicode/utf8"
+
+	"github.com/verdict/verdict/internal/compare/logic"
+	"github.com/verdict/verdict/internal/compare/text"
+)
+
+// A sample is a model of one value.
+type sample struct {
+	text string
+	null bool
+
+	// supposed marks a value that could be neither found nor ruled out, or that
+	// JSON cannot hold. No test is known to pass on it, or to fail.
+	supposed bool
+
+	passed map[logic.Formula]bool
+}
+
+// valueTheory decides conjunctions of tests on one value.
+type valueTheory struct {
+	*solver
+	fillers []filler
+}
+
+func (valueTheory) Subject(logic.Formula) int { return 0 }
+
+func (t valueTheory) Holds(s *sample, literal logic.Formula) bool { return t.holds(s, literal) }
+
+// holds reports whether f is a literal that is sure to hold for s.
+func (b *builder) holds(s *sample, f logic.Formula) bool {
+	a := b.Meaning(f)
+	switch {
+	case a == nil || s == nil || s.supposed:
+		return false
+	case s.null:
+		return f.Negated()
+	}
+	passes, work := true, 1
+	switch a.kind {
+	case open:
+		return false
+	case matches:
+		passes, work = a.pattern.Match(s.text)
+	case reads, below:
+		at, ok := a.reader.read(s.text)
+		passes, work = ok && (a.kind == reads || at.compare(&a.limit) < 0), 4+len(s.text)/8
+	}
+	b.budget.Spend(work)
+	return passes != f.Negated()
+}
+
+// passes reports whether s is sure to pass a formula about one value.
+func (b *builder) passes(s *sample, test logic.Formula) bool {
+	passes, known := s.passed[test]
+	if !known {
+		passes = b.Follows(test, func(f logic.Formula) bool { return b.holds(s, f) })
+		if s.passed == nil {
+			s.passed = map[logic.Formula]bool{}
+		}
+		s.passed[test] = passes
+	}
+	return passes
+}
+
+// Solve may suppose a value for a proof, but not for an example.
+func (t valueTheory) Solve(_ int, literals []logic.Formula) (*sample, []logic.Formula) {
+	t.budget.Spend(logic.BuildCost + 2*len(literals))
+	s, conflict := t.solve(t.sort(literals))
+	if conflict == nil && s.supposed && t.concrete {
+		return nil, slices.Clone(literals)
+	}
+	return s, conflict
+}
+
+// demands are the literals about one value, sorted by what they ask.
+type demands struct {
+	closed     []logic.Formula // all but those of open atoms
+	open       []logic.Formula
+	positive   []logic.Formula
+	ordered    []logic.Formula // of reads and below
+	needsText  []logic.Formula
+	notText    []logic.Formula
+	unreadable []logic.Formula
+}
+
+func (t valueTheory) sort(literals []logic.Formula) *demands {
+	d := &demands{closed: make([]logic.Formula, 0, len(literals))}
+	for _, f := range literals {
+		a := t.Meaning(f)
+		if a.kind == open {
+			d.open = append(d.open, f)
+		} else {
+			d.closed = append(d.closed, f)
+		}
+		typed := a.kind == reads || a.kind == below
+		if typed {
+			d.ordered = append(d.ordered, f)
+		}
+		switch {
+		case !f.Negated():
+			d.positive = append(d.positive, f)
+			if a.kind != readable && (!typed || a.reader.readsOnlyText()) {
+				d.needsText = append(d.needsText, f)
+			}
+		case a.kind == isText:
+			d.notText = append(d.notText, f)
+		case a.kind == readable:
+			d.unreadable = append(d.unreadable, f)
+		}
+	}
+	return d
+}
+
+func (t valueTheory) solve(d *demands) (*sample, []logic.Formula) {
+	switch {
+	case d.unreadable != nil && d.positive != nil:
+		return nil, []logic.Formula{d.unreadable[0], d.positive[0]}
+	case d.notText != nil && d.needsText != nil:
+		return nil, []logic.Formula{d.notText[0], d.needsText[0]}
+	case d.positive == nil && (d.notText != nil || d.unreadable != nil):
+		return &sample{null: true}, nil
+	}
+	if conflict := t.openConflict(d.open); conflict != nil {
+		return nil, conflict
+	}
+	guesses, conflict := t.solveOrdered(d.ordered)
+	switch {
+	case conflict != nil:
+		return nil, conflict
+	case d.notText != nil:
+		return &sample{supposed: true}, nil // a Go time or address
+	}
+	s, conflict := t.solveText(d, guesses)
+	switch {
+	case conflict == nil && !s.supposed:
+		return s, nil
+	case d.positive == nil:
+		return &sample{null: true}, nil
+	case conflict != nil && d.needsText != nil:
+		return nil, append(conflict, d.needsText[0])
+	}
+	return &sample{supposed: true}, nil
+}
+
+// openConflict looks for a name with variables that must match, and a wider one
+// that must not.
+func (t valueTheory) openConflict(literals []logic.Formula) []logic.Formula {
+	for _, narrow := range literals {
+		name := t.Meaning(narrow).name
+		if narrow.Negated() || name.Fields == nil {
+			continue
+		}
+		for _, wide := range literals {
+			if wide.Negated() && text.Covers(t.Meaning(wide).name, name, t.budget) {
+				return []logic.Formula{narrow, wide}
+			}
+		}
+	}
+	return nil
+}
+
+// solveOrdered finds the interval that is left to each reader that must read the
+// value, and guesses texts within it.
+func (t valueTheory) solveOrdered(literals []logic.Formula) (guesses []string, conflict []logic.Formula) {
+	var done []reader
+	for _, f := range literals {
+		r := t.Meaning(f).reader
+		if f.Negated() || slices.Contains(done, r) {
+			continue
+		}
+		done = append(done, r)
+		from, to, conflict := t.interval(f, literals)
+		if conflict != nil {
+			return nil, conflict
+		}
+		guesses = append(guesses, r.guesses(from, to)...)
+	}
+	t.budget.Spend(logic.BuildCost * len(guesses))
+	return guesses, nil
+}
+
+// interval returns the tightest limits on a value for which read holds.
+func (t valueTheory) interval(read logic.Formula, literals []logic.Formula) (from, to *limit, conflict []logic.Formula) {
+	r := t.Meaning(read).reader
+	var lower, upper logic.Formula
+	for _, f := range literals {
+		switch a := t.Meaning(f); {
+		case !f.Negated() && r.excludes(a.reader):
+			return nil, nil, []logic.Formula{read, f}
+		case !r.within(a.reader):
+		case a.kind == reads && f.Negated():
+			return nil, nil, []logic.Formula{read, f}
+		case a.kind == reads:
+		case f.Negated() && (from == nil || a.limit.compare(from) > 0):
+			from, lower = &a.limit, f
+		case !f.Negated() && (to == nil || a.limit.compare(to) < 0):
+			to, upper = &a.limit, f
+		}
+	}
+	if from != nil && to != nil && from.compare(to) >= 0 {
+		return nil, nil, []logic.Formula{read, lower, upper}
+	}
+	return from, to, nil
+}
+
+// solveText finds a text that meets d, or a conflict that rules out all texts.
+func (t valueTheory) solveText(d *demands, guesses []string) (*sample, []logic.Formula) {
+	patterns := []text.Pattern{text.Anything}
+	var active []logic.Formula
+	for _, f := range d.positive {
+		a := t.Meaning(f)
+		if a.kind != matches {
+			continue
+		}
+		const fewTexts = 64
+		if texts, few := a.pattern.Texts(fewTexts); few {
+			s, conflict := t.firstThatMeets(d, texts)
+			if s != nil {
+				return s, nil
+			}
+			return nil, append(conflict, f)
+		}
+		patterns, active = append(patterns, a.pattern), append(active, f)
+	}
+	slices.SortStableFunc(patterns, func(p, q text.Pattern) int { return len(q) - len(p) })
+	for _, fill := range t.fillers {
+		for _, p := range patterns {
+			guesses = append(guesses, p.Guess(fill))
+			t.budget.Spend(len(p))
+		}
+		if s, _ := t.firstThatMeets(d, guesses); s != nil {
+			return s, nil
+		}
+		guesses = nil
+	}
+	return t.searchText(d, active)
+}
+
+// firstThatMeets returns the first of texts that meets d, or else a literal that
+// each one fails.
+func (t valueTheory) firstThatMeets(d *demands, texts []string) (*sample, []logic.Formula) {
+	var failed []logic.Formula
+	for _, candidate := range texts {
+		s := &sample{text: candidate}
+		i := slices.IndexFunc(d.closed, func(f logic.Formula) bool { return t.budget.Spent() || !t.holds(s, f) })
+		if i < 0 {
+			s.supposed = !utf8.ValidString(candidate)
+			return s, nil
+		}
+		failed = append(failed, d.closed[i])
+	}
+	return nil, failed
+}
+
+// searchText walks automata. It starts with the active literals, and takes in
+// another only when the text that it found fails that one: of thousands of
+// patterns that must not match, few come close.
+func (t valueTheory) searchText(d *demands, active []logic.Formula) (*sample, []logic.Formula) {
+	for {
+		var wanted []text.Demand
+		for _, f := range active {
+			a := t.Meaning(f)
+			if a.kind == matches {
+				wanted = append(wanted, text.Demand{Pattern: a.pattern, Not: f.Negated()})
+			} else {
+				wanted = append(wanted, text.Demand{Pattern: a.reader.shape()})
+			}
+		}
+		found, ok := text.Find(wanted, t.budget)
+		if !ok {
+			return nil, append([]logic.Formula{}, active...)
+		}
+		s, failed := t.firstThatMeets(d, []string{found})
+		if s != nil {
+			return s, nil
+		}
+		f := failed[0]
+		if t.budget.Spent() || slices.Contains(active, f) || f.Negated() && t.Meaning(f).kind != matches {
+			return &sample{supposed: true}, nil // no pattern says what a reader does
+		}
+		active = append(active, f)
+	}
+}
