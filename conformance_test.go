@@ -8,90 +8,22 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/verdicttest"
 )
 
-type suite struct {
-	Name       string
-	ActionSets map[string][]string
-	Policies   []*verdict.Policy
-	Layers     *struct {
-		Identity, Resource, Boundary, Session []*verdict.Policy
-		Control                               [][]*verdict.Policy
-	}
-	Cases []struct {
-		Name, Expect string
-		Request      struct {
-			Principal        json.RawMessage
-			Action, Resource string
-			Context          verdict.Context
-			CrossAccount     bool
-		}
-	}
-}
-
-// decodeAll reads every JSON value in a file.
-func decodeAll[T any](t *testing.T, path string) (values []T) {
-	data, err := os.ReadFile(path)
-	require.NoError(t, err)
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.UseNumber()
-	for decoder.More() {
-		var v T
-		require.NoError(t, decoder.Decode(&v), path)
-		values = append(values, v)
-	}
-	return values
-}
-
 func TestConformance(t *testing.T) {
-	paths, _ := filepath.Glob("testdata/conformance/*/*")
-	require.NotEmpty(t, paths)
-	for _, path := range paths {
-		if !strings.Contains(path, "refused") {
-			t.Run(path, func(t *testing.T) {
-				for _, s := range decodeAll[suite](t, path) {
-					s.run(t)
-				}
+	folders, err := os.ReadDir("testdata/conformance")
+	require.NoError(t, err)
+	require.NotEmpty(t, folders)
+	for _, folder := range folders {
+		if folder.IsDir() && folder.Name() != "refused" {
+			t.Run(folder.Name(), func(t *testing.T) {
+				verdicttest.Run(t, filepath.Join("testdata/conformance", folder.Name()))
 			})
 		}
-	}
-}
-
-func (s suite) run(t *testing.T) {
-	compile := func(policies []*verdict.Policy) *verdict.Set {
-		if len(policies) == 0 {
-			return nil
-		}
-		set, err := verdict.Compile(policies, verdict.WithActionSets(s.ActionSets))
-		require.NoError(t, err)
-		return set
-	}
-	for _, c := range s.Cases {
-		r := verdict.Request{Action: c.Request.Action, Resource: c.Request.Resource, Context: c.Request.Context}
-		var one string
-		if json.Unmarshal(c.Request.Principal, &r.Principal) != nil && json.Unmarshal(c.Request.Principal, &one) == nil {
-			r.Principal = []string{one}
-		}
-		var e verdict.Explanation
-		if l := s.Layers; l != nil {
-			layers := verdict.Layers{
-				Identity: compile(l.Identity), Resource: compile(l.Resource), Boundary: compile(l.Boundary),
-				Session: compile(l.Session), SameAccount: !c.Request.CrossAccount,
-			}
-			for _, level := range l.Control {
-				set, err := verdict.Compile(level)
-				require.NoError(t, err)
-				layers.Control = append(layers.Control, set)
-			}
-			e = layers.Explain(r)
-		} else {
-			e = compile(s.Policies).Explain(r)
-		}
-		assert.True(t, strings.HasSuffix(e.Decision.Outcome.String(), c.Expect), "%s: %s: want %s, got %s", s.Name, c.Name, c.Expect, e)
 	}
 }
 
@@ -103,7 +35,11 @@ func TestRefusedDocuments(t *testing.T) {
 		Line                 int
 	}
 	for _, path := range paths {
-		for _, doc := range decodeAll[refused](t, path) {
+		data, err := os.ReadFile(path)
+		require.NoError(t, err)
+		for line := range bytes.Lines(data) {
+			var doc refused
+			require.NoError(t, json.Unmarshal(line, &doc), path)
 			t.Run(filepath.Base(path)+"/"+doc.Name, func(t *testing.T) {
 				policy, err := verdict.Parse([]byte(doc.Text))
 				if err == nil {
