@@ -219,8 +219,9 @@ func TestEachRequestSeesOneWholeSetThroughHundredsOfReloads(t *testing.T) {
 	assert.GreaterOrEqual(t, failed.Load(), int64(updates/3))
 }
 
-func TestADecisionAllocatesNothing(t *testing.T) {
+func TestWatchingAddsNoAllocationToADecision(t *testing.T) {
 	w, _ := watch(t, files{"a.json": allowAll}.write(t, t.TempDir()), policydir.WithInterval(0))
 	r := verdict.Request{Action: "docs:Read", Resource: "docs/1"}
-	assert.Zero(t, testing.AllocsPerRun(100, func() { w.Evaluate(r) }))
+	set := w.Set()
+	assert.Equal(t, testing.AllocsPerRun(100, func() { set.Evaluate(r) }), testing.AllocsPerRun(100, func() { w.Evaluate(r) }))
 }

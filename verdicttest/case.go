@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -26,9 +27,8 @@ const eitherDeny = "deny"
 // Check decides the request. It returns nil if the outcome is the expected one,
 // and otherwise an error of several lines that says why it is not.
 func (c Case) Check() error {
-	set, isSet := c.Evaluator.(*verdict.Set)
-	switch {
-	case c.Evaluator == nil || isSet && set == nil:
+	switch e := reflect.ValueOf(c.Evaluator); {
+	case !e.IsValid() || e.Kind() == reflect.Pointer && e.IsNil():
 		return errors.New("the evaluator is nil, so the case tests nothing")
 	case c.Request.Action == "" || c.Request.Resource == "":
 		return fmt.Errorf("request: %s\nit needs an action and a resource, or the case tests nothing", describe(c.Request))
@@ -61,7 +61,8 @@ func describe(r verdict.Request) string {
 	}
 	for _, key := range slices.Sorted(maps.Keys(r.Context)) {
 		format := "%s = %v"
-		if _, isText := r.Context[key].(string); isText {
+		switch r.Context[key].(type) {
+		case string, []string:
 			format = "%s = %q"
 		}
 		text += "\n         " + words.Printable(fmt.Sprintf(format, key, r.Context[key]))

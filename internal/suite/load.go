@@ -120,8 +120,12 @@ func (l *loader) readSuite(doc *source.Doc) bool {
 	return meant
 }
 
+// looksLikeSuite also looks for cases under a wrong name, lest a misspelt suite
+// pass for an envelope around its policy.
 func looksLikeSuite(root jsontree.Node) bool {
-	return hasMember(root, "cases", "policies", "layers", "actionSets")
+	isCase := func(n jsontree.Node) bool { return hasMember(n, "request", "expect") }
+	return hasMember(root, "cases", "policies", "layers", "actionSets") ||
+		slices.ContainsFunc(root.Items, func(n jsontree.Node) bool { return n.Kind == jsontree.Array && slices.ContainsFunc(n.Items, isCase) })
 }
 
 // belongsBeside reports whether doc is one of the things that are kept beside

@@ -1,0 +1,205 @@
+package verdicttest_test
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/santhosh-tekuri/jsonschema/v6"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/verdicttest"
+)
+
+const (
+	read     = `"action": "docs:Read", "resource": "*"`
+	goodCase = `{"request": {` + read + `}, "expect": "deny"}`
+)
+
+func withCase(text string) string { return `{"policies": [], "cases": [` + text + `]}` }
+func withRequest(text string) string {
+	return withCase(`{"request": {` + text + `}, "expect": "deny"}`)
+}
+func withMembers(text string) string { return `{` + text + `, "cases": [` + goodCase + `]}` }
+
+// load loads a folder of the given files, and names them relative to it.
+func load(t *testing.T, nameAndText ...string) ([]verdicttest.Suite, error) {
+	t.Helper()
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, folder(nameAndText...)))
+	t.Chdir(dir)
+	return verdicttest.Load(".")
+}
+
+func suiteSchema(t *testing.T) func(text []byte) error {
+	t.Helper()
+	schema, err := jsonschema.NewCompiler().Compile("../schema/suite.schema.json")
+	require.NoError(t, err)
+	return func(text []byte) error {
+		value, err := jsonschema.UnmarshalJSON(bytes.NewReader(text))
+		require.NoError(t, err)
+		return schema.Validate(value)
+	}
+}
+
+func TestTheReaderAndTheSchemaRefuseAMalformedSuite(t *testing.T) {
+	validate := suiteSchema(t)
+	for cause, text := range map[string]string{
+		`"polices" in the suite; did you mean "policies"?`: withMembers(`"polices": []`),
+		`"Cases" in the suite; did you mean "cases"?`:      `{"policies": [], "Cases": [` + goodCase + `]}`,
+		`unknown member "tests"`:                           `{"Policy": ` + docsPolicy + `, "tests": [` + goodCase + `]}`,
+		`the suite has no "cases"`:                         `{"policies": []}`,
+		`no cases, so it cannot fail`:                      withCase(``),
+		`no "policies" and no "layers"`:                    withMembers(`"name": "x"`),
+		`both "policies" and "layers"`:                     withMembers(`"policies": [], "layers": {}`),
+		`did you mean "boundary"?`:                         withMembers(`"layers": {"boundry": []}`),
+		`a level of the control layer must be a list`:      withMembers(`"layers": {"control": [{}]}`),
+		`an object or the path of a file, not null`:        withMembers(`"policies": [null]`),
+		`the path is empty`:                                withMembers(`"policies": [""]`),
+		`not the number of an action set`:                  withMembers(`"policies": [], "actionSets": {"permid/1": []}`),
+		`the case has no "expect"`:                         withCase(`{"request": {` + read + `}}`),
+		`the case has no "request"`:                        withCase(`{"expect": "deny"}`),
+		`did you mean "expect"?`:                           withCase(`{"request": {` + read + `}, "expected": "deny"}`),
+		`"alow"; did you mean "allow"?`:                    withCase(`{"request": {` + read + `}, "expect": "alow"}`),
+		`unknown "expect" ""`:                              withCase(`{"request": {` + read + `}, "expect": ""}`),
+		`the request has no "action"`:                      withRequest(`"resource": "*"`),
+		`the resource is empty`:                            withRequest(`"action": "a", "resource": ""`),
+		`did you mean "context"?`:                          withRequest(read + `, "contxt": {}`),
+		`a value of "k" must be a string, a number or`:     withRequest(read + `, "context": {"k": [["v"]]}`),
+		`must be a string or a list of strings`:            withRequest(read + `, "principal": 7`),
+		`only in a suite with "layers"`:                    withRequest(read + `, "crossAccount": true`),
+		`neither a suite`:                                  `{"compilerOptions": {}}`,
+	} {
+		t.Run(cause, func(t *testing.T) {
+			assert.Error(t, validate([]byte(text)))
+			suites, err := load(t, "good.json", withCase(goodCase), "s.json", text)
+			assert.Nil(t, suites)
+			assert.ErrorContains(t, err, "s.json:")
+			assert.ErrorContains(t, err, cause)
+		})
+	}
+}
+
+func TestProblemsArePlacedInTheirFiles(t *testing.T) {
+	const badPolicy = `{"Version": "1", "Statement": [{"Effect": "Alow", "Action": "*", "Resource": "*"}]}`
+	const needsSet = `{"version": "2.0", "statement": [{"effect": "deny", "action": "permid/7", "resource": "*"}]}`
+	line := withCase(goodCase) + "\r\n\r\n"
+	for want, files := range map[string][]string{
+		`s.json:2:43: `:             {"s.json", withMembers("\"policies\": [\n" + badPolicy + "]")},
+		`s.jsonl:3:57: `:            {"s.jsonl", line + withMembers(`"policies": [`+badPolicy+"]")},
+		`s.JSONL:3:2: unknown`:      {"s.JSONL", line + withMembers(`"polices": []`)},
+		`sets.jsonl:3:`:             {"sets.jsonl", line + withMembers(`"policies": [`+strings.ReplaceAll(docsPolicy, "\n", "")+","+needsSet+"]")},
+		`p.json:1:43: `:             {"p.json", badPolicy, "s.jsonl", strings.Repeat(withMembers(`"policies": ["p.json"]`)+"\n", 2)},
+		`s.json:1:15: the policy p`: {"s.json", withMembers(`"policies": ["p.json"]`)},
+		`s.json:1:18: repeated`:     {"s.json", withMembers(`"policies": [], "policies": []`)},
+		`s.jsonl: the file is`:      {"s.jsonl", "\n"},
+		`p.json:1:`:                 {"p.json", badPolicy[:20], "s.json", withCase(goodCase)},
+		`.: no suite found`:         {"p.json", docsPolicy},
+	} {
+		t.Run(want, func(t *testing.T) {
+			_, err := load(t, files...)
+			var problems verdict.Problems
+			require.ErrorAs(t, err, &problems)
+			require.Len(t, problems, 1)
+			assert.True(t, strings.HasPrefix(err.Error(), want), err)
+		})
+	}
+}
+
+func TestWhatIsKeptBesideSuitesIsPassedOver(t *testing.T) {
+	files := []string{
+		"policies/docs.json", fmt.Sprintf(`{"PolicyVersion": {"PolicyDocument": %q}}`, docsPolicy),
+		"policies/attachments.json", `{"docs.json": ["alice"]}`,
+		"sets.json", `{"7": ["cos:Get*"]}`, "notes.md", "", ".vscode/settings.json", "{}",
+		"suite.json", `{"policies": ["policies"], "cases": [
+			{"request": {` + read + `, "principal": "alice"}, "expect": "allow"},
+			{"request": {` + read + `, "principal": ["bob"]}, "expect": "implicit_deny"}]}`,
+	}
+	verdicttest.RunFS(t, folder(files...))
+
+	suites, err := load(t, files...)
+	require.NoError(t, err)
+	require.Len(t, suites, 1)
+	assert.Equal(t, "suite.json", suites[0].Name)
+	assert.Equal(t, "case 2", suites[0].Cases[1].Name)
+	assert.Equal(t, 3, suites[0].Cases[1].Line)
+}
+
+func TestAnEmptyLayerIsAbsentButAnEmptyControlLevelAllowsNothing(t *testing.T) {
+	suite := func(layers, expect string) string {
+		return `{"layers": {"identity": ["docs.json"], ` + layers + `}, "cases": [{"request": {` + read + `}, "expect": "` + expect + `"}]}`
+	}
+	verdicttest.RunFS(t, folder("docs.json", docsPolicy,
+		"absent.json", suite(`"resource": [], "boundary": [], "session": [], "control": []`, "allow"),
+		"level.json", suite(`"control": [["docs.json"], []]`, "implicit_deny"),
+	))
+}
+
+func TestOptionsReachEachPolicy(t *testing.T) {
+	suite := func(sets string) string {
+		return `{` + sets + `"policies": [{"version": "2.0", "statement": [{"effect": "allow", "action": "permid/7", "resource": "*"}]}],
+			"cases": [{"request": {` + read + `}, "expect": "allow"}]}`
+	}
+	sets := func(action string) verdicttest.Option {
+		return verdicttest.WithCompileOptions(verdict.WithActionSets(map[string][]string{"7": {action}}))
+	}
+	verdicttest.RunFS(t, folder("s.json", suite("")), sets("docs:Read"))
+	verdicttest.RunFS(t, folder("s.json", suite(`"actionSets": {"7": ["docs:Read"]}, `)), sets("other:Read"))
+
+	_, err := verdicttest.Load("../examples/testing", verdicttest.WithParseOptions(verdict.WithDialect(verdict.AWS)))
+	assert.ErrorContains(t, err, "reports.json:2:")
+}
+
+func conformanceFiles(t *testing.T) []string {
+	t.Helper()
+	paths, err := filepath.Glob("../testdata/conformance/*/*.json*")
+	require.NoError(t, err)
+	var suites []string
+	for _, path := range paths {
+		if filepath.Base(filepath.Dir(path)) != "refused" {
+			suites = append(suites, path)
+		}
+	}
+	require.NotEmpty(t, suites)
+	return suites
+}
+
+func TestAnyOtherExpectationFailsInEveryConformanceCase(t *testing.T) {
+	wrong := map[string][]string{
+		"allow":         {"deny", "explicit_deny", "implicit_deny", ""},
+		"deny":          {"allow"},
+		"explicit_deny": {"allow", "implicit_deny"},
+		"implicit_deny": {"allow", "explicit_deny"},
+	}
+	for _, path := range conformanceFiles(t) {
+		suites, err := verdicttest.Load(path)
+		require.NoError(t, err)
+		for _, s := range suites {
+			for _, c := range s.Cases {
+				for _, c.Expect = range wrong[c.Expect] {
+					assert.Error(t, c.Check(), "%s:%d passes with %q", path, c.Line, c.Expect)
+				}
+			}
+		}
+	}
+}
+
+func TestRealSuitesFitTheSchema(t *testing.T) {
+	validate := suiteSchema(t)
+	for _, path := range append(conformanceFiles(t), "../examples/testing/suites/reports.json") {
+		data, err := os.ReadFile(path)
+		require.NoError(t, err)
+		if filepath.Ext(path) == ".json" {
+			assert.NoError(t, validate(data), path)
+			continue
+		}
+		for line := range bytes.Lines(data) {
+			assert.NoError(t, validate(line), path)
+		}
+	}
+}
