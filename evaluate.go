@@ -86,7 +86,7 @@ func (s *Set) Evaluate(r Request) Decision {
 	if err := r.check(); err != nil {
 		return Decision{Err: err}
 	}
-	var space actionSpace
+	var space workspace
 	q := newQuery(&r, &space)
 	found := s.judge(&q)
 	return found.decision(&q)

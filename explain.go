@@ -37,7 +37,7 @@ type Trace struct {
 func (s *Set) Explain(r Request) Explanation {
 	e := Explanation{Decision: s.Evaluate(r), Statements: []Trace{}}
 	if !s.isBroken() && r.check() == nil {
-		q := newQuery(&r, new(actionSpace))
+		q := newQuery(&r, new(workspace))
 		e.trace(s, &q, Origin{})
 		e.sort()
 	}
@@ -52,7 +52,7 @@ func (l Layers) Explain(r Request) Explanation {
 	if order == nil || r.check() != nil {
 		return e
 	}
-	q := newQuery(&r, new(actionSpace))
+	q := newQuery(&r, new(workspace))
 	l.focus(&q, order, l.call(&r), dialect.ControlLayer)
 	for i, set := range l.Control {
 		e.trace(set, &q, Origin{Layer: ControlLayer, Level: i + 1})
@@ -63,7 +63,7 @@ func (l Layers) Explain(r Request) Explanation {
 		}
 		l.focus(&q, order, l.call(&r), dialect.Layer(layer))
 		if layerNames[layer] == ResourceLayer && l.decidedAnonymously(&q, e.Decision) {
-			anonymous := anonymousQuery(&r, new(actionSpace))
+			anonymous := anonymousQuery(&r, new(workspace))
 			e.trace(set, &anonymous, Origin{Layer: ResourceLayer})
 		} else {
 			e.trace(set, &q, Origin{Layer: layerNames[layer]})

@@ -56,7 +56,7 @@ func (l Layers) Evaluate(r Request) Decision {
 		return Decision{Origin: Origin{Layer: IdentityLayer}}
 	}
 
-	var space actionSpace
+	var space workspace
 	q := newQuery(&r, &space)
 	facts := dialect.Facts{Call: l.call(&r)}
 	var found [dialect.LayerCount]findings
@@ -190,7 +190,7 @@ func (l *Layers) orAnonymous(r Request, signed Decision) Decision {
 	if l.Resource == nil {
 		return signed
 	}
-	var space actionSpace
+	var space workspace
 	q := anonymousQuery(&r, &space)
 	found := l.Resource.judge(&q)
 	decision := found.decision(&q)
@@ -201,7 +201,7 @@ func (l *Layers) orAnonymous(r Request, signed Decision) Decision {
 	return decision
 }
 
-func anonymousQuery(r *Request, space *actionSpace) query {
+func anonymousQuery(r *Request, space *workspace) query {
 	q := newQuery(r, space)
 	q.principal, q.allowVia = nil, rule.Plain&^rule.Unnamed
 	return q

@@ -24,6 +24,14 @@ type query struct {
 	spareNobody       bool
 	wantGrant         bool // try every allow, to learn how they reach the caller
 
+	*workspace
+}
+
+// A workspace is what a decision writes as it goes. It is behind a pointer
+// because escape analysis does not tell fields apart, and its strings do escape.
+type workspace struct {
+	actionBytes [128]byte // room for any real action
+
 	// Finding a key in any letter case takes a pass over the context.
 	foldedCount int
 	folded      [4]foldedKey
@@ -36,9 +44,6 @@ type foldedKey struct {
 	name   string
 	values value.List
 }
-
-// An actionSpace holds any real action in lower case.
-type actionSpace [128]byte
 
 var (
 	errNoAction   = errors.New("the request has no action")
@@ -56,11 +61,11 @@ func (r *Request) check() error {
 	return nil
 }
 
-func newQuery(r *Request, space *actionSpace) query {
+func newQuery(r *Request, space *workspace) query {
 	return query{
 		principal: r.Principal, action: r.Action, resource: r.Resource, context: r.Context,
-		lowerAction: scratch.String(value.AppendLower(space[:0], r.Action)),
-		allowVia:    rule.Plain, denyVia: rule.Plain,
+		lowerAction: scratch.String(value.AppendLower(space.actionBytes[:0], r.Action)),
+		allowVia:    rule.Plain, denyVia: rule.Plain, workspace: space,
 	}
 }
 

@@ -140,22 +140,41 @@ func (d *Dialect) Operator(name string) *Operator {
 
 // UnknownOperator says that name is not an operator, and what would be.
 func (d *Dialect) UnknownOperator(name string) string {
-	var names, bases []string
+	if advice := d.adviseOnKnownParts(name); advice != "" {
+		return fmt.Sprintf("unknown operator %s; %s", words.Quote(name), advice)
+	}
+	if closest, ok := d.closestOperator(name); ok {
+		return fmt.Sprintf("unknown operator %s; did you mean %q?", words.Quote(name), closest)
+	}
+	var bases []string
 	for _, op := range d.operators.list {
-		names = append(names, op.Name)
 		if op.Qualifier == Unqualified && !op.IfExists {
 			bases = append(bases, op.Name)
 		}
 	}
-	if advice := d.adviseOnKnownParts(name); advice != "" {
-		return fmt.Sprintf("unknown operator %s; %s", words.Quote(name), advice)
-	}
-	if closest, ok := words.Closest(name, names); ok {
-		return fmt.Sprintf("unknown operator %s; did you mean %q?", words.Quote(name), closest)
-	}
 	t := &d.operators
 	return fmt.Sprintf("unknown operator %s; want [%s|%s]BASE[%s], where BASE is %s",
 		words.Quote(name), t.qualifiers[ForAnyValue], t.qualifiers[ForAllValues], t.suffix, words.Or(bases))
+}
+
+// closestOperator keeps a "not", wherever it stands: advice that turned
+// NotStringEquals into StringEquals would reverse the policy.
+func (d *Dialect) closestOperator(name string) (string, bool) {
+	withoutNot := func(name string) string { return strings.Replace(value.Lower(name), "not", "", 1) }
+	negated := len(withoutNot(name)) < len(name)
+	var known []string
+	spelling := map[string]string{}
+	for _, op := range d.operators.list {
+		short := value.Lower(op.Name)
+		if negated {
+			short = withoutNot(op.Name)
+		}
+		if op.Negated || !negated {
+			known, spelling[short] = append(known, short), op.Name
+		}
+	}
+	closest, ok := words.Closest(withoutNot(name), known)
+	return spelling[closest], ok
 }
 
 // adviseOnKnownParts explains a name that is another cloud's, or whose parts do

@@ -1,0 +1,76 @@
+package verdict_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/verdict/verdict"
+)
+
+// refusalWords are what a message must hold for each cause that the corpus names.
+var refusalWords = map[string]string{
+	"trailing comma": "trailing comma", "comment": "comment", "no-break space": "no-break space",
+	"bad Effect": "unknown effect", "unknown operator": "unknown operator", "version 1.0": "unknown version", "no version": `no "Version"`,
+}
+
+func TestRealPolicies(t *testing.T) {
+	for _, cloud := range []verdict.Dialect{verdict.Alibaba, verdict.Tencent, verdict.AWS} {
+		t.Run(string(cloud), func(t *testing.T) {
+			data, err := os.ReadFile("../shared/corpus/" + string(cloud) + ".jsonl")
+			if errors.Is(err, fs.ErrNotExist) {
+				t.Skip("the corpus of real policies is other people's data, and is not beside this checkout")
+			}
+			require.NoError(t, err)
+			var all []*verdict.Policy
+			for line := range bytes.Lines(data) {
+				var doc struct {
+					Path, Text, Why string
+					Valid           bool
+				}
+				require.NoError(t, json.Unmarshal(line, &doc))
+				policy, err := verdict.Parse([]byte(doc.Text), verdict.WithName(doc.Path))
+				if !doc.Valid {
+					assertRefusedFor(t, doc.Why, err)
+					continue
+				}
+				require.NoError(t, err)
+				assert.Equal(t, cloud, policy.Dialect())
+				mustCompile(t, policy)
+				all = append(all, roundTrip(t, policy))
+			}
+			require.NotEmpty(t, all)
+			mustCompile(t, all...)
+		})
+	}
+}
+
+func assertRefusedFor(t *testing.T, why string, err error) {
+	for cause, words := range refusalWords {
+		if strings.Contains(why, cause) {
+			assert.ErrorContains(t, err, words)
+			return
+		}
+	}
+	t.Errorf("the corpus names the new cause %q", why)
+}
+
+// roundTrip stores and reads a policy, and checks that doing so again changes nothing.
+func roundTrip(t *testing.T, policy *verdict.Policy) *verdict.Policy {
+	stored, err := json.Marshal(policy)
+	require.NoError(t, err)
+	read := new(verdict.Policy)
+	require.NoError(t, json.Unmarshal(stored, read))
+	mustCompile(t, read)
+	again, err := json.Marshal(read)
+	require.NoError(t, err)
+	require.Equal(t, string(stored), string(again))
+	return read
+}

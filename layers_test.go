@@ -1,0 +1,98 @@
+package verdict_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/verdict/verdict"
+)
+
+var everyVersion = []string{alibabaVersion, tencentVersion, jdVersion, awsVersion}
+
+var signed = verdict.Request{Principal: []string{"alice"}, Action: "docs:Read", Resource: "docs/1"}
+
+func TestLayersFailClosed(t *testing.T) {
+	assert.Equal(t, verdict.ImplicitDeny, verdict.Layers{}.Evaluate(signed).Outcome)
+	for i, version := range everyVersion {
+		open, empty := setOf(t, version, allowAll), verdict.Union()
+		foreign := setOf(t, everyVersion[(i+1)%len(everyVersion)], allowAll)
+		for name, tt := range map[string]struct {
+			spoil func(*verdict.Layers)
+			layer verdict.Layer
+			err   string
+		}{
+			"nil level":                          {func(l *verdict.Layers) { l.Control = []*verdict.Set{open, nil} }, "", "nil"},
+			"union with nil":                     {func(l *verdict.Layers) { l.Session = verdict.Union(open, nil) }, "", "nil"},
+			"mixed layers":                       {func(l *verdict.Layers) { l.Boundary = foreign }, "", "more than one dialect"},
+			"mixed level":                        {func(l *verdict.Layers) { l.Control = []*verdict.Set{foreign} }, "", "more than one dialect"},
+			"mixed set":                          {func(l *verdict.Layers) { l.Identity = verdict.Union(open, foreign) }, "", "more than one dialect"},
+			"empty identity":                     {func(l *verdict.Layers) { l.Identity = empty }, verdict.IdentityLayer, ""},
+			"empty boundary":                     {func(l *verdict.Layers) { l.Boundary = empty }, verdict.BoundaryLayer, ""},
+			"empty session":                      {func(l *verdict.Layers) { l.Session = empty }, verdict.SessionLayer, ""},
+			"empty level":                        {func(l *verdict.Layers) { l.Control = []*verdict.Set{empty} }, verdict.ControlLayer, ""},
+			"account not stated":                 {func(l *verdict.Layers) { l.SameAccount = false }, verdict.ResourceLayer, ""},
+			"resource allow without a principal": {func(l *verdict.Layers) { l.Identity, l.Resource = nil, open }, verdict.ResourceLayer, ""},
+		} {
+			t.Run(version+"/"+name, func(t *testing.T) {
+				layers := verdict.Layers{Identity: open, SameAccount: true}
+				assert.True(t, layers.Evaluate(signed).Allowed())
+				tt.spoil(&layers)
+				d := layers.Evaluate(signed)
+				assert.Equal(t, verdict.ImplicitDeny, d.Outcome)
+				assert.Equal(t, tt.layer, d.Layer)
+				assert.Equal(t, d, layers.Explain(signed).Decision)
+				if tt.err == "" {
+					assert.NoError(t, d.Err)
+				} else {
+					assert.ErrorContains(t, d.Err, tt.err)
+				}
+			})
+		}
+	}
+}
+
+func TestAResourceDenyNeedsNoPrincipal(t *testing.T) {
+	for _, version := range everyVersion {
+		layers := verdict.Layers{Identity: setOf(t, version, allowAll), Resource: setOf(t, version, denyAll), SameAccount: true}
+		assert.Equal(t, "explicit_deny by statement 1 (line 1) in the resource layer", layers.Evaluate(signed).String(), version)
+	}
+}
+
+func TestTheDecisionNamesTheLevelOfControl(t *testing.T) {
+	for version, want := range map[string]string{
+		alibabaVersion: "implicit_deny because level 3 of the control layer allows nothing here",
+		awsVersion:     "explicit_deny by statement 1 (line 1) in level 2 of the control layer",
+	} {
+		open := setOf(t, version, allowAll)
+		layers := verdict.Layers{Identity: open, SameAccount: true, Control: []*verdict.Set{{}, setOf(t, version, denyAll), {}, open}}
+		assert.Equal(t, want, layers.Evaluate(signed).String())
+	}
+}
+
+func TestTheGrantThatCountedDecides(t *testing.T) {
+	const user = "arn:aws:iam::111111111111:user/alice"
+	grant := func(to string) string {
+		return `{"Effect": "Allow", "Action": "*", "Principal": {"AWS": "` + to + `"}}`
+	}
+	layers := verdict.Layers{Resource: setOf(t, awsVersion, grant("111111111111")+","+grant(user)), SameAccount: true}
+	d := layers.Evaluate(verdict.Request{Principal: []string{user}, Action: "a", Resource: "r"})
+	assert.Equal(t, "allow by statement 2 (line 1) in the resource layer", d.String())
+}
+
+func TestAnUnknownInEitherGrantingLayerIsReported(t *testing.T) {
+	unsure := setOf(t, awsVersion, `{"Principal": "*", `+allowIf(`"Bool": {"k": true}`)[1:])
+	for _, layers := range []verdict.Layers{{Identity: unsure}, {Resource: unsure}, {Identity: &verdict.Set{}, Resource: unsure}} {
+		layers.SameAccount = true
+		assertDeniedWithError(t, layers.Evaluate(askWith(verdict.Context{"k": "maybe"})), verdict.ImplicitDeny, "k cannot be read")
+	}
+}
+
+func TestExplainFollowsTencentsAnonymousResult(t *testing.T) {
+	layers := verdict.Layers{Resource: setOf(t, tencentVersion, `{"effect": "allow", "action": "*", "principal": {"qcs": "qcs::cam::anyone:anyone"}}`)}
+	for _, r := range []verdict.Request{signed, askWith(nil)} {
+		e := layers.Explain(r)
+		assert.True(t, e.Decision.Allowed())
+		assert.True(t, e.Statements[0].Applied)
+	}
+}

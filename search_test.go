@@ -1,0 +1,133 @@
+package verdict
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/verdict/verdict/internal/index"
+	"github.com/verdict/verdict/internal/rule"
+)
+
+// A family is statements that differ in one respect. In each text, # stands for
+// the number of a statement, and the request is the one that it allows.
+type family struct {
+	name, version, members, attachedTo string
+	principal, action, resource, value string
+}
+
+var families = []family{
+	{name: "attachment", version: "1", attachedTo: "user/#", principal: "user/#"},
+	{name: "principal", version: "1", members: `"Principal": "user/#"`, principal: "user/#"},
+	{name: "account in any case", version: "1", members: `"Principal": {"RAM": "acs:ram::#:root"}`, principal: "acs:ram::#:user/Bob"},
+	{name: "AWS account", version: "2012-10-17", members: `"Principal": {"AWS": "0000000#"}`, principal: "arn:aws:iam::0000000#:user/bob"},
+	{name: "action", version: "1", members: `"Action": "svc:Do#"`, action: "SVC:do#"},
+	{name: "action prefix", version: "2.0", members: `"Action": "name/svc#:Get*"`, action: "name/svc#:GetObject"},
+	{name: "action suffix", version: "3", members: `"Action": "*:Get#"`, action: "svc:Get#"},
+	{name: "Alibaba resource", version: "1", members: `"Resource": "acs:oss:*:*:b#/*"`, resource: "acs:oss:cn:1:b#/k"},
+	{name: "Alibaba account", version: "1", members: `"Resource": "acs:oss:*:#:*"`, resource: "acs:oss:cn:#:b/k"},
+	{name: "mixed resources", version: "1", members: `"Resource": ["docs/#", "acs:oss:*:*:b#/*"]`, resource: "docs/#"},
+	{name: "Tencent resource", version: "2.0", members: `"Resource": "qcs::cos:::b#-125/*"`, resource: "qcs::cos:gz::prefix//125/b#/k"},
+	{name: "both COS spellings", version: "2.0", members: `"Resource": ["qcs::cos::*:b#-1/*", "qcs::cos::*:prefix//1/c#/*"]`, resource: "qcs::cos:gz:uid/1:c#-1/k"},
+	{name: "AWS bucket", version: "2012-10-17", members: `"Resource": "arn:aws:s3:::b#/*"`, resource: "arn:aws:s3:::b#/k"},
+	{name: "AWS table", version: "2012-10-17", members: `"Resource": "arn:aws:dynamodb:*:*:table/t#"`, resource: "arn:aws:dynamodb:eu:1:table/t#"},
+	{name: "equal value", version: "1", members: `"Condition": {"StringEquals": {"k": "v#"}}`, value: "v#"},
+	{name: "value in any case", version: "3", members: `"Condition": {"StringEqualsIgnoreCase": {"K": "v#"}}`, value: "V#"},
+	{name: "like value", version: "2012-10-17", members: `"Condition": {"ArnLike": {"k": "arn:*:s:*:#:*"}}`, value: "arn:aws:s:eu:#:x"},
+}
+
+func numbered(text string, i int) string {
+	return strings.ReplaceAll(text, "#", fmt.Sprintf("%05d", i))
+}
+
+func (f family) set(tb testing.TB, size int) *Set {
+	statement := `{"Effect": "Allow"`
+	for _, member := range []string{`"Action"`, `"Resource"`} {
+		if !strings.HasPrefix(f.members, member) {
+			statement += "," + member + `: "*"`
+		}
+	}
+	statement = strings.TrimSuffix(statement+","+f.members, ",") + "}"
+	policies := make([]*Policy, size)
+	for i := range policies {
+		p, err := Parse([]byte(`{"Version": "` + f.version + `", "Statement": ` + numbered(statement, i) + `}`))
+		require.NoError(tb, err)
+		if policies[i], p.Name = p, fmt.Sprint(i); f.attachedTo != "" {
+			p.AttachedTo = []string{numbered(f.attachedTo, i)}
+		}
+	}
+	set, err := Compile(policies)
+	require.NoError(tb, err)
+	return set
+}
+
+func (f family) request(i int) Request {
+	or := func(text, otherwise string) string {
+		if text == "" {
+			return otherwise
+		}
+		return numbered(text, i)
+	}
+	return Request{
+		Principal: []string{or(f.principal, "bob")}, Action: or(f.action, "svc:Get"), Resource: or(f.resource, "r"),
+		Context: Context{"k": or(f.value, "v")},
+	}
+}
+
+// candidates counts the statements that a search may check.
+func candidates(x *index.Index, q *query, node index.Node) int {
+	count := len(x.IDs(node))
+	for i := range x.Splits(node) {
+		var children []index.Node
+		if split := &x.Splits(node)[i]; split.Probe.Key.Source == rule.FromPrincipal {
+			children = split.Find(nil, q.principal[0])
+		} else {
+			children = q.children(split, nil)
+		}
+		for _, child := range children {
+			count += candidates(x, q, child)
+		}
+	}
+	return count
+}
+
+func TestTheIndexTellsStatementsApartByWhateverDiffers(t *testing.T) {
+	for _, f := range families {
+		t.Run(f.name, func(t *testing.T) {
+			set := f.set(t, 300)
+			x := &set.parts[0].index
+			for i := range 300 {
+				r := f.request(i)
+				q := newQuery(&r, new(workspace))
+				require.Equal(t, fmt.Sprint(i), set.Evaluate(r).Policy)
+				require.LessOrEqual(t, candidates(x, &q, x.Root), 2)
+			}
+			assert.False(t, set.Evaluate(f.request(300)).Allowed())
+		})
+	}
+}
+
+// BenchmarkEvaluate shows how little a decision grows from 100 statements to 10,000.
+func BenchmarkEvaluate(b *testing.B) {
+	for _, f := range families {
+		for _, size := range []int{100, 10_000} {
+			b.Run(fmt.Sprintf("%s/%d", f.name, size), func(b *testing.B) {
+				set, random := f.set(b, size), rand.New(rand.NewPCG(1, 1))
+				requests := make([]Request, 1024)
+				for i := range requests {
+					requests[i] = f.request(random.IntN(size))
+				}
+				b.ReportAllocs()
+				for i := 0; b.Loop(); i++ {
+					if !set.Evaluate(requests[i%len(requests)]).Allowed() {
+						b.Fatal("denied")
+					}
+				}
+			})
+		}
+	}
+}
