@@ -30,6 +30,7 @@ a wrong call or input that cannot be used.`,
 	root.AddCommand(newEvalCommand())
 	root.AddCommand(newFmtCommand())
 	root.AddCommand(newTestCommand())
+	root.AddCommand(newServeCommand())
 
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usageErrorf(cmd, "%w", err) })
 	return root

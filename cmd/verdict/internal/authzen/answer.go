@@ -1,0 +1,129 @@
+package authzen
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/words"
+)
+
+func (a API) single(out []byte, r *http.Request, body *jsontree.Node) ([]byte, error) {
+	request, err := question{}.with(body).request()
+	if err != nil {
+		return nil, err
+	}
+	decision := a.Policies().Evaluate(request)
+	a.Record(r, request, decision)
+	return appendDecision(out, decision), nil
+}
+
+func (a API) batch(out []byte, r *http.Request, body *jsontree.Node) ([]byte, error) {
+	semantic, err := readSemantic(body)
+	if err != nil {
+		return nil, err
+	}
+	list := member(body, "evaluations")
+	if list != nil && list.Kind != jsontree.Array {
+		return nil, wrongKind("evaluations", list, jsontree.Array)
+	}
+	if list == nil || len(list.Items) == 0 {
+		return a.single(out, r, body)
+	}
+	defaults := question{}.with(body)
+	if err := checkBatch(defaults, list.Items); err != nil {
+		return nil, err
+	}
+
+	policies := a.Policies()
+	out = append(out, `{"evaluations":[`...)
+	for i := range list.Items {
+		request, err := defaults.with(&list.Items[i]).request()
+		decision := verdict.Decision{Err: err}
+		if err == nil {
+			decision = policies.Evaluate(request)
+		}
+		a.Record(r, request, decision)
+		if i > 0 {
+			out = append(out, ',')
+		}
+		out = appendDecision(out, decision)
+		if semantic.stopsAt(decision) {
+			break
+		}
+	}
+	return append(out, "]}"...), nil
+}
+
+// checkBatch finds the faults of a whole call, before any item is decided.
+func checkBatch(defaults question, items []jsontree.Node) error {
+	if len(items) > MaxBatch {
+		return fmt.Errorf("evaluations has %d items, over the limit of %d", len(items), MaxBatch)
+	}
+	for _, n := range defaults.members() {
+		if n != nil && n.Kind != jsontree.Object {
+			return wrongKind(n.Name, n, jsontree.Object)
+		}
+	}
+	size := 0
+	for i := range items {
+		if items[i].Kind != jsontree.Object {
+			return wrongKind(fmt.Sprintf("evaluations[%d]", i), &items[i], jsontree.Object)
+		}
+		size += defaults.with(&items[i]).size()
+	}
+	if size > MaxExpanded {
+		return errBatchTooLarge
+	}
+	return nil
+}
+
+// A semantic says where a batch stops.
+type semantic string
+
+const (
+	executeAll          = "execute_all"
+	denyOnFirstDeny     = "deny_on_first_deny"
+	permitOnFirstPermit = "permit_on_first_permit"
+)
+
+func (s semantic) stopsAt(d verdict.Decision) bool {
+	if d.Allowed() {
+		return s == permitOnFirstPermit
+	}
+	return s == denyOnFirstDeny
+}
+
+func readSemantic(body *jsontree.Node) (semantic, error) {
+	const name = "options.evaluations_semantic"
+	options := member(body, "options")
+	if options != nil && options.Kind != jsontree.Object {
+		return "", wrongKind("options", options, jsontree.Object)
+	}
+	n := member(options, "evaluations_semantic")
+	switch {
+	case n == nil:
+		return executeAll, nil
+	case n.Kind != jsontree.String:
+		return "", wrongKind(name, n, jsontree.String)
+	case n.Text == executeAll, n.Text == denyOnFirstDeny, n.Text == permitOnFirstPermit:
+		return semantic(n.Text), nil
+	}
+	known := []string{executeAll, denyOnFirstDeny, permitOnFirstPermit}
+	return "", fmt.Errorf("unknown %s %s; %s", name, words.Quote(n.Text), words.Advise(n.Text, known))
+}
+
+// appendDecision names no policy, but tells the caller what was wrong with its
+// input if that led to the denial.
+func appendDecision(out []byte, d verdict.Decision) []byte {
+	switch {
+	case d.Allowed():
+		return append(out, `{"decision":true}`...)
+	case d.Err == nil:
+		return append(out, `{"decision":false}`...)
+	}
+	message, _ := json.Marshal(d.Err.Error()) // a string cannot fail
+	return fmt.Appendf(out, `{"decision":false,"context":{"error":{"status":%d,"message":%s}}}`, http.StatusBadRequest, message)
+}

@@ -1,0 +1,153 @@
+// Package authzen serves the evaluation calls of the OpenID AuthZEN
+// Authorization API 1.0. It leaves routing and authentication to its user.
+package authzen
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"mime"
+	"net/http"
+	"strings"
+	"sync"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/jsontree"
+)
+
+// The paths that the specification gives.
+const (
+	EvaluationPath    = "/access/v1/evaluation"
+	EvaluationsPath   = "/access/v1/evaluations"
+	ConfigurationPath = "/.well-known/authzen-configuration"
+)
+
+// The limits on one call.
+const (
+	MaxBody  = 1 << 20 // bytes
+	MaxDepth = 32      // lists and objects inside one another
+	MaxBatch = 1000    // items
+
+	// MaxExpanded bounds a batch with its defaults written out in every item,
+	// which is what the work depends on.
+	MaxExpanded = 8 << 20
+)
+
+// An API answers calls. It is safe for concurrent use.
+type API struct {
+	// Policies is asked once for each call, so that a batch sees one set.
+	Policies func() verdict.Evaluator
+
+	// Record is told of every decision, those on unusable items included.
+	Record func(*http.Request, verdict.Request, verdict.Decision)
+}
+
+// Evaluation answers a POST to [EvaluationPath].
+func (a API) Evaluation(w http.ResponseWriter, r *http.Request) { serve(w, r, a.single) }
+
+// Evaluations answers a POST to [EvaluationsPath].
+func (a API) Evaluations(w http.ResponseWriter, r *http.Request) { serve(w, r, a.batch) }
+
+// Configuration writes the well-known document of the server at base.
+func Configuration(w http.ResponseWriter, base string) {
+	root := strings.TrimSuffix(base, "/")
+	document, _ := json.Marshal(map[string]string{ // strings cannot fail
+		"policy_decision_point":       base,
+		"access_evaluation_endpoint":  root + EvaluationPath,
+		"access_evaluations_endpoint": root + EvaluationsPath,
+	})
+	writeJSON(w, document)
+}
+
+// A tooLarge is answered 413. Any other error is the caller's too, and a 400.
+type tooLarge string
+
+func (e tooLarge) Error() string { return string(e) }
+
+var (
+	errBodyTooLarge  = tooLarge(fmt.Sprintf("the body is over the limit of %d bytes", MaxBody))
+	errBatchTooLarge = tooLarge(fmt.Sprintf("with its defaults written out in every item, the batch is over the limit of %d bytes", MaxExpanded))
+)
+
+// An answerer appends the answer to a call's body to out.
+type answerer func(out []byte, r *http.Request, body *jsontree.Node) ([]byte, error)
+
+var buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+
+func serve(w http.ResponseWriter, r *http.Request, answer answerer) {
+	const maxKept = 64 << 10
+	buffer := buffers.Get().(*bytes.Buffer)
+	defer func() {
+		if buffer.Reset(); buffer.Cap() <= maxKept {
+			buffers.Put(buffer)
+		}
+	}()
+	if err := receive(w, r, buffer); err != nil {
+		w.Header().Set("Connection", "close") // or net/http would wait for the rest of the body
+		refuse(w, err)
+		return
+	}
+	body, err := readBody(buffer.Bytes())
+	if err != nil {
+		refuse(w, err)
+		return
+	}
+	out, err := answer(buffer.AvailableBuffer(), r, body)
+	if err != nil {
+		refuse(w, err)
+		return
+	}
+	writeJSON(w, out)
+}
+
+func receive(w http.ResponseWriter, r *http.Request, into *bytes.Buffer) error {
+	if !isJSON(r.Header.Get("Content-Type")) {
+		return errors.New("the Content-Type must be application/json")
+	}
+	if r.ContentLength > MaxBody {
+		return errBodyTooLarge
+	}
+	if _, err := into.ReadFrom(http.MaxBytesReader(w, r.Body, MaxBody)); err != nil {
+		if errors.As(err, new(*http.MaxBytesError)) {
+			return errBodyTooLarge
+		}
+		return fmt.Errorf("the body did not arrive whole: %w", err)
+	}
+	return nil
+}
+
+func isJSON(contentType string) bool {
+	if contentType == "application/json" {
+		return true
+	}
+	media, _, err := mime.ParseMediaType(contentType)
+	return err == nil && media == "application/json"
+}
+
+func readBody(data []byte) (*jsontree.Node, error) {
+	doc, faults := jsontree.Read(data, MaxDepth)
+	switch {
+	case len(faults) > 0:
+		line, column := doc.Locate(faults[0].Offset)
+		return nil, fmt.Errorf("line %d, column %d: %s", line, column, faults[0].Message)
+	case doc.Text != string(data):
+		return nil, errors.New("the body must be UTF-8 without a byte-order mark")
+	case doc.Root.Kind != jsontree.Object:
+		return nil, wrongKind("the body", &doc.Root, jsontree.Object)
+	}
+	return &doc.Root, nil
+}
+
+func refuse(w http.ResponseWriter, err error) {
+	status := http.StatusBadRequest
+	if errors.As(err, new(tooLarge)) {
+		status = http.StatusRequestEntityTooLarge
+	}
+	http.Error(w, err.Error(), status)
+}
+
+func writeJSON(w http.ResponseWriter, document []byte) {
+	w.Header().Set("Content-Type", "application/json")
+	_, _ = w.Write(append(document, '\n')) // a caller that has gone needs no answer
+}

@@ -1,0 +1,160 @@
+// Package forwardauth answers the checks that a reverse proxy sends before it
+// passes a client's request on. It rebuilds that request from one family of
+// headers and gives it to the gateway middleware.
+package forwardauth
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strings"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/gateway"
+	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/words"
+)
+
+// Path is where checks are sent. Envoy appends the client's path to it.
+const Path = "/check"
+
+// A family names the headers in which a proxy describes the client's request. A
+// client can send any of the others, so none is ever a fallback.
+type family struct{ method, uri, host string }
+
+// inline is the family of a proxy whose check is a copy of the request.
+var inline family
+
+var families = map[string]family{
+	"caddy":   {"X-Forwarded-Method", "X-Forwarded-Uri", "X-Forwarded-Host"},
+	"envoy":   inline,
+	"nginx":   {"X-Original-Method", "X-Original-URI", "X-Forwarded-Host"},
+	"traefik": {"X-Forwarded-Method", "X-Forwarded-Uri", "X-Forwarded-Host"},
+}
+
+// A Recorder is told of every decision. The HTTP request is the client's as far
+// as the check made it known.
+type Recorder func(*http.Request, verdict.Request, verdict.Decision)
+
+type checker struct {
+	family    family
+	proxies   value.Blocks
+	needsHost bool // some route names one
+	record    Recorder
+	guarded   http.Handler
+}
+
+// ServeHTTP answers 200, 401 or 403 and nothing else: nginx turns other statuses
+// into a 500, and Envoy allows on 200 alone.
+func (c *checker) ServeHTTP(w http.ResponseWriter, check *http.Request) {
+	if check.ContentLength != 0 {
+		// nginx can announce a body that it never sends, and net/http waits for one
+		// before it answers, unless the connection is to be closed.
+		w.Header().Set("Connection", "close")
+	}
+	original, err := c.original(check)
+	if err != nil {
+		c.record(check, verdict.Request{}, verdict.Decision{Err: err})
+		http.Error(w, http.StatusText(http.StatusForbidden), http.StatusForbidden)
+		return
+	}
+	c.guarded.ServeHTTP(w, original)
+}
+
+// original rebuilds the client's request, as if the proxy had passed it on.
+func (c *checker) original(check *http.Request) (*http.Request, error) {
+	peer, _ := netip.ParseAddrPort(check.RemoteAddr)
+	if !c.proxies.Contains(peer.Addr().WithZone("").Unmap()) {
+		return nil, fmt.Errorf("the check comes from %s, which is not among trustedProxies", peer.Addr())
+	}
+	method, uri, host, err := c.describe(check)
+	if err != nil {
+		return nil, err
+	}
+	if c.needsHost && host == "" {
+		return nil, errors.New("the check names no host")
+	}
+	if strings.ContainsAny(method, ", \t") || strings.ContainsAny(host, ", \t") {
+		return nil, errors.New("the check names several methods or hosts")
+	}
+	path, _, _ := strings.Cut(uri, "?")
+	target, err := url.ParseRequestURI(path) // url.Parse would take //admin for a host
+	if err != nil || !strings.HasPrefix(path, "/") {
+		return nil, fmt.Errorf("the client's path %s cannot be read", words.Quote(path))
+	}
+	return &http.Request{Method: method, URL: target, Host: host, Header: check.Header, RemoteAddr: check.RemoteAddr}, nil
+}
+
+func (c *checker) describe(check *http.Request) (method, uri, host string, err error) {
+	if c.family == inline {
+		uri, ok := strings.CutPrefix(check.RequestURI, Path)
+		if !ok {
+			return "", "", "", fmt.Errorf("the check's path does not start with %s as written", Path)
+		}
+		return check.Method, uri, check.Host, nil
+	}
+	if check.URL.Path != Path {
+		// Envoy would land here with the client's own X-Forwarded-Uri.
+		return "", "", "", fmt.Errorf(`the check's path goes on after %s, which only the proxy "envoy" may do`, Path)
+	}
+	if method, err = required(check.Header, c.family.method); err != nil {
+		return "", "", "", err
+	}
+	if uri, err = required(check.Header, c.family.uri); err != nil {
+		return "", "", "", err
+	}
+	if c.needsHost {
+		host, err = required(check.Header, c.family.host)
+	}
+	return method, uri, host, err
+}
+
+func required(header http.Header, name string) (string, error) {
+	text, err := atMostOne(header, name)
+	if err == nil && text == "" {
+		return "", fmt.Errorf("the check has no %s header", name)
+	}
+	return text, err
+}
+
+func atMostOne(header http.Header, name string) (string, error) {
+	if len(header.Values(name)) > 1 {
+		return "", fmt.Errorf("the check repeats the %s header", name)
+	}
+	return header.Get(name), nil
+}
+
+// A caller says where the proxy puts the names of the client.
+type caller struct {
+	header, prefix            string
+	groupsHeader, groupPrefix string
+	anonymous                 bool // a request without the header is still judged
+	joined                    bool // the proxy joins repeated headers with commas
+}
+
+func (c caller) names(r *http.Request) ([]string, error) {
+	name, err := atMostOne(r.Header, c.header)
+	switch {
+	case err != nil:
+		return nil, err
+	case c.joined && strings.Contains(name, ","):
+		return nil, fmt.Errorf("the %s header has a comma, so it may have been repeated", c.header)
+	case name == "" && c.anonymous:
+		return nil, nil
+	case name == "":
+		return nil, fmt.Errorf("%w: the check has no %s header", gateway.ErrNoCredentials, c.header)
+	}
+	groups, err := atMostOne(r.Header, c.groupsHeader)
+	if err != nil {
+		return nil, err
+	}
+	names := []string{c.prefix + name}
+	for group := range strings.SplitSeq(groups, ",") {
+		if group = strings.Trim(group, " \t"); group != "" {
+			names = append(names, c.groupPrefix+group)
+		}
+	}
+	return names, nil
+}

@@ -1,0 +1,112 @@
+package server
+
+import (
+	"cmp"
+	"io"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/authzen"
+	"github.com/verdict/verdict/cmd/verdict/internal/forwardauth"
+)
+
+// requestIDHeader is X-Request-ID as net/http keys it.
+const requestIDHeader = "X-Request-Id"
+
+type endpoint struct {
+	methods []string
+	serve   http.HandlerFunc
+}
+
+func (s *Server) mount() {
+	get, post := []string{http.MethodGet, http.MethodHead}, []string{http.MethodPost}
+	api := authzen.API{Policies: func() verdict.Evaluator { return s.policies.Set() }, Record: s.recorder(apiAuthZEN)}
+	s.checkLatency = s.metrics.latency.WithLabelValues(apiForwardAuth)
+	s.endpoints = map[string]endpoint{
+		// The socket is open only while there is a good set of policies, so to answer
+		// at all is to be ready. A failed reload must not take every copy out of service.
+		"/healthz": {get, sayOK},
+		"/readyz":  {get, sayOK},
+		"/metrics": {get, s.metrics.handler().ServeHTTP},
+
+		authzen.EvaluationPath:    {post, s.forServices(api.Evaluation)},
+		authzen.EvaluationsPath:   {post, s.forServices(api.Evaluations)},
+		authzen.ConfigurationPath: {get, s.configuration},
+	}
+	if base, err := url.Parse(s.config.PublicURL); err == nil {
+		s.endpoints[authzen.ConfigurationPath+strings.TrimSuffix(base.Path, "/")] = endpoint{get, s.configuration}
+	}
+}
+
+// ServeHTTP does without a ServeMux, which would redirect the unclean paths that
+// Envoy's checks can have.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if id, ok := r.Header[requestIDHeader]; ok {
+		w.Header()[requestIDHeader] = id
+	}
+	if rest, ok := strings.CutPrefix(r.URL.Path, forwardauth.Path); ok && (rest == "" || rest[0] == '/') {
+		s.check(w, r)
+		return
+	}
+	switch e, ok := s.endpoints[r.URL.Path]; {
+	case !ok:
+		refuse(w, r, http.StatusNotFound, "no such endpoint")
+	case !slices.Contains(e.methods, r.Method):
+		w.Header().Set("Allow", strings.Join(e.methods, ", "))
+		refuse(w, r, http.StatusMethodNotAllowed, "use "+e.methods[0])
+	default:
+		e.serve(w, r)
+	}
+}
+
+func (s *Server) check(w http.ResponseWriter, r *http.Request) {
+	check := s.settings.Load().check
+	if check == nil {
+		refuse(w, r, http.StatusNotFound, "forward auth needs --routes")
+		return
+	}
+	start := time.Now()
+	check.ServeHTTP(w, r)
+	s.checkLatency.Observe(time.Since(start).Seconds())
+}
+
+// forServices guards a call whose caller is believed about everything.
+func (s *Server) forServices(serve http.HandlerFunc) http.HandlerFunc {
+	latency := s.metrics.latency.WithLabelValues(apiAuthZEN)
+	return func(w http.ResponseWriter, r *http.Request) {
+		switch {
+		case !s.servesAuthZEN():
+			refuse(w, r, http.StatusForbidden, errNeedsToken.Error())
+		case !s.settings.Load().admits(r):
+			w.Header().Set("WWW-Authenticate", `Bearer realm="verdict"`)
+			refuse(w, r, http.StatusUnauthorized, "the bearer token is missing or wrong")
+		default:
+			start := time.Now()
+			serve(w, r)
+			latency.Observe(time.Since(start).Seconds())
+		}
+	}
+}
+
+func (s *Server) configuration(w http.ResponseWriter, r *http.Request) {
+	if !s.servesAuthZEN() {
+		refuse(w, r, http.StatusForbidden, errNeedsToken.Error())
+		return
+	}
+	authzen.Configuration(w, cmp.Or(s.config.PublicURL, s.scheme()+"://"+r.Host))
+}
+
+func sayOK(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") }
+
+// refuse answers at once: net/http would first wait for an unread body, unless
+// the connection is to be closed.
+func refuse(w http.ResponseWriter, r *http.Request, status int, message string) {
+	if r.ContentLength != 0 {
+		w.Header().Set("Connection", "close")
+	}
+	http.Error(w, message, status)
+}

@@ -1,0 +1,135 @@
+package server
+
+import (
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/verdict/verdict"
+)
+
+// These and the outcomes are the only values of labels, so that no request can
+// add a series.
+const (
+	apiAuthZEN     = "authzen"
+	apiForwardAuth = "forward_auth"
+
+	sourcePolicies = "policies"
+	sourceSettings = "settings"
+)
+
+type metrics struct {
+	registry *prometheus.Registry
+
+	decisions, decisionErrors *prometheus.CounterVec
+	latency                   *prometheus.HistogramVec
+	reloads, reloadFailures   *prometheus.CounterVec
+	stale                     *prometheus.GaugeVec
+	logFailures               prometheus.Counter
+}
+
+func newMetrics() *metrics {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	factory := promauto.With(registry)
+	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
+		return factory.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
+	}
+	m := &metrics{
+		registry:       registry,
+		decisions:      counter("verdict_decisions_total", "Decisions, each item of a batch counted.", "api", "outcome"),
+		decisionErrors: counter("verdict_decision_errors_total", "Denials caused by a request that could not be judged.", "api"),
+		reloads:        counter("verdict_reloads_total", "Reloads, failed ones included.", "source"),
+		reloadFailures: counter("verdict_reload_failures_total", "Reloads that left the last good state in force.", "source"),
+		logFailures:    counter("verdict_decision_log_failures_total", "Decisions that could not be written to the log.").WithLabelValues(),
+		stale: factory.NewGaugeVec(prometheus.GaugeOpts{
+			Name: "verdict_stale", Help: "1 if the latest reload failed, else 0.",
+		}, []string{"source"}),
+		latency: factory.NewHistogramVec(prometheus.HistogramOpts{
+			Name: "verdict_request_duration_seconds", Help: "Time taken to read and answer a check or an evaluation call.",
+			Buckets: prometheus.ExponentialBuckets(4e-6, 4, 10),
+		}, []string{"api"}),
+	}
+	// A series that starts at zero lets a rate see its first step.
+	for _, source := range []string{sourcePolicies, sourceSettings} {
+		m.reloads.WithLabelValues(source)
+		m.reloadFailures.WithLabelValues(source)
+		m.stale.WithLabelValues(source)
+	}
+	return m
+}
+
+func (m *metrics) handler() http.Handler {
+	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{MaxRequestsInFlight: 8})
+}
+
+func (m *metrics) reloaded(source string, err error) {
+	if err != nil {
+		m.reloadFailures.WithLabelValues(source).Inc()
+		m.stale.WithLabelValues(source).Set(1)
+	} else {
+		m.stale.WithLabelValues(source).Set(0)
+	}
+	m.reloads.WithLabelValues(source).Inc()
+}
+
+// recorder returns the function that counts and logs the decisions of an API.
+func (s *Server) recorder(api string) func(*http.Request, verdict.Request, verdict.Decision) {
+	byOutcome := map[verdict.Outcome]prometheus.Counter{}
+	for _, outcome := range []verdict.Outcome{verdict.ImplicitDeny, verdict.ExplicitDeny, verdict.Allowed} {
+		byOutcome[outcome] = s.metrics.decisions.WithLabelValues(api, outcome.String())
+	}
+	failed := s.metrics.decisionErrors.WithLabelValues(api)
+	return func(r *http.Request, q verdict.Request, d verdict.Decision) {
+		byOutcome[d.Outcome].Inc()
+		if d.Err != nil {
+			failed.Inc()
+		}
+		if log := s.config.DecisionLog; log != nil && log.Handle(r.Context(), logRecord(api, r, q, d)) != nil {
+			s.metrics.logFailures.Inc()
+		}
+	}
+}
+
+// logRecord leaves out the query and the context, where secrets travel, and what
+// is empty. It cuts long text, which a batch would repeat for every item.
+func logRecord(api string, r *http.Request, q verdict.Request, d verdict.Decision) slog.Record {
+	const maxText = 2048
+	record := slog.NewRecord(time.Now(), slog.LevelInfo, "decision", 0)
+	add := func(key, text string) {
+		if len(text) > maxText {
+			text = text[:maxText] + "…"
+		}
+		if text != "" {
+			record.AddAttrs(slog.String(key, text))
+		}
+	}
+	add("api", api)
+	add("request_id", r.Header.Get(requestIDHeader))
+	if api == apiForwardAuth {
+		source, _ := q.Context["aws:SourceIp"].(string)
+		add("source", source)
+		add("method", r.Method)
+		add("path", r.URL.Path)
+	}
+	if len(q.Principal) > 0 {
+		record.AddAttrs(slog.Any("principal", q.Principal))
+	}
+	add("action", q.Action)
+	add("resource", q.Resource)
+	add("outcome", d.Outcome.String())
+	add("policy", d.Policy)
+	if d.Statement > 0 {
+		record.AddAttrs(slog.Int("statement", d.Statement))
+	}
+	add("sid", d.Sid)
+	if d.Err != nil {
+		add("error", d.Err.Error())
+	}
+	return record
+}

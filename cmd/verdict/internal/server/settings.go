@@ -1,0 +1,65 @@
+package server
+
+import (
+	"crypto/subtle"
+	"crypto/tls"
+	"fmt"
+	"net/http"
+	"os"
+	"strings"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/forwardauth"
+)
+
+// settings is what the files of a Config hold. It is replaced whole.
+type settings struct {
+	check       http.Handler // nil without a routes file
+	token       []byte       // nil without a token file
+	certificate tls.Certificate
+}
+
+func (s *Server) loadSettings() (err error) {
+	c, next := s.config, new(settings)
+	if c.Routes != "" {
+		data, err := os.ReadFile(c.Routes)
+		if err != nil {
+			return fmt.Errorf("--routes: %w", err)
+		}
+		if next.check, err = forwardauth.New(c.Routes, data, s.policies, s.recorder(apiForwardAuth)); err != nil {
+			return err
+		}
+	}
+	if c.Token != "" {
+		if next.token, err = readToken(c.Token); err != nil {
+			return fmt.Errorf("--token-file: %w", err)
+		}
+	}
+	if c.TLSCert != "" {
+		if next.certificate, err = tls.LoadX509KeyPair(c.TLSCert, c.TLSKey); err != nil {
+			return fmt.Errorf("--tls-cert and --tls-key: %w", err)
+		}
+	}
+	s.settings.Store(next)
+	return nil
+}
+
+func readToken(path string) ([]byte, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	token := strings.TrimSpace(string(data))
+	if token == "" || strings.ContainsFunc(token, func(c rune) bool { return c <= ' ' || c > '~' }) {
+		return nil, fmt.Errorf("%s must hold one word of printable ASCII", path)
+	}
+	return []byte(token), nil
+}
+
+// admits reports whether r has the token, if one is needed.
+func (s *settings) admits(r *http.Request) bool {
+	if s.token == nil {
+		return true
+	}
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	return strings.EqualFold(scheme, "Bearer") && subtle.ConstantTimeCompare([]byte(strings.TrimLeft(token, " ")), s.token) == 1
+}

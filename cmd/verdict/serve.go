@@ -1,0 +1,99 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/server"
+)
+
+type serveCall struct {
+	in          *input
+	config      server.Config
+	decisionLog string
+}
+
+func newServeCommand() *cobra.Command {
+	c := serveCall{config: server.Config{Listen: "127.0.0.1:8181"}}
+	cmd := &cobra.Command{
+		Use:   "serve --policies DIR [--routes FILE] [--listen ADDR]",
+		Short: "Decide requests for gateways and services over HTTP",
+		Long: `Serve decisions by a folder of policies, which is reloaded when it changes.
+
+  /access/v1/evaluation, /access/v1/evaluations    OpenID AuthZEN 1.0
+  /check                                           forward auth, with --routes
+  /healthz, /readyz, /metrics
+
+Off loopback, AuthZEN is served only with --token-file or --allow-unauthenticated.
+
+SIGHUP reloads the policies, the routes, the token and the certificate. SIGTERM
+finishes the requests in flight, and the exit status is then 0.`,
+		Example: `  $ verdict serve --policies examples/deploy/policies --routes examples/deploy/nginx/routes.json &
+  $ curl -H 'Content-Type: application/json' http://127.0.0.1:8181/access/v1/evaluation -d '{
+      "subject": {"type": "user", "id": "user/bob"}, "action": {"name": "docs:Read"},
+      "resource": {"type": "doc", "id": "docs/42"}}'
+  {"decision":true}`,
+		RunE: c.run,
+	}
+	cmd.Flags().SortFlags = false
+	addSingleFlag(cmd, &c.config.Policies, "policies", "the `DIR` that holds the policies")
+	addSingleFlag(cmd, &c.config.Routes, "routes", "answer a proxy's checks as this JSON `FILE` says")
+	addSingleFlag(cmd, &c.config.Listen, "listen", "the `ADDR` to listen on; port 0 picks a free one")
+	addSingleFlag(cmd, &c.config.Token, "token-file", "AuthZEN callers must send the bearer token in `FILE`")
+	cmd.Flags().BoolVar(&c.config.AllowUnauthenticated, "allow-unauthenticated", false, "serve AuthZEN off loopback without a token")
+	addSingleFlag(cmd, &c.config.TLSCert, "tls-cert", "serve HTTPS with the PEM certificate chain in `FILE`")
+	addSingleFlag(cmd, &c.config.TLSKey, "tls-key", "the PEM `FILE` with the certificate's key")
+	addSingleFlag(cmd, &c.config.PublicURL, "public-url", "the base `URL` in the AuthZEN well-known document (default: as requested)")
+	addSingleFlag(cmd, &c.decisionLog, "decision-log", "append a JSON line for each decision to `FILE`, or to standard output for -")
+	c.in = newInput(cmd).withActionSets()
+	return cmd
+}
+
+func (c *serveCall) run(cmd *cobra.Command, args []string) (err error) {
+	if len(args) > 0 || c.config.Policies == "" {
+		return usageErrorf(cmd, "name the folder of policies with --policies DIR, and give no other argument")
+	}
+	// Signals are caught first, so that one sent during a long load is not fatal.
+	ctx, stop := signal.NotifyContext(cmd.Context(), syscall.SIGTERM, os.Interrupt)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second one ends the process at once
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+
+	if c.config.PolicyOptions, err = c.in.watchOptions(); err != nil {
+		return err
+	}
+	c.config.Log = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
+	if c.decisionLog == "-" {
+		c.config.DecisionLog = slog.NewJSONHandler(cmd.OutOrStdout(), nil)
+	} else if c.decisionLog != "" {
+		file, err := os.OpenFile(c.decisionLog, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
+		if err != nil {
+			return fmt.Errorf("--decision-log: %w", err)
+		}
+		defer file.Close()
+		c.config.DecisionLog = slog.NewJSONHandler(file, nil)
+	}
+
+	s, err := server.New(c.config)
+	if err != nil {
+		return err
+	}
+	defer s.Close()
+	listener, err := s.Listen()
+	if err != nil {
+		return err
+	}
+	go func() {
+		for range hangups {
+			s.Reload()
+		}
+	}()
+	return s.Serve(ctx, listener)
+}
