@@ -113,14 +113,13 @@ type formatted struct {
 
 func (c *fmtCall) format(f source.Policy) (formatted, error) {
 	original, mends, faults := jsontree.ReadMending(f.Data, jsontree.PolicyDepth)
-	mending := c.fix && len(mends) > 0 && f.Err == nil
-	if mending && len(faults) > 0 {
+	if c.fix && len(mends) > 0 && len(faults) > 0 && f.Err == nil {
 		return formatted{}, faultProblems(f.Name, original, faults)
 	}
 	var root jsontree.Node
 	policy, err := c.in.parse(f, func(o *option.Parse) {
 		o.OnRead = func(doc *jsontree.Document) { root = doc.Root }
-		if mending {
+		if len(faults) == 0 && (c.fix || len(mends) == 0) {
 			o.Source = original
 		}
 	})

@@ -143,7 +143,7 @@ func TestEnvelopeWithoutExactlyOnePolicyIsRefused(t *testing.T) {
 
 func TestWhatIsNoEnvelopeIsLeftAlone(t *testing.T) {
 	for _, text := range []string{
-		policy, `{}`, `[` + policy + `]`, `{"Version": "1", "Statment": []}`,
+		policy, `{}`, `[` + policy + `]`, `{"Version": "1", "Statements": []}`,
 		fmt.Sprintf(`{"statement": [], "PolicyDocument": %s}`, policy),
 	} {
 		doc, faults := jsontree.Read([]byte(text), jsontree.PolicyDepth)

@@ -87,6 +87,18 @@ func (r *reader) document(text string, undecodable *Fault) *Document {
 	return doc
 }
 
+// push adds an empty node to the stack. A full stack doubles, as far as the rest of
+// the text could fill it: append's smaller steps would leave five times its size as
+// garbage.
+func (r *reader) push() *Node {
+	if size := len(r.stack); size == cap(r.stack) {
+		room := min(size, (len(r.text)-r.pos)/len("0,")+1)
+		r.stack = append(make([]Node, 0, size+room), r.stack...)
+	}
+	r.stack = append(r.stack, Node{})
+	return &r.stack[len(r.stack)-1]
+}
+
 // value reads a value into the top of the stack.
 func (r *reader) value() bool {
 	c := r.peek()
@@ -123,7 +135,7 @@ func (r *reader) container(self int, kind Kind, closer byte) bool {
 		if kind == Object {
 			ok = r.member(self+1, &names)
 		} else {
-			r.stack = append(r.stack, Node{})
+			r.push()
 			ok = r.value()
 		}
 		if !ok || !r.separator(closer) {
@@ -166,7 +178,8 @@ func (r *reader) member(first int, names *map[string]struct{}) bool {
 		return false
 	}
 	repeated := isRepeated(name, r.stack[first:], names)
-	r.stack = append(r.stack, Node{Name: name, NameOffset: offset})
+	n := r.push()
+	n.Name, n.NameOffset = name, offset
 	if repeated {
 		r.report(offset, CodeRepeatedMember, "repeated member "+words.Quote(name)+"; write it once")
 	}

@@ -2,6 +2,7 @@ package jsontree_test
 
 import (
 	"encoding/binary"
+	"encoding/json"
 	"fmt"
 	"strings"
 	"testing"
@@ -11,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/samples"
 )
 
 func read(text string) (*jsontree.Document, []jsontree.Fault) {
@@ -218,6 +220,25 @@ func TestLocateGivesTheSameAnswerInAnyOrder(t *testing.T) {
 func TestCompactKeepsSpaceInsideStrings(t *testing.T) {
 	doc, _ := read(" { \"a \\\" b\\\\\" :\r\n\t[ 1 , 2 ] } ")
 	assert.Equal(t, `{"a \" b\\":[1,2]}`, doc.Compact())
+}
+
+func BenchmarkRead(b *testing.B) {
+	data := []byte("[" + strings.Join(samples.Policies(b), ",") + "]")
+	for _, reader := range []struct {
+		name string
+		read func()
+	}{
+		{"jsontree", func() { jsontree.Read(data, jsontree.PolicyDepth) }},
+		{"encoding-json", func() { _ = json.Unmarshal(data, new(any)) }},
+	} {
+		b.Run(reader.name, func(b *testing.B) {
+			b.SetBytes(int64(len(data)))
+			b.ReportAllocs()
+			for b.Loop() {
+				reader.read()
+			}
+		})
+	}
 }
 
 func TestReadAllocatesOnceForEachListAndObject(t *testing.T) {
