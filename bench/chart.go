@@ -30,9 +30,9 @@ type series struct {
 var chartSeries = []series{
 	{"verdict", list("verdict"), `<circle r="6.5" fill="` + accent + `"/>`},
 	{"cedar-go", list("cedar-go"), `<path d="M-5-5H5V5H-5Z" fill="#3f87e0"/>`},
-	{"cedar-go, a list for each principal", list("cedar-go-split"), `<path d="M-4-4H4V4H-4Z" fill="none" stroke="#3f87e0" stroke-width="1.6"/>`},
 	{"OPA", list("opa", "opa-data"), `<path d="M0-6.5L6.5 0L0 6.5L-6.5 0Z" fill="#d27a1a"/>`},
 	{"Casbin", list("casbin"), `<path d="M0-6L6 5H-6Z" fill="#a371e0"/>`},
+	{"cedar-go split by principal (not in the ratio)", list("cedar-go-split"), `<path d="M-4-4H4V4H-4Z" fill="none" stroke="#3f87e0" stroke-width="1.6"/>`},
 }
 
 func (s series) ns(c contest) (best float64, ok bool) {

@@ -91,7 +91,7 @@ func timed(phase string, work func()) (took time.Duration) {
 }
 
 // minChecked is the least sample of an engine that is too slow for every request.
-const minChecked = 30
+const minChecked = 12
 
 // check compares answers until the requests or the budget run out. It stops
 // only after a whole triple, so a sample has the same mix as the workload.

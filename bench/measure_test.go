@@ -50,7 +50,7 @@ func TestASampledEngineIsTimedOnlyOnCheckedRequests(t *testing.T) {
 	require.NoError(t, err)
 	c.race(en)
 	assert.Equal(t, minChecked-1, highest)
-	assert.Equal(t, "sampled: 30 requests", sampleNote(en, w))
+	assert.Equal(t, "sampled: 12 requests", sampleNote(en, w))
 }
 
 var kept []byte

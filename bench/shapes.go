@@ -25,7 +25,7 @@ var (
 	statementCounts = []int{100, 10_000}
 	listLengths     = []int{10, 1000}
 	loadCounts      = []int{10_000, 100_000}
-	hostileLengths  = []int{1000, 10_000}
+	hostileLengths  = []int{500, 5000}
 	valueLengths    = []int{1000, 100_000}
 	managedCounts   = []int{20, 2000} // the larger is all of them
 )
