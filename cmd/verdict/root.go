@@ -28,6 +28,7 @@ a wrong call or input that cannot be used.`,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(newEvalCommand())
+	root.AddCommand(newCheckCommand())
 	root.AddCommand(newFmtCommand())
 	root.AddCommand(newTestCommand())
 	root.AddCommand(newServeCommand())

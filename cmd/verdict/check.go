@@ -1,0 +1,172 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/source"
+	"github.com/verdict/verdict/internal/words"
+	"github.com/verdict/verdict/lint"
+)
+
+type checkCall struct {
+	in *input
+
+	strict       bool
+	format, kind string
+	ignored      []string
+}
+
+func newCheckCommand() *cobra.Command {
+	c := checkCall{format: "text"}
+	cmd := &cobra.Command{
+		Use:   "check POLICY...",
+		Short: "Find errors and likely mistakes in policies",
+		Long: `Report the errors of policies, and warn of what parses but is probably wrong. A
+POLICY is a file, a folder, or - for standard input. A folder's attachments.json
+is checked too. Each warning ends in its code; docs/problems.md explains them.
+
+Tencent's permid/N needs no action sets here. With --action-sets, a set that is
+missing from the file is an error.
+
+The exit status is 0 if there is no error, 1 if there is one (with --strict, also
+if there is a warning), and 2 if a file cannot be read. Notes never fail.`,
+		Example: `  verdict check examples/policies
+  verdict check examples/policies --strict --ignore host-bits
+  verdict check examples/policies --format sarif > verdict.sarif`,
+		RunE: c.run,
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.BoolVar(&c.strict, "strict", false, "fail on warnings too")
+	flags.StringSliceVar(&c.ignored, "ignore", nil, "leave out the warning or note with this `CODE`; repeat it, or use commas")
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("ignore", cobra.FixedCompletions(lintCodes(), cobra.ShellCompDirectiveNoFileComp)))
+	addChoiceFlag(cmd, &c.format, "format", "form of the report", "text", "json", "sarif")
+	addChoiceFlag(cmd, &c.kind, "kind", "refuse policies of any kind but this", string(verdict.IdentityPolicy), string(verdict.ResourcePolicy))
+	c.in = newInput(cmd).withActionSets()
+	return cmd
+}
+
+func lintCodes() (codes []string) {
+	for _, rule := range lint.Rules() {
+		codes = append(codes, rule.Code)
+	}
+	return codes
+}
+
+func (c *checkCall) run(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return usageErrorf(cmd, "name at least one POLICY: a file, a folder, or - for standard input")
+	}
+	if err := checkIgnorable(c.ignored); err != nil {
+		return usageErrorf(cmd, "--ignore: %w", err)
+	}
+	actionSets, err := c.in.compileOptions()
+	if err != nil {
+		return err
+	}
+	files, err := c.in.files(args)
+	problems := slices.Clone(problemsOf(err))
+	for _, f := range files {
+		problems = append(problems, c.check(f, actionSets)...)
+	}
+	problems = slices.DeleteFunc(withHints(problems), func(p verdict.Problem) bool { return slices.Contains(c.ignored, p.Code) })
+
+	if err := c.print(cmd.OutOrStdout(), cmd.ErrOrStderr(), problems); err != nil {
+		return err
+	}
+	switch {
+	case slices.ContainsFunc(problems, isUnchecked):
+		return errReported
+	case countOf(problems, verdict.SeverityError) > 0, c.strict && countOf(problems, verdict.SeverityWarning) > 0:
+		return errNo
+	}
+	return nil
+}
+
+// checkIgnorable refuses a code that would silence nothing.
+func checkIgnorable(codes []string) error {
+	known := lintCodes()
+	for _, code := range codes {
+		if slices.Contains(known, code) {
+			continue
+		}
+		advice := "docs/problems.md lists them, and errors cannot be ignored"
+		if closest, ok := words.Closest(code, known); ok {
+			advice = "did you mean " + words.Quote(closest) + "?"
+		}
+		return fmt.Errorf("%s is not the code of a warning or a note; %s", words.Quote(code), advice)
+	}
+	return nil
+}
+
+func (c *checkCall) check(f source.Policy, actionSets []verdict.Option) verdict.Problems {
+	if f.Err != nil {
+		return publicProblems(source.Problems{*f.Err})
+	}
+	opts := append(c.in.parseOptions(), verdict.WithName(f.Name))
+	if c.kind != "" {
+		opts = append(opts, verdict.WithKind(verdict.Kind(c.kind)))
+	}
+	problems := lint.Check(f.Data, opts...)
+	if actionSets == nil {
+		return problems
+	}
+	policy, err := verdict.Parse(f.Data, opts...)
+	if err != nil {
+		return problems // they are these errors
+	}
+	_, err = verdict.Compile([]*verdict.Policy{policy}, actionSets...)
+	return slices.Concat(problemsOf(err), problems)
+}
+
+// isUnchecked reports whether p says that there was nothing to check.
+func isUnchecked(p verdict.Problem) bool { return p.Code == "unreadable" || p.Code == "no-policy" }
+
+func countOf(problems verdict.Problems, severity verdict.Severity) (n int) {
+	for _, p := range problems {
+		if p.Severity == severity {
+			n++
+		}
+	}
+	return n
+}
+
+func (c *checkCall) print(stdout, stderr io.Writer, problems verdict.Problems) error {
+	results := slices.DeleteFunc(slices.Clone(problems), isUnchecked)
+	c.in.printProblems(stderr, slices.DeleteFunc(slices.Clone(problems), func(p verdict.Problem) bool { return !isUnchecked(p) }))
+
+	encoder := json.NewEncoder(stdout)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	switch c.format {
+	case "json":
+		return encoder.Encode(append(verdict.Problems{}, problems...))
+	case "sarif":
+		return encoder.Encode(newSARIFLog(problems))
+	}
+	c.in.printProblems(stdout, results)
+	if len(results) > 0 {
+		fmt.Fprintln(stderr, tallyOf(results))
+	}
+	return nil
+}
+
+// tallyOf says "1 error, 2 warnings".
+func tallyOf(problems verdict.Problems) string {
+	var parts []string
+	for _, severity := range []verdict.Severity{verdict.SeverityError, verdict.SeverityWarning, verdict.SeverityNote} {
+		if n := countOf(problems, severity); n == 1 {
+			parts = append(parts, fmt.Sprintf("1 %s", severity))
+		} else if n > 1 {
+			parts = append(parts, fmt.Sprintf("%d %ss", n, severity))
+		}
+	}
+	return strings.Join(parts, ", ")
+}

@@ -1,0 +1,101 @@
+package lint
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/option"
+	"github.com/verdict/verdict/internal/value"
+)
+
+// documentRules are about text that adds nothing, and too much text.
+var documentRules = []row{
+	{"never-matches", warning, everyCloud, eachStatement(neverMatches),
+		"No request can match a statement."},
+	{"duplicate-statement", warning, everyCloud, duplicateStatements,
+		"A statement says the same as an earlier one."},
+	{"duplicate-entry", note, everyCloud, duplicateEntries,
+		"A list has the same entry twice."},
+	{"too-long", warning, on(alibaba, tencent, jdcloud), tooLong,
+		"The policy is longer than the cloud accepts."},
+}
+
+func duplicateStatements(p *policy, r *report) {
+	first := map[string]int{}
+	for i := range p.statements {
+		s := &p.statements[i]
+		key := p.fingerprint(s)
+		if earlier, ok := first[key]; ok {
+			r.atValue(s.node, fmt.Sprintf("the statement repeats statement %d, on line %d; remove one, or change what was meant to differ",
+				earlier+1, p.statements[earlier].written.Line))
+		} else {
+			first[key] = i
+		}
+	}
+}
+
+// fingerprint is the same for statements that differ only in their Sid, in order,
+// in repeated entries, or in letter case where that plays no part.
+func (p *policy) fingerprint(s *statement) string {
+	parts := []string{string(s.written.Effect)}
+	add := func(label string, entries []*jsontree.Node, normal func(string) string) {
+		texts := make([]string, len(entries))
+		for i, entry := range entries {
+			texts[i] = strconv.Quote(normal(entry.Text))
+		}
+		slices.Sort(texts)
+		parts = append(parts, strconv.Quote(label)+strings.Join(slices.Compact(texts), ""))
+	}
+	add(fmt.Sprint("action ", s.action.not), s.action.entries, p.bareAction)
+	add(fmt.Sprint("resource ", s.resource.not), s.resource.entries, asWritten)
+	for _, list := range s.principal.lists() {
+		add(fmt.Sprint("principal ", s.principal.not, value.Lower(list.Name)), leavesOf(list), asWritten)
+	}
+	for _, c := range s.conditions {
+		add(c.op.Name+" "+c.rule.Key.Name, c.values, asWritten)
+	}
+	slices.Sort(parts)
+	return strings.Join(parts, "\n")
+}
+
+func asWritten(text string) string { return text }
+
+func duplicateEntries(p *policy, r *report) {
+	inList := func(entries []*jsontree.Node, normal func(string) string) {
+		seen := map[string]bool{}
+		for _, entry := range entries {
+			text := normal(entry.Text)
+			r.atValue(entry, about(entry.Text, when(seen[text], "is in this list already; remove it, or write the entry that was meant")))
+			seen[text] = true
+		}
+	}
+	inElement := func(e element, normal func(string) string) {
+		for _, list := range e.lists() {
+			inList(leavesOf(list), normal)
+		}
+	}
+	inElement(p.principal, asWritten)
+	for _, s := range p.statements {
+		inElement(s.principal, asWritten)
+		inElement(s.action, p.bareAction)
+		inElement(s.resource, asWritten)
+		for _, c := range s.conditions {
+			inList(c.values, asWritten)
+		}
+	}
+}
+
+// tooLong asks the parser, so that the two cannot count differently.
+func tooLong(p *policy, r *report) {
+	_, err := verdict.Parse(nil, verdict.WithQuota(), verdict.WithMaxSize(math.MaxInt), func(o *option.Parse) { o.Source = p.doc })
+	var problems verdict.Problems
+	if errors.As(err, &problems) {
+		r.atValue(&p.doc.Root, problems[0].Message+"; split it into several policies")
+	}
+}

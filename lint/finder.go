@@ -1,0 +1,110 @@
+package lint
+
+import (
+	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/words"
+)
+
+// A finder reports the cases of one rule. The functions in this file make one
+// from a test of a single part, which returns "reason; remedy", or "" if the part
+// is sound. The message of a text or a key starts with that text, quoted.
+type finder func(*policy, *report)
+
+type textTest func(p *policy, text string) string
+
+// all joins the finders of one rule.
+func all(finders ...finder) finder {
+	return func(p *policy, r *report) {
+		for _, find := range finders {
+			find(p, r)
+		}
+	}
+}
+
+func eachStatement(find func(*policy, *statement, *report)) finder {
+	return func(p *policy, r *report) {
+		for i := range p.statements {
+			find(p, &p.statements[i], r)
+		}
+	}
+}
+
+func eachAction(test textTest) finder {
+	return eachStatement(func(p *policy, s *statement, r *report) { r.atEntries(p, s.action, test) })
+}
+
+func eachResource(test textTest) finder {
+	return eachStatement(func(p *policy, s *statement, r *report) { r.atEntries(p, s.resource, test) })
+}
+
+// eachShapedResource tests the fields of the resources that have the cloud's shape.
+func eachShapedResource(test func(resourceName) string) finder {
+	return eachResource(func(p *policy, text string) string {
+		if name, ok := p.split(text); ok {
+			return test(name)
+		}
+		return ""
+	})
+}
+
+func eachPrincipal(test textTest) finder {
+	return all(
+		func(p *policy, r *report) { r.atEntries(p, p.principal, test) },
+		eachStatement(func(p *policy, s *statement, r *report) { r.atEntries(p, s.principal, test) }),
+	)
+}
+
+func eachCondition(find func(*policy, *statement, *condition, *report)) finder {
+	return eachStatement(func(p *policy, s *statement, r *report) {
+		for i := range s.conditions {
+			find(p, s, &s.conditions[i], r)
+		}
+	})
+}
+
+// eachOperator reports an operator once, however many keys it has.
+func eachOperator(test func(*condition) string) finder {
+	return eachCondition(func(_ *policy, _ *statement, c *condition, r *report) {
+		r.atName(c.operator, about(c.operator.Name, test(c)))
+	})
+}
+
+func eachKey(test func(*policy, *statement, *condition) string) finder {
+	return eachCondition(func(p *policy, s *statement, c *condition, r *report) {
+		r.atName(c.key, about(c.key.Name, test(p, s, c)))
+	})
+}
+
+func eachKeyName(test textTest) finder {
+	return eachKey(func(p *policy, _ *statement, c *condition) string { return test(p, c.key.Name) })
+}
+
+func eachValue(test func(*policy, *condition, *jsontree.Node) string) finder {
+	return eachCondition(func(p *policy, _ *statement, c *condition, r *report) {
+		for _, v := range c.values {
+			r.atValue(v, about(v.Text, test(p, c, v)))
+		}
+	})
+}
+
+func (r *report) atEntries(p *policy, e element, test textTest) {
+	for _, entry := range e.entries {
+		r.atValue(entry, about(entry.Text, test(p, entry.Text)))
+	}
+}
+
+// about puts text in front of a message, if there is one.
+func about(text, message string) string {
+	if message == "" {
+		return ""
+	}
+	return words.Quote(text) + " " + message
+}
+
+// when returns message if wrong is true.
+func when(wrong bool, message string) string {
+	if wrong {
+		return message
+	}
+	return ""
+}

@@ -1,0 +1,95 @@
+package lint
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/words"
+)
+
+var jdCloud = cloud{
+	scheme: "jrn:", shape: "jrn:service:region:account:resource",
+	storage: storage{"oss", regexp.MustCompile(`^oss:listbucket(multipartuploads)?$`), ossObjectActions},
+	keys: []knownKey{
+		{"JDCloud:SourceIp", rule.Address}, {"JDCloud:CurrentTime", rule.Date},
+		{"JDCloud:ResourceTag/", rule.Text}, {"JDCloud:RequestTag/", rule.Text},
+	},
+}
+
+var jdcloudRules = []row{
+	{"undocumented-operator", warning, on(jdcloud), eachOperator(undocumentedOperator),
+		"An operator is not one of the three that the cloud documents."},
+	{"undocumented-key", warning, on(jdcloud), eachKeyName(undocumentedKey),
+		"A JDCloud: key is not one that the cloud documents."},
+	{"date-without-zone", warning, on(jdcloud), eachValue(dateWithoutZone),
+		"A date has no zone, and is read as Beijing time."},
+	{"bucket-policy-syntax", warning, on(jdcloud), all(eachAction(s3Action), eachResource(arnResource)),
+		"An s3: action or an arn: resource belongs in a bucket policy."},
+	{"region-on-global-service", warning, on(jdcloud), eachShapedResource(regionOnGlobalService),
+		"A resource names a region for a service that has none."},
+	{"bucket-prefix", warning, on(jdcloud), eachShapedResource(bucketPrefix),
+		"A bucket's name is followed by *, which also covers other buckets."},
+	{"principal-outside-trust-policy", warning, on(jdcloud), eachStatement(principalOutsideTrustPolicy),
+		"A principal stands in what looks like an identity or a session policy."},
+}
+
+var (
+	jdOperators      = []string{"StringEquals", "IpAddress", "DateGreaterThan"}
+	jdGlobalServices = []string{"iam", "cdn", "ssl", "kms", "domainservice"}
+)
+
+func undocumentedOperator(c *condition) string {
+	if slices.Contains(jdOperators, c.op.Name) {
+		return ""
+	}
+	return "is not documented by JD Cloud, which may refuse it; try it there, or use " + words.Or(jdOperators)
+}
+
+func undocumentedKey(p *policy, key string) string {
+	if _, known := p.knownKey(key); known || !strings.HasPrefix(value.Lower(key), "jdcloud:") {
+		return ""
+	}
+	var names []string
+	for _, known := range p.keys {
+		names = append(names, known.name)
+	}
+	return "is not a key that JD Cloud documents, so its requests may never have it; use " + words.Or(names)
+}
+
+func dateWithoutZone(_ *policy, c *condition, v *jsontree.Node) string {
+	_, hasZone := value.DateForm{NeedsZone: true}.Parse(v.Text)
+	return when(c.op.Type == rule.Date && !hasZone, `has no zone, and is read as Beijing time; give a time that ends in "+08:00" or "Z"`)
+}
+
+func s3Action(p *policy, action string) string {
+	return when(strings.HasPrefix(p.bareAction(action), "s3:"), `is an action of bucket policies, and matches nothing here; write "oss:"`)
+}
+
+func arnResource(p *policy, resource string) string {
+	return when(strings.HasPrefix(resource, "arn:"), "is a name of bucket policies, and matches nothing here; write "+p.shape)
+}
+
+func regionOnGlobalService(name resourceName) string {
+	return when(slices.Contains(jdGlobalServices, name.service) && !isStars(name.region),
+		"names a region, and the requests of this global service have none; leave it blank")
+}
+
+func bucketPrefix(name resourceName) string {
+	return when(name.service == "oss" && strings.HasSuffix(name.path, "*") && !isStars(name.path) && !strings.Contains(name.path, "/"),
+		`also covers every bucket whose name starts like that; write "BUCKET" and "BUCKET/*"`)
+}
+
+// principalOutsideTrustPolicy guesses the kind of a policy from its actions. Where
+// the caller has given the kind, the parser has held the policy to it.
+func principalOutsideTrustPolicy(p *policy, s *statement, r *report) {
+	isTrust := s.action.find(func(action string) bool { return strings.HasPrefix(p.bareAction(action), "sts:") }) != nil
+	if principal := p.principalOf(s); principal.node != nil && !isTrust && p.kind != verdict.ResourcePolicy {
+		r.atName(principal.node, "the cloud refuses a principal in an identity or a session policy, and this is no trust policy; "+
+			"remove it and attach the policy, or check it as a resource policy")
+	}
+}

@@ -1,0 +1,170 @@
+package lint
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/rule"
+)
+
+// nameRules are about actions, resources, principals and keys that do not match
+// what they seem to.
+var nameRules = []row{
+	{"action-without-service", warning, everyCloud, eachAction(actionWithoutService),
+		"An action has no colon, so it names no service."},
+	{"full-width-colon", warning, everyCloud, all(eachAction(fullWidthColon), eachResource(fullWidthColonInHead), eachKeyName(fullWidthColonInHead)),
+		"An action, a resource or a key has a full-width colon in place of an ASCII one."},
+	{"white-space", warning, everyCloud, all(eachAction(spaceInAction), eachResource(spaceAtEnd), eachPrincipal(spaceAtEnd), eachKeyName(spaceInKey)),
+		"An action, a resource, a principal or a key has stray white space."},
+	{"short-resource", warning, everyCloud, eachResource(shortResource),
+		"A resource starts like a name of the cloud, but has too few fields."},
+	{"list-in-string", warning, everyCloud, eachPrincipal(listInString),
+		"A principal is a list that is written inside a string."},
+	{"plain-question-mark", warning, on(tencent, jdcloud), all(eachAction(questionMark), eachResource(questionMark), eachValue(questionMarkInLike)),
+		"A pattern has a ? where the cloud does not read it as a wildcard."},
+	{"plain-variable", warning, everyCloud, all(
+		eachAction(plainVariable), eachPrincipal(plainVariable), eachKeyName(plainVariable),
+		eachResource(plainVariableInResource), eachValue(plainVariableInValue)),
+		"Text has ${...} where it is not filled in."},
+}
+
+// A resourceName holds the fields of a resource that has its cloud's shape.
+type resourceName struct {
+	project                        string // or partition; not every cloud has one
+	service, region, account, path string
+}
+
+func (c *cloud) fieldCount() int { return strings.Count(c.shape, ":") + 1 }
+
+func (c *cloud) split(resource string) (name resourceName, ok bool) {
+	n := c.fieldCount()
+	f := strings.SplitN(resource, ":", n)
+	if !strings.HasPrefix(resource, c.scheme) || len(f) < n {
+		return name, false
+	}
+	return resourceName{strings.Join(f[1:n-4], ""), f[n-4], f[n-3], f[n-2], f[n-1]}, true
+}
+
+func actionWithoutService(p *policy, action string) string {
+	isSet := p.written.Dialect() == tencent && strings.HasPrefix(p.bareAction(action), "permid/")
+	return when(!isSet && !p.isEveryAction(action) && !strings.ContainsAny(action, ":："),
+		`names no service, so the cloud has no such action; write "service:Name"`)
+}
+
+func fullWidthColon(_ *policy, text string) string {
+	return when(strings.Contains(text, "："), `has a full-width colon, which matches no ASCII one; write ":"`)
+}
+
+// fullWidthColonInHead passes over a path or a tag's name, which may be Chinese.
+func fullWidthColonInHead(p *policy, text string) string {
+	if _, shaped := p.split(text); shaped {
+		return ""
+	}
+	head, _, _ := strings.Cut(text, "/")
+	return fullWidthColon(p, head)
+}
+
+// isBlank holds for white space, and for characters that have no width.
+func isBlank(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
+
+const spaceIsCompared = "has white space, which is compared like any other character; remove it"
+
+func spaceAtEnd(_ *policy, text string) string {
+	return when(strings.TrimFunc(text, isBlank) != text, spaceIsCompared)
+}
+
+func spaceInAction(p *policy, action string) string {
+	if strings.ContainsFunc(p.bareAction(action), isBlank) {
+		return spaceIsCompared
+	}
+	return when(strings.Contains(action, " "), "has a space, which is ignored here but may not be by other tools; remove it")
+}
+
+// spaceInKey allows spaces within the name of a tag, which follows a slash.
+func spaceInKey(p *policy, key string) string {
+	if head, _, _ := strings.Cut(key, "/"); strings.ContainsFunc(head, isBlank) {
+		return spaceIsCompared
+	}
+	return spaceAtEnd(p, key)
+}
+
+func shortResource(p *policy, resource string) string {
+	if _, shaped := p.split(resource); shaped || !strings.HasPrefix(resource, p.scheme) {
+		return ""
+	}
+	fields := strings.Count(resource, ":") + 1
+	if strings.HasPrefix(resource, "acs:odps:") && fields == 4 {
+		return "" // MaxCompute's own names have no region
+	}
+	return fmt.Sprintf("has only %d of the %d fields, so it may match more or less than was meant; write %s", fields, p.fieldCount(), p.shape)
+}
+
+func listInString(_ *policy, entry string) string {
+	entry = strings.TrimSpace(entry)
+	return when(strings.HasPrefix(entry, "[") && strings.HasSuffix(entry, "]"),
+		"is one name, brackets and all; write a JSON list of strings")
+}
+
+func questionMark(_ *policy, text string) string {
+	return when(strings.Contains(text, "?"), `has a "?", which is no wildcard here; use "*", or list the names`)
+}
+
+func questionMarkInLike(p *policy, c *condition, v *jsontree.Node) string {
+	if !c.op.Like || p.likeKnowsQuestionMark() {
+		return ""
+	}
+	return questionMark(p, v.Text)
+}
+
+func (p *policy) likeKnowsQuestionMark() bool { return p.written.Dialect() != tencent }
+
+func plainVariable(p *policy, text string) string {
+	switch {
+	case !strings.Contains(text, "${"):
+		return ""
+	case p.written.Version == awsWithoutVariables:
+		return `has a "${", which is plain text in version ` + awsWithoutVariables + `; write the value out, or use version "2012-10-17"`
+	}
+	return `has a "${", which is plain text here and is not filled in; write the value out`
+}
+
+func plainVariableInResource(p *policy, resource string) string {
+	if !strings.Contains(resource, "${") {
+		return ""
+	}
+	return when(p.keepsVariable(dialect.Statement{Resource: []string{resource}}), plainVariable(p, resource))
+}
+
+func plainVariableInValue(p *policy, c *condition, v *jsontree.Node) string {
+	if !strings.Contains(v.Text, "${") {
+		return ""
+	}
+	probe := dialect.Statement{Resource: []string{"*"}, Conditions: []dialect.Condition{{Operator: c.op.Name, Key: probeKey, Values: []string{v.Text}}}}
+	return when(p.keepsVariable(probe), plainVariable(p, v.Text))
+}
+
+// keepsVariable asks the dialect whether a "${" in probe stays literal text.
+func (p *policy) keepsVariable(probe dialect.Statement) bool {
+	r := p.lower(probe)
+	names := r.Resource.Names
+	for _, c := range r.Conditions {
+		names = append(names, c.Names...)
+	}
+	return anyField(names, func(f rule.Pattern) bool { return strings.Contains(f.Text, "${") })
+}
+
+// lower gives the meaning of parts of p on their own. They have parsed, so there
+// are no faults.
+func (p *policy) lower(probe dialect.Statement) rule.Rule {
+	probe.Effect, probe.Action = dialect.Allow, []string{"*"}
+	rules, _ := p.dialect.Lower(dialect.Policy{Version: p.written.Version, Statements: []dialect.Statement{probe}}, dialect.ActionSets{})
+	return rules[0]
+}
+
+func anyField(names []rule.Name, test func(rule.Pattern) bool) bool {
+	return slices.ContainsFunc(names, func(n rule.Name) bool { return slices.ContainsFunc(n.Fields, test) })
+}

@@ -1,0 +1,194 @@
+package lint
+
+import (
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/value"
+)
+
+// neverMatches finds an element that excepts everything, and conditions on one key
+// that contradict each other. Where it cannot tell, it says nothing.
+func neverMatches(p *policy, s *statement, r *report) {
+	const exceptsAll = "excepts everything, so the statement never matches; remove the entry or the statement"
+	if entry := s.action.find(p.isEveryAction); s.action.not && entry != nil {
+		r.atValue(entry, about(entry.Text, exceptsAll))
+	}
+	for _, e := range []element{s.resource, s.principal} {
+		if entry := e.find(isStars); e.not && entry != nil {
+			r.atValue(entry, about(entry.Text, exceptsAll))
+		}
+	}
+
+	byKey := map[rule.Key][]*condition{}
+	for i := range s.conditions {
+		c := &s.conditions[i]
+		byKey[c.rule.Key] = append(byKey[c.rule.Key], c)
+	}
+	for i := range s.conditions {
+		c := &s.conditions[i]
+		if group := byKey[c.rule.Key]; c == group[len(group)-1] && c.keyIsNeeded && !p.canBePresent(group) {
+			r.atName(c.key, about(c.key.Name,
+				"has no value that meets all of its conditions, so the statement never matches; conditions are ANDed, so give each alternative a statement"))
+		}
+	}
+}
+
+func isStars(text string) bool { return strings.Trim(text, "*") == "" }
+
+// The search for a value is quadratic, so a key with more than this is passed over.
+const (
+	maxConditions = 8
+	maxValues     = 256
+	maxValueBytes = 16 << 10
+)
+
+func isTooBig(group []*condition) bool {
+	values, bytes := 0, 0
+	for _, c := range group {
+		values += len(c.values)
+		for _, v := range c.values {
+			bytes += len(v.Text)
+		}
+	}
+	return len(group) > maxConditions || values > maxValues || bytes > maxValueBytes
+}
+
+// canBePresent reports whether a request that has the key may meet its conditions.
+// Leaving a condition out of account can only turn a no into a yes.
+func (p *policy) canBePresent(group []*condition) bool {
+	if isTooBig(group) {
+		return true
+	}
+	var ofEvery, ofSome []*condition // what all the key's values must pass, and what one must
+	mustBeBlank := false
+	for _, c := range group {
+		switch {
+		case c.op.Type == rule.Presence && !c.rule.False && !c.rule.BlankIsMissing:
+			return false
+		case c.op.Type == rule.Presence:
+			mustBeBlank = mustBeBlank || !c.rule.False
+		case anyField(c.rule.Names, func(f rule.Pattern) bool { return f.Vars != nil }):
+		case c.bindsEveryValue():
+			ofEvery = append(ofEvery, c)
+		default:
+			ofSome = append(ofSome, c)
+		}
+	}
+	if mustBeBlank {
+		return p.passesAny(slices.Concat(ofEvery, ofSome), []string{""})
+	}
+	return p.canPass(ofEvery) && !slices.ContainsFunc(ofSome, func(c *condition) bool {
+		return !p.canPass(append(slices.Clip(ofEvery), c))
+	})
+}
+
+// bindsEveryValue takes a number, a date, an address or a Boolean to be the key's
+// only value, unless a qualifier says that there are several.
+func (c *condition) bindsEveryValue() bool {
+	return c.rule.Over != rule.Some || c.op.Qualifier == dialect.Unqualified && c.op.Type != rule.Text
+}
+
+// canPass reports whether one value may pass all of group. It tries the conditions
+// of each type apart.
+func (p *policy) canPass(group []*condition) bool {
+	byType := map[rule.Type][]*condition{}
+	for _, c := range group {
+		if len(c.values) == 0 && !c.op.Negated {
+			return false
+		}
+		byType[c.op.Type] = append(byType[c.op.Type], c)
+	}
+	texts, addresses, booleans := byType[rule.Text], byType[rule.Address], byType[rule.Bool]
+	exact := slices.IndexFunc(texts, func(c *condition) bool { return !c.op.Negated && !c.op.Like && !c.op.IgnoreCase })
+	return canOrder(byType[rule.Number], func(c *rule.Condition) []value.Decimal { return c.Numbers }, value.Decimal.Compare) &&
+		canOrder(byType[rule.Date], func(c *rule.Condition) []time.Time { return c.Dates }, time.Time.Compare) &&
+		(len(texts) < 2 || exact < 0 || p.passesAny(texts, literals(texts[exact]))) &&
+		(len(addresses) < 2 || p.passesAny(addresses, edges(addresses))) &&
+		(len(booleans) < 2 || p.passesAny(booleans, []string{"true", "false"})) &&
+		!excludesItself(group)
+}
+
+func literals(c *condition) (texts []string) {
+	for _, name := range c.rule.Names {
+		texts = append(texts, name.Fields[0].Text)
+	}
+	return texts
+}
+
+// excludesItself finds an operator all of whose values its own negation lists too.
+func excludesItself(group []*condition) bool {
+	for _, c := range group {
+		for _, not := range group {
+			isNegation := !c.op.Negated && not.op.Negated && c.op.Type == not.op.Type &&
+				c.op.Like == not.op.Like && c.op.IgnoreCase == not.op.IgnoreCase && c.op.Order == not.op.Order
+			if isNegation && !slices.ContainsFunc(c.written.Values, func(v string) bool { return !slices.Contains(not.written.Values, v) }) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// canOrder tries each bound, and the points just below and just above it. No
+// condition changes its result between those.
+func canOrder[T any](group []*condition, boundsOf func(*rule.Condition) []T, compare func(T, T) int) bool {
+	fails := func(c *condition, point T, side int) bool {
+		return c.op.Negated == slices.ContainsFunc(boundsOf(c.rule), func(bound T) bool {
+			if order := compare(point, bound); order != 0 {
+				return c.op.Order.Accepts(order)
+			}
+			return c.op.Order.Accepts(side)
+		})
+	}
+	hasBounds := false
+	for _, c := range group {
+		for _, point := range boundsOf(c.rule) {
+			hasBounds = true
+			for side := -1; side <= 1; side++ {
+				if !slices.ContainsFunc(group, func(c *condition) bool { return fails(c, point, side) }) {
+					return true
+				}
+			}
+		}
+	}
+	return !hasBounds
+}
+
+// edges returns the first address of each stretch that no block starts or ends in.
+func edges(group []*condition) []string {
+	addresses := []string{"0.0.0.0", "::"}
+	for _, c := range group {
+		for _, block := range c.rule.Blocks {
+			last := block.Addr().AsSlice()
+			for bit := block.Bits(); bit < 8*len(last); bit++ {
+				last[bit/8] |= 0x80 >> (bit % 8)
+			}
+			addresses = append(addresses, block.Addr().String())
+			if end, _ := netip.AddrFromSlice(last); end.Next().IsValid() {
+				addresses = append(addresses, end.Next().String())
+			}
+		}
+	}
+	return addresses
+}
+
+// probeKey stands in for a condition's key when it is tried on its own.
+const probeKey = "key"
+
+// passesAny asks the evaluator whether one of candidates passes all of group.
+func (p *policy) passesAny(group []*condition, candidates []string) bool {
+	s := verdict.Statement{Effect: verdict.Allow, Action: []string{"*"}, Resource: []string{"*"}}
+	for _, c := range group {
+		s.Conditions = append(s.Conditions, verdict.Condition{Operator: c.op.Name, Key: probeKey, Values: c.written.Values})
+	}
+	set, err := verdict.Compile([]*verdict.Policy{{Version: p.written.Version, Statements: []verdict.Statement{s}}})
+	return err != nil || slices.ContainsFunc(candidates, func(candidate string) bool {
+		return set.Evaluate(verdict.Request{Action: "any", Resource: "any", Context: verdict.Context{probeKey: candidate}}).Allowed()
+	})
+}

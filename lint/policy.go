@@ -1,0 +1,189 @@
+package lint
+
+import (
+	"slices"
+	"sort"
+	"strconv"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/option"
+	"github.com/verdict/verdict/internal/rule"
+)
+
+// A policy joins what a document means with where each part is written.
+type policy struct {
+	*cloud
+	dialect    *dialect.Dialect
+	written    *verdict.Policy
+	doc        *jsontree.Document
+	kind       verdict.Kind // empty if the caller did not say
+	principal  element      // at the level of the policy
+	statements []statement
+}
+
+type statement struct {
+	written                     *verdict.Statement
+	rule                        rule.Rule
+	node                        *jsontree.Node
+	principal, action, resource element // principal is the statement's own
+	conditions                  []condition
+}
+
+func (s *statement) allows() bool { return !s.rule.Deny }
+
+// An element is a member, such as Action or NotAction, and its strings.
+type element struct {
+	node    *jsontree.Node // nil if it is absent
+	not     bool
+	entries []*jsontree.Node
+}
+
+// A condition is one key under one operator.
+type condition struct {
+	written       verdict.Condition
+	rule          *rule.Condition
+	op            *dialect.Operator
+	operator, key *jsontree.Node
+	values        []*jsontree.Node
+
+	// keyIsNeeded says that some condition of the statement fails without the key.
+	keyIsNeeded bool
+}
+
+// A cloud is what the rules that several clouds share need to know of each.
+type cloud struct {
+	scheme       string // starts the name of a resource
+	shape        string // of that name, for messages
+	exactActions bool   // letter case matters in an action
+	keys         []knownKey
+	storage      storage
+}
+
+var clouds = map[verdict.Dialect]*cloud{alibaba: &alibabaCloud, tencent: &tencentCloud, jdcloud: &jdCloud, aws: &awsCloud}
+
+func readPolicy(data []byte, opts []verdict.ParseOption) (*policy, error) {
+	p := new(policy)
+	var err error
+	p.written, err = verdict.Parse(data, append(slices.Clip(opts), func(o *option.Parse) {
+		o.OnRead = func(doc *jsontree.Document) { p.doc = doc }
+		if o.Kind != nil {
+			p.kind = verdict.Kind(*o.Kind)
+		}
+	})...)
+	if err != nil {
+		return nil, err
+	}
+	p.cloud, p.dialect = clouds[p.written.Dialect()], dialect.ByVersion(p.written.Version)
+	p.principal = readElement(&p.doc.Root, dialect.Principal, dialect.NotPrincipal)
+	nodes := leavesOf(memberOf(&p.doc.Root, dialect.Statements))
+	_, err = verdict.Compile([]*verdict.Policy{p.written}, func(o *option.Compile) {
+		o.AnyActionSet = true
+		o.OnRule = func(_, i int, r rule.Rule) {
+			p.statements = append(p.statements, p.readStatement(nodes[i], &p.written.Statements[i], r))
+		}
+	})
+	return p, err
+}
+
+func (p *policy) readStatement(n *jsontree.Node, written *verdict.Statement, r rule.Rule) statement {
+	s := statement{
+		written: written, rule: r, node: n,
+		principal: readElement(n, dialect.Principal, dialect.NotPrincipal),
+		action:    readElement(n, dialect.Action, dialect.NotAction),
+		resource:  readElement(n, dialect.Resource, dialect.NotResource),
+	}
+	needed := map[rule.Key]bool{}
+	for _, c := range r.Conditions {
+		needed[c.Key] = needed[c.Key] || !c.IfMissing || c.Key.Source != rule.FromContext
+	}
+	for _, operator := range itemsOf(memberOf(n, dialect.Conditions)) {
+		for _, key := range itemsOf(operator) {
+			i := len(s.conditions)
+			s.conditions = append(s.conditions, condition{
+				written: written.Conditions[i], rule: &r.Conditions[i], op: p.dialect.Operator(operator.Name),
+				operator: operator, key: key, values: leavesOf(key), keyIsNeeded: needed[r.Conditions[i].Key],
+			})
+		}
+	}
+	return s
+}
+
+func readElement(parent *jsontree.Node, member, notMember dialect.Member) element {
+	e := element{node: memberOf(parent, member)}
+	if not := memberOf(parent, notMember); not != nil {
+		e = element{node: not, not: true}
+	}
+	for _, list := range e.lists() {
+		e.entries = append(e.entries, leavesOf(list)...)
+	}
+	return e
+}
+
+// lists returns the element's value, or that of each key of a keyed principal.
+func (e element) lists() []*jsontree.Node {
+	switch {
+	case e.node == nil:
+		return nil
+	case e.node.Kind == jsontree.Object:
+		return itemsOf(e.node)
+	}
+	return []*jsontree.Node{e.node}
+}
+
+// find returns the first entry whose text passes test, or nil.
+func (e element) find(test func(string) bool) *jsontree.Node {
+	for _, entry := range e.entries {
+		if test(entry.Text) {
+			return entry
+		}
+	}
+	return nil
+}
+
+// principalOf returns the principal that holds for s, at either level.
+func (p *policy) principalOf(s *statement) element {
+	if p.principal.node != nil {
+		return p.principal
+	}
+	return s.principal
+}
+
+func memberOf(object *jsontree.Node, member dialect.Member) *jsontree.Node {
+	for i := range object.Items {
+		if _, ok := dialect.Find([]dialect.Member{member}, object.Items[i].Name); ok {
+			return &object.Items[i]
+		}
+	}
+	return nil
+}
+
+// itemsOf returns the items of a list or the members of an object. n may be nil.
+func itemsOf(n *jsontree.Node) (items []*jsontree.Node) {
+	for i := 0; n != nil && i < len(n.Items); i++ {
+		items = append(items, &n.Items[i])
+	}
+	return items
+}
+
+// leavesOf reads a single value as a list of one.
+func leavesOf(n *jsontree.Node) []*jsontree.Node {
+	if n.Kind != jsontree.Array {
+		return []*jsontree.Node{n}
+	}
+	return itemsOf(n)
+}
+
+// pointerTo returns the JSON pointer from root to a node below it.
+func pointerTo(root, target *jsontree.Node) (pointer string) {
+	for n := root; n != target; {
+		i := sort.Search(len(n.Items), func(i int) bool { return n.Items[i].Offset > target.Offset }) - 1
+		token := n.Items[i].Name
+		if n.Kind == jsontree.Array {
+			token = strconv.Itoa(i)
+		}
+		pointer, n = jsontree.Pointer(pointer, token), &n.Items[i]
+	}
+	return pointer
+}
