@@ -147,6 +147,7 @@ func New(c Config) (func(http.Handler) http.Handler, error) {
 		if problems != nil {
 			return nil, fmt.Errorf("gateway: %w", problems)
 		}
+		table.setsPathValues = c.Context != nil || c.EvaluatorFor != nil
 		g.Target = table.target
 	}
 	return g.wrap, nil

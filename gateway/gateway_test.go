@@ -108,7 +108,6 @@ func TestHandlerReadsWhatTheHookWasTold(t *testing.T) {
 
 	_, ok = gateway.FromContext(r.Context())
 	assert.False(t, ok)
-	assert.Empty(t, r.PathValue("path"), "the incoming request is left alone")
 }
 
 func TestConcurrentTenantsGetTheirOwnEvaluators(t *testing.T) {

@@ -21,7 +21,7 @@ import (
 // colon anywhere after it in its template fills one field of a name, and a
 // request that puts a colon into it is refused.
 //
-// The functions of the [Config] and the handler can read the wildcards with
+// [Config.Context] and [Config.EvaluatorFor] can read the wildcards with
 // [http.Request.PathValue], unless an outer mux has used the same name.
 type Route struct {
 	// Pattern is as for [http.ServeMux]: the most specific one wins, GET also
@@ -37,6 +37,9 @@ type Route struct {
 type table struct {
 	mux   *http.ServeMux
 	hosts map[string]bool // those that patterns name
+
+	// setsPathValues costs a map for each request, so it is on only where needed.
+	setsPathValues bool
 }
 
 type route struct {
@@ -139,7 +142,7 @@ func (t *table) target(r *http.Request) (action, resource string, err error) {
 		return "", "", ErrNoRoute
 	}
 	for _, name := range p.matched.wildcards {
-		if r.PathValue(name) == "" {
+		if t.setsPathValues && r.PathValue(name) == "" {
 			r.SetPathValue(name, p.request.PathValue(name))
 		}
 	}

@@ -74,16 +74,20 @@ func TestAnotherSpellingOfAHostDoesNotReachTheBroaderRoute(t *testing.T) {
 }
 
 func TestWildcardsJoinThoseOfAnOuterMux(t *testing.T) {
-	guard, err := gateway.New(routed(t, [3]string{"/{tenant}/{id}", "docs:Read", "{tenant}/{id}"}))
+	c := routed(t, [3]string{"/{tenant}/{id}", "docs:Read", "{tenant}/{id}"})
+	c.Context = func(r *http.Request) (verdict.Context, error) {
+		return verdict.Context{"tenant": r.PathValue("tenant")}, nil
+	}
+	guard, err := gateway.New(c)
 	require.NoError(t, err)
-	var got []string
+	var got []any
 	mux := http.NewServeMux()
 	mux.Handle("/{id}/{name}", guard(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 		result, _ := gateway.FromContext(r.Context())
-		got = []string{r.Pattern, r.PathValue("id"), r.PathValue("name"), r.PathValue("tenant"), result.Request.Resource}
+		got = []any{r.Pattern, r.PathValue("id"), r.PathValue("name"), result.Request.Context["tenant"], result.Request.Resource}
 	})))
 	mux.ServeHTTP(httptest.NewRecorder(), request(t, "GET /acme/42"))
-	assert.Equal(t, []string{"/{id}/{name}", "acme", "42", "acme", "acme/42"}, got)
+	assert.Equal(t, []any{"/{id}/{name}", "acme", "42", "acme", "acme/42"}, got)
 }
 
 func TestFaultyRoutesAreAllReportedInPlace(t *testing.T) {
