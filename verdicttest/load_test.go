@@ -57,7 +57,7 @@ func TestTheReaderAndTheSchemaRefuseAMalformedSuite(t *testing.T) {
 		`no cases, so it cannot fail`:                      withCase(``),
 		`no "policies" and no "layers"`:                    withMembers(`"name": "x"`),
 		`both "policies" and "layers"`:                     withMembers(`"policies": [], "layers": {}`),
-		`did you mean "boundary"?`:                         withMembers(`"layers": {"boundry": []}`),
+		`did you mean "boundary"?`:                         withMembers(`"layers": {"bondary": []}`),
 		`a level of the control layer must be a list`:      withMembers(`"layers": {"control": [{}]}`),
 		`an object or the path of a file, not null`:        withMembers(`"policies": [null]`),
 		`the path is empty`:                                withMembers(`"policies": [""]`),
@@ -90,16 +90,17 @@ func TestProblemsArePlacedInTheirFiles(t *testing.T) {
 	const needsSet = `{"version": "2.0", "statement": [{"effect": "deny", "action": "permid/7", "resource": "*"}]}`
 	line := withCase(goodCase) + "\r\n\r\n"
 	for want, files := range map[string][]string{
-		`s.json:2:43: `:             {"s.json", withMembers("\"policies\": [\n" + badPolicy + "]")},
-		`s.jsonl:3:57: `:            {"s.jsonl", line + withMembers(`"policies": [`+badPolicy+"]")},
-		`s.JSONL:3:2: unknown`:      {"s.JSONL", line + withMembers(`"polices": []`)},
-		`sets.jsonl:3:`:             {"sets.jsonl", line + withMembers(`"policies": [`+strings.ReplaceAll(docsPolicy, "\n", "")+","+needsSet+"]")},
-		`p.json:1:43: `:             {"p.json", badPolicy, "s.jsonl", strings.Repeat(withMembers(`"policies": ["p.json"]`)+"\n", 2)},
-		`s.json:1:15: the policy p`: {"s.json", withMembers(`"policies": ["p.json"]`)},
-		`s.json:1:18: repeated`:     {"s.json", withMembers(`"policies": [], "policies": []`)},
-		`s.jsonl: the file is`:      {"s.jsonl", "\n"},
-		`p.json:1:`:                 {"p.json", badPolicy[:20], "s.json", withCase(goodCase)},
-		`.: no suite found`:         {"p.json", docsPolicy},
+		`s.json:2:43: `:              {"s.json", withMembers("\"policies\": [\n" + badPolicy + "]")},
+		`s.jsonl:3:57: `:             {"s.jsonl", line + withMembers(`"policies": [`+badPolicy+"]")},
+		`s.JSONL:3:2: unknown`:       {"s.JSONL", line + withMembers(`"polices": []`)},
+		`sets.jsonl:3:`:              {"sets.jsonl", line + withMembers(`"policies": [`+strings.ReplaceAll(docsPolicy, "\n", "")+","+needsSet+"]")},
+		`p.json:1:43: `:              {"p.json", badPolicy, "s.jsonl", strings.Repeat(withMembers(`"policies": ["p.json"]`)+"\n", 2)},
+		`s.json:1:15: the policy p`:  {"s.json", withMembers(`"policies": ["p.json"]`)},
+		`s.json:1:18: repeated`:      {"s.json", withMembers(`"policies": [], "policies": []`)},
+		`s.jsonl: the file is`:       {"s.jsonl", "\n"},
+		`p.json:1:`:                  {"p.json", badPolicy[:20], "s.json", withCase(goodCase)},
+		`s.json: the document holds`: {"s.json", withCase(strings.Repeat("1,", 1<<20) + "1")},
+		`.: no suite found`:          {"p.json", docsPolicy},
 	} {
 		t.Run(want, func(t *testing.T) {
 			_, err := load(t, files...)

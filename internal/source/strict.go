@@ -1,6 +1,7 @@
 package source
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
@@ -24,12 +25,24 @@ type Doc struct {
 // ReadDoc reads f, which starts on the given line of its file, as JSON.
 func ReadDoc(f File, firstLine int) *Doc {
 	d := &Doc{Name: f.Name, FirstLine: firstLine, unreadable: f.Err}
-	if f.Err != nil {
+	if countValues(f.Data) > maxValues {
+		d.unreadable = &Problem{File: f.Name, Code: "too-many-values", Message: "the document holds over a million values; split it"}
+	}
+	if d.unreadable != nil {
 		d.Document = &jsontree.Document{}
 		return d
 	}
 	d.Document, d.faults = jsontree.Read(f.Data, jsontree.PolicyDepth)
 	return d
+}
+
+// maxValues bounds the memory of a tree, which can be hundreds of times the size
+// of dense text.
+const maxValues = 1 << 20
+
+// countValues returns at least the number of values inside a JSON text.
+func countValues(data []byte) int {
+	return bytes.Count(data, []byte(",")) + bytes.Count(data, []byte("[")) + bytes.Count(data, []byte("{"))
 }
 
 // OK reports whether nothing is known to be wrong.

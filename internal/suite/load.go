@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"iter"
 	"os"
 	"path"
 	"path/filepath"
@@ -83,7 +84,7 @@ func (l *loader) readFile(f source.File) {
 		return
 	}
 	empty := true
-	for number, line := range (source.Reader{MaxSize: len(f.Data)}).Lines(f.Name, bytes.NewReader(f.Data)) {
+	for number, line := range lines(f) {
 		empty = false
 		if !l.readSuite(source.ReadDoc(line, number)) {
 			return // a file of something else would give the same problem on each line
@@ -95,13 +96,20 @@ func (l *loader) readFile(f source.File) {
 }
 
 // isLines reports whether f has a suite on each line. Where its name does not
-// say, as with standard input, it has if a whole value is followed by more.
+// say, as with standard input, it has if its first line is a whole suite.
 func isLines(f source.File) bool {
 	if source.HasExtension(f.Name, ".json") || source.HasExtension(f.Name, ".jsonl") {
 		return source.HasExtension(f.Name, ".jsonl")
 	}
-	_, faults := jsontree.Read(f.Data, jsontree.PolicyDepth)
-	return len(faults) > 0 && faults[0].Code == jsontree.CodeSecondDocument
+	for _, first := range lines(f) {
+		doc := source.ReadDoc(first, 1)
+		return doc.OK() && looksLikeSuite(doc.Root)
+	}
+	return false
+}
+
+func lines(f source.File) iter.Seq2[int, source.File] {
+	return source.Reader{MaxSize: len(f.Data)}.Lines(f.Name, bytes.NewReader(f.Data))
 }
 
 // readSuite reports whether doc was meant as a suite, sound or not.

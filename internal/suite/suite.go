@@ -84,7 +84,7 @@ func (r *suiteReader) suite() Suite {
 	)
 	switch {
 	case plain && s.Layered:
-		r.Fail(r.Root.Offset, "suite", `the suite has both "policies" and "layers"; keep one`)
+		r.Fail(r.Root.Offset, "conflicting-members", `the suite has both "policies" and "layers"; keep one`)
 	case !plain && !s.Layered && r.OK():
 		r.Fail(r.Root.Offset, "missing-member", `the suite has no "policies" and no "layers"`)
 	}
