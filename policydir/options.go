@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/source"
 )
 
@@ -28,11 +27,7 @@ func newConfig(opts []Option) *config {
 	if c.onReload == nil {
 		c.onReload = logFailure
 	}
-	parse := option.Parse{MaxSize: source.MaxPolicySize}
-	for _, opt := range c.parse {
-		opt(&parse)
-	}
-	c.reader.MaxSize = parse.MaxSize
+	c.reader.MaxSize = source.PolicySizeLimit(c.parse)
 	return c
 }
 

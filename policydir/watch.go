@@ -18,7 +18,7 @@ import (
 // A nil or zero Watcher denies every request.
 //
 // A reload fails, and changes nothing, where [Load] or [verdict.Compile] would
-// fail. It also fails if an attachments.json has gone while policies remain
+// fail. It also fails if an attachments.json has gone and there are policies
 // where it governed, since they would then count for everyone.
 type Watcher struct {
 	set atomic.Pointer[verdict.Set]
@@ -29,7 +29,7 @@ type Watcher struct {
 
 	mu       sync.Mutex       // held for a reload
 	seen     *source.Snapshot // by the last reload, good or not
-	governed map[string]bool  // the folders whose attachments files are in force
+	governed map[string]bool  // the folders whose attachments files have ever been in force
 }
 
 // Watch loads and compiles the policies in a folder, and reloads them when they
@@ -47,7 +47,7 @@ func WatchFS(fsys fs.FS, opts ...Option) (*Watcher, error) {
 }
 
 func watch(tree source.Tree, opts []Option) (*Watcher, error) {
-	w := &Watcher{tree: tree, config: newConfig(opts)}
+	w := &Watcher{tree: tree, config: newConfig(opts), governed: map[string]bool{}}
 	if err := w.install(w.config.reader.Snapshot(tree)); err != nil {
 		return nil, err
 	}
@@ -148,15 +148,17 @@ func (w *Watcher) install(s *source.Snapshot) error {
 		return err
 	}
 	w.set.Store(set)
-	w.governed = map[string]bool{}
 	for _, f := range files {
-		w.governed[f.ListedIn] = f.ListedIn != ""
+		if f.ListedIn != "" {
+			w.governed[f.ListedIn] = true
+		}
 	}
 	return nil
 }
 
 // lostAttachments reports a policy that nothing attaches, in a folder that an
-// attachments file governs in the set in force.
+// attachments file has governed. The folder may have been away meanwhile, as
+// when it is removed and copied anew.
 func (w *Watcher) lostAttachments(files []source.Policy) source.Problems {
 	for _, f := range files {
 		for dir := f.Path; f.ListedIn == "" && dir != "."; {

@@ -137,6 +137,20 @@ func TestAFaultKeepsTheWholeLastGoodSet(t *testing.T) {
 	}
 }
 
+func TestAFolderThatIsCopiedAnewWaitsForItsAttachments(t *testing.T) {
+	tenant := files{"t/a.json": allowAll, "t/attachments.json": `{"a.json": ["bob"]}`}
+	dir := files{"guardrail.json": denyDelete}.write(t, tenant.write(t, t.TempDir()))
+	w, _ := watch(t, dir, policydir.WithInterval(0))
+	require.NoError(t, os.RemoveAll(filepath.Join(dir, "t")))
+	require.NoError(t, w.Reload())
+
+	files{"t/a.json": allowAll}.write(t, dir)
+	assert.ErrorContains(t, w.Reload(), "attachments.json has gone")
+	assert.False(t, allows(w, "docs:Read"), "bob's policy counted for alice")
+	tenant.write(t, dir)
+	assert.NoError(t, w.Reload())
+}
+
 func TestAFaultAtStartUpIsAnError(t *testing.T) {
 	w, err := policydir.WatchFS(files{"a.json": allowAll, "b.json": ""}.fs())
 	require.ErrorContains(t, err, "b.json")

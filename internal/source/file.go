@@ -12,10 +12,21 @@ import (
 	"math"
 	"path"
 	"strings"
+
+	"github.com/verdict/verdict/internal/option"
 )
 
 // MaxPolicySize is the size of the largest policy that is read by default.
 const MaxPolicySize = 1 << 20
+
+// PolicySizeLimit returns the limit that some parse options set.
+func PolicySizeLimit[Option ~func(*option.Parse)](opts []Option) int {
+	parse := option.Parse{MaxSize: MaxPolicySize}
+	for _, opt := range opts {
+		opt(&parse)
+	}
+	return parse.MaxSize
+}
 
 // A File is the contents of a file, or the reason why they could not be had.
 type File struct {

@@ -35,14 +35,11 @@ type Config struct {
 // Load reads the suites in a file, or in a folder and its sub-folders, and the
 // policy files that they name. It returns the suites that have no problem.
 func Load(c Config, name string) ([]Suite, source.Problems) {
-	parse := option.Parse{MaxSize: source.MaxPolicySize}
-	for _, opt := range c.Parse {
-		opt(&parse)
-	}
+	limit := source.PolicySizeLimit(c.Parse)
 	l := loader{
 		Config:       c,
-		policyReader: source.Reader{MaxSize: parse.MaxSize, Decode: c.Decode},
-		suiteReader:  source.Reader{MaxSize: max(parse.MaxSize, MaxSize), Decode: c.Decode},
+		policyReader: source.Reader{MaxSize: limit, Decode: c.Decode},
+		suiteReader:  source.Reader{MaxSize: max(limit, MaxSize), Decode: c.Decode},
 	}
 	if l.Open == nil {
 		l.Open = l.open
