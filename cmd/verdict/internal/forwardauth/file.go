@@ -2,9 +2,9 @@ package forwardauth
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"net/http"
-	"net/netip"
 	"regexp"
 	"slices"
 	"strings"
@@ -12,6 +12,7 @@ import (
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/gateway"
 	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -19,110 +20,166 @@ import (
 // New returns the handler of checks that a routes file describes. The faults of
 // the file are returned together, as [verdict.Problems] under the given name.
 func New(name string, data []byte, policies verdict.Evaluator, record Recorder) (http.Handler, error) {
-	const maxDepth = 8
-	doc, faults := jsontree.Read(data, maxDepth)
-	f := &file{faults: faults, texts: map[string]place{}}
-	c := &checker{record: record}
-	if doc.Root.Kind != jsontree.Invalid {
-		config := f.read(place{Node: &doc.Root}, c)
-		config.Evaluator = policies
-		config.OnDecision = func(r *http.Request, result gateway.Result) { record(r, result.Request, result.Decision) }
-		c.guarded = f.guard(config)
+	f := &file{Doc: source.ReadDoc(source.File{Name: name, Data: data}, 1), offsets: map[string]int{}}
+	if f.Root.Kind == jsontree.Invalid {
+		return nil, f.problems()
 	}
-	if len(f.faults) > 0 {
-		return nil, f.problems(name, doc)
+	f.read()
+	f.config.Evaluator = policies
+	f.config.OnDecision = func(r *http.Request, result gateway.Result) { record(r, result.Request, result.Decision) }
+	if f.caller.header != "" {
+		f.caller.joined = f.family == inline
+		f.config.Principal = f.caller.names
 	}
-	return c, nil
+	guard, err := gateway.New(f.config)
+	f.place(err)
+	switch {
+	case !f.OK():
+		return nil, f.problems()
+	case err != nil:
+		return nil, err
+	}
+	return &checker{
+		family:    f.family,
+		proxies:   value.NewBlocks(f.config.TrustedProxies),
+		needsHost: slices.ContainsFunc(f.config.Routes, namesHost),
+		record:    record,
+		guarded:   guard(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})),
+	}, nil
 }
 
-// guard builds the middleware around a handler that answers 200, and places the
-// faults that it finds in the routes.
-func (f *file) guard(config gateway.Config) http.Handler {
-	middleware, err := gateway.New(config)
-	if err == nil {
-		return middleware(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
-	}
-	var problems verdict.Problems
-	if !errors.As(err, &problems) && len(f.faults) == 0 {
-		f.faults = append(f.faults, jsontree.Fault{Code: codeBadValue, Message: err.Error()})
-	}
-	for _, p := range problems {
-		// A member that is not there as text has been reported already.
-		if at, ok := f.texts[p.Pointer]; ok {
-			f.report(at, p.Code, "%s", p.Message)
-		}
-	}
-	return nil
-}
-
-// read fills in c, and returns the rest of what the file says.
-func (f *file) read(root place, c *checker) (config gateway.Config) {
-	top := f.object(root, []string{"proxy", "trustedProxies", "routes"}, []string{"caller", "$schema"})
-	f.text(top["$schema"])
-	c.family = f.family(top["proxy"])
-	config.TrustedProxies = f.blocks(top["trustedProxies"])
-	c.proxies = value.NewBlocks(config.TrustedProxies)
-
-	if at, ok := top["caller"]; ok {
-		var who caller
-		who, config.Challenge = f.caller(at)
-		who.joined = c.family == inline
-		config.Principal = who.names
-	}
-	for _, item := range f.list(top["routes"]) {
-		members := f.object(item, []string{"pattern", "action", "resource"}, nil)
-		route := gateway.Route{Pattern: f.text(members["pattern"]), Action: f.text(members["action"]), Resource: f.text(members["resource"])}
-		config.Routes = append(config.Routes, route)
-		c.needsHost = c.needsHost || namesHost(route.Pattern)
-	}
-	return config
-}
-
-func namesHost(pattern string) bool {
-	before, _, _ := strings.Cut(pattern, "/")
+func namesHost(r gateway.Route) bool {
+	before, _, _ := strings.Cut(r.Pattern, "/")
 	return before[strings.LastIndexAny(before, " \t")+1:] != ""
 }
 
-func (f *file) family(at place) family {
-	if !f.is(at, jsontree.String) {
-		return family{}
-	}
-	named, ok := families[at.Text]
-	if !ok {
-		f.report(at, codeBadValue, "unknown proxy %s; %s", words.Quote(at.Text), words.Advise(at.Text, slices.Sorted(maps.Keys(families))))
-	}
-	return named
+const codeBadValue = "bad-value"
+
+// A file is a routes file, and what has been read from it.
+type file struct {
+	*source.Doc
+	family  family
+	caller  caller
+	config  gateway.Config
+	offsets map[string]int // of the routes' texts, by pointer
 }
 
-func (f *file) blocks(list place) (blocks []netip.Prefix) {
-	for _, at := range f.list(list) {
-		if !f.is(at, jsontree.String) {
-			continue
-		}
-		if block, ok := value.ParseBlock(at.Text); ok {
-			blocks = append(blocks, block)
-		} else {
-			f.report(at, codeBadValue, `%s is not an address or a block such as "10.0.0.0/8"`, words.Quote(at.Text))
-		}
+func (f *file) read() {
+	f.Object(f.Root, "the routes file",
+		source.Member{Name: "proxy", Required: true, Read: f.readProxy},
+		source.Member{Name: "trustedProxies", Required: true, Read: f.each(f.readBlock)},
+		source.Member{Name: "routes", Required: true, Read: f.each(f.readRoute)},
+		source.Member{Name: "caller", Read: f.readCaller},
+		source.Member{Name: "$schema", Read: func(n jsontree.Node) { f.isText(n) }},
+	)
+}
+
+func (f *file) readProxy(n jsontree.Node) {
+	var known bool
+	if f.family, known = families[n.Text]; f.isText(n) && !known {
+		f.Fail(n.Offset, codeBadValue, "unknown proxy %s; %s", words.Quote(n.Text), words.Advise(n.Text, slices.Sorted(maps.Keys(families))))
 	}
-	return blocks
+}
+
+func (f *file) readBlock(n jsontree.Node) {
+	if !f.Is(n, jsontree.String, "a trusted proxy") {
+		return
+	}
+	if block, ok := value.ParseBlock(n.Text); ok {
+		f.config.TrustedProxies = append(f.config.TrustedProxies, block)
+	} else {
+		f.Fail(n.Offset, codeBadValue, `%s is not an address or a block such as "10.0.0.0/8"`, words.Quote(n.Text))
+	}
+}
+
+func (f *file) readRoute(n jsontree.Node) {
+	var route gateway.Route
+	member := func(name string, into *string) source.Member {
+		return source.Member{Name: name, Required: true, Read: func(n jsontree.Node) {
+			if f.isText(n) {
+				*into = n.Text
+				f.offsets[fmt.Sprintf("/routes/%d/%s", len(f.config.Routes), name)] = n.Offset
+			}
+		}}
+	}
+	f.Object(n, "a route", member("pattern", &route.Pattern), member("action", &route.Action), member("resource", &route.Resource))
+	f.config.Routes = append(f.config.Routes, route)
+}
+
+// A form is what a text must look like.
+type form struct {
+	*regexp.Regexp
+	name string
 }
 
 var (
-	headerName  = regexp.MustCompile(`^[A-Za-z0-9_-]+$`)
-	headerValue = regexp.MustCompile(`^[!-~][ -~]*$`)
+	headerName  = form{regexp.MustCompile(`^[A-Za-z0-9_-]+$`), "the name of a header"}
+	headerValue = form{regexp.MustCompile(`^[!-~][ -~]*$`), "a header's value in printable ASCII"}
+	anyText     = form{Regexp: regexp.MustCompile(``)}
 )
 
-func (f *file) caller(at place) (who caller, challenge string) {
-	members := f.object(at, []string{"header"}, []string{"prefix", "groupsHeader", "groupPrefix", "anonymous", "challenge"})
-	if prefix, ok := members["groupPrefix"]; ok && members["groupsHeader"].Node == nil {
-		f.report(prefix, codeMissingMember, `"groupPrefix" has no effect without "groupsHeader"`)
+func (f *file) readCaller(n jsontree.Node) {
+	c := &f.caller
+	f.Object(n, "the caller",
+		source.Member{Name: "header", Required: true, Read: f.text(&c.header, headerName)},
+		source.Member{Name: "prefix", Read: f.text(&c.prefix, anyText)},
+		source.Member{Name: "groupsHeader", Read: f.text(&c.groupsHeader, headerName)},
+		source.Member{Name: "groupPrefix", Read: func(prefix jsontree.Node) {
+			f.text(&c.groupPrefix, anyText)(prefix)
+			if !slices.ContainsFunc(n.Items, func(m jsontree.Node) bool { return m.Name == "groupsHeader" }) {
+				f.Fail(prefix.Offset, codeBadValue, `"groupPrefix" has no effect without "groupsHeader"`)
+			}
+		}},
+		source.Member{Name: "anonymous", Read: func(n jsontree.Node) {
+			c.anonymous = f.Is(n, jsontree.Bool, `"anonymous"`) && n.Text == "true"
+		}},
+		source.Member{Name: "challenge", Read: f.text(&f.config.Challenge, headerValue)},
+	)
+}
+
+func (f *file) isText(member jsontree.Node) bool {
+	return f.Is(member, jsontree.String, words.Quote(member.Name))
+}
+
+func (f *file) text(into *string, want form) func(jsontree.Node) {
+	return func(n jsontree.Node) {
+		if *into = n.Text; f.isText(n) && !want.MatchString(n.Text) {
+			f.Fail(n.Offset, codeBadValue, "%s is not %s", words.Quote(n.Text), want.name)
+		}
 	}
-	return caller{
-		header:       f.matching(members["header"], headerName, "the name of a header"),
-		prefix:       f.text(members["prefix"]),
-		groupsHeader: f.matching(members["groupsHeader"], headerName, "the name of a header"),
-		groupPrefix:  f.text(members["groupPrefix"]),
-		anonymous:    f.is(members["anonymous"], jsontree.Bool) && members["anonymous"].Text == "true",
-	}, f.matching(members["challenge"], headerValue, "a header's value in printable ASCII")
+}
+
+// each reads a list that must not be empty.
+func (f *file) each(read func(jsontree.Node)) func(jsontree.Node) {
+	return func(list jsontree.Node) {
+		if list.Kind == jsontree.Array && len(list.Items) == 0 {
+			f.Fail(list.Offset, codeBadValue, "%q is empty, so every check would be denied", list.Name)
+		}
+		for _, item := range f.Items(list, jsontree.Array, words.Quote(list.Name)) {
+			read(item)
+		}
+	}
+}
+
+// place notes the faults that the middleware has found in the routes. A member
+// that is not there as text has been reported already.
+func (f *file) place(err error) {
+	var problems verdict.Problems
+	if !errors.As(err, &problems) {
+		return
+	}
+	for _, p := range problems {
+		if offset, ok := f.offsets[p.Pointer]; ok {
+			f.Fail(offset, p.Code, "%s", p.Message)
+		}
+	}
+}
+
+func (f *file) problems() (problems verdict.Problems) {
+	for _, p := range f.TakeProblems() {
+		problems = append(problems, verdict.Problem{
+			File: p.File, Line: p.Line, Column: p.Column, Severity: verdict.SeverityError, Code: p.Code, Message: p.Message,
+		})
+	}
+	return problems
 }
