@@ -1,11 +1,15 @@
 package diff_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"flag"
+	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -24,20 +28,22 @@ var (
 func TestAgreesWithBruteForce(t *testing.T) {
 	for n, w := range worlds() {
 		t.Run(w.name, func(t *testing.T) {
+			t.Parallel()
 			d := dice{rand.New(rand.NewPCG(*seed, uint64(n)))}
 			requests := w.requests()
-			seen := map[diff.Relation]int{}
+			seen, unexplained := map[diff.Relation]int{}, 0
 			for range *pairs {
-				before, after := w.pair(d)
-				allowsOnly := d.IntN(4) == 0
-				result := checked(t, before, after, allowsOnly, requests)
+				c := change{allowsOnly: d.IntN(4) == 0}
+				c.before, c.after = w.pair(d)
+				result := c.compare(t)
 				seen[result.Relation]++
-				if result.Relation == diff.Unknown && w.unknown == 0 {
-					require.Fail(t, "unsettled", "%v\n%s", result.Doubts, describe(before, after))
+				if !c.verify(t, result, requests) {
+					require.NotZero(t, w.unknown, "%v\n%v", result.Doubts, c)
+					unexplained++
 				}
 			}
-			t.Logf("%d requests: %v", len(requests), seen)
-			assert.LessOrEqual(t, seen[diff.Unknown], 2+int(w.unknown*float64(*pairs)), "too many are unknown")
+			t.Logf("%d requests; %v; %d unknown that brute force settles", len(requests), seen, unexplained)
+			assert.LessOrEqual(t, unexplained, 2+int(w.unknown*float64(*pairs)), "too many are unknown")
 			for _, relation := range []diff.Relation{diff.Same, diff.Wider, diff.Narrower, diff.Different} {
 				assert.NotZero(t, seen[relation], "no pair was %v", relation)
 			}
@@ -45,67 +51,94 @@ func TestAgreesWithBruteForce(t *testing.T) {
 	}
 }
 
-// checked compares two versions, replays the examples from JSON, and fails if
-// one of requests changes in a direction that the result rules out.
-func checked(t testing.TB, before, after []*verdict.Policy, allowsOnly bool, requests []verdict.Request) diff.Result {
-	t.Helper()
+type change struct {
+	before, after []*verdict.Policy
+	allowsOnly    bool
+}
+
+func (c change) compare(t testing.TB) diff.Result {
 	var opts []diff.Option
-	if allowsOnly {
+	if c.allowsOnly {
 		opts = append(opts, diff.AllowsOnly())
 	}
-	result, err := diff.Compare(before, after, opts...)
-	if err != nil {
-		require.NoError(t, err, describe(before, after))
-	}
-	verify(t, result, before, after, allowsOnly, requests)
+	result, err := diff.Compare(c.before, c.after, opts...)
+	require.NoError(t, err, c)
 	return result
 }
 
-func verify(t testing.TB, result diff.Result, before, after []*verdict.Policy, allowsOnly bool, requests []verdict.Request) {
-	t.Helper()
-	older, err := verdict.Compile(before)
+// direction returns a function that gives +1 for a gain, -1 for a loss, or 0.
+func (c change) direction(t testing.TB) func(verdict.Request) int {
+	older, err := verdict.Compile(c.before)
 	require.NoError(t, err)
-	newer, err := verdict.Compile(after)
+	newer, err := verdict.Compile(c.after)
 	require.NoError(t, err)
 	rank := [...]int{verdict.ExplicitDeny: -1, verdict.ImplicitDeny: 0, verdict.Allowed: 1}
-	if allowsOnly {
+	if c.allowsOnly {
 		rank[verdict.ExplicitDeny] = 0
 	}
-	rise := func(r verdict.Request) int { return rank[newer.Evaluate(r).Outcome] - rank[older.Evaluate(r).Outcome] }
-	fail := func(problem string, r verdict.Request) {
-		require.Fail(t, problem, "%v, allows only: %v\n%#v\n%s", result.Relation, allowsOnly, r, describe(before, after))
+	return func(r verdict.Request) int {
+		return cmp.Compare(rank[newer.Evaluate(r).Outcome], rank[older.Evaluate(r).Outcome])
 	}
+}
 
+// verify replays the examples from JSON, and fails if one of requests changes in
+// a direction that the result rules out. It reports whether each doubt has the
+// excuse that requests do change that way, but none that JSON can hold.
+func (c change) verify(t testing.TB, result diff.Result, requests []verdict.Request) (excused bool) {
+	direction := c.direction(t)
 	text, err := json.Marshal(result)
 	require.NoError(t, err)
 	var shown struct{ Gained, Lost []verdict.Request }
 	require.NoError(t, json.Unmarshal(text, &shown))
-	for _, r := range shown.Gained {
-		if rise(r) <= 0 {
-			fail("the example is not gained", r)
-		}
-	}
-	for _, r := range shown.Lost {
-		if rise(r) >= 0 {
-			fail("the example is not lost", r)
-		}
-	}
 
-	mayGain, mayLose := len(shown.Gained) > 0, len(shown.Lost) > 0
-	for _, doubt := range result.Doubts {
-		mayGain, mayLose = mayGain || doubt.Gain, mayLose || !doubt.Gain
-	}
-	for i := 0; i < len(requests) && (!mayGain || !mayLose); i++ {
-		if rise := rise(requests[i]); rise > 0 && !mayGain || rise < 0 && !mayLose {
-			fail("the proof is wrong", requests[i])
+	excused = true
+	for way, examples := range map[int][]verdict.Request{+1: shown.Gained, -1: shown.Lost} {
+		for _, r := range examples {
+			require.True(t, direction(r) == way && fitsJSON(r), "a false example: %#v\n%v", r, c)
+		}
+		if len(examples) > 0 {
+			continue
+		}
+		var changed []verdict.Request
+		for _, r := range requests {
+			if direction(r) == way {
+				changed = append(changed, r)
+			}
+		}
+		if slices.ContainsFunc(result.Doubts, func(d diff.Doubt) bool { return d.Gain == (way > 0) }) {
+			excused = excused && changed != nil && !slices.ContainsFunc(changed, fitsJSON)
+		} else if changed != nil {
+			require.Fail(t, "a false proof", "%v overlooks %#v\n%v", result.Relation, changed[0], c)
 		}
 	}
+	return excused
 }
 
-func describe(before, after []*verdict.Policy) (text string) {
-	for i, p := range slices.Concat(before, after) {
+func fitsJSON(r verdict.Request) bool {
+	values := []any{r.Action, r.Resource, strings.Join(r.Principal, "")}
+	for _, entry := range r.Context {
+		if list, ok := entry.([]any); ok {
+			values = append(values, list...)
+		} else {
+			values = append(values, entry)
+		}
+	}
+	return !slices.ContainsFunc(values, func(v any) bool {
+		switch v := v.(type) {
+		case string:
+			return !utf8.ValidString(v)
+		case bool, int, float64:
+			return false
+		}
+		return true
+	})
+}
+
+func (c change) String() string {
+	text := fmt.Sprintln("allows only:", c.allowsOnly)
+	for i, p := range slices.Concat(c.before, c.after) {
 		version := "old "
-		if i >= len(before) {
+		if i >= len(c.before) {
 			version = "new "
 		}
 		document, _ := json.Marshal(p)
@@ -144,7 +177,7 @@ type world struct {
 	name     string
 	versions []string
 	fill     func(d dice, p *verdict.Policy, s *verdict.Statement) // of a statement that matches everything
-	unknown  float64                                               // the share of pairs that may stay unsettled
+	unknown  float64                                               // the share of pairs that may be unknown although brute force settles them
 
 	callers            [][]string
 	actions, resources []string

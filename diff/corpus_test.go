@@ -1,11 +1,7 @@
 package diff_test
 
 import (
-	"bytes"
-	"encoding/json"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -16,26 +12,15 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/diff"
+	"github.com/verdict/verdict/internal/samples"
 )
 
-// corpus returns the valid policies of the corpus, which is other people's data
-// and so lies beside the repository.
-func corpus(t testing.TB) []*verdict.Policy {
-	files, err := filepath.Glob("../../shared/corpus/*.jsonl")
-	require.NoError(t, err)
-	if len(files) == 0 {
-		t.Skip("there is no corpus in ../shared/corpus")
-	}
-	var policies []*verdict.Policy
-	for _, file := range files {
-		data, err := os.ReadFile(file)
-		require.NoError(t, err)
-		for line := range bytes.Lines(data) {
-			var entry struct{ Path, Text string }
-			require.NoError(t, json.Unmarshal(line, &entry))
-			if p, err := verdict.Parse([]byte(entry.Text), verdict.WithName(entry.Path)); err == nil {
-				policies = append(policies, p)
-			}
+func corpus(t testing.TB) (policies []*verdict.Policy) {
+	for _, document := range samples.Corpus(t) {
+		if document.Valid {
+			p, err := verdict.Parse([]byte(document.Text), verdict.WithName(document.Path))
+			require.NoError(t, err)
+			policies = append(policies, p)
 		}
 	}
 	return policies
@@ -76,7 +61,8 @@ func shortenAction(d dice, s verdict.Statement) ([]verdict.Statement, bool) {
 	}
 	s.Action = slices.Clone(s.Action)
 	action := &s.Action[d.IntN(len(s.Action))]
-	*action = strings.ToValidUTF8((*action)[:d.IntN(len(*action))], "") + "*"
+	rest := strings.TrimPrefix(*action, "name/") // Tencent's label is no part of the action
+	*action = strings.ToValidUTF8(rest[:d.IntN(len(rest))], "") + "*"
 	return []verdict.Statement{s}, true
 }
 
@@ -158,7 +144,7 @@ func (tr trial) run(t testing.TB, policies []*verdict.Policy) (settled float64, 
 		times = append(times, time.Since(start))
 		require.NoError(t, err, p.Name)
 		require.Contains(t, right, result.Relation, p.Name)
-		verify(t, result, before, after, false, probes)
+		change{before: before, after: after}.verify(t, result, probes)
 		if result.Relation == diff.Unknown {
 			t.Log(result.Doubts[0])
 		} else {

@@ -87,7 +87,7 @@ func Compare(before, after []*verdict.Policy, opts ...Option) (Result, error) {
 var reasons = [...]string{
 	compare.OutOfWork: "the comparison ran past its budget of work",
 	compare.Variables: "the answer may depend on the value of a variable",
-	compare.Values:    "the answer depends on a value that could be neither written in JSON nor ruled out",
+	compare.Values:    "the answer may depend on a value that a JSON request cannot hold, such as nil, or on a rare spelling of a value",
 }
 
 // A version is one side of a comparison.

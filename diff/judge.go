@@ -57,14 +57,10 @@ func toRequest(found compare.Request) verdict.Request {
 		r.Context = verdict.Context{}
 	}
 	for key, values := range found.Context {
-		list := make([]any, len(values))
-		for i, v := range values {
-			if !v.Null {
-				list[i] = v.Text
-			}
-		}
-		if r.Context[key] = list; len(list) == 1 {
-			r.Context[key] = list[0]
+		if len(values) == 1 {
+			r.Context[key] = values[0]
+		} else {
+			r.Context[key] = values
 		}
 	}
 	return r

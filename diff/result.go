@@ -64,8 +64,8 @@ func (r Result) relation() Relation {
 }
 
 // An Example is a request whose outcome changes, with what each version decided.
-// A value in its context is a string, nil, which no condition can read, or a
-// list of those, so the request is the same after a trip through JSON.
+// A value in its context is a string or a []string, and all its text is UTF-8,
+// so the request means the same after a trip through JSON.
 type Example struct {
 	Request  verdict.Request
 	Old, New verdict.Decision

@@ -197,44 +197,44 @@ func nameWorlds() []world {
 }
 
 func conditionWorlds() []world {
-	k := list("k")
+	k := list("#") // a key with only one spelling
 	midnight := time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
-	few := entries("k", "K", "b")
+	few := []any{"k", "b", "x", nil, []any{"k", "b"}}
 	return []world{{
 		name: "text", versions: everyVersion, fill: conditions(k, textFamily, textFamily, nullFamily), unknown: 0.03,
-		context: map[string][]any{"k": entries[any]("", "k", "K", "\u212a", "b", "B", "kb", "Kb", "kk", "bb", "k*", "K*", "*", "?", "*b", "x", "xx", midnight)},
+		context: map[string][]any{"#": entries[any]("", "k", "K", "\u212a", "b", "B", "kb", "Kb", "kk", "bb", "k*", "K*", "*", "?", "*b", "x", "xx", midnight)},
 	}, {
 		name: "numbers", versions: everyVersion, fill: conditions(k, numberFamily),
-		context: map[string][]any{"k": entries[any](-2, -1, 0, 1, "1.25", 1.5, 1.75, "2", 3, 10, 11, "x")},
+		context: map[string][]any{"#": entries[any](-2, -1, 0, 1, "1.25", 1.5, 1.75, "2", 3, 10, 11, "x")},
 	}, {
 		name: "dates", versions: everyVersion, fill: conditions(k, dateFamily), unknown: 0.1,
-		context: map[string][]any{"k": entries[any](midnight.Add(-1), midnight, midnight.Add(1), midnight.Add(2), midnight.AddDate(0, 0, 1), midnight.AddDate(0, 0, 2),
+		context: map[string][]any{"#": entries[any](midnight.Add(-1), midnight, midnight.Add(1), midnight.Add(2), midnight.AddDate(0, 0, 1), midnight.AddDate(0, 0, 2),
 			"2030-01-01T00:00:00Z", "2030-01-01", "2030-01-01 08:00", "2030-01-02", "2030-01-02 08:00", "2030-01", "2031-01", "1893456000", "1", "x")},
 	}, {
 		name: "addresses", versions: everyVersion, fill: conditions(k, addressFamily),
-		context: map[string][]any{"k": entries[any]("0.0.0.0", "10.0.0.0", "::ffff:10.0.0.1", netip.MustParseAddr("10.0.0.2"), "10.0.0.3", "10.0.0.4",
+		context: map[string][]any{"#": entries[any]("0.0.0.0", "10.0.0.0", "::ffff:10.0.0.1", netip.MustParseAddr("10.0.0.2"), "10.0.0.3", "10.0.0.4",
 			"255.255.255.255", "::", "::1:0:0:0", "1::%z", "x")},
 	}, {
-		name: "Booleans", versions: everyVersion, fill: conditions(list("k", "j"), boolFamily, boolFamily, nullFamily),
-		context: map[string][]any{"k": entries[any](true, "FALSE", "", "x"), "j": entries[any]("True", false, "", "x")},
+		name: "Booleans", versions: everyVersion, fill: conditions(list("#", "%"), boolFamily, boolFamily, nullFamily),
+		context: map[string][]any{"#": entries[any](true, "FALSE", "", "x"), "%": entries[any]("True", false, "", "x")},
 	}, {
 		name: "binary", versions: list(aws, tencent), fill: conditions(k, binaryFamily),
-		context: map[string][]any{"k": entries("QQ==", "QR==", "Qf==", "Qg==", "Qh==", "QUI=", "QUJ=", "true", "AAAA", "", "x")},
+		context: map[string][]any{"#": entries("QQ==", "QR==", "Qf==", "Qg==", "Qh==", "QUI=", "QUJ=", "true", "AAAA", "", "x")},
 	}, {
 		name: "ARNs", versions: list(aws), fill: conditions(k, arnFamily),
-		context: map[string][]any{"k": entries(append(product(list("arn:a:", "arn:x:"), list("b", "x", "b:b", "xx"), list(":c:d:", ":x:d:"), list("e", "x")), "arn:e", "arn::e", "x")...)},
+		context: map[string][]any{"#": entries(append(product(list("arn:a:", "arn:x:"), list("b", "x", "b:b", "xx"), list(":c:d:", ":x:d:"), list("e", "x")), "arn:e", "arn::e", "x")...)},
 	}, {
 		name: "one key of many types", versions: everyVersion, unknown: 0.1,
 		fill: conditions(k, numberFamily, dateFamily, addressFamily, boolFamily, nullFamily, family{textTests, list("1", "1*", "true", "*", "10.*", "2030*")}),
-		context: map[string][]any{"k": entries[any]("1", "1.0", "+1", "2", "-5", "1e1", "true", "TRUE", "false", "10.0.0.1", "10.5", "::1", "1893456000", "2030", "2030-01-01T00:00:00Z",
+		context: map[string][]any{"#": entries[any]("1", "1.0", "+1", "2", "-5", "1e1", "true", "TRUE", "false", "10.0.0.1", "10.5", "::1", "1893456000", "2030", "2030-01-01T00:00:00Z",
 			"2031-01-01", "", "x", "1x", midnight, midnight.Add(-1), netip.MustParseAddr("10.0.0.1"), netip.MustParseAddr("::2"))},
 	}, {
 		name: "keys in any case", versions: everyVersion,
 		fill:    conditions(list("k", "K", "kk", "Kk"), family{list("StringEquals", "StringNotEquals"), list("k", "b")}, nullFamily),
-		context: map[string][]any{"k": few, "K": few, "kk": {"k", "b"}, "Kk": {"k", "x"}, "kK": {"k", "b", nil}},
+		context: map[string][]any{"k": few, "K": few, "kk": few, "Kk": few, "kK": few},
 	}, {
 		name: "keys that are the request's own", versions: list(alibaba, aws), actions: texts(2, "k", "K", "b", "x"), resources: texts(2, "k", "K", "b", "x"),
-		context: map[string][]any{"Action": {"k", "b", nil}, "resource": {"k", "x"}},
+		context: map[string][]any{"Action": few, "action": {"b", nil}, "resource": few},
 		fill: func(d dice, p *verdict.Policy, s *verdict.Statement) {
 			s.Action, s.Resource = d.fewOf("*", "k", "k*"), d.fewOf("*", "*", "k", "?b")
 			conditions(list("Action", "Resource"), textFamily, textFamily, nullFamily)(d, p, s)

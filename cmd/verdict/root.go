@@ -27,6 +27,7 @@ a wrong call or input that cannot be used.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.AddCommand(newDiffCommand())
 	root.AddCommand(newEvalCommand())
 	root.AddCommand(newCheckCommand())
 	root.AddCommand(newFmtCommand())

@@ -27,17 +27,11 @@ type Statement struct {
 	AttachedTo []string // nil is everyone
 }
 
-// A Request is one that JSON can hold.
+// A Request has only values that are text in UTF-8, as a request in JSON does.
 type Request struct {
 	Principal        []string
 	Action, Resource string
-	Context          map[string][]Value
-}
-
-// A Value is a text, or null, which no condition can read.
-type Value struct {
-	Text string
-	Null bool
+	Context          map[string][]string
 }
 
 // A Direction is a way in which an outcome can change.
@@ -79,7 +73,7 @@ type Cause uint8
 const (
 	OutOfWork Cause = iota
 	Variables       // the answer may depend on the value of a variable
-	Values          // it depends on a value that could not be written as JSON text
+	Values          // it may depend on a value that is not text, or on a text that was not found
 )
 
 // Compare hands examples to o.Confirm. A direction with no confirmed example and
@@ -174,11 +168,13 @@ func (c *comparison) answer(direction Direction, q question) (example model, cau
 	if m, ok := c.example(goal, q.prefer, hint, accept); ok {
 		return m, 0, true
 	}
-	switch {
-	case c.budget.Spent():
+	if c.budget.Spent() {
 		return nil, OutOfWork, false
-	case c.Tags(goal)&openTag != 0:
-		return nil, Variables, false
 	}
-	return nil, Values, false
+	for _, values := range hint {
+		if slices.ContainsFunc(values, func(v *sample) bool { return !v.isPlain() }) {
+			return nil, Values, false
+		}
+	}
+	return nil, Variables, false
 }

@@ -19,7 +19,7 @@ type binding map[string]string
 // Requests with one readable value for each key come first, and of those the
 // ones that satisfy prefer.
 func (c *comparison) example(goal, prefer logic.Formula, hint model, accept func(model) bool) (model, bool) {
-	variables := c.variablesIn(c.And(goal, prefer))
+	variables := c.variablesIn(goal, prefer)
 	bindings := c.bindings(variables, hint)
 	for _, limit := range slices.Compact([]logic.Formula{c.And(c.everyday, prefer), c.everyday, logic.True}) {
 		for _, values := range bindings {
@@ -61,7 +61,7 @@ func (b *builder) everydayRequests(statements []Statement) logic.Formula {
 	return b.And(parts...)
 }
 
-func (b *builder) variablesIn(goal logic.Formula) []rule.Key {
+func (b *builder) variablesIn(formulas ...logic.Formula) []rule.Key {
 	var variables []rule.Key
 	seen, seenKey := map[logic.Formula]bool{}, map[rule.Key]bool{}
 	var walk func(logic.Formula)
@@ -83,7 +83,9 @@ func (b *builder) variablesIn(goal logic.Formula) []rule.Key {
 			}
 		}
 	}
-	walk(goal)
+	for _, f := range formulas {
+		walk(f)
+	}
 	return variables
 }
 
@@ -100,7 +102,7 @@ func (b *builder) bindings(variables []rule.Key, hint model) []binding {
 		}
 		named[name] = word
 		for _, field := range b.fields.of(key) {
-			if values := hint[field]; len(values) == 1 && values[0].text != placeholder {
+			if values := hint[field]; len(values) == 1 && values[0].isPlain() && values[0].text != placeholder {
 				pinned[name] = values[0].text
 			}
 		}
@@ -134,7 +136,7 @@ func hintWords(m model) []string {
 	words := []string{placeholder, "", "1"}
 	for _, field := range slices.Sorted(maps.Keys(m)) {
 		for _, v := range m[field] {
-			if field != actionField && !v.supposed {
+			if field != actionField && v.isPlain() {
 				parts := strings.FieldsFunc(v.text, func(r rune) bool { return r == ':' || r == '/' })
 				slices.Reverse(parts)
 				words = append(append(words, v.text), parts...)
@@ -173,13 +175,13 @@ func (b *builder) bind(goal logic.Formula, variables []rule.Key, values binding)
 
 // request writes out a concrete model.
 func (b *builder) request(m model) Request {
-	r := Request{Action: m[actionField][0].text, Resource: m[resourceField][0].text, Context: map[string][]Value{}}
+	r := Request{Action: m[actionField][0].text, Resource: m[resourceField][0].text, Context: map[string][]string{}}
 	for _, v := range m[principalField] {
 		r.Principal = append(r.Principal, v.text)
 	}
 	for i, name := range b.fields.names {
 		for _, v := range m[firstContextField+i] {
-			r.Context[name] = append(r.Context[name], Value{Text: v.text, Null: v.null})
+			r.Context[name] = append(r.Context[name], v.text)
 		}
 	}
 	return r

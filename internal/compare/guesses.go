@@ -3,10 +3,12 @@ package compare
 import (
 	"math/big"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/verdict/verdict/internal/compare/text"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -16,6 +18,8 @@ import (
 // placeholder is the text of a value about which nothing is asked.
 const placeholder = "example"
 
+// A filler gives the text for a gap, from what is before it and whether it is
+// at the end.
 type filler = func(before string, last bool) string
 
 func always(word string) filler { return func(string, bool) string { return word } }
@@ -49,6 +53,39 @@ func fillAction(verb string) filler {
 			return ""
 		}
 		return "Example"
+	}
+}
+
+// outlinesOf returns the outlines of patterns, longest first. Before them comes
+// one that has the fullest of each field, for patterns that test different ones.
+func outlinesOf(patterns []text.Pattern) []string {
+	outlines := make([]string, len(patterns))
+	for i, p := range patterns {
+		outlines[i] = p.Outline()
+	}
+	slices.SortStableFunc(outlines, func(a, b string) int { return len(b) - len(a) })
+	merged := strings.Split(outlines[0], ":")
+	for _, outline := range outlines[1:] {
+		if fields := strings.Split(outline, ":"); len(fields) == len(merged) && len(fields) > 1 {
+			for i, field := range fields {
+				if merged[i] == text.Gap || field != text.Gap && len(field) > len(merged[i]) {
+					merged[i] = field
+				}
+			}
+		}
+	}
+	return slices.Compact(slices.Insert(outlines, 0, strings.Join(merged, ":")))
+}
+
+func fillGaps(outline string, fill filler) string {
+	var filled strings.Builder
+	for {
+		run, rest, found := strings.Cut(outline, text.Gap)
+		if filled.WriteString(run); !found {
+			return filled.String()
+		}
+		filled.WriteString(fill(filled.String(), rest == ""))
+		outline = rest
 	}
 }
 

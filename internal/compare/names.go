@@ -49,11 +49,10 @@ func (b *builder) name(name rule.Name, c certainty) logic.Formula {
 		if len(field.Vars) == 0 {
 			continue
 		}
-		framed := withField(frame, i, field)
-		framed.CutLate = name.CutLate
-		result := b.resolved(framed, i, 0)
+		alone := onlyField(name, i)
+		result := b.resolved(alone, i, 0)
 		if c == possibly {
-			result = b.Or(result, b.unresolved(framed, i))
+			result = b.Or(result, b.unresolved(alone, i))
 		}
 		parts = append(parts, result)
 	}
@@ -110,6 +109,15 @@ func (b *builder) variable(v rule.Variable) (hasValue, missing logic.Formula) {
 		return b.And(hasValue, blank.Not()), b.Or(missing, blank)
 	}
 	return hasValue, missing
+}
+
+// onlyField returns the name that tests field i as name does, and no other.
+// Names that agree in that field thus share the test.
+func onlyField(name rule.Name, i int) rule.Name {
+	field := name.Fields[i]
+	name.Fields = slices.Repeat([]rule.Pattern{rule.Anything()}, len(name.Fields))
+	name.Fields[i] = field
+	return text.WithoutIdleView(name)
 }
 
 func withField(name rule.Name, i int, field rule.Pattern) rule.Name {

@@ -11,14 +11,17 @@ import (
 // A sample is a model of one value.
 type sample struct {
 	text string
-	null bool
+	null bool // no condition can read it
 
-	// supposed marks a value that could be neither found nor ruled out, or that
-	// JSON cannot hold. No test is known to pass on it, or to fail.
+	// supposed marks a value that could be neither found nor ruled out, a Go
+	// time or address, or text that is not UTF-8. No test is known to pass on it, or to fail.
 	supposed bool
 
 	passed map[logic.Formula]bool
 }
+
+// isPlain reports whether s can stand in an example.
+func (s *sample) isPlain() bool { return !s.null && !s.supposed }
 
 // valueTheory decides conjunctions of tests on one value.
 type valueTheory struct {
@@ -66,11 +69,11 @@ func (b *builder) passes(s *sample, test logic.Formula) bool {
 	return passes
 }
 
-// Solve may suppose a value for a proof, but not for an example.
+// Solve offers any value for a proof, but only a plain one for an example.
 func (t valueTheory) Solve(_ int, literals []logic.Formula) (*sample, []logic.Formula) {
 	t.budget.Spend(logic.BuildCost + 2*len(literals))
 	s, conflict := t.solve(t.sort(literals))
-	if conflict == nil && s.supposed && t.concrete {
+	if conflict == nil && t.concrete && !s.isPlain() {
 		return nil, slices.Clone(literals)
 	}
 	return s, conflict
@@ -226,11 +229,11 @@ func (t valueTheory) solveText(d *demands, guesses []string) (*sample, []logic.F
 		}
 		patterns, active = append(patterns, a.pattern), append(active, f)
 	}
-	slices.SortStableFunc(patterns, func(p, q text.Pattern) int { return len(q) - len(p) })
+	outlines := outlinesOf(patterns)
 	for _, fill := range t.fillers {
-		for _, p := range patterns {
-			guesses = append(guesses, p.Guess(fill))
-			t.budget.Spend(len(p))
+		for _, outline := range outlines {
+			guesses = append(guesses, fillGaps(outline, fill))
+			t.budget.Spend(len(outline))
 		}
 		if s, _ := t.firstThatMeets(d, guesses); s != nil {
 			return s, nil

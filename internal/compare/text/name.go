@@ -21,7 +21,7 @@ type Test struct {
 // name must have no variables.
 func Compile(name rule.Name, budget *logic.Budget) Test {
 	p := fields(name)
-	switch name.View {
+	switch WithoutIdleView(name).View {
 	case rule.Unlabelled:
 		label := Literal(rule.Label)
 		return Test{concat(label, Anything), []Pattern{concat(label, p)}, p}
@@ -112,7 +112,9 @@ func Base64(canonical string) Pattern {
 // Covers reports whether wide is sure to match each text that narrow does,
 // whatever values their variables have. It may miss that it does.
 func Covers(wide, narrow rule.Name, budget *logic.Budget) bool {
-	if wide.View != narrow.View || wide.CutLate != 0 {
+	// Texts that are equal as given are equal in any case too.
+	ignoresMore := wide.View == rule.FoldCase && narrow.View == rule.AsGiven
+	if wide.View != narrow.View && !ignoresMore || wide.CutLate != 0 {
 		return false
 	}
 	if len(wide.Fields) == 1 {
@@ -121,15 +123,15 @@ func Covers(wide, narrow rule.Name, budget *logic.Budget) bool {
 			if i > 0 {
 				joined = append(joined, token{text: ":"})
 			}
-			joined = append(joined, keyedTokens(field)...)
+			joined = append(joined, keyedTokens(field, wide.View)...)
 		}
-		return covers(keyedTokens(wide.Fields[0]), joined, budget)
+		return covers(keyedTokens(wide.Fields[0], wide.View), joined, budget)
 	}
 	if len(wide.Fields) != len(narrow.Fields) {
 		return false
 	}
 	for i, field := range wide.Fields {
-		if !covers(keyedTokens(field), keyedTokens(narrow.Fields[i]), budget) {
+		if !covers(keyedTokens(field, wide.View), keyedTokens(narrow.Fields[i], wide.View), budget) {
 			return false
 		}
 	}
@@ -142,13 +144,15 @@ type token struct {
 	key  rule.Key
 }
 
-func keyedTokens(p rule.Pattern) []token {
+func keyedTokens(p rule.Pattern, view rule.View) []token {
 	var keyed []token
 	vars := p.Vars
 	for _, text := range tokens(p.Text) {
 		t := token{text: text}
 		if text == rule.Slot {
 			t.key, vars = vars[0].Key, vars[1:]
+		} else if view == rule.FoldCase && rule.IndexMark(text) < 0 {
+			t.text = view.Apply(text)
 		}
 		keyed = append(keyed, t)
 	}

@@ -212,14 +212,16 @@ func (p Pattern) Texts(limit int) ([]string, bool) {
 	return texts, true
 }
 
-// Guess returns a text that p is likely to match. It asks fill for each open
-// run, with the text so far and whether the run ends the pattern.
-func (p Pattern) Guess(fill func(before string, last bool) string) string {
+// Gap stands for an open run in an outline.
+const Gap = "\xfc"
+
+// Outline returns a text that p is likely to match once its gaps are filled.
+func (p Pattern) Outline() string {
 	var text strings.Builder
-	for i, s := range p {
+	for _, s := range p {
 		switch {
 		case s.run && s.except:
-			text.WriteString(fill(text.String(), i == len(p)-1))
+			text.WriteString(Gap)
 		case s.run:
 		case s.except:
 			text.WriteString("x")

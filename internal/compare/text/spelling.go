@@ -44,6 +44,16 @@ var (
 	}
 )
 
+// WithoutIdleView takes from name a view that respells only what it does not test.
+func WithoutIdleView(name rule.Name) rule.Name {
+	const path = 5
+	respells := name.View == rule.BucketFirst || name.View == rule.OwnerFirst
+	if respells && len(name.Fields) == path+1 && name.Fields[path].Text == rule.Star {
+		name.View = rule.AsGiven
+	}
+	return name
+}
+
 func (s spelling) join(pieces *[pieceCount]Pattern) Pattern {
 	var p Pattern
 	for _, part := range s {
