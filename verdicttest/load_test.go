@@ -57,7 +57,7 @@ func TestTheReaderAndTheSchemaRefuseAMalformedSuite(t *testing.T) {
 		`no cases, so it cannot fail`:                      withCase(``),
 		`no "policies" and no "layers"`:                    withMembers(`"name": "x"`),
 		`both "policies" and "layers"`:                     withMembers(`"policies": [], "layers": {}`),
-		`did you mean "boundary"?`:                         withMembers(`"layers": {"bondary": []}`),
+		`did you mean "boundary"?`:                         withMembers(`"layers": {"boundaries": []}`),
 		`a level of the control layer must be a list`:      withMembers(`"layers": {"control": [{}]}`),
 		`an object or the path of a file, not null`:        withMembers(`"policies": [null]`),
 		`the path is empty`:                                withMembers(`"policies": [""]`),
