@@ -115,7 +115,7 @@ func compilePattern(p rule.Pattern, in rule.Name) pattern {
 	}
 	g, err := glob.Compile(globSyntax.Replace(p.Text))
 	if err != nil {
-		// The library refuses some characters that a policy may hold.
+		// No escaped pattern is known to be refused, but one must still match.
 		return pattern{shape: templateShape, slow: &slowPattern{template: newTemplate(p, in)}}
 	}
 	return pattern{shape: globShape, slow: &slowPattern{glob: g}}

@@ -61,7 +61,7 @@ func TestParseReportsEveryProblemInOrder(t *testing.T) {
 func TestMessagesSayWhatWouldBeAccepted(t *testing.T) {
 	for text, want := range map[string]string{
 		`{"Statement": []}`: `no "Version"; want "1" for Alibaba Cloud, "2.0" or "3.0" for Tencent Cloud, "3" for JD Cloud`,
-		`{"Verison": "1"}`:  `did you mean "Version"?`,
+		`{"Versions": "1"}`: `did you mean "Version"?`,
 		`{"Version": 1}`:    `the version is a number, not a string`,
 		`[]`:                `a policy is a list; want an object`,
 		document(jdVersion, allowIf(`"NotStringEquals": {"k": "v"}`)):                                    `did you mean "StringNotEquals"?`,
@@ -149,7 +149,7 @@ func TestUnmarshalIsStrictAndKeepsTheAttachment(t *testing.T) {
 	policy := verdict.Policy{Name: "p", AttachedTo: []string{"alice"}}
 	repeated := document(alibabaVersion, `{"Effect": "Deny", "Effect": "Allow", "Action": "*", "Resource": "*"}`)
 	for _, text := range []string{repeated, `null`, `{}`} {
-		problemsOf(t, json.Unmarshal([]byte(text), &policy))
+		assert.NotEmpty(t, problemsOf(t, json.Unmarshal([]byte(text), &policy)))
 		assert.Empty(t, policy.Statements)
 	}
 	require.NoError(t, json.Unmarshal([]byte(document(alibabaVersion, allowAll)), &policy))
