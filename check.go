@@ -55,7 +55,7 @@ func (s *statement) checks(q *query) []Check {
 		checks = append(checks, check.because(q, "it names no principal, so in the resource layer it grants nothing"))
 	}
 	checks = append(checks, s.action.check(q, "action", s.action.match(q, q.actionIn(s.action.view)), []string{q.action}))
-	checks = append(checks, s.resource.check(q, "resource", s.resource.match(q, q.resource), []string{q.resource}))
+	checks = append(checks, s.resource.check(q, "resource", s.resource.matchResource(q), []string{q.resource}))
 	for _, c := range s.conditions {
 		checks = append(checks, c.check(q))
 	}

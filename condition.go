@@ -94,6 +94,9 @@ func (c *condition) holds(q *query) truth {
 	if text, ok := values.OnlyText(); ok {
 		return c.holdsOfText(q, text)
 	}
+	if addr, ok := values.OnlyIPv4(); ok && c.typ == rule.Address {
+		return truthOf(c.blocks.Contains(addr) != c.negated)
+	}
 	switch {
 	case values.Len() == 0:
 		return c.ifMissing

@@ -1,6 +1,8 @@
 package verdict
 
 import (
+	"strings"
+
 	"github.com/verdict/verdict/internal/index"
 	"github.com/verdict/verdict/internal/rule"
 )
@@ -13,6 +15,10 @@ type element struct {
 	view     rule.View // of an action: the query applies it once for all names
 	everyone rule.Via
 	vias     rule.Via // every way in which the element can reach a caller
+
+	// A plain element is a short list of plain names that all have this many cuts.
+	plain bool
+	cuts  uint8
 }
 
 // elementExtra is what most decisions never touch.
@@ -27,11 +33,13 @@ const shortList = 8
 func compileElement(e rule.Element, written []string) element {
 	out := element{
 		names: make([]name, len(e.Names)), extra: &elementExtra{written: written},
-		not: e.Not, everyone: e.Everyone, vias: e.Everyone,
+		not: e.Not, everyone: e.Everyone, vias: e.Everyone, plain: len(e.Names) <= shortList,
 	}
 	for i, n := range e.Names {
 		out.names[i] = compileName(n)
 		out.vias |= out.names[i].via
+		out.cuts = uint8(len(n.Fields) - 1)
+		out.plain = out.plain && out.names[i].isPlain() && len(n.Fields) == len(e.Names[0].Fields)
 	}
 	if len(e.Names) > shortList {
 		out.extra.index = index.OfNames(e.Names)
@@ -50,9 +58,31 @@ func compileActions(e rule.Element, written []string) element {
 	return out
 }
 
-// match tests an action or a resource.
+// match tests an action, a resource or a value.
 func (e *element) match(q *query, text string) truth {
-	return e.anyName(q, text, rule.Direct).notIf(e.not)
+	if !e.plain || e.cuts > 0 {
+		return e.anyName(q, text, rule.Direct).notIf(e.not)
+	}
+	for i := range e.names {
+		if e.names[i].tail.matchPlain(text) {
+			return truthOf(!e.not)
+		}
+	}
+	return truthOf(e.not)
+}
+
+// matchResource is match, but cuts the resource once for all plain names.
+func (e *element) matchResource(q *query) truth {
+	if !e.plain || e.cuts == 0 {
+		return e.match(q, q.resource)
+	}
+	last, ok := q.resourceAfter(e.cuts)
+	for i := 0; ok && i < len(e.names); i++ {
+		if n := &e.names[i]; n.tail.matchPlain(last) && strings.HasPrefix(q.resource, n.head) {
+			return truthOf(!e.not)
+		}
+	}
+	return truthOf(e.not)
 }
 
 // anyName is the OR of those names of e that reach in one of the ways in via.

@@ -92,84 +92,85 @@ func (s *Set) Evaluate(r Request) Decision {
 	return found.decision(&q)
 }
 
-// findings are the first statements of each kind that a search met.
+// findings are what a set says about a request.
 type findings struct {
-	deny, allow *statement
-	doubted     *statement // an allow that ended unknown
-	denyDoubted bool       // deny ended unknown
-	grant       rule.Via   // how the allows reach the caller, if the query asks
+	decider *statement // the first deny that applies, or else the first allow
+	doubted *statement // the decider if it ended unknown, or else the first allow that did
+	grant   rule.Via   // how the allows reach the caller, if the query asks
 }
 
-func (f *findings) decision(q *query) Decision {
-	switch {
-	case f.deny != nil && f.denyDoubted:
-		return Decision{Outcome: ExplicitDeny, Origin: f.deny.origin(), Err: f.deny.doubt(q)}
-	case f.deny != nil:
-		return Decision{Outcome: ExplicitDeny, Origin: f.deny.origin()}
-	case f.allow != nil:
-		return Decision{Outcome: Allowed, Origin: f.allow.origin()}
-	case f.doubted != nil:
-		return Decision{Err: f.doubted.doubt(q)}
-	}
-	return Decision{}
-}
-
-func (s *Set) judge(q *query) findings {
-	var found findings
-	for _, p := range s.parts {
-		first := firsts{deny: none, allow: none, doubted: none}
-		if found.allow != nil {
-			first.allow = 0 // no allow here can come before that one
+func (f *findings) decision(q *query) (d Decision) {
+	if s := f.decider; s != nil {
+		d.Outcome, d.Origin = Allowed, s.origin()
+		if s.deny {
+			d.Outcome = ExplicitDeny
 		}
-		p.search(q, p.index.Root, &first)
-		found.grant |= first.grant
-		if first.deny != none {
-			found.deny, found.denyDoubted = &p.statements[first.deny], first.denyDoubted
+	}
+	if f.doubted != nil && (f.decider == nil || f.decider == f.doubted) {
+		d.Err = f.doubted.doubt(q)
+	}
+	return d
+}
+
+func (s *Set) judge(q *query) (found findings) {
+	for _, p := range s.parts {
+		best := leaders{applied: none, doubted: none}
+		if found.decider != nil {
+			best.applied = index.Allow // only a deny can overrule an earlier part's allow
+		}
+		p.search(q, p.index.Root, &best)
+		found.grant |= best.grant
+		if best.applied < index.Allow {
+			found.decider = p.statement(best.applied)
+			if best.doubted == best.applied {
+				found.doubted = found.decider
+			}
 			break
 		}
-		if found.allow == nil && first.allow != none {
-			found.allow = &p.statements[first.allow]
+		if found.decider == nil && best.applied != none {
+			found.decider = p.statement(best.applied)
 		}
-		if found.doubted == nil && first.doubted != none {
-			found.doubted = &p.statements[first.doubted]
+		if found.doubted == nil && best.doubted != none {
+			found.doubted = p.statement(best.doubted)
 		}
 	}
 	return found
 }
 
-// firsts are findings within one part. They are positions, because the index
-// yields statements in any order and the first in input order must decide.
-type firsts struct {
-	deny, allow, doubted uint32
-	denyDoubted          bool
-	grant                rule.Via
+// leaders are the least ids so far of the statements of one part that applied,
+// and that ended unknown. Denies have lower ids than allows; see [index.Allow].
+type leaders struct {
+	applied, doubted uint32
+	grant            rule.Via
 }
 
 const none = math.MaxUint32
 
-// check tries those of the statements at ids that could still change first.
-func (p *part) check(q *query, ids []uint32, first *firsts) {
+func (p *part) statement(id uint32) *statement { return &p.statements[id&^index.Allow] }
+
+// check tries those of the statements with ids that could still take the lead.
+func (p *part) check(q *query, ids []uint32, best *leaders) {
 	for _, id := range ids {
-		if id >= first.deny {
+		if id >= best.applied && (!q.wantGrant || best.applied < index.Allow) {
 			return
 		}
-		s := &p.statements[id]
-		if !s.deny && (first.deny != none || id >= first.allow && !q.wantGrant) {
-			continue
+		s := p.statement(id)
+		result := s.match(q)
+		if result == unknown {
+			best.doubted = min(best.doubted, id)
 		}
-		switch result := s.match(q); {
-		case result == no:
-		case s.deny:
-			first.deny, first.denyDoubted = id, result == unknown
-		case result == unknown:
-			first.doubted = min(first.doubted, id)
-		default:
-			first.allow = min(first.allow, id)
-			if q.wantGrant {
-				first.grant |= s.grant(q)
+		if s.appliesWith(result) {
+			best.applied = min(best.applied, id)
+			if q.wantGrant && !s.deny {
+				best.grant |= s.grant(q)
 			}
 		}
 	}
+}
+
+// appliesWith is the rule that bad input never opens a door.
+func (s *statement) appliesWith(result truth) bool {
+	return result == yes || result == unknown && s.deny
 }
 
 // match is the AND of the statement's elements.
@@ -177,8 +178,8 @@ func (s *statement) match(q *query) truth {
 	if s.action.match(q, q.actionIn(s.action.view)) == no {
 		return no
 	}
-	result := s.resource.match(q, q.resource)
-	if result == no || !s.reaches(q) || !s.policy.counts(q) {
+	result := s.resource.matchResource(q)
+	if result == no || !s.reaches(q) || s.policy.names != nil && !s.policy.counts(q) {
 		return no
 	}
 	for _, c := range s.conditions {
@@ -190,10 +191,14 @@ func (s *statement) match(q *query) truth {
 }
 
 func (s *statement) reaches(q *query) bool {
+	via := q.allowVia
 	if s.deny {
-		return s.principal.reaches(q, q.denyVia)
+		via = q.denyVia
 	}
-	return s.principal.reaches(q, q.allowVia)
+	if s.principal == &everyone {
+		return via&rule.Unnamed != 0
+	}
+	return s.principal.reaches(q, via)
 }
 
 // grant returns every way in which an allow reaches the caller.
@@ -213,7 +218,7 @@ func (s *statement) origin() Origin {
 // doubt says why s ended unknown. It matches again, so that a decision that has
 // no use for the cause need not keep it.
 func (s *statement) doubt(q *query) error {
-	if s.resource.match(q, q.resource) != unknown {
+	if s.resource.matchResource(q) != unknown {
 		i := slices.IndexFunc(s.conditions, func(c *condition) bool { return c.holds(q) == unknown })
 		if i >= 0 && s.conditions[i].written.Key != q.doubtKey {
 			return fmt.Errorf("%s, to test %s", q.doubtText(), words.Printable(s.conditions[i].written.Key))
@@ -230,10 +235,8 @@ type attachedPolicy struct {
 	names []string // sorted; nil if the policy counts for every caller
 }
 
+// counts reports whether the caller has one of the names.
 func (p *attachedPolicy) counts(q *query) bool {
-	if p.names == nil {
-		return true
-	}
 	for _, caller := range q.principal {
 		if len(p.names) <= shortList {
 			if slices.Contains(p.names, caller) {

@@ -101,10 +101,9 @@ func (e *Explanation) trace(set *Set, q *query, in Origin) {
 }
 
 func (s *statement) trace(q *query) Trace {
-	result := s.match(q)
-	t := Trace{Origin: s.origin(), Effect: Allow, Applied: result == yes, Checks: s.checks(q)}
+	t := Trace{Origin: s.origin(), Effect: Allow, Applied: s.appliesWith(s.match(q)), Checks: s.checks(q)}
 	if s.deny {
-		t.Effect, t.Applied = Deny, result != no
+		t.Effect = Deny
 	}
 	return t
 }

@@ -138,12 +138,12 @@ func (l *Layers) focus(q *query, order *dialect.Layers, call dialect.Call, layer
 
 func (f *findings) result() dialect.Result {
 	switch {
-	case f.deny != nil:
+	case f.decider == nil:
+		return dialect.Silent
+	case f.decider.deny:
 		return dialect.Denies
-	case f.allow != nil:
-		return dialect.Allows
 	}
-	return dialect.Silent
+	return dialect.Allows
 }
 
 // judgeControl finds the level that speaks for all of them, and returns its

@@ -27,11 +27,11 @@ func compileName(n rule.Name) name {
 	if out.via == 0 {
 		out.via = rule.Direct
 	}
-	fields := n.Fields[:last]
+	fields, head := n.Fields[:last], make([]byte, 0, 64)
 	for len(fields) > 0 && rule.IndexMark(fields[0].Text) < 0 {
-		out.head, fields = out.head+fields[0].Text+":", fields[1:]
+		head, fields = append(append(head, fields[0].Text...), ':'), fields[1:]
 	}
-	out.cuts = uint8(len(fields))
+	out.head, out.cuts = string(head), uint8(len(fields))
 	for i, field := range fields {
 		if field.Text != rule.Star && out.middle == nil {
 			out.middle = make([]pattern, len(fields))
@@ -41,6 +41,11 @@ func compileName(n rule.Name) name {
 		}
 	}
 	return out
+}
+
+// isPlain reports whether comparing the head and the tail is all there is to do.
+func (n *name) isPlain() bool {
+	return n.view == rule.AsGiven && n.middle == nil && n.tail.shape <= literalShape
 }
 
 func (n *name) match(q *query, text string) truth {
@@ -127,10 +132,8 @@ var globSyntax = strings.NewReplacer(rule.Star, `*`, rule.One, `?`,
 
 func (p *pattern) match(q *query, text string) truth {
 	switch p.shape {
-	case literalShape:
-		return truthOf(text == p.text)
-	case prefixShape:
-		return truthOf(strings.HasPrefix(text, p.text))
+	case literalShape, prefixShape:
+		return truthOf(p.matchPlain(text))
 	case starsShape:
 		return truthOf(matchStars(p.text, text))
 	case globShape:
@@ -140,6 +143,11 @@ func (p *pattern) match(q *query, text string) truth {
 		return truthOf(matched)
 	}
 	return p.slow.template.match(q, text)
+}
+
+// matchPlain matches a literal or a prefix. It is small enough to be inlined.
+func (p *pattern) matchPlain(text string) bool {
+	return (p.shape == prefixShape || len(text) == len(p.text)) && strings.HasPrefix(text, p.text)
 }
 
 // matchStars matches a marked text without [rule.One]. Between the two ends, the

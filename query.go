@@ -32,6 +32,11 @@ type query struct {
 type workspace struct {
 	actionBytes [128]byte // room for any real action
 
+	// Where the resource's last field starts when it is cut at this many colons;
+	// negative if it has too few. The statements of a set mostly cut alike.
+	cuts      uint8
+	lastField int
+
 	// Finding a key in any letter case takes a pass over the context.
 	foldedCount int
 	folded      [4]foldedKey
@@ -78,6 +83,24 @@ func (q *query) actionIn(view rule.View) string {
 		return strings.TrimPrefix(q.action, rule.Label)
 	}
 	return q.action
+}
+
+// resourceAfter returns what follows the first cuts colons of the resource.
+func (q *query) resourceAfter(cuts uint8) (string, bool) {
+	if cuts != q.cuts {
+		q.cutResource(cuts)
+	}
+	if q.lastField < 0 {
+		return "", false
+	}
+	return q.resource[q.lastField:], true
+}
+
+func (q *query) cutResource(cuts uint8) {
+	q.cuts, q.lastField = cuts, -1
+	if last, ok := rule.Field(q.resource, int(cuts), int(cuts)); ok {
+		q.lastField = len(q.resource) - len(last)
+	}
 }
 
 // text returns the request's action or resource, as given.

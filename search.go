@@ -11,31 +11,33 @@ import (
 const usualChildren = 8
 
 // search checks the statements at and below node that could match the request.
-func (p *part) search(q *query, node index.Node, first *firsts) {
-	p.check(q, p.index.IDs(node), first)
+func (p *part) search(q *query, node index.Node, best *leaders) {
+	if ids := p.index.IDs(node); len(ids) > 0 {
+		p.check(q, ids, best)
+	}
 	if splits := p.index.Splits(node); len(splits) > 0 {
-		p.follow(q, splits, first)
+		p.follow(q, splits, best)
 	}
 }
 
-func (p *part) follow(q *query, splits []index.Split, first *firsts) {
+func (p *part) follow(q *query, splits []index.Split, best *leaders) {
 	var space [usualChildren]index.Node
 	for i := range splits {
 		split := &splits[i]
 		if split.Probe.Key.Source != rule.FromPrincipal {
-			p.searchAll(q, q.children(split, space[:0]), first)
+			p.searchAll(q, q.children(split, space[:0]), best)
 			continue
 		}
 		// One name at a time, so that a caller in many groups needs no more space.
 		for _, caller := range q.principal {
-			p.searchAll(q, split.Find(space[:0], caller), first)
+			p.searchAll(q, split.Find(space[:0], caller), best)
 		}
 	}
 }
 
-func (p *part) searchAll(q *query, nodes []index.Node, first *firsts) {
+func (p *part) searchAll(q *query, nodes []index.Node, best *leaders) {
 	for _, node := range nodes {
-		p.search(q, node, first)
+		p.search(q, node, best)
 	}
 }
 
@@ -45,7 +47,10 @@ func (q *query) children(split *index.Split, found index.Found) []index.Node {
 	case probe.InContext():
 		return q.childrenByKey(split, found)
 	case probe.Key.Source == rule.FromAction && probe.View == rule.LowerCase:
-		return split.FindViewed(found, q.lowerAction)
+		return split.FindField(found, q.lowerAction)
+	case probe.Key.Source == rule.FromResource && probe.View == rule.AsGiven && probe.Field == probe.Cuts:
+		last, _ := q.resourceAfter(probe.Cuts)
+		return split.FindField(found, last)
 	default:
 		return split.Find(found, q.text(probe.Key.Source))
 	}

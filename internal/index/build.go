@@ -1,9 +1,6 @@
 package index
 
-import (
-	"slices"
-	"strings"
-)
+import "slices"
 
 const (
 	// leafSize entries are cheaper to check than to look up.
@@ -17,67 +14,81 @@ const (
 	maxDepth = 6
 )
 
-// A builder collects entries. The zero builder is ready for use.
+// A builder collects entries, and refers to their parts by number. The zero
+// builder is ready for use.
 type builder struct {
-	dimensions interned[dimension]
-	probes     interned[Probe]
-	keys       interned[numberedKey]
-	entries    [][]numberedCover
-	index      Index
+	dimensions numbering[dimension]
+	probes     numbering[Probe]
+	shelves    numbering[shelf]
+	keyNumbers []map[string]uint32 // for each shelf, by text
+	keys       []numberedKey
+
+	entries  []entry
+	covers   []numberedCover // of all entries
+	keyLists []uint32        // of all covers
+
+	tally []uint32 // a count for each key, which is all zero between uses
+	index Index
+}
+
+// A shelf is all of a key but its text.
+type shelf struct {
+	dimension, probe uint32
+	kind             kind
 }
 
 type numberedKey struct {
-	dimension, probe uint32
-	kind             kind
-	text             string
+	shelf uint32
+	text  string
 }
 
-type numberedCover struct {
-	dimension uint32
-	keys      []uint32 // distinct
-}
+type numberedCover struct{ dimension, firstKey, endKey uint32 }
+
+type entry struct{ id, firstCover, endCover uint32 }
 
 // A copied entry is one that stands in up to copies places of the tree.
-type copied struct{ id, copies uint32 }
+type copied struct{ entry, copies uint32 }
 
-// interned numbers distinct values in order of appearance.
-type interned[T comparable] struct {
-	ids    map[T]uint32
-	values []T
+// add adds an entry, which may have at most one cover in each dimension. It does
+// not keep covers.
+func (b *builder) add(id uint32, covers []cover) {
+	first := len(b.covers)
+	for _, c := range covers {
+		dimension, start := b.dimensions.of(c.dimension), len(b.keyLists)
+		for _, k := range c.keys {
+			b.keyLists = append(b.keyLists, b.keyNumber(shelf{dimension, b.probes.of(k.probe), k.kind}, k.text))
+		}
+		slices.Sort(b.keyLists[start:])
+		b.keyLists = b.keyLists[:start+len(slices.Compact(b.keyLists[start:]))]
+		b.covers = append(b.covers, numberedCover{dimension, uint32(start), uint32(len(b.keyLists))})
+	}
+	b.entries = append(b.entries, entry{id, uint32(first), uint32(len(b.covers))})
 }
 
-func (in *interned[T]) id(v T) uint32 {
-	id, ok := in.ids[v]
+func (b *builder) keyNumber(on shelf, text string) uint32 {
+	s := b.shelves.of(on)
+	if int(s) == len(b.keyNumbers) {
+		b.keyNumbers = append(b.keyNumbers, map[string]uint32{})
+	}
+	number, ok := b.keyNumbers[s][text]
 	if !ok {
-		if in.ids == nil {
-			in.ids = map[T]uint32{}
-		}
-		id = uint32(len(in.values))
-		in.ids[v], in.values = id, append(in.values, v)
+		number = uint32(len(b.keys))
+		b.keyNumbers[s][text], b.keys = number, append(b.keys, numberedKey{s, text})
 	}
-	return id
+	return number
 }
 
-// add adds an entry, whose id is the number of those before it. It may have at
-// most one cover in each dimension. add does not keep covers.
-func (b *builder) add(covers []cover) {
-	entry := make([]numberedCover, len(covers))
-	for i, c := range covers {
-		dimension, keys := b.dimensions.id(c.dimension), make([]uint32, len(c.keys))
-		for j, k := range c.keys {
-			keys[j] = b.keys.id(numberedKey{dimension, b.probes.id(k.probe), k.kind, k.text})
-		}
-		slices.Sort(keys)
-		entry[i] = numberedCover{dimension, slices.Compact(keys)}
-	}
-	b.entries = append(b.entries, entry)
+func (b *builder) keysOf(m member) []uint32 {
+	c := b.covers[m.cover]
+	return b.keyLists[c.firstKey:c.endKey]
 }
 
 // build returns the index. The builder must not be used again.
 func (b *builder) build() Index {
+	b.tally = make([]uint32, len(b.keys))
 	all := make([]copied, len(b.entries))
-	for id := range all {
-		all[id] = copied{uint32(id), 1}
+	for i := range all {
+		all[i] = copied{uint32(i), 1}
 	}
 	root := b.node(all, nil)
 	return Index{Root: root, ids: slices.Clone(b.index.ids), splits: slices.Clone(b.index.splits)}
@@ -87,86 +98,92 @@ func (b *builder) build() Index {
 // is left by the next best, and so on. It keeps those that nothing tells apart.
 func (b *builder) node(entries []copied, used []uint32) Node {
 	var splits []Split
+	var taken []bool
 	if len(entries) > leafSize && len(used) < maxDepth {
-		taken := make([]bool, len(entries))
+		taken = make([]bool, len(entries))
 		for _, option := range b.options(entries, used) {
-			option.members = slices.DeleteFunc(option.members, func(m member) bool { return taken[m.at] })
-			if gain(option.members) < minGain {
+			members := slices.DeleteFunc(option.members, func(m member) bool { return taken[m.at] })
+			if b.gain(members) < minGain {
 				continue
 			}
-			for _, m := range option.members {
+			for _, m := range members {
 				taken[m.at] = true
 			}
-			splits = append(splits, b.split(entries, option.members, append(slices.Clip(used), option.dimension))...)
+			splits = append(splits, b.split(entries, members, append(slices.Clip(used), option.dimension))...)
 		}
-		var left []copied
-		for i, e := range entries {
-			if !taken[i] {
-				left = append(left, e)
-			}
-		}
-		entries = left
 	}
 
 	x := &b.index
 	n := Node{firstID: uint32(len(x.ids)), firstSplit: uint32(len(x.splits))}
-	for _, e := range entries {
-		x.ids = append(x.ids, e.id)
+	for at, e := range entries {
+		if taken == nil || !taken[at] {
+			x.ids = append(x.ids, b.entries[e.entry].id)
+		}
 	}
 	x.splits = append(x.splits, splits...)
 	n.endID, n.endSplit = uint32(len(x.ids)), uint32(len(x.splits))
+	slices.Sort(x.IDs(n))
 	return n
 }
 
-// split files members under their keys, and returns a split for each probe.
-func (b *builder) split(entries []copied, members []member, used []uint32) []Split {
-	buckets := map[uint32][]copied{}
-	var order []uint32
+// A bucket is the entries that are filed under one key.
+type bucket struct {
+	key     uint32
+	entries []copied
+}
+
+// buckets files members under their keys, in order of appearance.
+func (b *builder) buckets(entries []copied, members []member) []bucket {
+	buckets, total := make([]bucket, 0, len(members)), 0
 	for _, m := range members {
-		e := entries[m.at]
-		for _, k := range m.keys {
-			if buckets[k] == nil {
-				order = append(order, k)
+		for _, k := range b.keysOf(m) {
+			if b.tally[k]++; b.tally[k] == 1 {
+				buckets = append(buckets, bucket{key: k})
 			}
-			buckets[k] = append(buckets[k], copied{e.id, e.copies * uint32(len(m.keys))})
+			total++
 		}
 	}
-
-	type tables struct {
-		byKind   [infix + 1]map[string]Node
-		children []Node
+	space := make([]copied, total)
+	for i := range buckets {
+		size := &b.tally[buckets[i].key]
+		buckets[i].entries, space = space[:0:*size], space[*size:]
+		*size = uint32(i) // from here on, the tally says where a key's bucket is
 	}
-	var probes interned[uint32]
-	var filed []tables
+	for _, m := range members {
+		keys, e := b.keysOf(m), entries[m.at]
+		for _, k := range keys {
+			into := &buckets[b.tally[k]]
+			into.entries = append(into.entries, copied{e.entry, e.copies * uint32(len(keys))})
+		}
+	}
+	for _, filled := range buckets {
+		b.tally[filled.key] = 0
+	}
+	return buckets
+}
+
+// split builds a child for each key of members, and a split for each probe.
+func (b *builder) split(entries []copied, members []member, used []uint32) []Split {
+	var probes numbering[uint32]
+	var edges [][infix + 1][]edge
 	var previous []copied
 	var child Node
-	for _, id := range order {
+	for _, bucket := range b.buckets(entries, members) {
 		// The keys of one list lead to the same entries, and can share their child.
-		if !slices.Equal(buckets[id], previous) {
-			previous, child = buckets[id], b.node(buckets[id], used)
+		if !slices.Equal(bucket.entries, previous) {
+			previous, child = bucket.entries, b.node(bucket.entries, used)
 		}
-		k := b.keys.values[id]
-		at := probes.id(k.probe)
-		if int(at) == len(filed) {
-			filed = append(filed, tables{})
+		k := b.keys[bucket.key]
+		on := b.shelves.values[k.shelf]
+		i := probes.of(on.probe)
+		if int(i) == len(edges) {
+			edges = append(edges, [infix + 1][]edge{})
 		}
-		t := &filed[at]
-		if t.byKind[k.kind] == nil {
-			t.byKind[k.kind] = map[string]Node{}
-		}
-		t.byKind[k.kind][strings.Clone(k.text)] = child
-		t.children = append(t.children, child)
+		edges[i][on.kind] = append(edges[i][on.kind], edge{k.text, child})
 	}
-
-	splits := make([]Split, len(filed))
-	for i, t := range filed {
-		splits[i] = Split{
-			Probe: b.probes.values[probes.values[i]],
-			exact: t.byKind[exact], prefixes: newTrie(t.byKind[prefix]), infixes: newInfixTrie(t.byKind[infix]),
-		}
-		if splits[i].Probe.InContext() {
-			splits[i].children = slices.Clone(slices.Compact(t.children))
-		}
+	splits := make([]Split, len(edges))
+	for i := range splits {
+		splits[i] = newSplit(b.probes.values[probes.values[i]], edges[i])
 	}
 	return splits
 }

@@ -44,9 +44,14 @@ func TestSplitsAgreeWithAScan(t *testing.T) {
 		for i := range 1 + random.IntN(20) {
 			table[word(4)] = Node{firstID: uint32(i)}
 		}
-		text := word(8)
-		var prefixes, infixes Found
+		text := word(6)
+		var edges []edge
+		var equal, prefixes, infixes Found
 		for key, node := range table {
+			edges = append(edges, edge{key, node})
+			if text == key {
+				equal = append(equal, node)
+			}
 			if strings.HasPrefix(text, key) {
 				prefixes = append(prefixes, node)
 			}
@@ -54,7 +59,8 @@ func TestSplitsAgreeWithAScan(t *testing.T) {
 				infixes = append(infixes, node)
 			}
 		}
-		require.ElementsMatch(t, prefixes, (&Split{prefixes: newTrie(table)}).Find(nil, text), "%q in %v", text, table)
-		require.ElementsMatch(t, infixes, (&Split{infixes: newInfixTrie(table)}).Find(nil, text), "%q in %v", text, table)
+		require.Subset(t, (&Split{exact: newTable(edges)}).Find(nil, text), equal, "%q in %v", text, table)
+		require.ElementsMatch(t, prefixes, (&Split{prefixes: newTrie(edges)}).Find(nil, text), "%q in %v", text, table)
+		require.ElementsMatch(t, infixes, (&Split{infixes: newInfixTrie(edges)}).Find(nil, text), "%q in %v", text, table)
 	}
 }

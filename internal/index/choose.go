@@ -17,29 +17,31 @@ type option struct {
 
 // A member is an entry that has keys in an option's dimension.
 type member struct {
-	at   int // in the node's entries
-	keys []uint32
+	at    uint32 // in the node's entries
+	cover uint32
 }
 
 // options returns the ways to split entries, best first.
 func (b *builder) options(entries []copied, used []uint32) []option {
-	var dimensions interned[uint32]
+	var dimensions numbering[uint32]
 	var options []option
 	for at, e := range entries {
-		for _, c := range b.entries[e.id] {
-			multipliesOut := e.copies > 1 && len(c.keys) > 1 && uint64(e.copies)*uint64(len(c.keys)) > maxCopies
+		for i := b.entries[e.entry].firstCover; i < b.entries[e.entry].endCover; i++ {
+			c := b.covers[i]
+			keys := uint64(c.endKey - c.firstKey)
+			multipliesOut := e.copies > 1 && keys > 1 && uint64(e.copies)*keys > maxCopies
 			if multipliesOut || slices.Contains(used, c.dimension) {
 				continue
 			}
-			i := dimensions.id(c.dimension)
-			if int(i) == len(options) {
+			d := dimensions.of(c.dimension)
+			if int(d) == len(options) {
 				options = append(options, option{dimension: c.dimension})
 			}
-			options[i].members = append(options[i].members, member{at, c.keys})
+			options[d].members = append(options[d].members, member{uint32(at), i})
 		}
 	}
 	for i := range options {
-		options[i].gain = gain(options[i].members)
+		options[i].gain = b.gain(options[i].members)
 		// Names are the cheapest to look up, so they win where the rest is close.
 		if b.dimensions.values[options[i].dimension].part <= principalPart {
 			options[i].gain += leafSize
@@ -51,23 +53,27 @@ func (b *builder) options(entries []copied, used []uint32) []option {
 
 // gain estimates how many checks a split saves: all its members, less those in
 // the largest bucket that a typical member is in.
-func gain(members []member) float64 {
+func (b *builder) gain(members []member) float64 {
 	if len(members) < minGain {
 		return 0
 	}
-	sizes := make(map[uint32]int, len(members))
 	for _, m := range members {
-		for _, k := range m.keys {
-			sizes[k]++
+		for _, k := range b.keysOf(m) {
+			b.tally[k]++
 		}
 	}
 	crowd := 0.0
 	for _, m := range members {
-		largest := 0
-		for _, k := range m.keys {
-			largest = max(largest, sizes[k])
+		var largest uint32
+		for _, k := range b.keysOf(m) {
+			largest = max(largest, b.tally[k])
 		}
 		crowd += float64(largest)
+	}
+	for _, m := range members {
+		for _, k := range b.keysOf(m) {
+			b.tally[k] = 0
+		}
 	}
 	// Some requests have none of the keys, so even a key that all share saves a little.
 	const hitRate = 0.9

@@ -13,7 +13,11 @@ type Policy struct {
 // multiplied by their number, as a factor over the sum of the two.
 const maxSharing = 256
 
-// OfPolicies returns an index whose entries are the rules of policies, in order.
+// Allow is set in the id of a rule that allows; the other bits are its position.
+// So of the rules that apply to a request, the one with the least id decides it.
+const Allow = 1 << 31
+
+// OfPolicies returns an index whose entries are the rules of policies.
 func OfPolicies(policies []Policy) Index {
 	runs := census{}
 	for _, p := range policies {
@@ -30,7 +34,11 @@ func OfPolicies(policies []Policy) Index {
 				r.Principal = nil
 			}
 			covers = runs.appendRule(append(covers[:0], shared...), &r)
-			b.add(covers)
+			id := uint32(len(b.entries))
+			if !r.Deny {
+				id |= Allow
+			}
+			b.add(id, covers)
 		}
 	}
 	return b.build()
@@ -65,7 +73,7 @@ func (c census) sharedCovers(p Policy) []cover {
 	return covers
 }
 
-// OfNames returns an index whose entries are names, for a search with one text.
+// OfNames returns an index whose ids are positions in names, for a search with one text.
 func OfNames(names []rule.Name) *Index {
 	runs := census{}
 	runs.count(names)
@@ -73,7 +81,7 @@ func OfNames(names []rule.Name) *Index {
 	var covers []cover
 	for i := range names {
 		covers = runs.appendElement(covers[:0], resourcePart, rule.FromResource, &rule.Element{Names: names[i : i+1]})
-		b.add(covers)
+		b.add(uint32(i), covers)
 	}
 	x := b.build()
 	return &x

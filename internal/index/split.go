@@ -10,10 +10,28 @@ import (
 // A Split sends a text to the children whose keys it has.
 type Split struct {
 	Probe    Probe
-	exact    map[string]Node
+	exact    table
 	prefixes *trie
 	infixes  *trie
 	children []Node
+}
+
+// An edge is a key of a split, and the child that it leads to.
+type edge struct {
+	text  string
+	child Node
+}
+
+func newSplit(probe Probe, edges [infix + 1][]edge) Split {
+	s := Split{Probe: probe}
+	if probe.InContext() {
+		for _, e := range slices.Concat(edges[:]...) {
+			s.children = append(s.children, e.child)
+		}
+		s.children = slices.Clone(slices.Compact(s.children))
+	}
+	s.exact, s.prefixes, s.infixes = newTable(edges[exact]), newTrie(edges[prefix]), newInfixTrie(edges[infix])
+	return s
 }
 
 // Children returns every child, for a split on a context key.
@@ -23,25 +41,26 @@ func (s *Split) Children() []Node { return s.children }
 // and field of text itself.
 func (s *Split) Find(found Found, text string) Found {
 	if !s.Probe.View.Changes(text) {
-		return s.FindViewed(found, text)
+		return s.findViewed(found, text)
 	}
 	viewed := scratch.Get()
 	viewed.Bytes = s.Probe.View.Append(viewed.Bytes, text)
-	found = s.FindViewed(found, viewed.String())
+	found = s.findViewed(found, viewed.String())
 	viewed.Release()
 	return found
 }
 
-// FindViewed is Find for a text that has been through the probe's view.
-func (s *Split) FindViewed(found Found, text string) Found {
-	if s.Probe.Cuts > 0 {
-		var ok bool
-		if text, ok = rule.Field(text, int(s.Probe.Cuts), int(s.Probe.Field)); !ok {
-			return found
-		}
+func (s *Split) findViewed(found Found, text string) Found {
+	if field, ok := rule.Field(text, int(s.Probe.Cuts), int(s.Probe.Field)); ok {
+		return s.FindField(found, field)
 	}
-	if child, ok := s.exact[text]; ok {
-		found = found.add(child)
+	return found
+}
+
+// FindField is Find for a caller that has taken the view and the field already.
+func (s *Split) FindField(found Found, text string) Found {
+	if s.exact.slots != nil {
+		found = s.exact.find(found, text)
 	}
 	if s.prefixes != nil {
 		found = s.prefixes.findPrefixes(found, text)

@@ -1,7 +1,7 @@
 package index
 
 import (
-	"maps"
+	"bytes"
 	"slices"
 	"strings"
 )
@@ -9,7 +9,7 @@ import (
 // A trie is a radix tree in flat arrays. The children of a node are adjacent.
 type trie struct {
 	nodes  []trieNode
-	firsts []byte // the first byte of each node's label
+	firsts []byte // the byte that leads to each node; its label follows that
 	labels string
 	values []Node
 	starts *[256]bool // the first bytes of the keys; only for infixes
@@ -21,31 +21,34 @@ type trieNode struct {
 	value                uint32 // 1 + an index in values; 0 if no key ends here
 }
 
-func newTrie(table map[string]Node) *trie {
-	if len(table) == 0 {
+// newTrie sorts edges, whose texts must be distinct.
+func newTrie(edges []edge) *trie {
+	if len(edges) == 0 {
 		return nil
 	}
-	t := &trie{nodes: make([]trieNode, 1), firsts: make([]byte, 1), values: make([]Node, 0, len(table))}
+	slices.SortFunc(edges, func(a, b edge) int { return strings.Compare(a.text, b.text) })
+	most := 2 * len(edges)
+	t := &trie{nodes: make([]trieNode, 1, most), firsts: make([]byte, 1, most), values: make([]Node, 0, len(edges))}
 	var labels strings.Builder
-	t.fill(0, slices.Sorted(maps.Keys(table)), 0, table, &labels)
-	t.nodes, t.firsts, t.labels = slices.Clone(t.nodes), slices.Clone(t.firsts), strings.Clone(labels.String())
+	t.fill(0, edges, 0, &labels)
+	t.labels = labels.String()
 	return t
 }
 
-func newInfixTrie(table map[string]Node) *trie {
-	t := newTrie(table)
+func newInfixTrie(edges []edge) *trie {
+	t := newTrie(edges)
 	if t != nil {
 		t.starts = new([256]bool)
-		for key := range table {
-			t.starts[key[0]] = true
+		for _, e := range edges {
+			t.starts[e.text[0]] = true
 		}
 	}
 	return t
 }
 
-// fill makes node at hold the sorted keys, which agree in their first depth bytes.
-func (t *trie) fill(at uint32, keys []string, depth int, table map[string]Node, labels *strings.Builder) {
-	first, last := keys[0], keys[len(keys)-1]
+// fill makes node at hold the sorted edges, which agree in their first depth bytes.
+func (t *trie) fill(at uint32, edges []edge, depth int, labels *strings.Builder) {
+	first, last := edges[0].text, edges[len(edges)-1].text
 	end := depth
 	for end < len(first) && first[end] == last[end] {
 		end++
@@ -54,46 +57,48 @@ func (t *trie) fill(at uint32, keys []string, depth int, table map[string]Node, 
 	labels.WriteString(first[depth:end])
 	node.labelEnd = uint32(labels.Len())
 	if len(first) == end {
-		t.values = append(t.values, table[first])
-		node.value, keys = uint32(len(t.values)), keys[1:]
+		t.values = append(t.values, edges[0].child)
+		node.value, edges = uint32(len(t.values)), edges[1:]
 	}
 
-	var groups [][]string
-	for len(keys) > 0 {
-		n := 1
-		for n < len(keys) && keys[n][end] == keys[0][end] {
-			n++
-		}
-		groups, keys = append(groups, keys[:n]), keys[n:]
-	}
 	node.firstChild = uint32(len(t.nodes))
-	for _, group := range groups {
-		t.nodes, t.firsts = append(t.nodes, trieNode{}), append(t.firsts, group[0][end])
+	for i, e := range edges {
+		if i == 0 || e.text[end] != edges[i-1].text[end] {
+			t.nodes, t.firsts = append(t.nodes, trieNode{}), append(t.firsts, e.text[end])
+		}
 	}
 	node.endChild = uint32(len(t.nodes))
 	t.nodes[at] = node
-	for i, group := range groups {
-		t.fill(node.firstChild+uint32(i), group, end, table, labels)
+	for child := node.firstChild; child < node.endChild; child++ {
+		n := 1
+		for n < len(edges) && edges[n].text[end] == t.firsts[child] {
+			n++
+		}
+		t.fill(child, edges[:n], end+1, labels)
+		edges = edges[n:]
 	}
 }
 
 // findPrefixes adds the value of each key that text starts with.
 func (t *trie) findPrefixes(found Found, text string) Found {
 	for node := &t.nodes[0]; ; {
-		label := t.labels[node.labelStart:node.labelEnd]
-		if !strings.HasPrefix(text, label) {
-			return found
+		if node.labelStart != node.labelEnd {
+			label := t.labels[node.labelStart:node.labelEnd]
+			if !strings.HasPrefix(text, label) {
+				return found
+			}
+			text = text[len(label):]
 		}
 		if node.value != 0 {
 			found = found.add(t.values[node.value-1])
 		}
-		if text = text[len(label):]; text == "" {
+		if text == "" || node.firstChild == node.endChild {
 			return found
 		}
-		child := slices.Index(t.firsts[node.firstChild:node.endChild], text[0])
+		child := bytes.IndexByte(t.firsts[node.firstChild:node.endChild], text[0])
 		if child < 0 {
 			return found
 		}
-		node = &t.nodes[int(node.firstChild)+child]
+		node, text = &t.nodes[int(node.firstChild)+child], text[1:]
 	}
 }

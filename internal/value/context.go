@@ -94,6 +94,12 @@ func (l List) OnlyText() (string, bool) {
 	return text, ok
 }
 
+// OnlyIPv4 returns the list's value if the entry is an IPv4 netip.Addr.
+func (l List) OnlyIPv4() (netip.Addr, bool) {
+	addr, _ := l.entry.(netip.Addr)
+	return addr, addr.Is4()
+}
+
 // At returns value i.
 func (l List) At(i int) Value {
 	if !l.slice {

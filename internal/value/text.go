@@ -6,17 +6,38 @@ package value
 
 import (
 	"encoding/base64"
+	"encoding/binary"
+	"slices"
 	"strings"
 )
 
 // AppendLower appends text to dst with its ASCII letters in lower case.
 func AppendLower(dst []byte, text string) []byte {
-	dst = append(dst, text...)
-	added := dst[len(dst)-len(text):]
-	for i, c := range added {
-		added[i] = lower(c)
+	start := len(dst)
+	dst = slices.Grow(dst, len(text))[:start+len(text)]
+	added := dst[start:]
+	if len(text) < 8 {
+		for i := range added {
+			added[i] = lower(text[i])
+		}
+		return dst
+	}
+	// Every decision does this to its action, so it goes a word at a time. The
+	// last word overlaps the one before it.
+	for i := 0; i < len(text); i += 8 {
+		at := min(i, len(text)-8)
+		binary.LittleEndian.PutUint64(added[at:], lowerWord(binary.LittleEndian.Uint64([]byte(text[at:at+8]))))
 	}
 	return dst
+}
+
+// lowerWord is lower for each of eight bytes. Adding to a byte's low seven bits
+// carries into its top bit exactly when they reach a bound.
+func lowerWord(word uint64) uint64 {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	low := word &^ tops
+	fromA, pastZ := low+(0x80-'A')*ones, low+(0x80-'Z'-1)*ones
+	return word | (fromA&^pastZ&^word&tops)>>2
 }
 
 // Lower returns text with its ASCII letters in lower case.

@@ -172,6 +172,18 @@ func TestOnlyASCIILettersFold(t *testing.T) {
 	assert.Equal(t, "@az[É", Lower("@AZ[É"))
 }
 
+func TestAppendLowerAgreesWithOneByteAtATime(t *testing.T) {
+	for length := range 20 {
+		for first := range 256 {
+			text, want := []byte{}, []byte(">")
+			for i := range length {
+				text, want = append(text, byte(first+i*i)), append(want, lower(byte(first+i*i)))
+			}
+			require.Equal(t, want, AppendLower([]byte(">"), string(text)))
+		}
+	}
+}
+
 func TestGoValuesInAContext(t *testing.T) {
 	type (
 		text    string
