@@ -171,7 +171,8 @@ func (l *Layers) decision(q *query, ruling dialect.Ruling, found *[dialect.Layer
 	switch {
 	case ruling.Result == dialect.Silent:
 		deciding = findings{doubted: deciding.doubted}
-		if ruling.Layer == dialect.IdentityLayer && deciding.doubted == nil {
+		// A grant can stand in for the identity layer, and pass some ceilings.
+		if ruling.Layer != dialect.ControlLayer && deciding.doubted == nil {
 			deciding.doubted = found[dialect.ResourceLayer].doubted
 		}
 	case ruling.Result == dialect.Allows && ruling.Layer == dialect.ResourceLayer && deciding.grant&^ruling.Via != 0:
@@ -196,6 +197,9 @@ func (l *Layers) orAnonymous(r Request, signed Decision) Decision {
 	decision := found.decision(&q)
 	if decision.Outcome == ImplicitDeny && (decision.Err == nil || signed.Err != nil) {
 		return signed
+	}
+	if decision.Outcome == ExplicitDeny && decision.Err == nil {
+		decision.Err = signed.Err // but for that unknown, the deny might not have counted
 	}
 	decision.Layer = ResourceLayer
 	return decision

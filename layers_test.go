@@ -96,3 +96,22 @@ func TestExplainFollowsTencentsAnonymousResult(t *testing.T) {
 		assert.True(t, e.Statements[0].Applied)
 	}
 }
+
+func TestLayersNameAnUnknownFromAnotherLayer(t *testing.T) {
+	r := signed
+	r.Context = verdict.Context{"size": "big"}
+	for name, layers := range map[string]verdict.Layers{
+		"a direct grant would have passed the boundary": {
+			Identity: setOf(t, awsVersion, allowAll), Boundary: verdict.Union(), SameAccount: true,
+			Resource: setOf(t, awsVersion, `{"Effect": "Allow", "Principal": "*", "Action": "*", "Condition": {"NumericEquals": {"size": 1}}}`),
+		},
+		"an allowed caller would not have been tried as anonymous": {
+			Identity: setOf(t, tencentVersion, allowIf(`"numeric_equal": {"size": 1}`)), SameAccount: true,
+			Resource: setOf(t, tencentVersion, `{"effect": "deny", "principal": {"qcs": "qcs::cam::anyone:anyone"}, "action": "*"}`),
+		},
+	} {
+		d := layers.Evaluate(r)
+		assert.False(t, d.Allowed(), name)
+		assert.ErrorContains(t, d.Err, "size", name)
+	}
+}

@@ -33,12 +33,17 @@ func compileDrawn(t require.TestingT, policies []*verdict.Policy) *verdict.Set {
 	return set
 }
 
+// compileLayers makes about half of the layers unions.
 func compileLayers(t require.TestingT, l twinLayers) verdict.Layers {
 	given := func(policies []*verdict.Policy) *verdict.Set {
 		if policies == nil {
 			return nil
 		}
-		return compileDrawn(t, policies)
+		if len(policies)%2 == 0 {
+			return compileDrawn(t, policies)
+		}
+		last := len(policies) - 1
+		return verdict.Union(compileDrawn(t, policies[:last]), compileDrawn(t, policies[last:]))
 	}
 	layers := verdict.Layers{
 		Identity: given(l.Identity), Resource: given(l.Resource), Boundary: given(l.Boundary), Session: given(l.Session),
@@ -94,7 +99,7 @@ func requireRuling(t require.TestingT, want ruling, got verdict.Decision, polici
 }
 
 // requireLayersAgreement also checks that the decision points at a statement
-// of the winning effect. The rules do not say which layer's, if several have one.
+// of the winning effect, and has an error if only unknowns stand in its way.
 func requireLayersAgreement(t require.TestingT, l twinLayers, got verdict.Decision, r verdict.Request) {
 	const format = "identity:\n%sresource:\n%sboundary:\n%ssession:\n%s%d levels:\n%ssame account: %t\n%#v\n%s"
 	input := []any{
@@ -102,6 +107,11 @@ func requireLayersAgreement(t require.TestingT, l twinLayers, got verdict.Decisi
 		len(l.Control), printed(slices.Concat(l.Control...)), l.SameAccount, r, got,
 	}
 	require.Equal(t, twinOf(r).layers(l).String(), got.Outcome.String(), input...)
+	lenient := twinOf(r)
+	lenient.lenient = true
+	if !got.Allowed() && lenient.layers(l) == verdict.Allowed {
+		require.Error(t, got.Err, input...)
+	}
 	if got.Outcome == verdict.ImplicitDeny {
 		require.Zero(t, got.Statement, input...)
 		require.True(t, got.Layer != "" || got.Err != nil || len(l.policies()) == 0, input...)

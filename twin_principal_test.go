@@ -118,12 +118,10 @@ func (w twin) awsPrincipal(key, entry string) twinReach {
 
 // spares reports whether AWS's NotPrincipal leaves the caller out.
 func (w twin) spares(p *verdict.Principal) bool {
-	for key, entries := range entriesOf(p) {
+	for _, entries := range entriesOf(p) {
 		for _, entry := range entries {
 			account := awsAccountOf(entry)
-			same := func(name string) bool {
-				return name == entry || key == "aws" && account != "" && account == awsAccountOf(name)
-			}
+			same := func(name string) bool { return name == entry || account != "" && account == awsAccountOf(name) }
 			if entry == "*" || w.someName(same) {
 				return !w.nobodySpared
 			}

@@ -49,6 +49,8 @@ type twin struct {
 	cloud     verdict.Dialect // of the policy in hand
 	variables bool            // whether its version has them
 
+	lenient bool // an unknown goes the caller's way, to learn whether it mattered
+
 	// Layers changes how principals match.
 	moreNames    []string
 	hidePublic   bool
@@ -62,7 +64,6 @@ type twinVerdict struct {
 	failed  bool // an unknown led to the denial
 
 	applied map[twinPlace]verdict.Effect
-	unsure  bool      // some statement ended unknown
 	grants  twinReach // how the allows that applied reached the caller
 }
 
@@ -98,6 +99,9 @@ func (w twin) judgeAs(layer verdict.Layer, policies []*verdict.Policy) twinVerdi
 				continue
 			}
 			result, reach := w.statement(s)
+			if w.lenient && result == unsure {
+				result = known(s.Effect == verdict.Allow)
+			}
 			v.record(twinPlace{p.Name, i + 1}, s.Effect, result, reach)
 		}
 	}
@@ -110,7 +114,6 @@ var twinClouds = map[string]verdict.Dialect{
 }
 
 func (v *twinVerdict) record(place twinPlace, effect verdict.Effect, result kleene, reach twinReach) {
-	v.unsure = v.unsure || result == unsure
 	switch {
 	case effect == verdict.Deny && result != fails:
 		v.applied[place] = effect
