@@ -73,7 +73,7 @@ func (p *policy) canBePresent(group []*condition) bool {
 			return false
 		case c.op.Type == rule.Presence:
 			mustBeBlank = mustBeBlank || !c.rule.False
-		case anyField(c.rule.Names, func(f rule.Pattern) bool { return f.Vars != nil }):
+		case anyField(c.rule.Names, isBeyondSearch):
 		case c.bindsEveryValue():
 			ofEvery = append(ofEvery, c)
 		default:
@@ -87,6 +87,10 @@ func (p *policy) canBePresent(group []*condition) bool {
 		return !p.canPass(append(slices.Clip(ofEvery), c))
 	})
 }
+
+// isBeyondSearch holds for a pattern that depends on the request, or that has a ?,
+// which can take its length times the text's to match.
+func isBeyondSearch(p rule.Pattern) bool { return p.Vars != nil || strings.Contains(p.Text, rule.One) }
 
 // bindsEveryValue takes a number, a date, an address or a Boolean to be the key's
 // only value, unless a qualifier says that there are several.

@@ -25,7 +25,7 @@ type policy struct {
 
 type statement struct {
 	written                     *verdict.Statement
-	rule                        rule.Rule
+	rule                        rule.Rule // of the effect, the principal and the conditions
 	node                        *jsontree.Node
 	principal, action, resource element // principal is the statement's own
 	conditions                  []condition
@@ -78,13 +78,23 @@ func readPolicy(data []byte, opts []verdict.ParseOption) (*policy, error) {
 	p.cloud, p.dialect = clouds[p.written.Dialect()], dialect.ByVersion(p.written.Version)
 	p.principal = readElement(&p.doc.Root, dialect.Principal, dialect.NotPrincipal)
 	nodes := leavesOf(memberOf(&p.doc.Root, dialect.Statements))
-	_, err = verdict.Compile([]*verdict.Policy{p.written}, func(o *option.Compile) {
-		o.AnyActionSet = true
+	_, err = verdict.Compile([]*verdict.Policy{withoutNames(*p.written)}, func(o *option.Compile) {
 		o.OnRule = func(_, i int, r rule.Rule) {
 			p.statements = append(p.statements, p.readStatement(nodes[i], &p.written.Statements[i], r))
 		}
 	})
 	return p, err
+}
+
+// withoutNames drops the actions and resources. The rules read those as written, so
+// compiling them would only cost an index, and need the action sets.
+func withoutNames(p verdict.Policy) *verdict.Policy {
+	p.Statements = slices.Clone(p.Statements)
+	for i := range p.Statements {
+		s := &p.Statements[i]
+		s.Action, s.NotAction, s.Resource, s.NotResource = []string{"*"}, nil, []string{"*"}, nil
+	}
+	return &p
 }
 
 func (p *policy) readStatement(n *jsontree.Node, written *verdict.Statement, r rule.Rule) statement {

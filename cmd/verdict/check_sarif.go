@@ -90,7 +90,7 @@ func newSARIFLog(problems verdict.Problems) sarifLog {
 }
 
 // sarifEscaper keeps a policy's text in a message from being read as a link.
-var sarifEscaper = strings.NewReplacer("[", `\[`, "]", `\]`)
+var sarifEscaper = strings.NewReplacer("](", `\](`)
 
 func newSARIFRule(rule lint.Rule, heading string) sarifRule {
 	r := sarifRule{ID: rule.Code, ShortDescription: sarifText{rule.Summary}, HelpURI: projectURL + "/blob/main/docs/problems.md#" + heading}
