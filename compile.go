@@ -1,6 +1,7 @@
 package verdict
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -28,42 +29,33 @@ func Compile(policies []*Policy, opts ...Option) (*Set, error) {
 			opt(&o)
 		}
 	}
-	lowered := make([]loweredPolicy, len(policies))
+	set, c := new(Set), newCompiler(policies)
 	var problems Problems
-	for i, p := range policies {
-		if p == nil {
+	for i := 0; i < len(policies) && len(problems) <= maxProblems; i++ {
+		if policies[i] == nil {
 			problems = append(problems, Problem{
 				Severity: SeverityError, Code: dialect.CodeEmpty, Message: fmt.Sprintf("policies[%d] is nil", i),
 			})
 			continue
 		}
-		own := p.clone()
-		rules, faults := own.lower(dialect.ActionSets{ByID: o.ActionSets, Optional: o.AnyActionSet})
-		lowered[i] = loweredPolicy{own, rules}
-		if problems = append(problems, faults...); len(problems) > maxProblems {
-			break
+		p := policies[i].clone()
+		rules, faults := p.lower(dialect.ActionSets{ByID: o.ActionSets, Optional: o.AnyActionSet})
+		if problems = append(problems, faults...); len(problems) > 0 {
+			continue
 		}
+		for j := 0; o.OnRule != nil && j < len(rules); j++ {
+			o.OnRule(i, j, rules[j])
+		}
+		set.addDialect(dialect.ByVersion(p.Version), false)
+		c.add(p, rules)
 	}
 	if len(problems) > 0 {
 		return nil, problems.capped()
 	}
-
-	set := new(Set)
-	for i, p := range lowered {
-		set.addDialect(dialect.ByVersion(p.Version), false)
-		for j := 0; o.OnRule != nil && j < len(p.rules); j++ {
-			o.OnRule(i, j, p.rules[j])
-		}
-	}
-	if len(lowered) > 0 {
-		set.parts = []*part{{statements: compileStatements(lowered), index: indexStatements(lowered)}}
+	if len(policies) > 0 {
+		set.parts = []*part{{statements: c.statements, index: c.index.Build()}}
 	}
 	return set, nil
-}
-
-type loweredPolicy struct {
-	*Policy
-	rules []rule.Rule
 }
 
 // lower checks a policy whose text is not at hand, and returns its rules.
@@ -96,95 +88,110 @@ func (p *Policy) problem(f dialect.Fault) Problem {
 	return problem
 }
 
-// A compiler compiles what is written alike only once. Tenants' policies are
-// mostly alike, so this saves memory and keeps the shared parts in the cache.
+// A compiler gathers the statements of one part. What is written alike it
+// compiles only once: tenants' policies are mostly alike, so this saves memory
+// and keeps the shared pieces in the processor's cache.
 type compiler struct {
-	elements   map[writing]*element
-	conditions map[writing]*condition
+	statements []statement
+	index      *index.Builder
+
+	elements   memo[element]
+	principals memo[*element]
+	conditions memo[*condition]
 }
 
 // A writing identifies a piece of a policy by all that its meaning depends on.
 type writing struct {
-	version, member, key, entries string
-	not                           bool
+	version, member, key string
+	entries              string // joined by a byte that is not UTF-8, so no entry holds it
+	empty                bool   // no entries, which is not one empty entry
 }
 
-// separator is not UTF-8, so no entry holds it.
-const separator = "\xff"
+// A memo holds recently compiled pieces. Common ones come back soon, so it can
+// forget the rest and stay small.
+type memo[T element | *element | *condition] map[writing]T
 
-func compileStatements(policies []loweredPolicy) []statement {
-	count := 0
-	for _, p := range policies {
-		count += len(p.rules)
-	}
-	c := compiler{map[writing]*element{}, map[writing]*condition{}}
-	statements := make([]statement, 0, count)
-	for _, p := range policies {
-		slices.Sort(p.AttachedTo)
-		attached := &attachedPolicy{name: p.Name, names: p.AttachedTo}
-		unnamed := &everyone
-		if p.Principal != nil {
-			unnamed = c.principal(p.Version, p.Principal, p.rules[0].Principal)
-		}
-		for i := range p.rules {
-			s := c.statement(p.Version, &p.Statements[i], &p.rules[i], unnamed)
-			s.policy, s.number = attached, int32(i+1)
-			statements = append(statements, s)
-		}
-	}
-	return statements
-}
+const memoSize = 2048
 
-// statement compiles r. Its principal is unnamed unless it has one of its own.
-func (c *compiler) statement(version string, written *Statement, r *rule.Rule, unnamed *element) statement {
-	actions := slices.Concat(written.Action, written.NotAction)
-	resources := slices.Concat(written.Resource, written.NotResource)
-	s := statement{
-		action:    *c.element(writing{version: version, member: "action"}, r.Action, actions, compileActions),
-		resource:  *c.element(writing{version: version, member: "resource"}, r.Resource, resources, compileElement),
-		principal: unnamed, deny: r.Deny, sid: written.Sid, line: int32(written.Line),
-	}
-	for _, p := range []*Principal{written.Principal, written.NotPrincipal} {
-		if p != nil {
-			s.principal = c.principal(version, p, r.Principal)
+func (m memo[T]) get(w writing, entries []string, compile func() T) T {
+	w.entries, w.empty = strings.Join(entries, "\xff"), len(entries) == 0
+	compiled, ok := m[w]
+	if !ok {
+		if len(m) == memoSize {
+			clear(m)
 		}
-	}
-	s.conditions = slices.Grow(s.conditions, len(r.Conditions))
-	for i, cond := range written.Conditions {
-		// The count tells no values from one empty value.
-		w := writing{version, cond.Operator, cond.Key, strings.Join(cond.Values, separator), len(cond.Values) == 0}
-		if c.conditions[w] == nil {
-			c.conditions[w] = compileCondition(r.Conditions[i], cond)
-		}
-		s.conditions = append(s.conditions, c.conditions[w])
-	}
-	return s
-}
-
-func (c *compiler) principal(version string, p *Principal, e *rule.Element) *element {
-	w, entries := writing{version: version, member: "principal"}, p.Names
-	for _, key := range slices.Sorted(maps.Keys(p.Keyed)) {
-		w.key += key + strconv.Itoa(len(p.Keyed[key]))
-		entries = append(entries, p.Keyed[key]...)
-	}
-	return c.element(w, *e, entries, compileElement)
-}
-
-func (c *compiler) element(w writing, e rule.Element, entries []string, compile func(rule.Element, []string) element) *element {
-	w.entries, w.not = strings.Join(entries, separator), e.Not
-	compiled := c.elements[w]
-	if compiled == nil {
-		compiled = new(element)
-		*compiled = compile(e, entries)
-		c.elements[w] = compiled
+		compiled = compile()
+		m[w] = compiled
 	}
 	return compiled
 }
 
-func indexStatements(policies []loweredPolicy) index.Index {
-	indexed := make([]index.Policy, len(policies))
-	for i, p := range policies {
-		indexed[i] = index.Policy{AttachedTo: p.AttachedTo, SharesPrincipal: p.Principal != nil, Rules: p.rules}
+func newCompiler(policies []*Policy) compiler {
+	count := 0
+	for _, p := range policies {
+		if p != nil {
+			count += len(p.Statements)
+		}
 	}
-	return index.OfPolicies(indexed)
+	return compiler{make([]statement, 0, count), index.NewBuilder(count), memo[element]{}, memo[*element]{}, memo[*condition]{}}
+}
+
+// add takes over p, and compiles its rules.
+func (c *compiler) add(p *Policy, rules []rule.Rule) {
+	slices.Sort(p.AttachedTo)
+	attached := &attachedPolicy{name: p.Name, names: p.AttachedTo}
+	shared := &everyone
+	if p.Principal != nil {
+		shared = c.principal(writing{version: p.Version}, p.Principal, rules[0].Principal)
+	}
+	for i := range rules {
+		s := c.statement(p.Version, &p.Statements[i], &rules[i])
+		s.policy, s.number, s.principal = attached, int32(i+1), cmp.Or(s.principal, shared)
+		c.statements = append(c.statements, s)
+	}
+	c.index.Add(index.Policy{AttachedTo: p.AttachedTo, SharesPrincipal: p.Principal != nil, Rules: rules})
+}
+
+func (c *compiler) statement(version string, written *Statement, r *rule.Rule) statement {
+	s := statement{deny: r.Deny, sid: written.Sid, line: int32(written.Line)}
+
+	actions, resources := written.Action, written.Resource
+	if r.Action.Not {
+		actions = written.NotAction
+	}
+	if r.Resource.Not {
+		resources = written.NotResource
+	}
+	s.action = c.elements.get(writing{version: version, member: "action"}, actions,
+		func() element { return compileActions(r.Action, actions) })
+	s.resource = c.elements.get(writing{version: version, member: "resource"}, resources,
+		func() element { return compileElement(r.Resource, resources) })
+	s.action.not, s.resource.not = r.Action.Not, r.Resource.Not
+
+	if written.Principal != nil {
+		s.principal = c.principal(writing{version: version}, written.Principal, r.Principal)
+	} else if written.NotPrincipal != nil {
+		s.principal = c.principal(writing{version: version, member: "not"}, written.NotPrincipal, r.Principal)
+	}
+
+	s.conditions = make([]*condition, len(r.Conditions))
+	for i, cond := range written.Conditions {
+		s.conditions[i] = c.conditions.get(writing{version: version, member: cond.Operator, key: cond.Key}, cond.Values,
+			func() *condition { return compileCondition(r.Conditions[i], cond) })
+	}
+	return s
+}
+
+func (c *compiler) principal(w writing, p *Principal, e *rule.Element) *element {
+	entries := p.Names
+	if p.Keyed != nil {
+		for _, key := range slices.Sorted(maps.Keys(p.Keyed)) {
+			w.key += key + strconv.Itoa(len(p.Keyed[key]))
+			entries = append(entries, p.Keyed[key]...)
+		}
+	}
+	return c.principals.get(w, entries, func() *element {
+		compiled := compileElement(*e, entries)
+		return &compiled
+	})
 }

@@ -14,8 +14,7 @@ const (
 	maxDepth = 6
 )
 
-// A builder collects entries, and refers to their parts by number. The zero
-// builder is ready for use.
+// A builder collects entries, and refers to their parts by number.
 type builder struct {
 	dimensions numbering[dimension]
 	probes     numbering[Probe]
@@ -29,6 +28,14 @@ type builder struct {
 
 	tally []uint32 // a count for each key, which is all zero between uses
 	index Index
+}
+
+func newBuilder(entries int) builder {
+	const usualCovers = 3
+	return builder{
+		entries: make([]entry, 0, entries), keys: make([]numberedKey, 0, entries),
+		covers: make([]numberedCover, 0, usualCovers*entries), keyLists: make([]uint32, 0, usualCovers*entries),
+	}
 }
 
 // A shelf is all of a key but its text.

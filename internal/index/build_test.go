@@ -26,7 +26,9 @@ func TestListsAreNeverMultipliedOut(t *testing.T) {
 		principal := list()
 		p.Rules = append(p.Rules, rule.Rule{Principal: &principal, Action: list(), Resource: list()})
 	}
-	x := OfPolicies([]Policy{p})
+	b := NewBuilder(rules)
+	b.Add(p)
+	x := b.Build()
 	assert.Greater(t, len(x.ids), rules, "one list is split on")
 	assert.LessOrEqual(t, len(x.ids), rules*listed, "and only one")
 }

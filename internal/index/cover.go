@@ -1,6 +1,7 @@
 package index
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/verdict/verdict/internal/rule"
@@ -47,23 +48,30 @@ const (
 
 // A census counts the literal runs of patterns that have several, so that such a
 // pattern can be filed under its rarest one: arn:aws:sqs:*:*:jobs under ":jobs".
-type census map[string]int
+type census struct {
+	runs     map[string]int
+	patterns int
+}
 
 // count adds the runs of names.
-func (c census) count(names []rule.Name) {
+func (c *census) count(names []rule.Name) {
 	for _, name := range names {
 		for _, p := range name.Fields {
-			if i := rule.IndexMark(p.Text); i >= 0 && i < len(p.Text)-1 {
-				for _, run := range p.Runs() {
-					c[run]++
-				}
+			if i := rule.IndexMark(p.Text); i < 0 || i == len(p.Text)-1 {
+				continue
+			}
+			if c.patterns++; c.runs == nil {
+				c.runs = map[string]int{}
+			}
+			for _, run := range p.Runs() {
+				c.runs[run]++
 			}
 		}
 	}
 }
 
 // appendRule appends a cover for each respect in which r can be told apart.
-func (c census) appendRule(covers []cover, r *rule.Rule) []cover {
+func (c *census) appendRule(covers []cover, r *rule.Rule) []cover {
 	covers = c.appendElement(covers, principalPart, rule.FromPrincipal, r.Principal)
 	covers = c.appendElement(covers, actionPart, rule.FromAction, &r.Action)
 	covers = c.appendElement(covers, resourcePart, rule.FromResource, &r.Resource)
@@ -91,7 +99,7 @@ func (c census) appendRule(covers []cover, r *rule.Rule) []cover {
 	return covers
 }
 
-func (c census) appendElement(covers []cover, part part, source rule.Source, e *rule.Element) []cover {
+func (c *census) appendElement(covers []cover, part part, source rule.Source, e *rule.Element) []cover {
 	if e == nil || e.Not || e.Everyone != 0 {
 		return covers
 	}
@@ -100,7 +108,7 @@ func (c census) appendElement(covers []cover, part part, source rule.Source, e *
 
 // appendNames appends covers for the OR of names: one for the last field, and
 // one for each field between the first and the last.
-func (c census) appendNames(covers []cover, d dimension, probe Probe, names []rule.Name) []cover {
+func (c *census) appendNames(covers []cover, d dimension, probe Probe, names []rule.Name) []cover {
 	fields := 1
 	for _, name := range names {
 		fields = max(fields, len(name.Fields)-1)
@@ -113,7 +121,7 @@ func (c census) appendNames(covers []cover, d dimension, probe Probe, names []ru
 	return covers
 }
 
-func (c census) keys(probe Probe, names []rule.Name, field int) (keys []key, ok bool) {
+func (c *census) keys(probe Probe, names []rule.Name, field int) (keys []key, ok bool) {
 	for _, name := range names {
 		k, ok := c.nameKey(probe, name, field)
 		if !ok {
@@ -132,7 +140,7 @@ func (c census) keys(probe Probe, names []rule.Name, field int) (keys []key, ok 
 // nameKey returns a key for the given field of name. A name that lacks such a
 // field, or accepts anything there, may still have a key elsewhere: that keeps
 // one odd entry from hiding a whole list from the index.
-func (c census) nameKey(probe Probe, name rule.Name, field int) (key, bool) {
+func (c *census) nameKey(probe Probe, name rule.Name, field int) (key, bool) {
 	cuts := len(name.Fields) - 1
 	probe.View, probe.Cuts = name.View, uint8(cuts)
 	first, last := field, field
@@ -148,7 +156,7 @@ func (c census) nameKey(probe Probe, name rule.Name, field int) (key, bool) {
 	return key{}, false
 }
 
-func (c census) patternKey(p rule.Pattern) (at kind, text string, ok bool) {
+func (c *census) patternKey(p rule.Pattern) (at kind, text string, ok bool) {
 	mark := rule.IndexMark(p.Text)
 	switch {
 	case len(p.Vars) > 0: // it may be unknown, whatever the text
@@ -163,10 +171,7 @@ func (c census) patternKey(p rule.Pattern) (at kind, text string, ok bool) {
 		return 0, "", false
 	}
 	rarest := slices.MinFunc(runs, func(a, b string) int {
-		if c[a] != c[b] {
-			return c[a] - c[b]
-		}
-		return len(b) - len(a)
+		return cmp.Or(c.runs[a]-c.runs[b], len(b)-len(a))
 	})
 	if rarest == p.Text[:mark] {
 		return prefix, rarest, true

@@ -17,34 +17,64 @@ const maxSharing = 256
 // So of the rules that apply to a request, the one with the least id decides it.
 const Allow = 1 << 31
 
-// OfPolicies returns an index whose entries are the rules of policies.
-func OfPolicies(policies []Policy) Index {
-	runs := census{}
-	for _, p := range policies {
-		for i := range p.Rules {
-			runs.countRule(&p.Rules[i], i == 0 || !p.SharesPrincipal)
-		}
-	}
-	var b builder
-	var covers []cover
-	for _, p := range policies {
-		shared := runs.sharedCovers(p)
-		for _, r := range p.Rules {
-			if p.SharesPrincipal {
-				r.Principal = nil
-			}
-			covers = runs.appendRule(append(covers[:0], shared...), &r)
-			id := uint32(len(b.entries))
-			if !r.Deny {
-				id |= Allow
-			}
-			b.add(id, covers)
-		}
-	}
-	return b.build()
+// A Builder makes an index whose entries are the rules of policies.
+type Builder struct {
+	tree    builder
+	runs    census
+	rules   uint32
+	waiting []positioned // policies whose keys depend on the whole census
+	covers  []cover
 }
 
-func (c census) countRule(r *rule.Rule, withPrincipal bool) {
+type positioned struct {
+	Policy
+	first uint32
+}
+
+// NewBuilder returns a Builder with room for about this many rules.
+func NewBuilder(rules int) *Builder {
+	return &Builder{tree: newBuilder(rules)}
+}
+
+// Add adds the rules of p, which must not change afterwards.
+func (b *Builder) Add(p Policy) {
+	before := b.runs.patterns
+	for i := range p.Rules {
+		b.runs.countRule(&p.Rules[i], i == 0 || !p.SharesPrincipal)
+	}
+	if b.runs.patterns == before {
+		b.file(positioned{p, b.rules})
+	} else {
+		b.waiting = append(b.waiting, positioned{p, b.rules})
+	}
+	b.rules += uint32(len(p.Rules))
+}
+
+func (b *Builder) file(p positioned) {
+	shared := b.runs.sharedCovers(p.Policy)
+	for i, r := range p.Rules {
+		if p.SharesPrincipal {
+			r.Principal = nil
+		}
+		id := p.first + uint32(i)
+		if !r.Deny {
+			id |= Allow
+		}
+		b.covers = b.runs.appendRule(append(b.covers[:0], shared...), &r)
+		b.tree.add(id, b.covers)
+	}
+}
+
+// Build returns the index. The Builder must not be used again.
+func (b *Builder) Build() Index {
+	for _, p := range b.waiting {
+		b.file(p)
+	}
+	b.waiting = nil
+	return b.tree.build()
+}
+
+func (c *census) countRule(r *rule.Rule, withPrincipal bool) {
 	if withPrincipal && r.Principal != nil {
 		c.count(r.Principal.Names)
 	}
@@ -55,7 +85,7 @@ func (c census) countRule(r *rule.Rule, withPrincipal bool) {
 	}
 }
 
-func (c census) sharedCovers(p Policy) []cover {
+func (c *census) sharedCovers(p Policy) []cover {
 	affordable := func(keys int) bool {
 		return int64(keys)*int64(len(p.Rules)) <= maxSharing*int64(keys+len(p.Rules))
 	}
@@ -75,9 +105,9 @@ func (c census) sharedCovers(p Policy) []cover {
 
 // OfNames returns an index whose ids are positions in names, for a search with one text.
 func OfNames(names []rule.Name) *Index {
-	runs := census{}
+	var runs census
 	runs.count(names)
-	var b builder
+	b := newBuilder(len(names))
 	var covers []cover
 	for i := range names {
 		covers = runs.appendElement(covers[:0], resourcePart, rule.FromResource, &rule.Element{Names: names[i : i+1]})
