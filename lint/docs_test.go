@@ -77,7 +77,8 @@ func TestEveryErrorIsListed(t *testing.T) {
 		}
 	}
 	slices.Sort(inSource)
-	assert.ElementsMatch(t, slices.Compact(inSource), inPage)
+	slices.Sort(inPage)
+	assert.Equal(t, strings.Join(slices.Compact(inSource), "\n"), strings.Join(inPage, "\n"), "the tables of docs/problems.md are out of date")
 	for _, rule := range lint.Rules() {
 		assert.NotContains(t, inSource, rule.Code, "ignoring the rule would hide the error")
 	}
