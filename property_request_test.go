@@ -77,15 +77,7 @@ func (d drawer) fill(template string, w witness) string {
 
 // valueOf returns a request's value of a type.
 func (d drawer) valueOf(kind string, w witness) string {
-	return d.fill(oneFrom(d, map[string][]string{
-		"text":   {"<W>", "<W>", "<W>", "<U>", "<W>/<U>", "<P>", "<A>", ""},
-		"number": drawnNumbers,
-		"date":   slices.Concat(drawnDates, drawnLocalDates, drawnAWSDates),
-		"bool":   {"true", "false", "TRUE", "False"},
-		"ip":     drawnAddresses,
-		"arn":    {"arn:aws:sns:eu:<A>:<P>", "arn:aws:s3:::<P>"},
-		"binary": {"YQ==", "YWI=", "YWJj", ""},
-	}[kind]), w)
+	return d.fill(oneFrom(d, drawnValues[kind]), w)
 }
 
 // request returns one of the witnesses with parts of the others, and a few changes.
@@ -137,6 +129,7 @@ func (d drawer) mistype(text string) string {
 	at := d.IntN(len(text) + 1)
 	return oneFrom(d, []string{
 		strings.ToUpper(text), strings.ToLower(text), text[:at], text[at:], text + oneFrom(d, drawnWords),
+		strings.ReplaceAll(text, "\uFFFD", "\xff"),
 		text[:at] + oneFrom(d, []string{":", "/", "*", "x", "数", "\xff", "\n", "\x00"}) + text[at:],
 	})
 }
@@ -144,6 +137,8 @@ func (d drawer) mistype(text string) string {
 type (
 	namedText    string
 	namedInteger int32
+	namedTime    time.Time
+	namedAddress netip.Addr
 )
 
 // typed returns text as it is, or as one of the Go values that it stands for.
@@ -159,10 +154,10 @@ func (d drawer) typed(text string) any {
 		forms = append(forms, b, []bool{b})
 	}
 	if t, err := time.Parse(time.RFC3339, text); err == nil {
-		forms = append(forms, t, []time.Time{t})
+		forms = append(forms, t, namedTime(t), []time.Time{t})
 	}
 	if address, err := netip.ParseAddr(text); err == nil {
-		forms = append(forms, address, net.IP(address.AsSlice()), []net.IP{net.ParseIP(text)})
+		forms = append(forms, address, namedAddress(address), net.IP(address.AsSlice()), []net.IP{net.ParseIP(text)})
 	}
 	return oneFrom(d, forms)
 }

@@ -154,8 +154,11 @@ func (d drawer) principalFor(witnesses []witness) *verdict.Principal {
 
 // selectiveCondition returns the kind of condition that an index can use.
 func (d drawer) selectiveCondition(witnesses []witness) verdict.Condition {
+	if d.cloud == verdict.AWS && d.oneIn(3) {
+		return d.conditionOn("source", "arn", "ArnLike", witnesses)
+	}
 	positive := slices.DeleteFunc(slices.Clone(d.operators["text"]), func(name string) bool { return twinOperatorOf(name).negated })
-	key := oneFrom(d, []string{"team", "team", "team", "team", "app:Tag/Env", "qcs:uin", "size"})
+	key := oneFrom(d, []string{"team", "team", "team", "team", "app:Tag/Env", "qcs:uin", "size", "Resource"})
 	return d.conditionOn(key, "text", oneFrom(d, append(positive, positive[0], positive[0])), witnesses)
 }
 
@@ -198,7 +201,7 @@ func (d drawer) policyValue(c verdict.Condition, kind string, w witness) string 
 	case "date":
 		return oneFrom(d, map[verdict.Dialect][]string{
 			verdict.Alibaba: drawnDates, verdict.Tencent: slices.Concat(drawnDates, drawnLocalDates),
-			verdict.JDCloud: slices.Concat(drawnDates, drawnLocalDates), verdict.AWS: slices.Concat(drawnDates, drawnLocalDates, drawnAWSDates),
+			verdict.JDCloud: slices.Concat(drawnDates, drawnLocalDates), verdict.AWS: drawnValues["date"],
 		}[d.cloud])
 	case "ip":
 		if d.cloud == verdict.Alibaba && d.oneIn(4) {

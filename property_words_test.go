@@ -3,6 +3,8 @@ package verdict_test
 // The words that drawn policies and requests are made of. In a template, <A> is
 // an account, <U> a user, <W> a word and <P> a path.
 
+import "slices"
+
 // A phrasebook is one dialect's share of them.
 type phrasebook struct {
 	versions  []string
@@ -120,7 +122,7 @@ var (
 	// Some overlap, some differ only in case, some look like patterns.
 	drawnWords = []string{
 		"a", "ab", "aba", "abab", "logs", "Logs", "log", "photos", "photos-old", "x-1", "kiss", "\u212Aiſs", "数据", "é", "É",
-		"a*b", "a?", "[a]", `a\b`, "{a,b}", "a:b", "a b", "$", "true", "7", "1.5", "reports-of-the-last-quarter",
+		"\uFFFD", "a*b", "a?", "[a]", `a\b`, "{a,b}", "a:b", "a b", "$", "true", "7", "1.5", "reports-of-the-last-quarter",
 	}
 
 	drawnNumbers = []string{
@@ -141,6 +143,16 @@ var (
 	drawnNonsense = []string{
 		"", " 7", "7.", ".5", "0x10", "1_0", "NaN", "yes", "2031-02-29T00:00:00Z", "2031-05-04T24:00:00Z", "2031-05-04T00:00:60Z",
 		"2031-05-04Z", "10.1.2.3/32", "10.1.2.3:80", "010.1.2.3", "YQ", "arn:aws", "\xff", "a\xe6\x95", "*", "${team}", "a\nb",
+	}
+
+	drawnValues = map[string][]string{
+		"text":   {"<W>", "<W>", "<W>", "<U>", "<W>/<U>", "<P>", "<A>", ""},
+		"number": drawnNumbers,
+		"date":   slices.Concat(drawnDates, drawnLocalDates, drawnAWSDates),
+		"bool":   {"true", "false", "TRUE", "False"},
+		"ip":     drawnAddresses,
+		"arn":    {"arn:aws:sns:eu:<A>:<P>", "arn:aws:s3:::<P>"},
+		"binary": {"YQ==", "YWI=", "YWJj", ""},
 	}
 
 	// drawnKeys gives the type of each context key.

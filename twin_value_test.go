@@ -53,6 +53,10 @@ func (w twin) values(key string) (values []twinValue) {
 
 func twinValueOf(value any) twinValue {
 	switch value := value.(type) {
+	case namedTime:
+		return twinValueOf(time.Time(value))
+	case namedAddress:
+		return twinValueOf(netip.Addr(value))
 	case time.Time:
 		if !value.IsZero() {
 			return twinValue{time: value}
