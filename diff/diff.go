@@ -42,7 +42,7 @@ func WithCompileOptions(opts ...verdict.Option) Option {
 }
 
 const (
-	work        = 40_000_000 // for each direction; a second or two
+	work        = 50_000_000 // for each direction; a second or two
 	maxExamples = 5
 )
 

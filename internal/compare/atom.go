@@ -29,7 +29,9 @@ const (
 	some    kind = iota // a value of the field satisfies body
 	several             // the field has more than one value
 
-	// Tests. Each one implies readable.
+	mirror // a test that stands for a fact
+
+	// The other tests. Each one implies readable.
 	readable // the value is text, or a Go time or address
 	isText
 	matches // it is text that pattern matches
@@ -50,6 +52,7 @@ type builder struct {
 	*logic.Store[atom]
 	budget *logic.Budget
 	fields fields
+	axioms []logic.Formula // that tie mirrors to their facts
 
 	readable, isText, blank, validUTF8 logic.Formula
 }
@@ -147,23 +150,15 @@ func (b *builder) hoist(field int, test logic.Formula, single bool) logic.Formul
 	if len(facts) > 0 {
 		return b.And(b.And(facts...), b.hoist(field, b.And(append(tests, mixed...)...), false))
 	}
-	fact := b.firstFact(test)
-	given := func(result logic.Formula) logic.Formula {
-		return b.hoist(field, b.Replace(test, factTag, b.budget, func(f logic.Formula) logic.Formula {
-			if f == fact {
-				return result
-			}
-			return f
-		}), false)
-	}
-	return b.If(fact, given(logic.True), given(logic.False))
+	return b.some(field, b.Replace(test, factTag, b.budget, func(fact logic.Formula) logic.Formula {
+		return b.mirror(field, fact)
+	}))
 }
 
-func (b *builder) firstFact(f logic.Formula) logic.Formula {
-	for _, part := range b.Parts(f) {
-		if b.Tags(part)&factTag != 0 {
-			return b.firstFact(part)
-		}
-	}
-	return f.Positive()
+// mirror returns a test that all values of field pass if fact holds, and all
+// fail if it does not.
+func (b *builder) mirror(field int, fact logic.Formula) logic.Formula {
+	test := b.Atom(fmt.Sprint("mirror ", fact), atom{kind: mirror}, testTag)
+	b.axioms = append(b.axioms, b.Or(fact, b.some(field, test).Not()), b.Or(fact.Not(), b.some(field, test.Not()).Not()))
+	return test
 }

@@ -90,7 +90,7 @@ func Compare(before, after []Statement, o Options) []Doubt {
 		}
 	}
 	c := comparison{
-		builder: b, Options: o, everyday: b.everydayRequests(all),
+		builder: b, Options: o, everyday: b.everydayRequests(all), axioms: b.And(b.axioms...),
 		prover: newSolver(b, false), finder: newSolver(b, true),
 	}
 	earlier, later := b.newSide(changes[:len(before)]), b.newSide(changes[len(before):])
@@ -100,8 +100,8 @@ func Compare(before, after []Statement, o Options) []Doubt {
 type comparison struct {
 	*builder
 	Options
-	prover, finder *solver
-	everyday       logic.Formula
+	prover, finder   *solver
+	everyday, axioms logic.Formula
 }
 
 // A question asks whether a change takes effect on some request.
@@ -159,7 +159,7 @@ func (c *comparison) rises(direction Direction, from, to *side) []Doubt {
 // answer returns a confirmed example, or reports that there is none, or gives
 // the cause of doubt.
 func (c *comparison) answer(direction Direction, q question) (example model, cause Cause, settled bool) {
-	goal := c.And(c.some(actionField, c.Or(q.actions...)), q.scope, q.given)
+	goal := c.And(c.some(actionField, c.Or(q.actions...)), q.scope, q.given, c.axioms)
 	hint, possible := c.prover.search(goal)
 	if !possible {
 		return nil, OutOfWork, !c.budget.Spent()

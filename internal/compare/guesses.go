@@ -113,7 +113,11 @@ func guessNumbers(from, to *limit) []string {
 		plain := end.number.String()
 		numbers = append(numbers, plain)
 		if strings.Contains(plain, "e") {
-			numbers = append(numbers, plain+"0", strings.Replace(plain, "e", "1e", 1))
+			numbers = append(numbers, plain+"0", strings.Replace(plain, "e", ".1e", 1), strings.Replace(plain, "e", "1e", 1))
+			continue
+		}
+		const maxDigits = 200 // fractions take quadratic time
+		if len(plain) > maxDigits {
 			continue
 		}
 		if exact, ok := new(big.Rat).SetString(plain); ok {

@@ -117,8 +117,12 @@ func (b *builder) addresses(blocks []netip.Prefix) (readable, hits logic.Formula
 		return b.below(r, limit{address: address})
 	}
 	var ways []logic.Formula
-	for _, block := range value.NewBlocks(blocks) {
-		ways = append(ways, b.And(before(block.Addr()).Not(), before(next(block))))
+	for rest := value.NewBlocks(blocks); len(rest) > 0; {
+		from, to := rest[0].Addr(), next(rest[0])
+		for rest = rest[1:]; len(rest) > 0 && rest[0].Addr() == to; rest = rest[1:] {
+			to = next(rest[0])
+		}
+		ways = append(ways, b.And(before(from).Not(), before(to)))
 	}
 	return b.reads(r), b.Or(ways...)
 }

@@ -37,33 +37,36 @@ func (t valueTheory) Holds(s *sample, literal logic.Formula) bool { return t.hol
 func (b *builder) holds(s *sample, f logic.Formula) bool {
 	a := b.Meaning(f)
 	switch {
-	case a == nil || s == nil || s.supposed:
+	case !b.budget.Spend(1) || a == nil || a.kind == mirror || s == nil || s.supposed:
 		return false
 	case s.null:
 		return f.Negated()
 	}
-	passes, work := true, 1
+	passes := true
 	switch a.kind {
 	case open:
 		return false
 	case matches:
-		passes, work = a.pattern.Match(s.text)
+		passes = a.pattern.Match(s.text, b.budget)
 	case reads, below:
 		at, ok := a.reader.read(s.text)
-		passes, work = ok && (a.kind == reads || at.compare(&a.limit) < 0), 4+len(s.text)/8
+		passes = ok && (a.kind == reads || at.compare(&a.limit) < 0)
+		b.budget.Spend(4 + len(s.text)/4)
 	}
-	b.budget.Spend(work)
 	return passes != f.Negated()
 }
 
 // passes reports whether s is sure to pass a formula about one value.
 func (b *builder) passes(s *sample, test logic.Formula) bool {
 	passes, known := s.passed[test]
-	if !known {
-		passes = b.Follows(test, func(f logic.Formula) bool { return b.holds(s, f) })
-		if s.passed == nil {
-			s.passed = map[logic.Formula]bool{}
-		}
+	if known {
+		return passes
+	}
+	passes = b.Follows(test, func(f logic.Formula) bool { return b.holds(s, f) })
+	if s.passed == nil {
+		s.passed = map[logic.Formula]bool{}
+	}
+	if !b.budget.Spent() {
 		s.passed[test] = passes
 	}
 	return passes
@@ -81,7 +84,7 @@ func (t valueTheory) Solve(_ int, literals []logic.Formula) (*sample, []logic.Fo
 
 // demands are the literals about one value, sorted by what they ask.
 type demands struct {
-	closed     []logic.Formula // all but those of open atoms
+	closed     []logic.Formula // those that a text passes or fails by itself
 	open       []logic.Formula
 	positive   []logic.Formula
 	ordered    []logic.Formula // of reads and below
@@ -94,9 +97,12 @@ func (t valueTheory) sort(literals []logic.Formula) *demands {
 	d := &demands{closed: make([]logic.Formula, 0, len(literals))}
 	for _, f := range literals {
 		a := t.Meaning(f)
-		if a.kind == open {
+		switch a.kind {
+		case mirror:
+			continue // it asks nothing of the value
+		case open:
 			d.open = append(d.open, f)
-		} else {
+		default:
 			d.closed = append(d.closed, f)
 		}
 		typed := a.kind == reads || a.kind == below
@@ -182,7 +188,9 @@ func (t valueTheory) solveOrdered(literals []logic.Formula) (guesses []string, c
 		}
 		guesses = append(guesses, r.guesses(from, to)...)
 	}
-	t.budget.Spend(logic.BuildCost * len(guesses))
+	for _, guess := range guesses {
+		t.budget.Spend(logic.BuildCost + len(guess))
+	}
 	return guesses, nil
 }
 
@@ -220,7 +228,7 @@ func (t valueTheory) solveText(d *demands, guesses []string) (*sample, []logic.F
 			continue
 		}
 		const fewTexts = 64
-		if texts, few := a.pattern.Texts(fewTexts); few {
+		if texts, few := a.pattern.Texts(fewTexts, t.budget); few {
 			s, conflict := t.firstThatMeets(d, texts)
 			if s != nil {
 				return s, nil
@@ -249,7 +257,7 @@ func (t valueTheory) firstThatMeets(d *demands, texts []string) (*sample, []logi
 	var failed []logic.Formula
 	for _, candidate := range texts {
 		s := &sample{text: candidate}
-		i := slices.IndexFunc(d.closed, func(f logic.Formula) bool { return t.budget.Spent() || !t.holds(s, f) })
+		i := slices.IndexFunc(d.closed, func(f logic.Formula) bool { return !t.holds(s, f) })
 		if i < 0 {
 			s.supposed = !utf8.ValidString(candidate)
 			return s, nil

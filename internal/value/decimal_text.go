@@ -1,31 +1,33 @@
 package value
 
 import (
-	"math/big"
+	"strconv"
 	"strings"
 )
 
-// String returns d in a form that [ParseDecimal] reads and that equal numbers
-// share. It has an exponent only where a plain form would need many zeros.
+// String returns d in a form that [ParseDecimal] reads. It has an exponent only
+// where a plain form would need many more zeros than d was written with.
 func (d Decimal) String() string {
-	if d.sign == 0 {
-		return "0"
-	}
-	sign, digits := "", d.head+d.tail
+	const maxZeros = 30
+	sign, digits, point, suffix := "", d.head+d.tail, d.point, ""
 	if d.sign < 0 {
 		sign = "-"
 	}
-	scale, _ := new(big.Int).SetString("0"+d.exponent, 10)
-	scale.Mul(scale, big.NewInt(int64(d.exponentSign))).Add(scale, big.NewInt(int64(d.point)))
-	const maxZeros = 30
-	switch point := int(scale.Int64()); {
-	case scale.CmpAbs(big.NewInt(int64(len(digits)+maxZeros))) > 0:
-		return sign + "0." + digits + "e" + scale.String()
-	case point <= 0:
-		return sign + "0." + strings.Repeat("0", -point) + digits
-	case point < len(digits):
-		return sign + digits[:point] + "." + digits[point:]
+	switch shift, err := strconv.Atoi("0" + d.exponent); {
+	case err == nil && shift <= maxZeros:
+		point += shift * int(d.exponentSign)
+	case d.exponentSign < 0:
+		suffix = "e-" + d.exponent
 	default:
-		return sign + digits + strings.Repeat("0", point-len(digits))
+		suffix = "e" + d.exponent
 	}
+	switch {
+	case d.sign == 0:
+		return "0"
+	case point <= 0:
+		return sign + "0." + strings.Repeat("0", -point) + digits + suffix
+	case point < len(digits):
+		return sign + digits[:point] + "." + digits[point:] + suffix
+	}
+	return sign + digits + strings.Repeat("0", point-len(digits)) + suffix
 }

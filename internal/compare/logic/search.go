@@ -27,7 +27,7 @@ type Theory[M any] interface {
 func Search[A, M any](store *Store[A], theory Theory[M], budget *Budget, goal Formula) (map[int]M, bool) {
 	s := search[A, M]{
 		store: store, theory: theory, budget: budget,
-		assumed: map[Formula]choices{True: nil}, subjects: map[int]*subject[M]{},
+		assumed: map[Formula]choices{True: nil}, chosen: map[Formula]bool{}, subjects: map[int]*subject[M]{},
 	}
 	if _, ok := s.try(goal, nil, 0); !ok || budget.Spent() {
 		return nil, false
@@ -59,8 +59,9 @@ type search[A, M any] struct {
 	budget *Budget
 
 	assumed  map[Formula]choices
-	trail    []Formula // the keys of assumed, oldest first
-	ors      []Formula // the ORs in trail
+	trail    []Formula        // the keys of assumed, oldest first
+	ors      []Formula        // the ORs in trail
+	chosen   map[Formula]bool // those of them that a choice satisfies
 	subjects map[int]*subject[M]
 }
 
@@ -187,6 +188,9 @@ func (s *search[A, M]) update(id int) (conflict []Formula) {
 	return conflict
 }
 
+// longList is the number of parts from which an OR is treated as a list of names.
+const longList = 16
+
 // complete makes the model satisfy every assumed OR. What it assumes stays,
 // also when it fails.
 func (s *search[A, M]) complete(depth int) (blame choices, ok bool) {
@@ -195,6 +199,18 @@ func (s *search[A, M]) complete(depth int) (blame choices, ok bool) {
 		return nil, !s.budget.Spent()
 	}
 	parts := s.store.Parts(or)
+	if len(parts) >= longList {
+		// What is forced would else be found again for each entry.
+		mark := len(s.trail)
+		if blame, ok := s.propagate(); !ok {
+			return blame, false
+		}
+		if len(s.trail) > mark {
+			return s.complete(depth)
+		}
+	}
+	s.chosen[or] = true
+	defer delete(s.chosen, or)
 	blame = s.assumed[or]
 	for i, opposite := range parts {
 		failure, ok := s.try(opposite.Not(), choices{depth}, depth)
@@ -207,7 +223,6 @@ func (s *search[A, M]) complete(depth int) (blame choices, ok bool) {
 
 		// Knowing that this way is closed keeps later ones from trying it again.
 		// In a long list of names that costs more than it saves.
-		const longList = 16
 		if len(parts) < longList && i < len(parts)-1 {
 			if failure, ok := s.admit(opposite, failure); !ok {
 				return failure, false
@@ -222,17 +237,10 @@ func (s *search[A, M]) complete(depth int) (blame choices, ok bool) {
 func (s *search[A, M]) failedOr() (or Formula, found bool) {
 	fewest := 0
 	for _, candidate := range s.ors {
-		parts := s.store.Parts(candidate)
-		if slices.ContainsFunc(parts, func(part Formula) bool { return s.store.Follows(part.Not(), s.known) }) {
+		if s.chosen[candidate] || s.store.Follows(candidate, func(f Formula) bool { return f != candidate && s.known(f) }) {
 			continue
 		}
-		ways := 0
-		for _, part := range parts {
-			if !s.isAssumed(part) {
-				ways++
-			}
-		}
-		if !found || ways < fewest {
+		if ways, _ := s.waysLeft(candidate); !found || ways < fewest {
 			or, fewest, found = candidate, ways, true
 		}
 		if fewest <= 1 || s.budget.Spent() {
@@ -240,6 +248,38 @@ func (s *search[A, M]) failedOr() (or Formula, found bool) {
 		}
 	}
 	return or, found
+}
+
+// waysLeft counts the parts of an OR that are not ruled out, and returns the last.
+func (s *search[A, M]) waysLeft(or Formula) (count int, last Formula) {
+	s.budget.Spend(len(s.store.Parts(or)))
+	last = False
+	for _, opposite := range s.store.Parts(or) {
+		if !s.isAssumed(opposite) {
+			count, last = count+1, opposite.Not()
+		}
+	}
+	return count, last
+}
+
+// propagate assumes the last way of each OR that has only one left.
+func (s *search[A, M]) propagate() (blame choices, ok bool) {
+	for i := 0; i < len(s.ors); i++ { // the list may grow
+		or := s.ors[i]
+		ways, last := s.waysLeft(or)
+		if ways > 1 || s.isAssumed(last) {
+			continue
+		}
+		cause := s.assumed[or]
+		for _, opposite := range s.store.Parts(or) {
+			cause = cause.with(s.assumed[opposite])
+			s.budget.Spend(len(cause))
+		}
+		if blame, ok := s.admit(last, cause); !ok {
+			return blame, false
+		}
+	}
+	return nil, true
 }
 
 // known reports whether f is assumed, or is a literal that holds in the model.

@@ -29,9 +29,13 @@ func Find(demands []Demand, budget *logic.Budget) (string, bool) {
 		if s.meets(demands) {
 			return s.text(), true
 		}
+		work := 0
+		for _, at := range s.at {
+			work += len(at)
+		}
 		for letter := range letters(s.alphabet(demands)) {
 			next, id := s.advance(demands, letter)
-			if !budget.Spend(logic.BuildCost + 2*len(demands) + len(id)) {
+			if !budget.Spend(2*logic.BuildCost + 4*len(demands) + 2*len(id) + work) {
 				return "", false
 			}
 			if next != nil && !seen[id] {

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/verdict/verdict/internal/compare/logic"
 )
 
 // A letter is one code point in UTF-8, or stray, which stands for any byte that
@@ -128,25 +130,22 @@ func (p Pattern) within(c class) (Pattern, bool) {
 	return narrowed, true
 }
 
-// Match reports whether p matches text, and the work that it took to tell.
-func (p Pattern) Match(text string) (matches bool, work int) {
-	const lettersPerUnit = 4
-	for ; len(p) > 0 && !p[0].run; work++ {
+// Match reports whether p matches text.
+func (p Pattern) Match(text string, budget *logic.Budget) bool {
+	for len(p) > 0 && !p[0].run {
 		letter := firstLetter(text)
-		if letter == "" || !p[0].has(letter) {
-			return false, 1 + work/lettersPerUnit
+		if !budget.Spend(1) || letter == "" || !p[0].has(letter) {
+			return false
 		}
 		p, text = p[1:], text[len(letter):]
 	}
-	work = 1 + work/lettersPerUnit
 	var space [2][8]int32
 	at, next := p.enter(space[0][:0], 0), space[1][:0]
-	for text != "" && len(at) > 0 && !p.matchesAll(at) {
+	for text != "" && len(at) > 0 && !p.matchesAll(at) && budget.Spend(len(at)) {
 		letter := firstLetter(text)
-		work += len(at)
 		at, next, text = p.advance(next[:0], at, letter), at, text[len(letter):]
 	}
-	return p.accepts(at), work
+	return p.accepts(at)
 }
 
 // places are the steps, in rising order, that may read the next letter. The
@@ -190,13 +189,16 @@ func (p Pattern) matchesAll(at places) bool {
 }
 
 // Texts returns all the texts that p matches, unless there are more than limit.
-func (p Pattern) Texts(limit int) ([]string, bool) {
+func (p Pattern) Texts(limit int, budget *logic.Budget) ([]string, bool) {
 	count := 1
 	for _, s := range p {
 		count *= utf8.RuneCountInString(s.listed)
 		if s.run || s.except || count > limit || strings.Contains(s.listed, stray) {
 			return nil, false
 		}
+	}
+	if !budget.Spend(count * len(p)) {
+		return nil, false
 	}
 	texts := make([]string, count)
 	for i := range texts {
