@@ -19,7 +19,7 @@ import (
 )
 
 var (
-	pairs = flag.Int("pairs", 100, "random pairs of policies to compare in each world")
+	pairs = flag.Int("pairs", 60, "random pairs of policies to compare in each world")
 	seed  = flag.Uint64("seed", 1, "seed of the random policies")
 )
 

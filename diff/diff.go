@@ -57,7 +57,9 @@ const (
 func Compare(before, after []*verdict.Policy, opts ...Option) (Result, error) {
 	s := settings{work: work}
 	for _, opt := range opts {
-		opt(&s)
+		if opt != nil {
+			opt(&s)
+		}
 	}
 	older, err := compile(before, s.compile)
 	if err != nil {

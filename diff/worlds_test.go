@@ -151,6 +151,15 @@ func nameWorlds() []world {
 			d.negate(p, s)
 		},
 	}, {
+		name: "long lists", versions: list(aws, alibaba), actions: texts(5, "a", "b", "c"),
+		fill: func(d dice, p *verdict.Policy, s *verdict.Statement) {
+			s.Action = d.fewOf("a", "b?", "aa*", "b*a")
+			for range d.IntN(2) * 60 {
+				s.Action = append(s.Action, d.word(3, "a", "b")+pick(d, "a", "b", "a", "b", "?", "?a*"))
+			}
+			d.negate(p, s)
+		},
+	}, {
 		name: "fields", versions: everyVersion, resources: product(list("acs:", "jrn:"), texts(7, "a", "b", ":")),
 		fill: func(d dice, p *verdict.Policy, s *verdict.Statement) {
 			s.Resource = d.few(func() string {
@@ -198,6 +207,7 @@ func nameWorlds() []world {
 
 func conditionWorlds() []world {
 	k := list("#") // a key with only one spelling
+	names, short := list("k", "K", "b", "B", "*", "x", "kb", "kx", "xb", "xx"), family{textTests, list("k", "b", "*")}
 	midnight := time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
 	few := []any{"k", "b", "x", nil, []any{"k", "b"}}
 	return []world{{
@@ -233,11 +243,11 @@ func conditionWorlds() []world {
 		fill:    conditions(list("k", "K", "kk", "Kk"), family{list("StringEquals", "StringNotEquals"), list("k", "b")}, nullFamily),
 		context: map[string][]any{"k": few, "K": few, "kk": few, "Kk": few, "kK": few},
 	}, {
-		name: "keys that are the request's own", versions: list(alibaba, aws), actions: texts(2, "k", "K", "b", "x"), resources: texts(2, "k", "K", "b", "x"),
-		context: map[string][]any{"Action": few, "action": {"b", nil}, "resource": few},
+		name: "keys that are the request's own", versions: list(alibaba, aws), actions: names, resources: names,
+		context: map[string][]any{"Action": few, "action": {"b", "x", nil}, "resource": few},
 		fill: func(d dice, p *verdict.Policy, s *verdict.Statement) {
 			s.Action, s.Resource = d.fewOf("*", "k", "k*"), d.fewOf("*", "*", "k", "?b")
-			conditions(list("Action", "Resource"), textFamily, textFamily, nullFamily)(d, p, s)
+			conditions(list("Action", "Resource"), short, short, nullFamily)(d, p, s)
 		},
 	}}
 }

@@ -42,7 +42,7 @@ when its outcome rises and lost when it falls. The first word printed is:
 versions. The exit status is 0 for same and 1 otherwise. With --fail-on wider it
 is 0 for narrower too.`,
 		Example: `  verdict diff examples/policies/office.json examples/diff/office.json
-  git show HEAD:examples/policies/office.json | verdict diff --fail-on wider - examples/policies/office.json`,
+  verdict diff --fail-on wider examples/diff/bound.json examples/policies/office.json`,
 		RunE: c.run,
 	}
 	flags := cmd.Flags()
