@@ -39,7 +39,7 @@ func Compile(policies []*Policy, opts ...Option) (*Set, error) {
 			continue
 		}
 		p := policies[i].clone()
-		rules, faults := p.lower(dialect.ActionSets{ByID: o.ActionSets, Optional: o.AnyActionSet})
+		rules, faults := p.lower(dialect.ActionSets{ByID: o.ActionSets})
 		if problems = append(problems, faults...); len(problems) > 0 {
 			continue
 		}

@@ -97,7 +97,7 @@ const (
 	prefixShape  shape = iota // text is what stands before the one, final star
 	literalShape              // text is all of it
 	starsShape                // text has stars and no other mark
-	globShape
+	generalShape              // text has any marks but variables
 	templateShape
 )
 
@@ -118,13 +118,18 @@ func compilePattern(p rule.Pattern, in rule.Name) pattern {
 	case !strings.Contains(p.Text, rule.One):
 		return pattern{shape: starsShape, text: p.Text}
 	}
-	g, err := glob.Compile(globSyntax.Replace(p.Text))
-	if err != nil {
-		// No escaped pattern is known to be refused, but one must still match.
-		return pattern{shape: templateShape, slow: &slowPattern{template: newTemplate(p, in)}}
+	general := pattern{shape: generalShape, text: p.Text, slow: new(slowPattern)}
+	if len(p.Text)*len(p.Text) <= maxGlobSteps {
+		if g, err := glob.Compile(globSyntax.Replace(p.Text)); err == nil {
+			general.slow.glob = g
+		}
 	}
-	return pattern{shape: globShape, slow: &slowPattern{glob: g}}
+	return general
 }
+
+// maxGlobSteps bounds the pattern's length times the text's for glob, which takes
+// memory for each retry. Longer work goes to [matchMarked], which takes none.
+const maxGlobSteps = 1 << 14
 
 // globSyntax turns marks into wildcards, and escapes every other special character.
 var globSyntax = strings.NewReplacer(rule.Star, `*`, rule.One, `?`,
@@ -136,7 +141,10 @@ func (p *pattern) match(q *query, text string) truth {
 		return truthOf(p.matchPlain(text))
 	case starsShape:
 		return truthOf(matchStars(p.text, text))
-	case globShape:
+	case generalShape:
+		if p.slow.glob == nil || len(text) > maxGlobSteps/len(p.text) {
+			return truthOf(matchMarked(p.text, text))
+		}
 		lent := scratch.Copy(text) // or the request would escape through glob's interfaces
 		matched := p.slow.glob.Match(lent.String())
 		lent.Release()
@@ -170,8 +178,8 @@ func matchStars(marked, text string) bool {
 	return ok
 }
 
-// matchMarked matches a marked text that is made during a decision, when it is
-// too late to compile a glob. Only the latest star ever has to give way.
+// matchMarked matches a marked text as it stands, so it also serves one that is
+// made during a decision. Only the latest star ever has to give way.
 func matchMarked(marked, text string) bool {
 	if !strings.Contains(marked, rule.One) {
 		return matchStars(marked, text)

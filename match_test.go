@@ -58,7 +58,7 @@ func agreeWithRegexp(t *testing.T, patterns, texts []string) (shapes map[shape]i
 
 func TestEveryMatcherAgreesWithRegexpOnAllShortInputs(t *testing.T) {
 	shapes := agreeWithRegexp(t, everyWord(5, "a", "界", rule.Star, rule.One), everyWord(5, "a", "界", "/"))
-	for _, s := range []shape{literalShape, prefixShape, starsShape, globShape} {
+	for _, s := range []shape{literalShape, prefixShape, starsShape, generalShape} {
 		assert.Positive(t, shapes[s], "shape %d was never tried", s)
 	}
 }
@@ -83,6 +83,6 @@ func TestHostilePatternsEnd(t *testing.T) {
 		compiled := compilePattern(rule.Pattern{Text: marked}, rule.Name{})
 		assert.Equal(t, no, compiled.match(nil, text))
 		assert.Equal(t, yes, compiled.match(nil, text+"b"))
-		assert.False(t, matchMarked(marked, text))
+		assert.Zero(t, testing.AllocsPerRun(1, func() { compiled.match(nil, text) }))
 	}
 }

@@ -25,7 +25,7 @@ func newTemplate(p rule.Pattern, in rule.Name) template {
 }
 
 func (t *template) match(q *query, text string) truth {
-	if len(t.vars) > 0 && t.vars[0].Guarded && !strings.HasPrefix(text, t.runs[0]) {
+	if t.vars[0].Guarded && !strings.HasPrefix(text, t.runs[0]) {
 		return no
 	}
 	filled := scratch.Get()

@@ -128,7 +128,7 @@ func (r *report) problems(p *policy) (problems verdict.Problems) {
 	for _, f := range r.findings {
 		line, column := p.doc.Locate(f.offset)
 		problems = append(problems, verdict.Problem{
-			File: p.written.Name, Line: line, Column: column, Pointer: pointerTo(&p.doc.Root, f.node),
+			File: p.written.Name, Line: line, Column: column, Pointer: p.doc.PointerTo(f.node),
 			Severity: f.row.severity, Code: f.row.code, Message: f.message,
 		})
 	}

@@ -2,8 +2,6 @@ package lint
 
 import (
 	"slices"
-	"sort"
-	"strconv"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/dialect"
@@ -183,17 +181,4 @@ func leavesOf(n *jsontree.Node) []*jsontree.Node {
 		return []*jsontree.Node{n}
 	}
 	return itemsOf(n)
-}
-
-// pointerTo returns the JSON pointer from root to a node below it.
-func pointerTo(root, target *jsontree.Node) (pointer string) {
-	for n := root; n != target; {
-		i := sort.Search(len(n.Items), func(i int) bool { return n.Items[i].Offset > target.Offset }) - 1
-		token := n.Items[i].Name
-		if n.Kind == jsontree.Array {
-			token = strconv.Itoa(i)
-		}
-		pointer, n = jsontree.Pointer(pointer, token), &n.Items[i]
-	}
-	return pointer
 }

@@ -1,6 +1,8 @@
 package jsontree
 
 import (
+	"sort"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 )
@@ -107,4 +109,20 @@ var pointerEscaper = strings.NewReplacer("~", "~0", "/", "~1")
 // Pointer returns the JSON pointer (RFC 6901) of a member or item of parent.
 func Pointer(parent, token string) string {
 	return parent + "/" + pointerEscaper.Replace(token)
+}
+
+// PointerTo returns the JSON pointer of a node of the document.
+func (d *Document) PointerTo(target *Node) (pointer string) {
+	for n := &d.Root; n != target; {
+		i := sort.Search(len(n.Items), func(i int) bool { return n.Items[i].Offset > target.Offset }) - 1
+		if i < 0 {
+			break
+		}
+		token := n.Items[i].Name
+		if n.Kind == Array {
+			token = strconv.Itoa(i)
+		}
+		pointer, n = Pointer(pointer, token), &n.Items[i]
+	}
+	return pointer
 }

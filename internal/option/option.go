@@ -29,10 +29,6 @@ type Parse struct {
 type Compile struct {
 	ActionSets map[string][]string
 
-	// AnyActionSet reads a set that was not supplied as empty. It is for checking
-	// a policy, never for deciding with it.
-	AnyActionSet bool
-
 	// OnRule, if set, is given each statement's rule, with their indexes.
 	OnRule func(policy, statement int, r rule.Rule)
 }

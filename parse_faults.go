@@ -3,7 +3,6 @@ package verdict
 import (
 	"cmp"
 	"slices"
-	"sort"
 	"strconv"
 
 	"github.com/verdict/verdict/internal/dialect"
@@ -41,7 +40,7 @@ func (l *faultList) addAtName(n *jsontree.Node, code, message string) {
 }
 
 func (l *faultList) addAt(offset int, n *jsontree.Node, code, message string) {
-	l.faults = append(l.faults, jsontree.Fault{Offset: offset, Pointer: pointerTo(&l.doc.Root, n), Code: code, Message: message})
+	l.faults = append(l.faults, jsontree.Fault{Offset: offset, Pointer: l.doc.PointerTo(n), Code: code, Message: message})
 }
 
 // addAtPath adds a dialect's fault, at the deepest part of its path that exists.
@@ -82,22 +81,6 @@ func memberOf(object *jsontree.Node, name string) *jsontree.Node {
 		}
 	}
 	return folded
-}
-
-// pointerTo returns the JSON pointer from root to a node below it.
-func pointerTo(root, target *jsontree.Node) (pointer string) {
-	for n := root; n != target; {
-		i := sort.Search(len(n.Items), func(i int) bool { return n.Items[i].Offset > target.Offset }) - 1
-		if i < 0 {
-			break
-		}
-		token := n.Items[i].Name
-		if n.Kind == jsontree.Array {
-			token = strconv.Itoa(i)
-		}
-		pointer, n = jsontree.Pointer(pointer, token), &n.Items[i]
-	}
-	return pointer
 }
 
 // problems returns the faults in the order of the text.

@@ -1,0 +1,54 @@
+package main
+
+import (
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/forwardauth"
+	"github.com/verdict/verdict/policydir"
+	"github.com/verdict/verdict/verdicttest"
+)
+
+// The files here are as users stored them with a released version. When one of
+// these tests fails, mend the code and never the file.
+const released = "../../testdata/released/"
+
+func TestReleasedSuitesAndPoliciesStillPass(t *testing.T) {
+	verdicttest.Run(t, released+"suites")
+}
+
+func TestReleasedAttachmentsAndRoutesStillWork(t *testing.T) {
+	policies, err := policydir.Load(released + "policies")
+	require.NoError(t, err)
+	attached := map[string][]string{}
+	for _, p := range policies {
+		attached[filepath.Base(p.Name)] = p.AttachedTo
+	}
+	assert.Equal(t, map[string][]string{
+		"alibaba.json": {"acs:ram::1234:user/ann"}, "tencent.json": nil, "jdcloud.json": {}, "aws.json": {"user/bob", "group/ops"},
+	}, attached)
+
+	set, err := verdict.Compile(policies, verdict.WithActionSets(map[string][]string{"7": nil}))
+	require.NoError(t, err)
+
+	routes, err := os.ReadFile(released + "routes.json")
+	require.NoError(t, err)
+	handler, err := forwardauth.New("routes.json", routes, set, func(*http.Request, verdict.Request, verdict.Decision) {})
+	require.NoError(t, err)
+	for caller, want := range map[[2]string]int{
+		{"bob", ""}: http.StatusOK, {"eve", "ops"}: http.StatusOK, {"eve", "sales"}: http.StatusForbidden, {}: http.StatusUnauthorized,
+	} {
+		r, w := httptest.NewRequest(http.MethodGet, forwardauth.Path, nil), httptest.NewRecorder()
+		r.RemoteAddr = "10.1.2.3:4711"
+		r.Header = http.Header{"X-Original-Method": {"GET"}, "X-Original-Uri": {"/docs/a/b"}, "X-User": {caller[0]}, "X-Groups": {caller[1]}}
+		handler.ServeHTTP(w, r)
+		assert.Equal(t, want, w.Code, "%q", caller)
+	}
+}
