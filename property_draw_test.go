@@ -109,7 +109,7 @@ func drawLayers(t *rapid.T) (twinLayers, []verdict.Request) {
 		for range oneFrom(d, []int{0, 1, 1, 2, 2, 2, 2, 3, 3, 3}) {
 			policies = d.addStatement(policies, style, shared)
 		}
-		if !d.oneIn(4) {
+		if keepsDenies := d.oneIn(4) || name == "control" && d.oneIn(2); !keepsDenies {
 			withoutDenies(policies)
 		}
 		return policies
@@ -127,7 +127,7 @@ func drawLayers(t *rapid.T) (twinLayers, []verdict.Request) {
 	if d.oneIn(4) {
 		l.Session = layer("session", 0)
 	}
-	for range oneFrom(d, []int{0, 0, 0, 0, 1, 2}) {
+	for range oneFrom(d, []int{0, 0, 0, 0, 0, 1, 2, 3}) {
 		l.Control = append(l.Control, layer("control", 0))
 	}
 	requests := make([]verdict.Request, 12)

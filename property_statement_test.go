@@ -154,7 +154,7 @@ func (d drawer) principalFor(witnesses []witness) *verdict.Principal {
 
 // selectiveCondition returns the kind of condition that an index can use.
 func (d drawer) selectiveCondition(witnesses []witness) verdict.Condition {
-	if d.cloud == verdict.AWS && d.oneIn(3) {
+	if d.cloud == verdict.AWS && d.oneIn(2) {
 		return d.conditionOn("source", "arn", "ArnLike", witnesses)
 	}
 	positive := slices.DeleteFunc(slices.Clone(d.operators["text"]), func(name string) bool { return twinOperatorOf(name).negated })

@@ -151,7 +151,7 @@ var (
 		"date":   slices.Concat(drawnDates, drawnLocalDates, drawnAWSDates),
 		"bool":   {"true", "false", "TRUE", "False"},
 		"ip":     drawnAddresses,
-		"arn":    {"arn:aws:sns:eu:<A>:<P>", "arn:aws:s3:::<P>"},
+		"arn":    {"arn:aws:sns:eu:<A>:<P>", "arn:aws:s3:::<P>", "arn:aws:sqs:us:<A>:<W>", "arn:aws:<W>"},
 		"binary": {"YQ==", "YWI=", "YWJj", ""},
 	}
 
