@@ -239,11 +239,11 @@ func conditionWorlds() []world {
 		context: map[string][]any{"#": entries[any]("1", "1.0", "+1", "2", "-5", "1e1", "true", "TRUE", "false", "10.0.0.1", "10.5", "::1", "1893456000", "2030", "2030-01-01T00:00:00Z",
 			"2031-01-01", "", "x", "1x", midnight, midnight.Add(-1), netip.MustParseAddr("10.0.0.1"), netip.MustParseAddr("::2"))},
 	}, {
-		name: "keys in any case", versions: everyVersion,
+		name: "keys in any case", versions: everyVersion, unknown: 0.02,
 		fill:    conditions(list("k", "K", "kk", "Kk"), family{list("StringEquals", "StringNotEquals"), list("k", "b")}, nullFamily),
 		context: map[string][]any{"k": few, "K": few, "kk": few, "Kk": few, "kK": few},
 	}, {
-		name: "keys that are the request's own", versions: list(alibaba, aws), actions: names, resources: names,
+		name: "keys that are the request's own", versions: list(alibaba, aws), actions: names, resources: names, unknown: 0.02,
 		context: map[string][]any{"Action": few, "action": {"b", "x", nil}, "resource": few},
 		fill: func(d dice, p *verdict.Policy, s *verdict.Statement) {
 			s.Action, s.Resource = d.fewOf("*", "k", "k*"), d.fewOf("*", "*", "k", "?b")

@@ -2,6 +2,7 @@ package compare
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/verdict/verdict/internal/compare/logic"
 	"github.com/verdict/verdict/internal/compare/text"
@@ -141,7 +142,7 @@ func (b *builder) hoist(field int, test logic.Formula, single bool) logic.Formul
 		join = b.Or
 	}
 	if test.Negated() || single {
-		parts := append(mixed, join(facts...), join(tests...))
+		parts := slices.Concat(mixed, []logic.Formula{join(facts...), join(tests...)})
 		for i, part := range parts {
 			parts[i] = b.hoist(field, part, single)
 		}

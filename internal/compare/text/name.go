@@ -104,7 +104,8 @@ func Base64(canonical string) Pattern {
 	p := Literal(canonical)
 	if padding := strings.Count(canonical, "="); padding > 0 {
 		last := &p[len(p)-padding-1]
-		last.listed = alphabet[strings.Index(alphabet, last.listed):][:1<<(2*padding)]
+		_, higher, _ := strings.Cut(alphabet, last.listed)
+		last.listed += higher[:1<<(2*padding)-1]
 	}
 	return p
 }
