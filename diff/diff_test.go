@@ -49,6 +49,8 @@ func numbered(format string, count int) []string {
 
 func TestRelations(t *testing.T) {
 	const allow, deny = "aws Allow ", "aws Deny "
+	bothSpellings := "alibaba Deny " + when("Null", "k", "true") + "; alibaba Deny " + when("Null", "K", "true") + ";"
+	noOwner := when("null_equal", "qcs:owner_uin", "true")
 	blocks, variables := numbered("10.0.%d.0/25", 256), numbered("${v%d}", 20)
 	for _, tt := range []struct {
 		name, before, after string
@@ -82,6 +84,9 @@ func TestRelations(t *testing.T) {
 		{"the long s is no Boolean's", allow + when("StringEqualsIgnoreCase", "k", "false"), allow + when("Bool", "k", "false"), diff.Narrower},
 		{"a key in another case", allow + when("Bool", "k", "true"), allow + when("Bool", "K", "true"), diff.Same},
 		{"a key that minds its case", "alibaba Allow " + when("Bool", "k", "true"), "jdcloud Allow " + when("Bool", "k", "true"), diff.Wider},
+		{"two spellings are several values", bothSpellings, bothSpellings + allow + when("StringEquals", "k", "a"), diff.Same},
+		{"a number that is a date", "", allow + "'Condition':{'NumericEquals':{'k':5},'DateEquals':{'k':'1970-01-01T00:00:05Z'}}", diff.Wider},
+		{"an unknown owner is not every account", "tencent Deny 'Resource':'qcs::cvm::*:*'," + noOwner, "tencent Deny 'Resource':'qcs::cvm:::*'," + noOwner, diff.Wider},
 		{"a key that is the request's own", "alibaba Allow 'Resource':'a*'", "alibaba Allow " + when("StringLike", "Resource", "a*"), diff.Same},
 
 		{"a folder under a variable", allow + "'Resource':'home/${u}/*'", allow + "'Resource':'home/${u}/docs/*'", diff.Narrower},

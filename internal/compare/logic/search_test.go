@@ -79,3 +79,20 @@ func TestSearchAgreesWithTryingEveryThrow(t *testing.T) {
 	}
 	assert.Greater(t, min(found[true], found[false]), 100, "the formulas are too one-sided: %v", found)
 }
+
+func TestAForcedStepBlamesTheChoiceThatForcedIt(t *testing.T) {
+	d := dice{logic.NewStore[throw]()}
+	shows := func(die, faces int) logic.Formula {
+		return d.Atom(strconv.Itoa(die<<8|faces), throw{die, faces}, 0)
+	}
+	var long []logic.Formula
+	for faces := range 20 {
+		long = append(long, shows(1, 2*faces+2)) // none has face 0
+	}
+	// The older way is tried first. It forces face 0, which the long list rules out.
+	bait := shows(0, 0b10)
+	older, newer := d.And(bait, shows(2, 0b1)), d.And(shows(0, 0b100), shows(2, 0b1))
+	goal := d.And(d.Or(older, newer), d.Or(bait.Not(), shows(1, 0b1)), d.Or(long...))
+	model, ok := logic.Search(d.Store, d, &logic.Budget{Left: 1 << 20}, goal)
+	assert.True(t, ok && d.satisfies(model, goal))
+}
