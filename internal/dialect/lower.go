@@ -89,7 +89,7 @@ func (l *lowering) denies(at place, written string) bool {
 	effect, ok := Find([]string{Allow, Deny}, written)
 	switch {
 	case written == "":
-		l.fault(at.at(Effect), CodeMissingMember, "the statement has no %q; want %q or %q",
+		l.fault(at.at(Effect), CodeMissingMember, "the statement has no %q, or an empty one; want %q or %q",
 			l.Spell(Effect), l.Spell(Allow), l.Spell(Deny))
 	case !ok:
 		l.fault(at.at(Effect), CodeUnknownEffect, "unknown effect %s; %s",
