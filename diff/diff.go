@@ -17,8 +17,6 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare"
-	"github.com/verdict/verdict/internal/option"
-	"github.com/verdict/verdict/internal/rule"
 )
 
 // An Option changes what [Compare] does.
@@ -42,7 +40,7 @@ func WithCompileOptions(opts ...verdict.Option) Option {
 }
 
 const (
-	work        = 50_000_000 // for each direction; a second or two
+	work        = 50_000_000 // for each direction; about two seconds
 	maxExamples = 5
 )
 
@@ -70,7 +68,7 @@ func Compare(before, after []*verdict.Policy, opts ...Option) (Result, error) {
 		return Result{}, fmt.Errorf("the new policies: %w", err)
 	}
 
-	judge := judge{older: older.set, newer: newer.set, allowsOnly: s.allowsOnly, policies: slices.Concat(after, before)}
+	judge := judge{older: older, newer: newer, allowsOnly: s.allowsOnly}
 	doubts := compare.Compare(older.statements, newer.statements, compare.Options{
 		AllowsOnly: s.allowsOnly, Work: s.work, Examples: maxExamples, Confirm: judge.confirm,
 	})
@@ -90,27 +88,4 @@ var reasons = [...]string{
 	compare.OutOfWork: "the comparison ran past its budget of work",
 	compare.Variables: "the answer may depend on the value of a variable",
 	compare.Values:    "the answer may depend on a value that a JSON request cannot hold, such as nil, or on a rare spelling of a value",
-}
-
-// A version is one side of a comparison.
-type version struct {
-	set        *verdict.Set
-	statements []compare.Statement
-	origins    []verdict.Origin // one for each statement
-}
-
-func compile(policies []*verdict.Policy, opts []verdict.Option) (v version, err error) {
-	collect := func(o *option.Compile) {
-		o.OnRule = func(policy, statement int, r rule.Rule) {
-			p := policies[policy]
-			v.statements = append(v.statements, compare.Statement{Rule: r, AttachedTo: p.AttachedTo})
-			v.origins = append(v.origins, verdict.Origin{
-				Policy: p.Name, Statement: statement + 1,
-				Sid: p.Statements[statement].Sid, Line: p.Statements[statement].Line,
-			})
-		}
-	}
-	set, err := verdict.Compile(policies, append(slices.Clip(opts), collect)...)
-	v.set = set
-	return v, err
 }

@@ -99,6 +99,8 @@ func TestRelations(t *testing.T) {
 		{"a long list of variables", allow + when("ForAllValues:StringEquals", "k", variables...), allow + when("ForAllValues:StringEquals", "k", variables[1:]...), diff.Narrower},
 
 		{"patterns with a variable that only cover another together", allow + "'Resource':'${u}*'", allow + "'Resource':['${u}','${u}?*']", diff.Unknown},
+		{"a variable that a condition fixes", allow + "'Resource':'home/${u}'," + when("StringEquals", "u", "alice"), allow + "'Resource':'home/alice'," + when("StringEquals", "u", "alice"), diff.Unknown},
+		{"a pattern and a range that no number has both of", "", allow + "'Condition':{'StringLike':{'k':'-*'},'NumericGreaterThan':{'k':0}}", diff.Unknown},
 		{"only a Go time tells them apart", allow + when("ForAnyValue:StringLike", "k", "*"), allow + when("Null", "k", "false"), diff.Unknown},
 	} {
 		t.Run(tt.name, func(t *testing.T) {

@@ -1,6 +1,7 @@
 package diff
 
 import (
+	"cmp"
 	"maps"
 	"reflect"
 	"slices"
@@ -13,10 +14,9 @@ import (
 
 // A judge has both versions evaluate each example, and keeps the true ones.
 type judge struct {
-	older, newer *verdict.Set
+	older, newer *version
 	allowsOnly   bool
-	policies     []*verdict.Policy // of both versions
-	examples     [2][]Example      // by direction
+	examples     [2][]Example // by direction
 }
 
 func (j *judge) confirm(direction compare.Direction, found compare.Request) bool {
@@ -38,7 +38,7 @@ func (j *judge) confirm(direction compare.Direction, found compare.Request) bool
 }
 
 func (j *judge) evaluate(r verdict.Request) Example {
-	return Example{Request: r, Old: j.older.Evaluate(r), New: j.newer.Evaluate(r)}
+	return Example{Request: r, Old: j.older.set.Evaluate(r), New: j.newer.set.Evaluate(r)}
 }
 
 func (j *judge) rank(d verdict.Decision) int {
@@ -70,23 +70,14 @@ func toRequest(found compare.Request) verdict.Request {
 // the policies. Rules hold them in lower case where case makes no difference.
 func (j *judge) asWritten(r verdict.Request) verdict.Request {
 	action, covered := r.Action, 0
-	context := maps.Clone(r.Context)
-	var texts []string // that may hold the name of a key
-	for _, p := range j.policies {
-		for _, s := range p.Statements {
-			for _, entry := range slices.Concat(s.Action, s.NotAction) {
-				if respelt, n := overlay(r.Action, entry); n > covered {
-					action, covered = respelt, n
-				}
-			}
-			texts = append(append(texts, s.Resource...), s.NotResource...)
-			for _, c := range s.Conditions {
-				texts = append(append(texts, "${"+c.Key), c.Values...)
-			}
+	for _, entry := range slices.Concat(j.newer.actions, j.older.actions) {
+		if respelt, n := overlay(r.Action, entry); n > covered {
+			action, covered = respelt, n
 		}
 	}
+	context := maps.Clone(r.Context)
 	for _, key := range slices.Sorted(maps.Keys(r.Context)) {
-		written := spelling(key, texts)
+		written := cmp.Or(j.newer.keys[key], j.older.keys[key], key)
 		if _, taken := context[written]; !taken {
 			context[written] = context[key]
 			delete(context, key)
@@ -99,6 +90,10 @@ func (j *judge) asWritten(r verdict.Request) verdict.Request {
 // overlay writes the literal runs of a pattern over the places in text that have
 // them in any case. It returns their length, which is 0 unless all are there.
 func overlay(text, pattern string) (string, int) {
+	const longestAction = 200
+	if len(text) > longestAction {
+		return text, 0
+	}
 	lower, respelt := value.Lower(text), []byte(text)
 	at, covered := 0, 0
 	for run := range strings.FieldsFuncSeq(pattern, func(r rune) bool { return r == '*' || r == '?' }) {
@@ -110,16 +105,4 @@ func overlay(text, pattern string) (string, int) {
 		covered += len(run)
 	}
 	return string(respelt), covered
-}
-
-// spelling returns key as it is first written after a "${" in texts.
-func spelling(key string, texts []string) string {
-	for _, text := range texts {
-		for _, rest := range strings.Split(text, "${")[1:] {
-			if len(rest) >= len(key) && value.EqualFold(rest[:len(key)], key) {
-				return rest[:len(key)]
-			}
-		}
-	}
-	return key
 }

@@ -56,6 +56,12 @@ type builder struct {
 	axioms []logic.Formula // that tie mirrors to their facts
 
 	readable, isText, blank, validUTF8 logic.Formula
+
+	last struct {
+		principal       *rule.Element
+		attachedTo      []string
+		reaches, counts logic.Formula
+	}
 }
 
 func newBuilder(f fields, budget *logic.Budget) *builder {

@@ -164,7 +164,11 @@ func (c *comparison) answer(direction Direction, q question) (example model, cau
 	if !possible {
 		return nil, OutOfWork, !c.budget.Spent()
 	}
-	accept := func(m model) bool { return c.Confirm(direction, c.request(m)) }
+	accept := func(m model) bool {
+		// To find a key in any case, Evaluate passes over the whole context.
+		r := c.request(m)
+		return c.budget.Spend(len(r.Context)*c.fields.foldedUses) && c.Confirm(direction, r)
+	}
 	if m, ok := c.example(goal, q.prefer, hint, accept); ok {
 		return m, 0, true
 	}

@@ -114,19 +114,20 @@ func (b *builder) bindings(variables []rule.Key, hint model) []binding {
 			next[name] = valueOf(name)
 		}
 		maps.Copy(next, pinned)
-		const maxBindings = 24
-		if len(all) < maxBindings && !slices.ContainsFunc(all, func(b binding) bool { return maps.Equal(b, next) }) {
+		if !slices.ContainsFunc(all, func(b binding) bool { return maps.Equal(b, next) }) {
 			all = append(all, next)
 		}
 	}
 	add(func(name string) string { return named[name] })
-	for _, word := range hintWords(hint) {
+	words := hintWords(hint)
+	for _, word := range words {
 		add(func(string) string { return word })
 	}
 	clear(pinned)
-	for _, word := range hintWords(hint) {
+	for _, word := range words {
 		add(func(string) string { return word })
 	}
+	b.budget.Spend(logic.BuildCost * len(all) * len(variables))
 	return all
 }
 
@@ -143,7 +144,14 @@ func hintWords(m model) []string {
 			}
 		}
 	}
-	return words
+	const maxWords = 16
+	var distinct []string
+	for _, word := range words {
+		if len(distinct) < maxWords && !slices.Contains(distinct, word) {
+			distinct = append(distinct, word)
+		}
+	}
+	return distinct
 }
 
 // bind returns goal for the requests in which each variable that has a value has

@@ -24,6 +24,8 @@ const (
 type fields struct {
 	names []string // of the context's fields
 	byKey map[rule.Key][]int
+
+	foldedUses int // the conditions and variables whose keys ignore case
 }
 
 func (fields) isSingle(field int) bool { return field == actionField || field == resourceField }
@@ -50,6 +52,9 @@ func newFields(statements []Statement) fields {
 	pools := map[string][]int{}
 	for _, s := range statements {
 		for key := range keys(s.Rule) {
+			if key.Fold {
+				f.foldedUses++
+			}
 			switch _, seen := f.byKey[key]; {
 			case seen || key.Source != rule.FromContext:
 			case key.Fold:
@@ -94,9 +99,6 @@ func spellings(lower string) iter.Seq[string] {
 func keys(r rule.Rule) iter.Seq[rule.Key] {
 	var all []rule.Key
 	names := slices.Clone(r.Resource.Names)
-	if r.Principal != nil {
-		names = append(names, r.Principal.Names...)
-	}
 	for _, c := range r.Conditions {
 		all, names = append(all, c.Key), append(names, c.Names...)
 	}
@@ -116,10 +118,20 @@ func variableKeys(name rule.Name) []rule.Key {
 	return all
 }
 
+// fieldsOf charges for a key that pools several fields, since the number of its
+// spellings multiplies that of its conditions.
+func (b *builder) fieldsOf(key rule.Key) []int {
+	fields := b.fields.of(key)
+	if !b.budget.Spend(logic.BuildCost * max(len(fields)-1, 0)) {
+		return nil
+	}
+	return fields
+}
+
 // anyValue says that a value of key passes test. See [builder.hoist] for single.
 func (b *builder) anyValue(key rule.Key, test logic.Formula, single bool) logic.Formula {
 	var ways []logic.Formula
-	for _, field := range b.fields.of(key) {
+	for _, field := range b.fieldsOf(key) {
 		ways = append(ways, b.hoist(field, test, single || b.fields.isSingle(field)))
 	}
 	return b.Or(ways...)
@@ -129,7 +141,7 @@ func (b *builder) present(key rule.Key) logic.Formula { return b.anyValue(key, l
 
 func (b *builder) severalValues(key rule.Key) logic.Formula {
 	result, earlier := logic.False, logic.False
-	for _, field := range b.fields.of(key) {
+	for _, field := range b.fieldsOf(key) {
 		present := b.some(field, logic.True)
 		result = b.Or(result, b.several(field), b.And(earlier, present))
 		earlier = b.Or(earlier, present)

@@ -39,6 +39,10 @@ func fillName(_ string, last bool) string {
 // fillAction makes up an action in the form service:VerbNoun.
 func fillAction(verb string) filler {
 	return func(before string, last bool) string {
+		const longestAction = 200
+		if len(before) > longestAction {
+			return ""
+		}
 		_, call, hasService := strings.Cut(before, ":")
 		switch {
 		case before == "" && last:

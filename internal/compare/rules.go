@@ -30,7 +30,7 @@ func (b *builder) scope(s Statement) logic.Formula {
 	c := certainty(!s.Rule.Deny)
 	parts := []logic.Formula{b.element(rule.FromResource, s.Rule.Resource, c)}
 	if s.Rule.Principal != nil {
-		parts = append(parts, b.element(rule.FromPrincipal, *s.Rule.Principal, c))
+		parts = append(parts, b.principal(s.Rule.Principal))
 	}
 	if s.AttachedTo != nil {
 		parts = append(parts, b.attached(s.AttachedTo))
@@ -53,7 +53,23 @@ func (b *builder) actions(s Statement) []logic.Formula {
 	return tests
 }
 
+// principal and attached remember their last result, since all the statements of
+// a policy may share one long list.
+func (b *builder) principal(e *rule.Element) logic.Formula {
+	if e != b.last.principal {
+		// The names of callers have no variables, so the result is never unknown.
+		b.last.principal, b.last.reaches = e, b.element(rule.FromPrincipal, *e, surely)
+	}
+	return b.last.reaches
+}
+
 func (b *builder) attached(names []string) logic.Formula {
+	switch {
+	case len(names) == 0:
+		return logic.False
+	case len(names) == len(b.last.attachedTo) && &names[0] == &b.last.attachedTo[0]:
+		return b.last.counts
+	}
 	tests := make([]logic.Formula, len(names))
 	for i, name := range names {
 		if utf8.ValidString(name) {
@@ -63,7 +79,8 @@ func (b *builder) attached(names []string) logic.Formula {
 			tests[i] = b.Atom("is "+name, atom{kind: open}, testTag|openTag)
 		}
 	}
-	return b.some(principalField, b.Or(tests...))
+	b.last.attachedTo, b.last.counts = names, b.some(principalField, b.Or(tests...))
+	return b.last.counts
 }
 
 func (b *builder) element(source rule.Source, e rule.Element, c certainty) logic.Formula {

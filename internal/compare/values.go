@@ -160,7 +160,7 @@ func (t valueTheory) solve(d *demands) (*sample, []logic.Formula) {
 func (t valueTheory) openConflict(literals []logic.Formula) []logic.Formula {
 	for _, narrow := range literals {
 		name := t.Meaning(narrow).name
-		if narrow.Negated() || name.Fields == nil {
+		if narrow.Negated() || name.Fields == nil || !t.budget.Spend(len(literals)) {
 			continue
 		}
 		for _, wide := range literals {

@@ -25,6 +25,7 @@ type Theory[M any] interface {
 // evaluated but never tried. After a conflict it goes back to the latest choice
 // that had a part in it.
 func Search[A, M any](store *Store[A], theory Theory[M], budget *Budget, goal Formula) (map[int]M, bool) {
+	budget.Spend(8 * BuildCost)
 	s := search[A, M]{
 		store: store, theory: theory, budget: budget,
 		assumed: map[Formula]choices{True: nil}, chosen: map[Formula]bool{}, subjects: map[int]*subject[M]{},
