@@ -79,7 +79,7 @@ func (s *Set) addDialect(d *dialect.Dialect, mixed bool) {
 // An index picks the statements to check, so the cost hardly grows with the size
 // of the set. Evaluate keeps nothing of r, and on an ordinary request it does
 // not allocate.
-func (s *Set) Evaluate(r Request) Decision {
+func (s *Set) Evaluate(r Request) (d Decision) {
 	if s.isBroken() {
 		return Decision{Err: errNilSet}
 	}
@@ -89,7 +89,8 @@ func (s *Set) Evaluate(r Request) Decision {
 	var space workspace
 	q := newQuery(&r, &space)
 	found := s.judge(&q)
-	return found.decision(&q)
+	found.decide(&q, &d)
+	return d
 }
 
 // findings are what a set says about a request.
@@ -99,17 +100,17 @@ type findings struct {
 	grant   rule.Via   // how the allows reach the caller, if the query asks
 }
 
-func (f *findings) decision(q *query) (d Decision) {
+// decide fills in d, which is large enough for a copy to show in a profile.
+func (f *findings) decide(q *query, d *Decision) {
 	if s := f.decider; s != nil {
-		d.Outcome, d.Origin = Allowed, s.origin()
-		if s.deny {
+		s.setOrigin(&d.Origin)
+		if d.Outcome = Allowed; s.deny {
 			d.Outcome = ExplicitDeny
 		}
 	}
 	if f.doubted != nil && (f.decider == nil || f.decider == f.doubted) {
 		d.Err = f.doubted.doubt(q)
 	}
-	return d
 }
 
 func (s *Set) judge(q *query) (found findings) {
@@ -211,8 +212,8 @@ func (s *statement) grant(q *query) (grant rule.Via) {
 	return grant
 }
 
-func (s *statement) origin() Origin {
-	return Origin{Policy: s.policy.name, Statement: int(s.number), Sid: s.sid, Line: int(s.line)}
+func (s *statement) setOrigin(o *Origin) {
+	o.Policy, o.Statement, o.Sid, o.Line = s.policy.name, int(s.number), s.sid, int(s.line)
 }
 
 // doubt says why s ended unknown. It matches again, so that a decision that has

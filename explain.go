@@ -82,7 +82,7 @@ func (l *Layers) decidedAnonymously(q *query, d Decision) bool {
 	d.Layer = ""
 	for _, p := range l.Resource.parts {
 		for i := range p.statements {
-			if s := &p.statements[i]; s.origin() == d.Origin && s.trace(q).Applied {
+			if t := p.statements[i].trace(q); t.Applied && t.Origin == d.Origin {
 				return false
 			}
 		}
@@ -101,7 +101,8 @@ func (e *Explanation) trace(set *Set, q *query, in Origin) {
 }
 
 func (s *statement) trace(q *query) Trace {
-	t := Trace{Origin: s.origin(), Effect: Allow, Applied: s.appliesWith(s.match(q)), Checks: s.checks(q)}
+	t := Trace{Effect: Allow, Applied: s.appliesWith(s.match(q)), Checks: s.checks(q)}
+	s.setOrigin(&t.Origin)
 	if s.deny {
 		t.Effect = Deny
 	}

@@ -180,8 +180,8 @@ func (l *Layers) decision(q *query, ruling dialect.Ruling, found *[dialect.Layer
 		q.allowVia &= ruling.Via
 		deciding = l.Resource.judge(q)
 	}
-	decision := deciding.decision(q)
-	decision.Layer = layerNames[ruling.Layer]
+	decision := Decision{Origin: Origin{Layer: layerNames[ruling.Layer]}}
+	deciding.decide(q, &decision)
 	return decision
 }
 
@@ -194,14 +194,14 @@ func (l *Layers) orAnonymous(r Request, signed Decision) Decision {
 	var space workspace
 	q := anonymousQuery(&r, &space)
 	found := l.Resource.judge(&q)
-	decision := found.decision(&q)
+	decision := Decision{Origin: Origin{Layer: ResourceLayer}}
+	found.decide(&q, &decision)
 	if decision.Outcome == ImplicitDeny && (decision.Err == nil || signed.Err != nil) {
 		return signed
 	}
 	if decision.Outcome == ExplicitDeny && decision.Err == nil {
 		decision.Err = signed.Err // but for that unknown, the deny might not have counted
 	}
-	decision.Layer = ResourceLayer
 	return decision
 }
 

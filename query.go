@@ -15,9 +15,9 @@ import (
 // an interface or a function value: the compiler would then move the caller's
 // Context to the heap, which costs more than the decision.
 type query struct {
-	principal                     []string
-	action, lowerAction, resource string
-	context                       Context
+	principal        []string
+	action, resource string
+	context          Context
 
 	// Layers narrow the ways in which a principal element may reach the caller.
 	allowVia, denyVia rule.Via
@@ -30,7 +30,10 @@ type query struct {
 // A workspace is what a decision writes as it goes. It is behind a pointer
 // because escape analysis does not tell fields apart, and its strings do escape.
 type workspace struct {
-	actionBytes [128]byte // room for any real action
+	// The action in lower case, once it is asked for: any real one fits the array.
+	lowered    bool
+	lowerBytes [128]byte
+	lowerLong  string
 
 	// Where the resource's last field starts when it is cut at this many colons;
 	// negative if it has too few. The statements of a set mostly cut alike.
@@ -69,15 +72,14 @@ func (r *Request) check() error {
 func newQuery(r *Request, space *workspace) query {
 	return query{
 		principal: r.Principal, action: r.Action, resource: r.Resource, context: r.Context,
-		lowerAction: scratch.String(value.AppendLower(space.actionBytes[:0], r.Action)),
-		allowVia:    rule.Plain, denyVia: rule.Plain, workspace: space,
+		allowVia: rule.Plain, denyVia: rule.Plain, workspace: space,
 	}
 }
 
 // actionIn returns the action as an action element's view sees it.
 func (q *query) actionIn(view rule.View) string {
 	if view == rule.LowerCase {
-		return q.lowerAction
+		return q.lowerAction()
 	}
 	if view == rule.Unlabelled {
 		return strings.TrimPrefix(q.action, rule.Label)
@@ -85,22 +87,29 @@ func (q *query) actionIn(view rule.View) string {
 	return q.action
 }
 
+func (q *query) lowerAction() string {
+	if len(q.action) > len(q.lowerBytes) {
+		if q.lowerLong == "" {
+			q.lowerLong = string(value.AppendLower(nil, q.action))
+		}
+		return q.lowerLong
+	}
+	if !q.lowered {
+		value.AppendLower(q.lowerBytes[:0], q.action)
+		q.lowered = true
+	}
+	return scratch.String(q.lowerBytes[:len(q.action)])
+}
+
 // resourceAfter returns what follows the first cuts colons of the resource.
 func (q *query) resourceAfter(cuts uint8) (string, bool) {
 	if cuts != q.cuts {
-		q.cutResource(cuts)
+		q.cuts, q.lastField = cuts, rule.FieldStart(q.resource, int(cuts))
 	}
 	if q.lastField < 0 {
 		return "", false
 	}
 	return q.resource[q.lastField:], true
-}
-
-func (q *query) cutResource(cuts uint8) {
-	q.cuts, q.lastField = cuts, -1
-	if last, ok := rule.Field(q.resource, int(cuts), int(cuts)); ok {
-		q.lastField = len(q.resource) - len(last)
-	}
 }
 
 // text returns the request's action or resource, as given.

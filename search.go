@@ -47,7 +47,7 @@ func (q *query) children(split *index.Split, found index.Found) []index.Node {
 	case probe.InContext():
 		return q.childrenByKey(split, found)
 	case probe.Key.Source == rule.FromAction && probe.View == rule.LowerCase:
-		return split.FindField(found, q.lowerAction)
+		return split.FindField(found, q.lowerAction())
 	case probe.Key.Source == rule.FromResource && probe.View == rule.AsGiven && probe.Field == probe.Cuts:
 		last, _ := q.resourceAfter(probe.Cuts)
 		return split.FindField(found, last)

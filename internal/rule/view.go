@@ -112,20 +112,3 @@ func splitObject(path string) (owner, bucket, key string, ok bool) {
 	}
 	return owner, bucket, key, ok && bucket != "" && value.IsDigits(owner)
 }
-
-// Field returns field i of text when it is cut at its first cuts colons. It
-// reports false if the field does not exist, but does not look beyond it.
-func Field(text string, cuts, i int) (string, bool) {
-	for range i {
-		colon := strings.IndexByte(text, ':')
-		if colon < 0 {
-			return "", false
-		}
-		text = text[colon+1:]
-	}
-	if i == cuts {
-		return text, true
-	}
-	field, _, ok := strings.Cut(text, ":")
-	return field, ok
-}
