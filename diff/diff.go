@@ -49,9 +49,9 @@ const (
 // dialects or be empty. It fails only if a version does not compile, with an
 // error that wraps the [verdict.Problems].
 //
-// Beyond reading the policies, it does a bounded amount of work, which takes
-// milliseconds for most changes and seconds at most. It reads no clock, so the
-// same policies give the same result on every run. It is safe for concurrent use.
+// Beyond reading the policies, it does a bounded amount of work: milliseconds for
+// most changes, and seconds for the hardest. It reads no clock, so the same
+// policies give the same result on every run. It is safe for concurrent use.
 func Compare(before, after []*verdict.Policy, opts ...Option) (Result, error) {
 	s := settings{work: work}
 	for _, opt := range opts {
