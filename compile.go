@@ -100,28 +100,32 @@ type compiler struct {
 	conditions memo[*condition]
 }
 
-// A writing identifies a piece of a policy by all that its meaning depends on.
+// A writing is all that the meaning of a list of entries depends on, beside them.
 type writing struct {
 	version, member, key string
-	entries              string // joined by a byte that is not UTF-8, so no entry holds it
-	empty                bool   // no entries, which is not one empty entry
 }
 
 // A memo holds recently compiled pieces. Common ones come back soon, so it can
 // forget the rest and stay small.
-type memo[T element | *element | *condition] map[writing]T
+type memo[T element | *element | *condition] map[string]T
 
 const memoSize = 2048
 
 func (m memo[T]) get(w writing, entries []string, compile func() T) T {
-	w.entries, w.empty = strings.Join(entries, "\xff"), len(entries) == 0
-	compiled, ok := m[w]
+	const end = 0xff // is not UTF-8, so no text holds it
+	id := make([]byte, 0, 256)
+	for _, texts := range [][]string{{w.version, w.member, w.key}, entries} {
+		for _, text := range texts {
+			id = append(append(id, text...), end)
+		}
+	}
+	compiled, ok := m[string(id)]
 	if !ok {
 		if len(m) == memoSize {
 			clear(m)
 		}
 		compiled = compile()
-		m[w] = compiled
+		m[string(id)] = compiled
 	}
 	return compiled
 }

@@ -3,6 +3,7 @@ package verdict_test
 import (
 	"encoding/json"
 	"fmt"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -65,6 +66,18 @@ func TestUnknownsDenyAndNameTheirKey(t *testing.T) {
 			assert.NoError(t, allowed.Err)
 		})
 	}
+}
+
+func TestSpellingsOfAKeyPoolInAHugeContext(t *testing.T) {
+	var keys []string
+	context := verdict.Context{}
+	for i := range 500 {
+		keys, context[fmt.Sprint("K", i)] = append(keys, fmt.Sprintf(`"k%d": "v"`, i)), "v"
+	}
+	set := setOf(t, jdVersion, allowIf(`"ForAllValues:StringEquals": {`+strings.Join(keys, ",")+`}, "Null": {"k499": false}`))
+	assert.True(t, set.Evaluate(askWith(context)).Allowed())
+	context["k498"] = "other"
+	assert.False(t, set.Evaluate(askWith(context)).Allowed())
 }
 
 func TestAttachment(t *testing.T) {

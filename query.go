@@ -43,6 +43,7 @@ type workspace struct {
 	// Finding a key in any letter case takes a pass over the context.
 	foldedCount int
 	folded      [4]foldedKey
+	allFolded   map[string]value.List // made only when the passes add up
 
 	// The cause of the latest unknown.
 	doubtKey, doubtReason string
@@ -139,6 +140,9 @@ func (q *query) foldedValues(name string) value.List {
 			return q.folded[i].values
 		}
 	}
+	if q.foldedCount*len(q.context) > maxKeysPassed {
+		return q.foldAll()[name]
+	}
 	var values value.List
 	for spelling, entry := range q.context {
 		if value.EqualFold(spelling, name) {
@@ -148,6 +152,20 @@ func (q *query) foldedValues(name string) value.List {
 	q.folded[q.foldedCount%len(q.folded)] = foldedKey{name, values}
 	q.foldedCount++
 	return values
+}
+
+// maxKeysPassed keeps many conditions on a huge context from taking quadratic time.
+const maxKeysPassed = 1 << 13
+
+func (q *query) foldAll() map[string]value.List {
+	if q.allFolded == nil {
+		q.allFolded = make(map[string]value.List, len(q.context))
+		for spelling, entry := range q.context {
+			name := value.Lower(spelling)
+			q.allFolded[name] = q.allFolded[name].Join(value.ListOf(entry))
+		}
+	}
+	return q.allFolded
 }
 
 // doubt notes why a result is unknown.

@@ -38,10 +38,11 @@ func (l *lowering) conditions(at place, written []Condition) []rule.Condition {
 		}
 		at = at.under(c.Key)
 		lowered[i] = l.condition(at, op, c)
-		if seen[pair{op, lowered[i].Key.Name}] {
+		if key := (pair{op, lowered[i].Key.Name}); seen[key] {
 			l.fault(at.name(), CodeRepeatedMember, "the key %s is repeated under %s; want one list of values", words.Quote(c.Key), op.Name)
+		} else if i < len(written)-1 {
+			seen[key] = true
 		}
-		seen[pair{op, lowered[i].Key.Name}] = true
 	}
 	return lowered
 }
