@@ -38,7 +38,7 @@ func Compile(policies []*Policy, opts ...Option) (*Set, error) {
 			})
 			continue
 		}
-		p := policies[i].clone()
+		p := policies[i]
 		rules, faults := p.lower(dialect.ActionSets{ByID: o.ActionSets})
 		if problems = append(problems, faults...); len(problems) > 0 {
 			continue
@@ -94,10 +94,11 @@ func (p *Policy) problem(f dialect.Fault) Problem {
 type compiler struct {
 	statements []statement
 	index      *index.Builder
+	arena
 
-	elements   memo[element]
-	principals memo[*element]
-	conditions memo[*condition]
+	elementMemo   memo[element]
+	principalMemo memo[*element]
+	conditionMemo memo[*condition]
 }
 
 // A writing is all that the meaning of a list of entries depends on, beside them.
@@ -130,20 +131,26 @@ func (m memo[T]) get(w writing, entries []string, compile func() T) T {
 	return compiled
 }
 
-func newCompiler(policies []*Policy) compiler {
+func newCompiler(policies []*Policy) *compiler {
 	count := 0
 	for _, p := range policies {
 		if p != nil {
 			count += len(p.Statements)
 		}
 	}
-	return compiler{make([]statement, 0, count), index.NewBuilder(count), memo[element]{}, memo[*element]{}, memo[*condition]{}}
+	return &compiler{
+		statements: make([]statement, 0, count), index: index.NewBuilder(count),
+		elementMemo: memo[element]{}, principalMemo: memo[*element]{}, conditionMemo: memo[*condition]{},
+	}
 }
 
-// add takes over p, and compiles its rules.
+// add compiles the rules of p.
 func (c *compiler) add(p *Policy, rules []rule.Rule) {
-	slices.Sort(p.AttachedTo)
-	attached := &attachedPolicy{name: p.Name, names: p.AttachedTo}
+	attached := c.policies.keep(attachedPolicy{name: c.cold.copy(p.Name)})
+	if p.AttachedTo != nil {
+		attached.names = c.list(&c.hot, p.AttachedTo)
+		slices.Sort(attached.names)
+	}
 	shared := &everyone
 	if p.Principal != nil {
 		shared = c.principal(writing{version: p.Version}, p.Principal, rules[0].Principal)
@@ -153,11 +160,11 @@ func (c *compiler) add(p *Policy, rules []rule.Rule) {
 		s.policy, s.number, s.principal = attached, int32(i+1), cmp.Or(s.principal, shared)
 		c.statements = append(c.statements, s)
 	}
-	c.index.Add(index.Policy{AttachedTo: p.AttachedTo, SharesPrincipal: p.Principal != nil, Rules: rules})
+	c.index.Add(index.Policy{AttachedTo: attached.names, SharesPrincipal: p.Principal != nil, Rules: rules})
 }
 
 func (c *compiler) statement(version string, written *Statement, r *rule.Rule) statement {
-	s := statement{deny: r.Deny, sid: written.Sid, line: int32(written.Line)}
+	s := statement{deny: r.Deny, sid: c.cold.copy(written.Sid), line: int32(written.Line)}
 
 	actions, resources := written.Action, written.Resource
 	if r.Action.Not {
@@ -166,10 +173,10 @@ func (c *compiler) statement(version string, written *Statement, r *rule.Rule) s
 	if r.Resource.Not {
 		resources = written.NotResource
 	}
-	s.action = c.elements.get(writing{version: version, member: "action"}, actions,
-		func() element { return compileActions(r.Action, actions) })
-	s.resource = c.elements.get(writing{version: version, member: "resource"}, resources,
-		func() element { return compileElement(r.Resource, resources) })
+	s.action = c.elementMemo.get(writing{version: version, member: "action"}, actions,
+		func() element { return c.compileActions(r.Action, actions) })
+	s.resource = c.elementMemo.get(writing{version: version, member: "resource"}, resources,
+		func() element { return c.compileElement(r.Resource, resources) })
 	s.action.not, s.resource.not = r.Action.Not, r.Resource.Not
 
 	if written.Principal != nil {
@@ -178,10 +185,10 @@ func (c *compiler) statement(version string, written *Statement, r *rule.Rule) s
 		s.principal = c.principal(writing{version: version, member: "not"}, written.NotPrincipal, r.Principal)
 	}
 
-	s.conditions = make([]*condition, len(r.Conditions))
+	s.conditions = c.conditions.take(len(r.Conditions))
 	for i, cond := range written.Conditions {
-		s.conditions[i] = c.conditions.get(writing{version: version, member: cond.Operator, key: cond.Key}, cond.Values,
-			func() *condition { return compileCondition(r.Conditions[i], cond) })
+		s.conditions[i] = c.conditionMemo.get(writing{version: version, member: cond.Operator, key: cond.Key}, cond.Values,
+			func() *condition { return c.compileCondition(&r.Conditions[i], cond) })
 	}
 	return s
 }
@@ -194,8 +201,5 @@ func (c *compiler) principal(w writing, p *Principal, e *rule.Element) *element 
 			entries = append(entries, p.Keyed[key]...)
 		}
 	}
-	return c.principals.get(w, entries, func() *element {
-		compiled := compileElement(*e, entries)
-		return &compiled
-	})
+	return c.principalMemo.get(w, entries, func() *element { return c.elements.keep(c.compileElement(*e, entries)) })
 }

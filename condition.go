@@ -56,15 +56,22 @@ type condition struct {
 	written Condition
 }
 
-func compileCondition(c rule.Condition, written Condition) *condition {
+func (a *arena) compileCondition(c *rule.Condition, written Condition) *condition {
 	out := &condition{
 		key: c.Key, typ: c.Type, over: c.Over, negated: c.Negated, ifMissing: truthOf(c.IfMissing),
-		order: c.Order, dateForm: c.DateForm, numbers: c.Numbers, dates: c.Dates,
+		order: c.Order, dateForm: c.DateForm, dates: c.Dates,
 		ifTrue: truthOf(c.True), ifFalse: truthOf(c.False), blankIsMissing: c.BlankIsMissing,
-		blocks: value.NewBlocks(c.Blocks), written: written,
+		written: Condition{a.cold.copy(written.Operator), a.cold.copy(written.Key), a.list(&a.cold, written.Values)},
+	}
+	out.key.Name = a.hot.copy(c.Key.Name)
+	for _, number := range c.Numbers {
+		out.numbers = append(out.numbers, number.Clone())
+	}
+	if c.Blocks != nil {
+		out.blocks = value.NewBlocks(c.Blocks)
 	}
 	if c.Names != nil {
-		out.texts = compileElement(rule.Element{Names: c.Names}, nil)
+		out.texts = a.compileElement(rule.Element{Names: c.Names}, nil)
 	}
 	return out
 }

@@ -30,13 +30,13 @@ type elementExtra struct {
 // shortList names are cheaper to try in turn than to look up.
 const shortList = 8
 
-func compileElement(e rule.Element, written []string) element {
+func (a *arena) compileElement(e rule.Element, written []string) element {
 	out := element{
-		names: make([]name, len(e.Names)), extra: &elementExtra{written: written},
+		names: a.names.take(len(e.Names)), extra: a.extras.keep(elementExtra{written: a.list(&a.cold, written)}),
 		not: e.Not, everyone: e.Everyone, vias: e.Everyone, plain: len(e.Names) <= shortList,
 	}
 	for i, n := range e.Names {
-		out.names[i] = compileName(n)
+		out.names[i] = a.compileName(n)
 		out.vias |= out.names[i].via
 		out.cuts = uint8(len(n.Fields) - 1)
 		out.plain = out.plain && out.names[i].isPlain() && len(n.Fields) == len(e.Names[0].Fields)
@@ -48,12 +48,12 @@ func compileElement(e rule.Element, written []string) element {
 }
 
 // compileActions lifts the view that the names of an action element share.
-func compileActions(e rule.Element, written []string) element {
+func (a *arena) compileActions(e rule.Element, written []string) element {
 	view, names := rule.AsGiven, make([]rule.Name, len(e.Names))
 	for i, n := range e.Names {
 		view, names[i] = n.View, rule.Name{Fields: n.Fields}
 	}
-	out := compileElement(rule.Element{Not: e.Not, Names: names}, written)
+	out := a.compileElement(rule.Element{Not: e.Not, Names: names}, written)
 	out.view = view
 	return out
 }

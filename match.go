@@ -21,9 +21,9 @@ type name struct {
 	via    rule.Via
 }
 
-func compileName(n rule.Name) name {
+func (a *arena) compileName(n rule.Name) name {
 	last := len(n.Fields) - 1
-	out := name{view: n.View, via: n.Via, tail: compilePattern(n.Fields[last], n)}
+	out := name{view: n.View, via: n.Via, tail: a.compilePattern(n.Fields[last], n)}
 	if out.via == 0 {
 		out.via = rule.Direct
 	}
@@ -31,13 +31,13 @@ func compileName(n rule.Name) name {
 	for len(fields) > 0 && rule.IndexMark(fields[0].Text) < 0 {
 		head, fields = append(append(head, fields[0].Text...), ':'), fields[1:]
 	}
-	out.head, out.cuts = string(head), uint8(len(fields))
+	out.head, out.cuts = a.head(head), uint8(len(fields))
 	for i, field := range fields {
 		if field.Text != rule.Star && out.middle == nil {
 			out.middle = make([]pattern, len(fields))
 		}
 		if field.Text != rule.Star {
-			out.middle[i] = compilePattern(field, n)
+			out.middle[i] = a.compilePattern(field, n)
 		}
 	}
 	return out
@@ -107,14 +107,15 @@ type slowPattern struct {
 }
 
 // compilePattern compiles p, which is a field of in.
-func compilePattern(p rule.Pattern, in rule.Name) pattern {
+func (a *arena) compilePattern(p rule.Pattern, in rule.Name) pattern {
+	p.Text = a.hot.copy(p.Text)
 	switch mark := rule.IndexMark(p.Text); {
 	case mark < 0:
 		return pattern{shape: literalShape, text: p.Text}
 	case p.Text[mark:] == rule.Star:
 		return pattern{shape: prefixShape, text: p.Text[:mark]}
 	case len(p.Vars) > 0:
-		return pattern{shape: templateShape, slow: &slowPattern{template: newTemplate(p, in)}}
+		return pattern{shape: templateShape, slow: &slowPattern{template: a.compileTemplate(p, in)}}
 	case !strings.Contains(p.Text, rule.One):
 		return pattern{shape: starsShape, text: p.Text}
 	}

@@ -43,7 +43,7 @@ func everyWord(n int, letters ...string) []string {
 func agreeWithRegexp(t *testing.T, patterns, texts []string) (shapes map[shape]int) {
 	shapes = map[shape]int{}
 	for _, marked := range patterns {
-		slow, compiled := slowMatcher(marked), compilePattern(rule.Pattern{Text: marked}, rule.Name{})
+		slow, compiled := slowMatcher(marked), new(arena).compilePattern(rule.Pattern{Text: marked}, rule.Name{})
 		shapes[compiled.shape]++
 		for _, text := range texts {
 			want := slow.MatchString(text)
@@ -80,7 +80,7 @@ func TestHostilePatternsEnd(t *testing.T) {
 	text := strings.Repeat("a", 5000)
 	for _, unit := range []string{rule.Star + "a", rule.Star + rule.One + "a"} {
 		marked := strings.Repeat(unit, 40) + rule.Star + "b" + rule.Star
-		compiled := compilePattern(rule.Pattern{Text: marked}, rule.Name{})
+		compiled := new(arena).compilePattern(rule.Pattern{Text: marked}, rule.Name{})
 		assert.Equal(t, no, compiled.match(nil, text))
 		assert.Equal(t, yes, compiled.match(nil, text+"b"))
 		assert.Zero(t, testing.AllocsPerRun(1, func() { compiled.match(nil, text) }))

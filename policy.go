@@ -1,9 +1,7 @@
 package verdict
 
 import (
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/verdict/verdict/internal/dialect"
 )
@@ -106,43 +104,4 @@ func (p *Policy) source() dialect.Policy {
 		}
 	}
 	return src
-}
-
-// clone copies p down to its strings. Those of a parsed policy point into the
-// whole document, which a compiled set should not keep alive.
-func (p *Policy) clone() *Policy {
-	own := *p
-	own.AttachedTo, own.Principal = cloneStrings(p.AttachedTo), p.Principal.clone()
-	own.Statements = slices.Clone(p.Statements)
-	for i := range own.Statements {
-		s := &own.Statements[i]
-		s.Sid, s.Principal, s.NotPrincipal = strings.Clone(s.Sid), s.Principal.clone(), s.NotPrincipal.clone()
-		s.Action, s.NotAction = cloneStrings(s.Action), cloneStrings(s.NotAction)
-		s.Resource, s.NotResource = cloneStrings(s.Resource), cloneStrings(s.NotResource)
-		s.Conditions = slices.Clone(s.Conditions)
-		for j, c := range s.Conditions {
-			s.Conditions[j] = Condition{strings.Clone(c.Operator), strings.Clone(c.Key), cloneStrings(c.Values)}
-		}
-	}
-	return &own
-}
-
-func (p *Principal) clone() *Principal {
-	if p == nil {
-		return nil
-	}
-	own := &Principal{Names: cloneStrings(p.Names), Keyed: maps.Clone(p.Keyed), EmptyList: p.EmptyList}
-	for key, names := range own.Keyed {
-		own.Keyed[key] = cloneStrings(names)
-	}
-	return own
-}
-
-// cloneStrings keeps nil and empty apart.
-func cloneStrings(texts []string) []string {
-	own := slices.Clone(texts)
-	for i, text := range own {
-		own[i] = strings.Clone(text)
-	}
-	return own
 }

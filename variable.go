@@ -2,6 +2,7 @@ package verdict
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -17,11 +18,13 @@ type template struct {
 	cutLate  int
 }
 
-func newTemplate(p rule.Pattern, in rule.Name) template {
-	return template{
-		runs: strings.Split(p.Text, rule.Slot), vars: p.Vars,
-		foldCase: in.View == rule.FoldCase, cutLate: in.CutLate,
+func (a *arena) compileTemplate(p rule.Pattern, in rule.Name) template {
+	vars := slices.Clone(p.Vars)
+	for i := range vars {
+		v := &vars[i]
+		v.Key.Name, v.Default, v.Written = a.hot.copy(v.Key.Name), a.hot.copy(v.Default), a.cold.copy(v.Written)
 	}
+	return template{runs: strings.Split(p.Text, rule.Slot), vars: vars, foldCase: in.View == rule.FoldCase, cutLate: in.CutLate}
 }
 
 func (t *template) match(q *query, text string) truth {

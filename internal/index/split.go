@@ -2,6 +2,7 @@ package index
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/scratch"
@@ -25,6 +26,7 @@ type edge struct {
 func newSplit(probe Probe, edges [infix + 1][]edge) Split {
 	s := Split{Probe: probe}
 	if probe.InContext() {
+		s.Probe.Key.Name = strings.Clone(probe.Key.Name) // or it keeps its document alive
 		for _, e := range slices.Concat(edges[:]...) {
 			s.children = append(s.children, e.child)
 		}

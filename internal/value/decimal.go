@@ -59,6 +59,12 @@ func (d Decimal) trimmed() Decimal {
 	return d
 }
 
+// Clone returns d without its ties to the text that it was read from.
+func (d Decimal) Clone() Decimal {
+	d.head, d.tail, d.exponent = strings.Clone(d.head), strings.Clone(d.tail), strings.Clone(d.exponent)
+	return d
+}
+
 // Compare returns -1, 0 or +1 as d is less than, equal to or greater than e.
 func (d Decimal) Compare(e Decimal) int {
 	if d.sign != e.sign || d.sign == 0 {
