@@ -70,10 +70,12 @@ var engines = []engine{
 		name: "scan", role: reference, prepare: prepareScan,
 		about: "a plain loop over precompiled statements, written for these shapes alone",
 	},
-	{
-		name: "floor", role: floor, prepare: prepareFloor,
-		about: "two look-ups in Go maps that grow with the policies, which decide nothing",
-	},
+	floorEngine,
+}
+
+var floorEngine = engine{
+	name: "floor", role: floor, prepare: prepareFloor,
+	about: "two look-ups in Go maps that grow with the policies, which decide nothing",
 }
 
 var verdictTyped = engine{

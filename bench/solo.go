@@ -39,8 +39,8 @@ var sections = []section{
 		loadShapes, []string{"Shape", "Statements:", "Parse:", "Growth:", "Compile:", "Growth:", "Bytes a statement:"}, (*config).loadRow,
 	},
 	{
-		"Two goroutines", "Millions of decisions a second, from one set.",
-		parallelShapes, []string{"Shape", "Statements:", "One:", "Two:", "Ratio:", "±:", "Target:", "Met"}, (*config).parallelRow,
+		"Two goroutines", "Millions of decisions a second, from one set. The floor shares nothing, so its ratio is what the machine can give.",
+		parallelShapes, []string{"Shape", "Statements:", "One:", "Two:", "Ratio:", "±:", "Floor's ratio:", "Target:", "Met"}, (*config).parallelRow,
 	},
 }
 
@@ -154,12 +154,16 @@ func (c *config) parallelRow(s shape) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	two := *one
-	two.goroutines = 2
-	c.race(one, &two)
+	floorOne, err := c.enter(floorEngine, w)
+	if err != nil {
+		return nil, err
+	}
+	two, floorTwo := *one, *floorOne
+	two.goroutines, floorTwo.goroutines = 2, 2
+	c.race(one, &two, floorOne, &floorTwo)
 	ratio := one.ns() / two.ns()
 	return list(
 		whole(w.size), figure(1e3/one.ns()), figure(1e3/two.ns()), figure(ratio),
-		percent(max(one.spread(), two.spread())), fmt.Sprint(s.target), yesNo(ratio >= s.target),
+		percent(max(one.spread(), two.spread())), figure(floorOne.ns()/floorTwo.ns()), fmt.Sprint(s.target), yesNo(ratio >= s.target),
 	), nil
 }
