@@ -1,4 +1,6 @@
-package verdict_test
+// Package tests holds the engine to a slow twin and to its properties, through the
+// public API alone.
+package tests
 
 // The twin is a second evaluator, written from the rules in docs/ and not from
 // the engine. It has no index, compiles nothing ahead, and turns every pattern

@@ -1,4 +1,4 @@
-package verdict_test
+package tests
 
 // The properties run 100 times each from a fixed seed. For a longer run from a
 // fresh seed:
