@@ -69,7 +69,7 @@ func (p *Policy) lower(sets dialect.ActionSets) ([]rule.Rule, Problems) {
 	}
 	rules, faults := d.Lower(p.source(), sets)
 	var problems Problems
-	for _, f := range faults {
+	for _, f := range faults[:min(len(faults), maxProblems+1)] {
 		problems = append(problems, p.problem(f))
 	}
 	return rules, problems
@@ -81,6 +81,7 @@ func (p *Policy) problem(f dialect.Fault) Problem {
 	for _, token := range f.Path {
 		problem.Pointer = jsontree.Pointer(problem.Pointer, token)
 	}
+	problem.Pointer = shortPointer(problem.Pointer)
 	if len(f.Path) > 1 && strings.EqualFold(f.Path[0], string(dialect.Statements)) {
 		i, _ := strconv.Atoi(f.Path[1])
 		problem.Line, problem.Column = p.Statements[i].Line, p.Statements[i].Column

@@ -21,7 +21,7 @@ import (
 func Parse(data []byte, opts ...ParseOption) (*Policy, error) {
 	o := parseOptions(opts)
 	doc, faults := readDocument(data, &o)
-	p := parser{faultList: faultList{doc: doc, faults: faults}, options: &o}
+	p := parser{faultList: newFaultList(doc, faults), options: &o}
 	var policy *Policy
 	if doc.Root.Kind != jsontree.Invalid {
 		if o.OnRead != nil {
@@ -76,6 +76,9 @@ func (p *parser) statements(n *jsontree.Node) []Statement {
 		if p.is(item, jsontree.Object, "a statement") {
 			p.statement(item, &statements[i])
 		}
+		if p.isFull() {
+			return statements[:i+1]
+		}
 	}
 	return statements
 }
@@ -109,19 +112,21 @@ func (p *parser) statement(n *jsontree.Node, s *Statement) {
 	})
 }
 
-// eachMember visits the known members of an object, and refuses the others.
+// eachMember visits the known members of an object, and refuses the others. It
+// goes on when the list of faults is full, or a later member would seem missing.
 func (p *parser) eachMember(n *jsontree.Node, known []dialect.Member, visit func(dialect.Member, *jsontree.Node)) {
 	seen := make([]dialect.Member, 0, 16)
-	for i := 0; i < len(n.Items) && !p.isFull(); i++ {
+	for i := range n.Items {
 		item := &n.Items[i]
 		switch member, ok := dialect.Find(known, item.Name); {
-		case !ok:
-			p.addAtName(item, dialect.CodeUnknownMember, p.dialect.UnknownMember(item.Name, known))
-		case slices.Contains(seen, member):
-			p.repeated(item)
-		default:
+		case ok && !slices.Contains(seen, member):
 			seen = append(seen, member)
 			visit(member, item)
+		case p.isFull():
+		case ok:
+			p.repeated(item)
+		default:
+			p.addAtName(item, dialect.CodeUnknownMember, p.dialect.UnknownMember(item.Name, known))
 		}
 	}
 }

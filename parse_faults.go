@@ -13,10 +13,24 @@ import (
 // A faultList gathers what is wrong with one document, and places it in the text.
 type faultList struct {
 	doc    *jsontree.Document
-	faults []jsontree.Fault
+	faults []fault
 
 	// Values of the wrong type. What the dialect says of their stand-ins is noise.
 	mistyped map[*jsontree.Node]bool
+}
+
+// A fault at a node gets its pointer only if it is shown.
+type fault struct {
+	jsontree.Fault
+	node *jsontree.Node
+}
+
+func newFaultList(doc *jsontree.Document, found []jsontree.Fault) faultList {
+	l := faultList{doc: doc}
+	for _, f := range found {
+		l.faults = append(l.faults, fault{Fault: f})
+	}
+	return l
 }
 
 // isFull reports whether more faults of shape would only be cut off.
@@ -40,20 +54,24 @@ func (l *faultList) addAtName(n *jsontree.Node, code, message string) {
 }
 
 func (l *faultList) addAt(offset int, n *jsontree.Node, code, message string) {
-	l.faults = append(l.faults, jsontree.Fault{Offset: offset, Pointer: l.doc.PointerTo(n), Code: code, Message: message})
+	l.faults = append(l.faults, fault{jsontree.Fault{Offset: offset, Code: code, Message: message}, n})
 }
 
 // addAtPath adds a dialect's fault, at the deepest part of its path that exists.
 func (l *faultList) addAtPath(f dialect.Fault) {
 	n := &l.doc.Root
 	for depth, token := range f.Path {
-		// A lone statement is an object, yet its path has an index.
-		inList := depth == 1 && value.EqualFold(f.Path[0], string(dialect.Statements))
+		inStatements := value.EqualFold(f.Path[0], string(dialect.Statements))
 		next := n
-		if i, err := strconv.Atoi(token); n.Kind == jsontree.Array && err == nil && i < len(n.Items) {
+		switch i, err := strconv.Atoi(token); {
+		case n.Kind == jsontree.Array && err == nil && i < len(n.Items):
 			next = &n.Items[i]
-		} else if n.Kind == jsontree.Object && !inList {
-			next = memberOf(n, token)
+		case n.Kind != jsontree.Object, inStatements && depth == 1:
+			// A lone value, or a lone statement, still has an index in its path.
+		case depth == 0, inStatements && depth == 2:
+			next = memberOf(n, token, value.EqualFold)
+		default:
+			next = memberOf(n, token, func(a, b string) bool { return a == b })
 		}
 		if next == nil || l.mistyped[n] {
 			f.InName = false
@@ -69,28 +87,27 @@ func (l *faultList) addAtPath(f dialect.Fault) {
 	}
 }
 
-// memberOf finds a member by its exact name, or else in any letter case.
-func memberOf(object *jsontree.Node, name string) *jsontree.Node {
-	var folded *jsontree.Node
+// memberOf finds the first member of that name, which is the one that is parsed.
+func memberOf(object *jsontree.Node, name string, same func(a, b string) bool) *jsontree.Node {
 	for i := range object.Items {
-		switch item := &object.Items[i]; {
-		case item.Name == name:
-			return item
-		case folded == nil && value.EqualFold(item.Name, name):
-			folded = item
+		if same(object.Items[i].Name, name) {
+			return &object.Items[i]
 		}
 	}
-	return folded
+	return nil
 }
 
 // problems returns the faults in the order of the text.
 func (l *faultList) problems(file string) Problems {
-	slices.SortStableFunc(l.faults, func(a, b jsontree.Fault) int { return cmp.Compare(a.Offset, b.Offset) })
+	slices.SortStableFunc(l.faults, func(a, b fault) int { return cmp.Compare(a.Offset, b.Offset) })
 	problems := make(Problems, min(len(l.faults), maxProblems+1))
 	for i := range problems {
 		f := l.faults[i]
+		if f.node != nil {
+			f.Pointer = l.doc.PointerTo(f.node)
+		}
 		line, column := l.doc.Locate(f.Offset)
-		problems[i] = Problem{file, line, column, f.Pointer, SeverityError, f.Code, f.Message}
+		problems[i] = Problem{file, line, column, shortPointer(f.Pointer), SeverityError, f.Code, f.Message}
 	}
 	return problems.capped()
 }

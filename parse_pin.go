@@ -6,6 +6,7 @@ import (
 
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -19,7 +20,7 @@ func (p *parser) version(root *jsontree.Node) string {
 			return ""
 		}
 	}
-	n := memberOf(root, string(dialect.Version))
+	n := memberOf(root, string(dialect.Version), value.EqualFold)
 	if n == nil {
 		if pinned != nil && pinned.ImpliedVersion != "" {
 			return pinned.ImpliedVersion
@@ -43,7 +44,7 @@ func (p *parser) version(root *jsontree.Node) string {
 
 func (p *parser) noVersion(root *jsontree.Node) {
 	p.add(root, dialect.CodeMissingMember, dialect.UnknownVersion(`the policy has no "Version"`))
-	for i := range root.Items {
+	for i := 0; i < len(root.Items) && !p.isFull(); i++ {
 		if _, ok := words.Closest(root.Items[i].Name, []string{string(dialect.Version)}); ok {
 			p.addAtName(&root.Items[i], dialect.CodeUnknownMember,
 				fmt.Sprintf(`unknown member %s; did you mean "Version"?`, words.Quote(root.Items[i].Name)))
@@ -70,7 +71,8 @@ func (p *parser) kindFaults(policy *Policy) (faults []dialect.Fault) {
 	if kind == IdentityPolicy && policy.Principal != nil {
 		refuse(named, string(dialect.Principal))
 	}
-	for i, s := range policy.Statements {
+	for i := 0; i < len(policy.Statements) && len(faults) <= 2*maxProblems; i++ {
+		s := &policy.Statements[i]
 		switch statements := string(dialect.Statements); {
 		case kind == IdentityPolicy && s.Principal != nil:
 			refuse(named, statements, strconv.Itoa(i), string(dialect.Principal))

@@ -16,7 +16,10 @@ type Problem struct {
 	Line   int `json:"line"`
 	Column int `json:"column"`
 
-	Pointer  string   `json:"pointer"` // RFC 6901; empty for the whole document
+	// Pointer is as in RFC 6901, and empty for the whole document. It stops short
+	// of a name that would take it over 1,024 bytes.
+	Pointer string `json:"pointer"`
+
 	Severity Severity `json:"severity"`
 	Code     string   `json:"code"` // stable, for programs; listed in docs/problems.md
 	Message  string   `json:"message"`
@@ -64,7 +67,18 @@ func (ps Problems) Error() string {
 	return strings.Join(lines, "\n")
 }
 
-const maxProblems = 100
+const (
+	maxProblems = 100
+	maxPointer  = 1024
+)
+
+// shortPointer keeps a huge name from being repeated in every problem under it.
+func shortPointer(pointer string) string {
+	if len(pointer) <= maxPointer {
+		return pointer
+	}
+	return strings.Clone(pointer[:strings.LastIndexByte(pointer[:maxPointer+1], '/')])
+}
 
 // capped cuts a long list short, and says so in its last entry.
 func (ps Problems) capped() Problems {

@@ -50,7 +50,7 @@ func (d *Dialect) Lower(p Policy, sets ActionSets) ([]rule.Rule, []Fault) {
 		l.emptyList(top.at(Statements), d.Spell(Statements))
 	}
 	rules := make([]rule.Rule, len(p.Statements))
-	for i := range p.Statements {
+	for i := 0; i < len(rules) && len(l.faults) < maxFaults; i++ {
 		rules[i] = l.statement(place{statement: i, index: -1}, &p.Statements[i], shared)
 	}
 	return rules, l.faults

@@ -1,0 +1,69 @@
+package verdict_test
+
+import (
+	"runtime"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/verdict/verdict"
+)
+
+// repeated joins n copies of item with commas, each with its number for #.
+func repeated(n int, item string) string {
+	items := make([]string, n)
+	for i := range items {
+		items[i] = strings.ReplaceAll(item, "#", strconv.Itoa(i))
+	}
+	return strings.Join(items, ",")
+}
+
+// requireLinear fails unless four times the size allocates well under the sixteen
+// times as much that a product of two lists would. Only the returned work counts.
+func requireLinear(t *testing.T, size int, prepare func(size int) (work func())) {
+	t.Helper()
+	allocated := func(work func()) uint64 {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		work()
+		runtime.ReadMemStats(&after)
+		return after.TotalAlloc - before.TotalAlloc
+	}
+	require.Less(t, allocated(prepare(4*size)), 8*allocated(prepare(size)))
+}
+
+func TestAHugeKeyIsNotRepeatedInEveryProblem(t *testing.T) {
+	key := strings.Repeat("k", 5000)
+	_, parseErr := verdict.Parse([]byte(document(alibabaVersion, allowIf(`"Bool": {"`+key+`": [`+repeated(200, "#")+`]}`))))
+	policy := mustParse(t, document(alibabaVersion, allowAll))
+	policy.Statements[0].Conditions = []verdict.Condition{{Operator: "Bool", Key: key, Values: make([]string, 200)}}
+	_, compileErr := verdict.Compile([]*verdict.Policy{policy})
+	for _, err := range []error{parseErr, compileErr} {
+		problems := problemsOf(t, err)
+		require.Len(t, problems, 101)
+		assert.Equal(t, "/Statement/0/Condition/Bool", problems[0].Pointer)
+	}
+}
+
+func TestMembersAfterManyFaultsAreNotReportedMissing(t *testing.T) {
+	unknown := repeated(300, `"x#": 1`)
+	for _, text := range []string{
+		document(alibabaVersion, `{`+unknown+`, "Effect": "Allow", "Action": "*", "Resource": "*"}`),
+		`{` + unknown + `, "Version": "1", "Statement": ` + allowAll + `}`,
+	} {
+		_, err := verdict.Parse([]byte(text))
+		for _, problem := range problemsOf(t, err)[:100] {
+			require.Equal(t, "unknown-member", problem.Code, problem.Message)
+		}
+	}
+}
+
+func TestAFaultStaysInTheSpellingOfAMemberThatHasIt(t *testing.T) {
+	_, err := verdict.Parse([]byte(document(alibabaVersion, `{"Effect": "Allow", "action": "", "Action": "a", "Resource": "*"}`)))
+	problems := problemsOf(t, err)
+	require.Len(t, problems, 2)
+	assert.Equal(t, []string{"empty-value", "/Statement/0/action"}, []string{problems[0].Code, problems[0].Pointer})
+}
