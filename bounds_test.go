@@ -67,3 +67,18 @@ func TestAFaultStaysInTheSpellingOfAMemberThatHasIt(t *testing.T) {
 	require.Len(t, problems, 2)
 	assert.Equal(t, []string{"empty-value", "/Statement/0/action"}, []string{problems[0].Code, problems[0].Pointer})
 }
+
+func TestExplainDoesNotMultiplySharedListsByStatements(t *testing.T) {
+	requireLinear(t, 300, func(size int) func() {
+		names := repeated(size, `"user/#"`)
+		policy := mustParse(t, `{"version": "2.0", "principal": {"qcs": [`+names+`]},
+			"statement": [`+repeated(size, `{"effect": "allow", "action": "a#"}`)+`]}`)
+		policy.AttachedTo = policy.Principal.Keyed["qcs"]
+		set, r := mustCompile(t, policy), verdict.Request{Principal: strings.Split(names, ","), Action: "a", Resource: "r"}
+		return func() {
+			check := set.Explain(r).Statements[0].Checks[1]
+			assert.Len(t, check.Want, 100)
+			assert.Contains(t, check.Reason, "user/3 and "+strconv.Itoa(size-4)+" more")
+		}
+	})
+}

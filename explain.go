@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/rule"
 )
 
 // An Explanation is a decision, and how every statement fared.
@@ -62,6 +63,12 @@ func (l Layers) Explain(r Request) Explanation {
 			continue
 		}
 		l.focus(&q, order, l.call(&r), dialect.Layer(layer))
+		// A public entry reaches an anonymous caller, and a signed one gets what that
+		// caller would. So it is never the principal that makes such an allow miss.
+		q.allowVia |= rule.Public
+		if len(r.Principal) == 0 {
+			q.denyVia |= rule.Public
+		}
 		if layerNames[layer] == ResourceLayer && l.decidedAnonymously(&q, e.Decision) {
 			anonymous := anonymousQuery(&r, new(workspace))
 			e.trace(set, &anonymous, Origin{Layer: ResourceLayer})
@@ -131,7 +138,7 @@ func (e *Explanation) sort() {
 
 // missWeights make another caller's statement the furthest miss, and one that
 // fails only on a condition the nearest.
-var missWeights = map[string]int{attachmentElement: 400, "principal": 120, "action": 100, "resource": 80, "condition": 1}
+var missWeights = map[string]int{attachmentElement: 400, principalElement: 120, "action": 100, "resource": 80, "condition": 1}
 
 func (t *Trace) distance() (distance int) {
 	for i := 0; i < len(t.Checks) && !t.Applied; i++ {

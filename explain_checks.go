@@ -2,7 +2,6 @@ package verdict
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -12,6 +11,9 @@ import (
 )
 
 // A Check is one element or one condition of a statement, held against a request.
+//
+// Lists that every statement may repeat are cut to their first 100 entries: Got,
+// and the Want of an attachment or a principal.
 type Check struct {
 	// Element is "attachment", "principal", "action", "resource" or "condition",
 	// with "not_" in front for NotPrincipal, NotAction and NotResource.
@@ -39,7 +41,10 @@ var results = [...]Result{no: NoMatch, unknown: Unknown, yes: Match}
 
 const (
 	attachmentElement = "attachment"
+	principalElement  = "principal"
 	notPrefix         = "not_"
+
+	maxRepeated = 100
 )
 
 func (s *statement) checks(q *query) []Check {
@@ -49,9 +54,9 @@ func (s *statement) checks(q *query) []Check {
 		checks = append(checks, check.because(q, "the policy is attached to", show(names, "nobody"), "and not to", showCaller(q)))
 	}
 	if s.principal != &everyone {
-		checks = append(checks, s.principal.check(q, "principal", truthOf(s.reaches(q)), q.principal))
+		checks = append(checks, s.principal.check(q, principalElement, truthOf(s.reaches(q)), q.principal))
 	} else if !s.reaches(q) {
-		check := newCheck("principal", no, nil, q.principal)
+		check := newCheck(principalElement, no, nil, q.principal)
 		checks = append(checks, check.because(q, "it names no principal, so in the resource layer it grants nothing"))
 	}
 	checks = append(checks, s.action.check(q, "action", s.action.match(q, q.actionIn(s.action.view)), []string{q.action}))
@@ -64,6 +69,10 @@ func (s *statement) checks(q *query) []Check {
 
 // newCheck copies the lists, which belong to the set and to the caller.
 func newCheck(element string, result truth, want, got []string) Check {
+	if element == attachmentElement || element == principalElement {
+		want = want[:min(len(want), maxRepeated)]
+	}
+	got = got[:min(len(got), maxRepeated)]
 	return Check{Element: element, Result: results[result], Want: append([]string{}, want...), Got: append([]string{}, got...)}
 }
 
@@ -86,9 +95,9 @@ func (e *element) check(q *query, part string, result truth, got []string) Check
 	}
 	if e.not {
 		check.Element = notPrefix + part
-		return check.because(q, subject, "is excepted by", show(check.Want, ""))
+		return check.because(q, subject, "is excepted by", show(e.extra.written, ""))
 	}
-	return check.because(q, subject, "does not match", show(check.Want, "everyone"))
+	return check.because(q, subject, "does not match", show(e.extra.written, "everyone"))
 }
 
 func (c *condition) check(q *query) Check {
@@ -128,12 +137,19 @@ func (c *condition) requestValues(q *query) []string {
 
 // otherSpelling points out a context key that would have done but for its case.
 func (q *query) otherSpelling(key *rule.Key) string {
-	for _, name := range slices.Sorted(maps.Keys(q.context)) {
-		if name != key.Name && !key.Fold && value.EqualFold(name, key.Name) {
-			return " (letter case matters: it has " + words.Printable(name) + ")"
+	if key.Fold {
+		return ""
+	}
+	var spellings []string
+	for name := range q.context {
+		if name != key.Name && value.EqualFold(name, key.Name) {
+			spellings = append(spellings, name)
 		}
 	}
-	return ""
+	if spellings == nil {
+		return ""
+	}
+	return " (letter case matters: it has " + words.Printable(slices.Min(spellings)) + ")"
 }
 
 // orderFailures complete "the request's value … the policy's", for numbers and dates.
@@ -168,5 +184,5 @@ func show(texts []string, ifNone string) string {
 	if len(texts) == 0 {
 		return ifNone
 	}
-	return words.Some(words.PlainAll(texts))
+	return words.SomePlain(texts)
 }

@@ -115,3 +115,12 @@ func TestLayersNameAnUnknownFromAnotherLayer(t *testing.T) {
 		assert.ErrorContains(t, d.Err, "size", name)
 	}
 }
+
+func TestExplainDoesNotBlameAPublicEntry(t *testing.T) {
+	layers := verdict.Layers{Resource: setOf(t, tencentVersion, `{"effect": "allow", "action": "*",
+		"principal": {"qcs": "qcs::cam::anyone:anyone"}, "condition": {"bool_equal": {"k": true}}}`)}
+	for _, caller := range [][]string{nil, {"qcs::cam::uin/1:uin/2"}} {
+		e := layers.Explain(verdict.Request{Principal: caller, Action: "a", Resource: "r"})
+		assert.Contains(t, e.String(), "the action and resource match, but k is not in the request")
+	}
+}

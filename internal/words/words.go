@@ -48,12 +48,20 @@ func Or(items []string) string {
 }
 
 // Some joins the first few items with commas, and counts the rest.
-func Some(items []string) string {
-	const shown = 4
-	if len(items) <= shown+1 {
-		return strings.Join(items, ", ")
+func Some(items []string) string { return some(items, len(items)) }
+
+// SomePlain is Some of [PlainAll], at a cost that does not grow with the list.
+func SomePlain(texts []string) string {
+	return some(PlainAll(texts[:min(len(texts), fewShown+1)]), len(texts))
+}
+
+const fewShown = 4
+
+func some(first []string, total int) string {
+	if total <= fewShown+1 {
+		return strings.Join(first, ", ")
 	}
-	return fmt.Sprintf("%s and %d more", strings.Join(items[:shown], ", "), len(items)-shown)
+	return fmt.Sprintf("%s and %d more", strings.Join(first[:fewShown], ", "), total-fewShown)
 }
 
 // QuoteAll returns each of texts as [Quote] does.
