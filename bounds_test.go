@@ -82,3 +82,28 @@ func TestExplainDoesNotMultiplySharedListsByStatements(t *testing.T) {
 		}
 	})
 }
+
+func TestRepeatingAnActionSetDoesNotMultiplyIt(t *testing.T) {
+	requireLinear(t, 100, func(size int) func() {
+		statement := `{"effect": "allow", "resource": "r#", "action": ["permid/ 1", ` + repeated(size, `"permid/1"`) + `]}`
+		policies := []*verdict.Policy{mustParse(t, document(tencentVersion, repeated(2, statement)))}
+		sets := verdict.WithActionSets(map[string][]string{"1": strings.Split(repeated(size, "a#"), ",")})
+		return func() {
+			set, err := verdict.Compile(policies, sets)
+			require.NoError(t, err)
+			assert.True(t, set.Evaluate(verdict.Request{Action: "a7", Resource: "r1"}).Allowed())
+		}
+	})
+}
+
+func TestTheIndexDoesNotMultiplyActionsByConditions(t *testing.T) {
+	requireLinear(t, 100, func(size int) func() {
+		statements := repeated(size, `{"Effect": "Allow", "Resource": "*", "Action": "a#"}`)
+		for i := range 5 {
+			statements += `, {"Effect": "Allow", "Resource": "*", "Action": [` + repeated(size, `"a#"`) + `],
+				"Condition": {"StringEquals": {` + repeated(size, `"k#": `+strconv.Itoa(i)) + `}}}`
+		}
+		policy := mustParse(t, document(alibabaVersion, statements))
+		return func() { mustCompile(t, policy) }
+	})
+}

@@ -21,7 +21,8 @@ import (
 // dialects. The error, if there is one, is [Problems], and the set is then nil.
 //
 // The set keeps nothing that the caller could change afterwards. Time and memory
-// grow in step with the size of the policies.
+// grow in step with the size of the policies, in which an action set counts once
+// for each statement that names it.
 func Compile(policies []*Policy, opts ...Option) (*Set, error) {
 	var o option.Compile
 	for _, opt := range opts {

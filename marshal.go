@@ -10,7 +10,8 @@ import (
 )
 
 // MarshalJSON writes the policy document, in its dialect's spelling. It refuses,
-// with [Problems], a policy that [Parse] would not read back.
+// with [Problems], a policy that [Parse] would not read back, but does not check
+// its size: a document of over 1 MiB needs Parse with [WithMaxSize].
 func (p Policy) MarshalJSON() ([]byte, error) {
 	if _, problems := p.lower(dialect.ActionSets{Optional: true}); problems != nil {
 		return nil, problems.capped()

@@ -29,11 +29,26 @@ type Statement struct {
 type ActionSets struct {
 	ByID     map[string][]string
 	Optional bool // a set that is not there is empty, not a fault
+
+	named map[string]bool // by the statement at hand
+}
+
+// take returns the entries of a set, but only once for each statement, so that
+// repeating a short name cannot multiply a long list.
+func (s ActionSets) take(id string) (entries []string, ok bool) {
+	if entries, ok = s.ByID[id]; !ok || s.named[id] {
+		return nil, ok
+	}
+	s.named[id] = true
+	return entries, true
 }
 
 // Lower checks p, which must have one of d's versions, and returns a rule for
 // each statement. The rules are of no use if there are faults.
 func (d *Dialect) Lower(p Policy, sets ActionSets) ([]rule.Rule, []Fault) {
+	if len(sets.ByID) > 0 {
+		sets.named = map[string]bool{}
+	}
 	l := lowering{Dialect: d, sets: sets, variable: d.variables[p.Version]}
 	top := place{statement: -1, index: -1}
 	if p.ID != "" && l.exists(top.at(ID)) {
@@ -71,6 +86,7 @@ func (l *lowering) statement(at place, s *Statement, shared *rule.Element) rule.
 	r := rule.Rule{Deny: l.denies(at, s.Effect)}
 	r.Principal = l.principals(at, s, shared)
 
+	clear(l.sets.named)
 	r.Action = l.element(at, either{Action, NotAction, s.Action, s.NotAction}, CodeBadAction,
 		func(entry string) ([]rule.Name, error) { return l.action(entry, l.sets) })
 

@@ -58,7 +58,7 @@ func tencentAction(entry string, sets ActionSets) ([]rule.Name, error) {
 	if !value.IsDigits(id) {
 		return nil, errors.New(`is not an action set; want a number, as in "permid/280649"`)
 	}
-	entries, ok := sets.ByID[id]
+	entries, ok := sets.take(id)
 	if !ok && !sets.Optional {
 		return nil, refuse(CodeMissingActionSet,
 			"needs action set %s, which was not supplied; give its actions with WithActionSets or --action-sets", words.Quote(id))

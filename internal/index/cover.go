@@ -70,13 +70,17 @@ func (c *census) count(names []rule.Name) {
 	}
 }
 
+// maxCovers bounds the work on an entry, which is done again for every key of its
+// longest list. Real statements have far fewer.
+const maxCovers = 32
+
 // appendRule appends a cover for each respect in which r can be told apart.
 func (c *census) appendRule(covers []cover, r *rule.Rule) []cover {
 	covers = c.appendElement(covers, principalPart, rule.FromPrincipal, r.Principal)
 	covers = c.appendElement(covers, actionPart, rule.FromAction, &r.Action)
 	covers = c.appendElement(covers, resourcePart, rule.FromResource, &r.Resource)
 	var covered map[rule.Key]bool
-	for i := range r.Conditions {
+	for i := 0; i < len(r.Conditions) && len(covers) < maxCovers; i++ {
 		cond := &r.Conditions[i]
 		// Only a condition that needs a hit is false for every other request.
 		needsHit := !cond.Negated && !cond.IfMissing && len(cond.Names) > 0
