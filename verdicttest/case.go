@@ -59,13 +59,26 @@ func describe(r verdict.Request) string {
 	if len(r.Principal) > 0 {
 		text += " by " + strings.Join(words.QuoteAll(r.Principal), ", ")
 	}
-	for _, key := range slices.Sorted(maps.Keys(r.Context)) {
-		format := "%s = %v"
-		switch r.Context[key].(type) {
-		case string, []string:
-			format = "%s = %q"
-		}
-		text += "\n         " + words.Printable(fmt.Sprintf(format, key, r.Context[key]))
+	keys := slices.Sorted(maps.Keys(r.Context))
+	for i, shown := range words.PlainAll(keys) {
+		text += "\n         " + shown + " = " + words.Printable(describeValue(r.Context[keys[i]]))
 	}
 	return text
+}
+
+// describeValue keeps apart what %v would not: 1 and "1", ["a b"] and ["a" "b"].
+func describeValue(value any) string {
+	switch value := value.(type) {
+	case nil:
+		return "null"
+	case string, []string:
+		return fmt.Sprintf("%q", value)
+	case []any:
+		items := make([]string, len(value))
+		for i, item := range value {
+			items[i] = describeValue(item)
+		}
+		return fmt.Sprint(items)
+	}
+	return fmt.Sprint(value)
 }

@@ -70,7 +70,7 @@ func TestTheReaderAndTheSchemaRefuseAMalformedSuite(t *testing.T) {
 		`the request has no "action"`:                      withRequest(`"resource": "*"`),
 		`the resource is empty`:                            withRequest(`"action": "a", "resource": ""`),
 		`did you mean "context"?`:                          withRequest(read + `, "contxt": {}`),
-		`a value of "k" must be a string, a number or`:     withRequest(read + `, "context": {"k": [["v"]]}`),
+		`the context must be an object`:                    withRequest(read + `, "context": ["k"]`),
 		`must be a string or a list of strings`:            withRequest(read + `, "principal": 7`),
 		`only in a suite with "layers"`:                    withRequest(read + `, "crossAccount": true`),
 		`neither a suite`:                                  `{"compilerOptions": {}}`,

@@ -43,22 +43,20 @@ func readFilled(doc *source.Doc, n jsontree.Node, what string) string {
 }
 
 func readContext(doc *source.Doc, n jsontree.Node) map[string]any {
-	context := map[string]any{}
-	for _, entry := range doc.Items(n, jsontree.Object, "the context") {
-		if entry.Kind != jsontree.Array {
-			context[entry.Name] = readValue(doc, entry.Name, entry)
-			continue
-		}
-		values := make([]any, len(entry.Items))
-		for i, item := range entry.Items {
-			values[i] = readValue(doc, entry.Name, item)
-		}
-		context[entry.Name] = values
-	}
-	return context
+	return readMembers(doc.Items(n, jsontree.Object, "the context"))
 }
 
-func readValue(doc *source.Doc, key string, n jsontree.Node) any {
+func readMembers(members []jsontree.Node) map[string]any {
+	values := make(map[string]any, len(members))
+	for _, member := range members {
+		values[member.Name] = readValue(member)
+	}
+	return values
+}
+
+// readValue takes any JSON value. A null, an object or a list in a list is the
+// engine's to find unreadable, so that a suite can show what then happens.
+func readValue(n jsontree.Node) any {
 	switch n.Kind {
 	case jsontree.String:
 		return n.Text
@@ -66,8 +64,15 @@ func readValue(doc *source.Doc, key string, n jsontree.Node) any {
 		return json.Number(n.Text)
 	case jsontree.Bool:
 		return n.Text == "true"
+	case jsontree.Object:
+		return readMembers(n.Items)
+	case jsontree.Array:
+		values := make([]any, len(n.Items))
+		for i, item := range n.Items {
+			values[i] = readValue(item)
+		}
+		return values
 	}
-	doc.Fail(n.Offset, "wrong-type", "a value of %s must be a string, a number or a Boolean, not %s", words.Quote(key), n.Kind)
 	return nil
 }
 
