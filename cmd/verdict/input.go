@@ -59,6 +59,9 @@ func (in *input) reader() source.Reader {
 
 // open opens a file, or standard input for "-", and says what to call it.
 func (in *input) open(arg string) (name string, r io.ReadCloser, err error) {
+	if arg == "" {
+		return `""`, nil, errors.New("the name is empty")
+	}
 	if arg != "-" {
 		r, err = os.Open(arg)
 		return arg, r, err
@@ -85,25 +88,40 @@ func (in *input) read(arg string) source.File {
 // files reads the policy files that args name, without parsing them. Each Name
 // is a path that opens the file, or stdinName. Data is the file's bytes, but
 // for --encoding. A file that cannot be read is returned too, with its Err,
-// which parse reports.
+// which parse reports. Attachments files and suites are passed over, since a
+// shell's "policies/*.json" names them too.
 //
-// The error is about folders and their attachments. The files are returned in
-// spite of it, for commands that report all that they can.
+// The error is about folders and their attachments, or says that there were
+// only suites. The files are returned in spite of it, for commands that report
+// all that they can.
 func (in *input) files(args []string) ([]source.Policy, error) {
-	var files []source.Policy
-	var problems source.Problems
+	files, suites, problems := in.readAll(args)
+	if len(files) == 0 {
+		problems = append(problems, suites...)
+	}
+	return files, in.fail(publicProblems(problems))
+}
+
+// readAll reads what args name. It returns a problem for each suite that is named
+// outright apart from the others, since not every command minds those.
+func (in *input) readAll(args []string) (files []source.Policy, suites, problems source.Problems) {
 	for _, arg := range args {
 		switch {
 		case isFolder(arg):
 			found, wrong := in.readFolder(arg)
 			files, problems = append(files, found...), append(problems, wrong...)
-		case isAttachments(arg): // as in "verdict check policies/*.json"
+		case isAttachments(arg):
 			problems = append(problems, source.CheckAttachments(in.read(arg))...)
 		default:
-			files = append(files, source.Policy{File: in.read(arg)})
+			if f := in.read(arg); suite.Is(f) {
+				suites = append(suites, source.Problem{File: f.Name, Code: "no-policy",
+					Message: "this is a test suite, not a policy; 'verdict test' runs it"})
+			} else {
+				files = append(files, source.Policy{File: f})
+			}
 		}
 	}
-	return files, in.fail(publicProblems(problems))
+	return files, suites, problems
 }
 
 func (in *input) readFolder(dir string) ([]source.Policy, source.Problems) {
@@ -111,7 +129,7 @@ func (in *input) readFolder(dir string) ([]source.Policy, source.Problems) {
 	for _, f := range snapshot.Files() {
 		in.contents[f.Name] = f.Data
 	}
-	return snapshot.Policies()
+	return snapshot.Without(suite.Is).Policies()
 }
 
 func isFolder(arg string) bool {
@@ -151,8 +169,9 @@ func (in *input) policies(args []string) ([]*verdict.Policy, error) {
 			return nil, usageErrorf(in.cmd, "%s is not a policy; name its folder, so that it takes effect", arg)
 		}
 	}
-	files, err := in.files(args)
-	problems := problemsOf(err)
+	// Whoever names a suite may expect its policies to count.
+	files, suites, wrong := in.readAll(args)
+	problems := publicProblems(append(wrong, suites...))
 	var policies []*verdict.Policy
 	for _, f := range files {
 		policy, err := in.parse(f)

@@ -78,6 +78,18 @@ func (s *Snapshot) Equal(other *Snapshot) bool {
 		reflect.DeepEqual(s.files, other.files)
 }
 
+// Without returns the snapshot as if the files for which drop is true were not
+// in the folder.
+func (s *Snapshot) Without(drop func(File) bool) *Snapshot {
+	kept := &Snapshot{tree: s.tree, problems: s.problems}
+	for i, f := range s.files {
+		if !drop(f) {
+			kept.entries, kept.files = append(kept.entries, s.entries[i]), append(kept.files, f)
+		}
+	}
+	return kept
+}
+
 // Policies returns the policy files in order, and what is wrong with the folder
 // and its attachments. What is wrong with one policy file is in its Err.
 func (s *Snapshot) Policies() ([]Policy, Problems) {

@@ -125,6 +125,17 @@ func (l *loader) readSuite(doc *source.Doc) bool {
 	return meant
 }
 
+// Is reports whether f is beyond doubt a suite, so that a reader of policies may
+// pass over it. A file that is in doubt may be a policy with a deny.
+func Is(f source.File) bool {
+	if !bytes.Contains(f.Data, []byte(`"cases"`)) && bytes.IndexByte(f.Data, 0) < 0 {
+		return false // spares most policies a second reading; a zero byte shows UTF-16
+	}
+	doc := source.ReadDoc(f, 1)
+	return doc.OK() && hasMember(doc.Root, "cases") && hasMember(doc.Root, "policies", "layers") &&
+		!hasMember(doc.Root, "version", "statement")
+}
+
 // looksLikeSuite also looks for cases under a wrong name, lest a misspelt suite
 // pass for an envelope around its policy.
 func looksLikeSuite(root jsontree.Node) bool {
@@ -155,7 +166,7 @@ func hasMember(n jsontree.Node, names ...string) bool {
 // policiesAt reads a policy file, or a folder of them with its attachments.
 func (l *loader) policiesAt(name string) ([]source.Policy, error) {
 	if tree, ok := l.folder(name); ok {
-		files, problems := l.policyReader.Snapshot(tree).Policies()
+		files, problems := l.policyReader.Snapshot(tree).Without(Is).Policies()
 		l.problems = append(l.problems, problems...)
 		return files, nil
 	}
