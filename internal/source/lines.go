@@ -107,7 +107,19 @@ func (s *lineScanner) scan() error {
 			s.blank = s.blank && (char == ' ' || char == '\t')
 			if len(s.line) <= s.limit {
 				s.line = append(s.line, unit...)
+			} else if !s.blank {
+				s.skipBuffered()
 			}
 		}
 	}
+}
+
+// skipBuffered drops the buffered units that cannot end a line, so that one
+// which is gigabytes too long costs little more than reading it.
+func (s *lineScanner) skipBuffered() {
+	rest, _ := s.in.Peek(s.in.Buffered())
+	if i := bytes.IndexAny(rest, "\n\r"); i >= 0 {
+		rest = rest[:i]
+	}
+	_, _ = s.in.Discard(len(rest) - len(rest)%s.form.width) // cannot fail after Peek
 }

@@ -32,7 +32,7 @@ func readLines(in io.Reader) []string {
 
 func TestLinesAreTheSameInEveryForm(t *testing.T) {
 	// In UTF-16, 上 and 不 hold the bytes of LF and CR.
-	text := strings.Join([]string{`"上不"`, ``, " \t", `"` + strings.Repeat("x", 50) + `"`, `["😀"]`}, "\n")
+	text := strings.Join([]string{`"上不"`, ``, " \t", `"` + strings.Repeat("xx上x不", 30_000) + `"`, `["😀"]`}, "\n")
 	want := []string{`1 "上不"`, `4 too-large`, `5 ["😀"]`}
 	for name, form := range map[string]encoding.Encoding{
 		"UTF-8":         unicode.UTF8,
@@ -47,6 +47,7 @@ func TestLinesAreTheSameInEveryForm(t *testing.T) {
 				data, err := form.NewEncoder().String(strings.ReplaceAll(text, "\n", end) + last)
 				require.NoError(t, err)
 				assert.Equal(t, want, readLines(iotest.OneByteReader(strings.NewReader(data))), "%s %q %q", name, end, last)
+				assert.Equal(t, want, readLines(strings.NewReader(data)), "%s %q %q, read whole", name, end, last)
 			}
 		}
 	}
