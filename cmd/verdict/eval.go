@@ -106,6 +106,8 @@ func (c *evalCall) request(cmd *cobra.Command) (verdict.Request, error) {
 		return r, usageErrorf(cmd, "--action is missing; give --action and --resource, or --requests")
 	case c.resource == "":
 		return r, usageErrorf(cmd, "--resource is missing; for a call that has no resource, give --resource '*'")
+	case slices.Contains(c.principal, ""): // an unset variable must not drop the denies on a name
+		return r, usageErrorf(cmd, "--principal is empty; for an anonymous caller, leave it out")
 	}
 	for _, pair := range c.context {
 		key, value, ok := strings.Cut(pair, "=")

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/suite"
 )
@@ -58,7 +59,13 @@ func readRequestLine(line source.File, number int) (suite.Request, verdict.Probl
 	if doc.OK() {
 		return request, nil
 	}
-	return request, withHints(publicProblems(doc.TakeProblems()))
+	problems := withHints(publicProblems(doc.TakeProblems()))
+	for i, p := range problems {
+		if p.Code == jsontree.CodeCutOff {
+			problems[i].Message += " (a request must be on one line, as jq -c writes it)"
+		}
+	}
+	return request, problems
 }
 
 func publicRequest(r suite.Request) verdict.Request {

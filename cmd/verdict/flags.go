@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -8,9 +9,26 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/verdict/verdict/internal/words"
 )
+
+// flagError describes a wrong flag. For an unknown one it names the nearest,
+// which also helps those who write -action, as Go's own tools allow.
+func flagError(cmd *cobra.Command, err error) error {
+	var unknown *pflag.NotExistError
+	if !errors.As(err, &unknown) {
+		return usageErrorf(cmd, "%w", err)
+	}
+	var names []string
+	cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+	written, _, _ := strings.Cut(cmp.Or(unknown.GetSpecifiedShortnames(), unknown.GetSpecifiedName()), "=")
+	if closest, ok := words.Closest(written, names); ok {
+		return usageErrorf(cmd, "%w; did you mean --%s?", err, closest)
+	}
+	return usageErrorf(cmd, "%w", err)
+}
 
 // A single is a string flag that may be given once, and not empty. A second
 // value, or an unset shell variable, would else change the question in silence.

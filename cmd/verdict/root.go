@@ -20,7 +20,10 @@ func newRootCommand() *cobra.Command {
 policies, offline.
 
 It exits with 0 for yes (allowed, clean, passed, the same), 1 for no, and 2 for
-a wrong call or input that cannot be used.`,
+a wrong call or input that cannot be used.
+
+The docs/ and examples/ that this help names are in
+https://github.com/verdict/verdict`,
 		Example: `  verdict eval examples/policies/office.json --action oss:GetObject \
     --resource acs:oss:cn-hangzhou:1234:reports/q3.pdf --context acs:SourceIp=42.120.66.7`,
 		Version:       version(),
@@ -34,8 +37,30 @@ a wrong call or input that cannot be used.`,
 	root.AddCommand(newTestCommand())
 	root.AddCommand(newServeCommand())
 
-	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usageErrorf(cmd, "%w", err) })
+	root.SetFlagErrorFunc(flagError)
+	refuseUnknownTopics(root)
 	return root
+}
+
+// refuseUnknownTopics makes wrong calls of "help nope" and "completion nope".
+// Cobra answers them with help and success, and a shell would source that help.
+func refuseUnknownTopics(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "help":
+			cmd.Args = func(_ *cobra.Command, args []string) error {
+				_, _, err := root.Find(args)
+				return err
+			}
+		case "completion":
+			cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+				return usageErrorf(cmd, "name a shell: bash, fish, powershell or zsh")
+			}
+			cmd.Args = cobra.ArbitraryArgs
+		}
+	}
 }
 
 // errNo is what a command returns when it has printed its answer and the answer

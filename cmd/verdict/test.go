@@ -69,6 +69,8 @@ func (c *testCall) run(cmd *cobra.Command, args []string) error {
 		return usageErrorf(cmd, "--run: %w", err)
 	case len(args) == 0:
 		return usageErrorf(cmd, "no suite is given; name a file, a folder, or - for standard input")
+	case c.junit == "-":
+		return usageErrorf(cmd, "--junit wants a file, since the results go to standard output")
 	case !(c.minCoverage >= 0 && c.minCoverage <= 100):
 		return usageErrorf(cmd, "--min-coverage is %v; want a percentage from 0 to 100", c.minCoverage)
 	}
