@@ -271,3 +271,13 @@ func TestOptionsReachEachFile(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []string{"x"}, policies[0].AttachedTo)
 }
+
+func TestNilOptionsChangeNothing(t *testing.T) {
+	fsys := files{"a.json": allowAll}.fs()
+	w, err := policydir.WatchFS(fsys, nil, policydir.WithParseOptions(nil), policydir.WithCompileOptions(nil),
+		policydir.WithDecoder(nil), policydir.OnReload(nil))
+	require.NoError(t, err)
+	defer w.Close()
+	require.NoError(t, w.Reload())
+	assert.True(t, w.Evaluate(verdict.Request{Action: "docs:Read", Resource: "*"}).Allowed())
+}

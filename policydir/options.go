@@ -22,7 +22,9 @@ type config struct {
 func newConfig(opts []Option) *config {
 	c := &config{interval: 500 * time.Millisecond}
 	for _, opt := range opts {
-		opt(c)
+		if opt != nil {
+			opt(c)
+		}
 	}
 	if c.onReload == nil {
 		c.onReload = logFailure

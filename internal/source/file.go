@@ -23,7 +23,9 @@ const MaxPolicySize = 1 << 20
 func PolicySizeLimit[Option ~func(*option.Parse)](opts []Option) int {
 	parse := option.Parse{MaxSize: MaxPolicySize}
 	for _, opt := range opts {
-		opt(&parse)
+		if opt != nil {
+			opt(&parse)
+		}
 	}
 	return parse.MaxSize
 }
