@@ -162,7 +162,7 @@ func (t *table) checkSpelling(r *http.Request) error {
 	if len(t.hosts) == 0 {
 		return nil
 	}
-	if name := canonicalHost(r.Host); t.hosts[name] && withoutPort(r.Host) != name {
+	if name := canonicalHost(r.Host); t.hosts[name] && muxHost(r) != name {
 		return ambiguous("host", r.Host, "is another spelling of a route's host")
 	}
 	return nil
@@ -176,12 +176,12 @@ func canonicalHost(host string) string {
 	return strings.TrimRight(strings.ToLower(name), ".")
 }
 
-// withoutPort reads a host as the mux does.
-func withoutPort(host string) string {
-	if name, _, err := net.SplitHostPort(host); err == nil {
+// muxHost reads a host as the mux does: without its port, except for CONNECT.
+func muxHost(r *http.Request) string {
+	if name, _, err := net.SplitHostPort(r.Host); err == nil && r.Method != http.MethodConnect {
 		return name
 	}
-	return host
+	return r.Host
 }
 
 // A probe stands in for both arguments of the mux's ServeHTTP, which is the only

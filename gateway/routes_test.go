@@ -73,6 +73,13 @@ func TestAnotherSpellingOfAHostDoesNotReachTheBroaderRoute(t *testing.T) {
 	}
 }
 
+func TestAPortDoesNotTakeCONNECTPastItsHostsRoute(t *testing.T) {
+	c := routed(t, [3]string{"admin.example.com/", "admin:Any", "*"}, [3]string{"/", "site:Any", "*"})
+	r := request(t, "CONNECT /")
+	r.Host = "admin.example.com:443"
+	assert.ErrorIs(t, send(t, c, r).Decision.Err, gateway.ErrAmbiguous)
+}
+
 func TestWildcardsJoinThoseOfAnOuterMux(t *testing.T) {
 	c := routed(t, [3]string{"/{tenant}/{id}", "docs:Read", "{tenant}/{id}"})
 	c.Context = func(r *http.Request) (verdict.Context, error) {
