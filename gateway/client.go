@@ -6,6 +6,8 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+
+	"github.com/verdict/verdict/internal/value"
 )
 
 // A client is the far end of a request, beyond any trusted proxies.
@@ -15,30 +17,23 @@ type client struct {
 }
 
 // proxies are the blocks whose forwarding headers are believed.
-type proxies []netip.Prefix
+type proxies struct{ value.Blocks }
 
-func newProxies(blocks []netip.Prefix) (proxies, error) {
-	const mappedBits = 96
-	trusted := make(proxies, len(blocks))
-	for i, block := range blocks {
-		if !block.IsValid() {
-			return nil, fmt.Errorf("TrustedProxies[%d] is not a valid block", i)
+// newProxies reads blocks as those of a policy are read.
+func newProxies(given []netip.Prefix) (proxies, error) {
+	blocks := make([]netip.Prefix, len(given))
+	for i, block := range given {
+		var ok bool
+		if blocks[i], ok = value.ParseBlock(block.String()); !ok {
+			return proxies{}, fmt.Errorf("TrustedProxies[%d] is not a valid block", i)
 		}
-		if block.Addr().Is4In6() && block.Bits() >= mappedBits {
-			block = netip.PrefixFrom(block.Addr().Unmap(), block.Bits()-mappedBits)
-		}
-		trusted[i] = block
 	}
-	return trusted, nil
-}
-
-func (p proxies) contain(addr netip.Addr) bool {
-	return slices.ContainsFunc(p, func(block netip.Prefix) bool { return block.Contains(addr) })
+	return proxies{value.NewBlocks(blocks)}, nil
 }
 
 func (p proxies) client(r *http.Request) (client, error) {
 	peer := parseAddr(r.RemoteAddr) // invalid on a Unix socket
-	if !p.contain(peer) {
+	if !p.Contains(peer) {
 		return client{addr: peer, secure: r.TLS != nil}, nil
 	}
 	addr, err := p.forwardedFor(r.Header["X-Forwarded-For"])
@@ -57,7 +52,7 @@ func (p proxies) forwardedFor(lines []string) (addr netip.Addr, err error) {
 			if addr = parseAddr(entry); !addr.IsValid() {
 				return addr, ambiguous("X-Forwarded-For entry", entry, "is not an address")
 			}
-			if !p.contain(addr) {
+			if !p.Contains(addr) {
 				return addr, nil
 			}
 			end = comma
