@@ -11,22 +11,14 @@ import (
 // decode returns data as UTF-8 without a byte-order mark. With a fault, the text
 // is good only for showing the place.
 func decode(data []byte) (string, *Fault) {
-	head := string(data[:min(len(data), 4)])
-	switch {
-	case isUTF32(head):
+	if isUTF32(string(data[:min(len(data), 4)])) {
 		return "", &Fault{Code: CodeNotUTF8, Message: "the text is UTF-32 or binary, not UTF-8; save it as UTF-8"}
-	case strings.HasPrefix(head, "\xff\xfe"):
-		return decodeUTF16(data[2:], binary.LittleEndian)
-	case strings.HasPrefix(head, "\xfe\xff"):
-		return decodeUTF16(data[2:], binary.BigEndian)
-	// JSON starts with an ASCII character and holds no zero byte, so UTF-16 is
-	// known without its mark.
-	case len(head) >= 2 && head[0] != 0 && head[1] == 0:
-		return decodeUTF16(data, binary.LittleEndian)
-	case len(head) >= 2 && head[0] == 0 && head[1] != 0:
-		return decodeUTF16(data, binary.BigEndian)
 	}
-	return checkUTF8(strings.TrimPrefix(string(data), "\ufeff"))
+	e := EncodingOf(data)
+	if data = data[len(e.Mark):]; e.UTF16 != nil {
+		return decodeUTF16(data, e.UTF16)
+	}
+	return checkUTF8(string(data))
 }
 
 func isUTF32(head string) bool {

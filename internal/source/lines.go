@@ -6,19 +6,8 @@ import (
 	"errors"
 	"io"
 	"iter"
-)
 
-// A textForm is a way to store text, as far as finding its lines goes.
-type textForm struct {
-	mark      string // the byte-order mark
-	width, at int    // of a code unit, and where in it an ASCII character is
-}
-
-var (
-	unmarked = textForm{width: 1}
-	utf8Form = textForm{mark: "\xef\xbb\xbf", width: 1}
-	utf16LE  = textForm{mark: "\xff\xfe", width: 2}
-	utf16BE  = textForm{mark: "\xfe\xff", width: 2, at: 1}
+	"github.com/verdict/verdict/internal/jsontree"
 )
 
 // Lines yields each line of in that is not blank, with its number, as soon as
@@ -52,50 +41,48 @@ func (r Reader) Lines(name string, in io.Reader) iter.Seq2[int, File] {
 }
 
 type lineScanner struct {
-	in      *bufio.Reader
-	limit   int
-	form    textForm
-	afterCR bool
+	in       *bufio.Reader
+	limit    int
+	encoding jsontree.Encoding
+	afterCR  bool
 
 	line  []byte // cut short just past the limit
 	blank bool
 }
 
-// readMark finds the stream's form. Without a mark, a zero byte in the first
-// character shows UTF-16, since JSON starts with ASCII.
+// readMark finds the stream's encoding.
 func (s *lineScanner) readMark() error {
-	s.form = unmarked
-	start, err := s.in.Peek(len(utf8Form.mark))
-	for _, form := range []textForm{utf8Form, utf16LE, utf16BE} {
-		if bytes.HasPrefix(start, []byte(form.mark)) {
-			s.form = form
-			_, err = s.in.Discard(len(form.mark))
-			return err
-		}
-		if form.width == 2 && len(start) >= 2 && start[form.at] != 0 && start[1-form.at] == 0 {
-			s.form = form
-		}
-	}
+	start, err := s.in.Peek(jsontree.MaxMark)
+	s.encoding = jsontree.EncodingOf(start)
+	_, _ = s.in.Discard(len(s.encoding.Mark)) // cannot fail after Peek
 	if errors.Is(err, io.EOF) {
 		return nil
 	}
 	return err
 }
 
+// next returns one code unit, as it is stored and as a number.
+func (s *lineScanner) next() (unit []byte, char uint16, err error) {
+	order, width := s.encoding.UTF16, s.encoding.Width()
+	if unit, err = s.in.Peek(width); err != nil {
+		return unit, 0, err
+	}
+	_, _ = s.in.Discard(width) // cannot fail after Peek
+	if order != nil {
+		return unit, order.Uint16(unit), nil
+	}
+	return unit, uint16(unit[0]), nil
+}
+
 // scan reads one line. It does not wait to see whether LF follows a CR.
 func (s *lineScanner) scan() error {
-	s.line, s.blank = append(s.line[:0], s.form.mark...), true
+	s.line, s.blank = append(s.line[:0], s.encoding.Mark...), true
 	for {
-		unit, err := s.in.Peek(s.form.width)
+		unit, char, err := s.next()
 		if err != nil {
 			s.line = append(s.line, unit...) // half a unit, for the decoder to refuse
 			s.blank = s.blank && len(unit) == 0
 			return err
-		}
-		_, _ = s.in.Discard(len(unit)) // cannot fail after Peek
-		char := unit[s.form.at]
-		if len(unit) == 2 && unit[1-s.form.at] != 0 {
-			char = 0 // not ASCII
 		}
 		endOfPair := s.afterCR && char == '\n'
 		s.afterCR = char == '\r'
@@ -121,5 +108,5 @@ func (s *lineScanner) skipBuffered() {
 	if i := bytes.IndexAny(rest, "\n\r"); i >= 0 {
 		rest = rest[:i]
 	}
-	_, _ = s.in.Discard(len(rest) - len(rest)%s.form.width) // cannot fail after Peek
+	_, _ = s.in.Discard(len(rest) - len(rest)%s.encoding.Width()) // cannot fail after Peek
 }
