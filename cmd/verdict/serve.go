@@ -65,10 +65,12 @@ func (c *serveCall) run(cmd *cobra.Command, args []string) (err error) {
 	context.AfterFunc(ctx, stop) // a second one ends the process at once
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
+	signal.Ignore(syscall.SIGPIPE) // or the server would die with the reader of its log
 
 	if c.config.PolicyOptions, err = c.in.watchOptions(); err != nil {
 		return err
 	}
+	c.config.Reader = c.in.reader()
 	c.config.Log = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
 	if c.decisionLog == "-" {
 		c.config.DecisionLog = slog.NewJSONHandler(cmd.OutOrStdout(), nil)

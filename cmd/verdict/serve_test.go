@@ -24,6 +24,8 @@ import (
 const (
 	deployDir = "../../examples/deploy"
 
+	listening = `msg=listening url=http://(\S+)\n`
+
 	// patience is how long a test waits for what should come at once.
 	patience = 30 * time.Second
 )
@@ -39,7 +41,9 @@ func startDaemon(t *testing.T, cmd *exec.Cmd) daemon {
 	output, err := os.Create(filepath.Join(t.TempDir(), "output"))
 	require.NoError(t, err)
 	defer output.Close()
-	cmd.Stdout, cmd.Stderr = output, output
+	if cmd.Stderr = output; cmd.Stdout == nil {
+		cmd.Stdout = output
+	}
 	require.NoError(t, cmd.Start())
 	d := daemon{cmd, output.Name()}
 	t.Cleanup(func() {
@@ -70,7 +74,7 @@ func (d daemon) await(t *testing.T, pattern string) string {
 func startServe(t *testing.T, args ...string) (d daemon, addr string) {
 	t.Helper()
 	d = startDaemon(t, exec.Command("verdict", append([]string{"serve", "--listen=127.0.0.1:0"}, args...)...))
-	return d, d.await(t, `msg=listening url=http://(\S+)\n`)
+	return d, d.await(t, listening)
 }
 
 func dialLoopback(t *testing.T, addr string) net.Conn {
@@ -124,6 +128,37 @@ func TestServeFinishesRequestsInFlightAndExitsZero(t *testing.T) {
 	logged, err := os.ReadFile(log)
 	require.NoError(t, err)
 	assert.Regexp(t, `^earlier\n\{.*"outcome":"allow".*\}\n$`, string(logged))
+}
+
+func TestServeOutlivesTheReaderOfItsDecisionLog(t *testing.T) {
+	reader, writer, err := os.Pipe()
+	require.NoError(t, err)
+	require.NoError(t, reader.Close())
+	defer writer.Close()
+	cmd := exec.Command("verdict", "serve", "--listen=127.0.0.1:0", "--decision-log=-",
+		"--policies", deployDir+"/policies", "--routes", deployDir+"/nginx/routes.json")
+	cmd.Stdout = writer
+	addr := startDaemon(t, cmd).await(t, listening)
+
+	status, _ := sendRaw(t, addr, "GET /check", "X-Original-Method: GET", "X-Original-URI: /docs/42", "X-User: bob")
+	assert.Equal(t, http.StatusOK, status)
+	_, metrics := sendRaw(t, addr, "GET /metrics")
+	assert.Contains(t, metrics, "verdict_decision_log_failures_total 1\n")
+}
+
+func TestServeReadsItsRoutesAsItReadsPolicies(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, os.DirFS(deployDir)))
+	routes := filepath.Join(dir, "nginx/routes.json")
+	rewriteFile(t, routes, "GET /docs/", "GET /\xd4\xc6/") // 云 in GBK
+	args := []string{"--policies", filepath.Join(dir, "policies"), "--routes", routes, "--encoding=gbk", "--max-size=4096"}
+	serve, addr := startServe(t, args...)
+	status, _ := sendRaw(t, addr, "GET /check", "X-Original-Method: GET", "X-Original-URI: /%E4%BA%91/42", "X-User: bob")
+	assert.Equal(t, http.StatusOK, status)
+
+	rewriteFile(t, routes, `"proxy"`, strings.Repeat(" ", 4096)+`"proxy"`)
+	require.NoError(t, serve.Process.Signal(syscall.SIGHUP))
+	serve.await(t, `routes.json: the file is too large`)
 }
 
 func TestServeFollowsItsFolderAndReloadsOnSIGHUP(t *testing.T) {

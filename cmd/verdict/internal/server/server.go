@@ -3,6 +3,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -17,6 +18,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/policydir"
 )
 
@@ -43,6 +45,9 @@ type Config struct {
 
 	// Files, which Reload reads again.
 	Routes, Token, TLSCert, TLSKey string
+
+	// Reader reads the routes. Without a size limit, it has that of a policy.
+	Reader source.Reader
 
 	// AllowUnauthenticated serves AuthZEN off loopback without a token.
 	AllowUnauthenticated bool
@@ -75,6 +80,7 @@ func New(c Config) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--listen: %w", err)
 	}
+	c.Reader.MaxSize = cmp.Or(c.Reader.MaxSize, source.MaxPolicySize)
 	s := &Server{config: c, addr: addr, metrics: newMetrics()}
 	if !s.servesAuthZEN() && c.Routes == "" {
 		return nil, fmt.Errorf("%s is not a loopback address, and %w", c.Listen, errNeedsToken)
@@ -123,12 +129,12 @@ func (s *Server) Reload() {
 	}
 }
 
-func (s *Server) reloaded(source string, err error) {
-	s.metrics.reloaded(source, err)
+func (s *Server) reloaded(what string, err error) {
+	s.metrics.reloaded(what, err)
 	if err != nil {
-		s.config.Log.Error("reload failed; the last good "+source+" stay", "error", err.Error())
+		s.config.Log.Error("reload failed; the last good "+what+" stay", "error", err.Error())
 	} else {
-		s.config.Log.Info("reloaded " + source)
+		s.config.Log.Info("reloaded " + what)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict/cmd/verdict/internal/forwardauth"
+	"github.com/verdict/verdict/internal/source"
 )
 
 // settings is what the files of a Config hold. It is replaced whole.
@@ -21,7 +22,7 @@ type settings struct {
 func (s *Server) loadSettings() (err error) {
 	c, next := s.config, new(settings)
 	if c.Routes != "" {
-		data, err := os.ReadFile(c.Routes)
+		data, err := readRoutes(c.Reader, c.Routes)
 		if err != nil {
 			return fmt.Errorf("--routes: %w", err)
 		}
@@ -41,6 +42,19 @@ func (s *Server) loadSettings() (err error) {
 	}
 	s.settings.Store(next)
 	return nil
+}
+
+func readRoutes(r source.Reader, path string) ([]byte, error) {
+	in, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer in.Close()
+	f := r.Read(path, in)
+	if f.Err != nil {
+		return nil, fmt.Errorf("%s: %s", path, f.Err.Message)
+	}
+	return f.Data, nil
 }
 
 func readToken(path string) ([]byte, error) {
