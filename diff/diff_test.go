@@ -50,6 +50,7 @@ func numbered(format string, count int) []string {
 func TestRelations(t *testing.T) {
 	const allow, deny = "aws Allow ", "aws Deny "
 	bothSpellings := "alibaba Deny " + when("Null", "k", "true") + "; alibaba Deny " + when("Null", "K", "true") + ";"
+	usesKey := allow + "'Action':'a'," + when("StringEquals", "j", "${k}") + ";"
 	noOwner := when("null_equal", "qcs:owner_uin", "true")
 	blocks, variables := numbered("10.0.%d.0/25", 256), numbered("${v%d}", 20)
 	for _, tt := range []struct {
@@ -94,6 +95,7 @@ func TestRelations(t *testing.T) {
 		{"a variable becomes a name", allow + "'Resource':'home/${u}/*'", allow + "'Resource':'home/alice/*'", diff.Different},
 		{"another variable", allow + when("StringEquals", "k", "${u}"), allow + when("StringEquals", "k", "${v}"), diff.Different},
 		{"a variable in any case", allow + when("StringEquals", "k", "${u}"), allow + when("StringEqualsIgnoreCase", "k", "${u}"), diff.Wider},
+		{"a key that is another statement's variable", usesKey + allow + "'Action':'b'," + when("StringEquals", "k", "${u}"), usesKey + allow + "'Action':'b'," + when("StringEqualsIgnoreCase", "k", "${u}"), diff.Wider},
 		{"a variable gets a default", allow + "'Resource':'${u}'", allow + `'Resource':'${u, \u0027x\u0027}'`, diff.Wider},
 		{"a variable that must equal a text", deny + when("StringEquals", "k", "a"), deny + when("StringNotLike", "k", "${u}"), diff.Different},
 		{"a long list of variables", allow + when("ForAllValues:StringEquals", "k", variables...), allow + when("ForAllValues:StringEquals", "k", variables[1:]...), diff.Narrower},

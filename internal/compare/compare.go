@@ -169,7 +169,7 @@ func (c *comparison) answer(direction Direction, q question) (example model, cau
 		r := c.request(m)
 		return c.budget.Spend(len(r.Context)*c.fields.foldedUses) && c.Confirm(direction, r)
 	}
-	if m, ok := c.example(goal, q.prefer, hint, accept); ok {
+	if m, ok := c.example(goal, q, hint, accept); ok {
 		return m, 0, true
 	}
 	if c.budget.Spent() {

@@ -17,18 +17,29 @@ type binding map[string]string
 
 // example looks for a request that satisfies goal, and offers each to accept.
 // Requests with one readable value for each key come first, and of those the
-// ones that satisfy prefer.
-func (c *comparison) example(goal, prefer logic.Formula, hint model, accept func(model) bool) (model, bool) {
-	variables := c.variablesIn(goal, prefer)
+// ones that q prefers.
+//
+// Fixing every variable can rule out the example, when the change tests a key
+// that some other statement uses as a variable. So a second round fixes only
+// those of the change. That search is not exact, but accept has the last word.
+func (c *comparison) example(goal logic.Formula, q question, hint model, accept func(model) bool) (model, bool) {
+	variables := c.variablesIn(goal, q.prefer)
+	rounds := [][]rule.Key{variables}
+	if own := c.variablesIn(q.scope); len(own) < len(variables) {
+		rounds = append(rounds, own)
+	}
 	bindings := c.bindings(variables, hint)
-	for _, limit := range slices.Compact([]logic.Formula{c.And(c.everyday, prefer), c.everyday, logic.True}) {
-		for _, values := range bindings {
-			m, ok := c.finder.search(c.bind(c.And(goal, limit), variables, values))
-			if ok && accept(m) {
-				return m, true
-			}
-			if c.budget.Spent() {
-				return nil, false
+	limits := slices.Compact([]logic.Formula{c.And(c.everyday, q.prefer), c.everyday, logic.True})
+	for _, fixed := range rounds {
+		for _, limit := range limits {
+			for _, values := range bindings {
+				m, ok := c.finder.search(c.bind(c.And(goal, limit), fixed, values))
+				if ok && accept(m) {
+					return m, true
+				}
+				if c.budget.Spent() {
+					return nil, false
+				}
 			}
 		}
 	}
@@ -154,9 +165,9 @@ func hintWords(m model) []string {
 	return distinct
 }
 
-// bind returns goal for the requests in which each variable that has a value has
-// the one given.
-func (b *builder) bind(goal logic.Formula, variables []rule.Key, values binding) logic.Formula {
+// bind returns goal with values in the place of its variables, for the requests
+// in which each fixed variable that has a value has the one given.
+func (b *builder) bind(goal logic.Formula, fixed []rule.Key, values binding) logic.Formula {
 	var replace func(logic.Formula) logic.Formula
 	replace = func(f logic.Formula) logic.Formula {
 		a := b.Meaning(f)
@@ -173,7 +184,7 @@ func (b *builder) bind(goal logic.Formula, variables []rule.Key, values binding)
 		return b.plainName(name)
 	}
 	parts := []logic.Formula{b.Replace(goal, openTag, b.budget, replace)}
-	for _, key := range variables {
+	for _, key := range fixed {
 		bound := b.plainName(rule.Whole(rule.Pattern{Text: values[value.Lower(key.Name)]}))
 		other := b.anyValue(key, b.And(b.isText, bound.Not()), true)
 		parts = append(parts, b.Or(other.Not(), b.severalValues(key)))

@@ -184,8 +184,10 @@ func guessAddresses(from, to *limit) []string {
 	for _, address := range addresses {
 		texts = append(texts, address.String())
 	}
-	for _, address := range addresses {
-		texts = append(texts, netip.AddrFrom16(address.As16()).StringExpanded())
+	for _, spell := range []func(netip.Addr) string{netip.Addr.String, netip.Addr.StringExpanded} {
+		for _, address := range addresses {
+			texts = append(texts, spell(netip.AddrFrom16(address.As16())))
+		}
 	}
 	return texts
 }
