@@ -28,10 +28,16 @@ func (p *part) follow(q *query, splits []index.Split, best *leaders) {
 			p.searchAll(q, q.children(split, space[:0]), best)
 			continue
 		}
-		// One name at a time, so that a caller in many groups needs no more space.
+		// A caller's names often lead to one child, which is then searched once. They
+		// go in batches, so that a caller in many groups needs no more space.
+		found := index.Found(space[:0])
 		for _, caller := range q.principal {
-			p.searchAll(q, split.Find(space[:0], caller), best)
+			if found = split.Find(found, caller); len(found) > usualChildren/2 {
+				p.searchAll(q, found, best)
+				found = found[:0]
+			}
 		}
+		p.searchAll(q, found, best)
 	}
 }
 
@@ -44,6 +50,8 @@ func (p *part) searchAll(q *query, nodes []index.Node, best *leaders) {
 // children returns the children of split that the request leads to.
 func (q *query) children(split *index.Split, found index.Found) []index.Node {
 	switch probe := &split.Probe; {
+	case probe.Variables != nil && q.anyUnknown(*probe.Variables):
+		return split.Children()
 	case probe.InContext():
 		return q.childrenByKey(split, found)
 	case probe.Key.Source == rule.FromAction && probe.View == rule.LowerCase:
@@ -64,7 +72,7 @@ func (q *query) childrenByKey(split *index.Split, found index.Found) []index.Nod
 	if text, ok := values.OnlyText(); ok && !probe.NeedsARN {
 		return split.Find(found, text)
 	}
-	if probe.NeedsSingle && values.Len() > 1 {
+	if probe.NeedsSingle && values.Len() > 1 || probe.NeedsValue && values.Len() == 0 {
 		return split.Children()
 	}
 	var space [usualNumberLength]byte

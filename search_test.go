@@ -37,6 +37,10 @@ var families = []family{
 	{name: "AWS table", version: "2012-10-17", members: `"Resource": "arn:aws:dynamodb:*:*:table/t#"`, resource: "arn:aws:dynamodb:eu:1:table/t#"},
 	{name: "equal value", version: "1", members: `"Condition": {"StringEquals": {"k": "v#"}}`, value: "v#"},
 	{name: "value in any case", version: "3", members: `"Condition": {"StringEqualsIgnoreCase": {"K": "v#"}}`, value: "V#"},
+	{name: "value if it exists", version: "1", members: `"Condition": {"StringEqualsIfExists": {"k": "v#"}}`, value: "v#"},
+	{name: "all values", version: "2012-10-17", members: `"Condition": {"ForAllValues:StringEquals": {"k": "v#"}}`, value: "v#"},
+	{name: "before a variable", version: "2012-10-17", members: `"Resource": "arn:aws:s3:::b#/${k}/*"`, resource: "arn:aws:s3:::b#/v/k"},
+	{name: "after a variable", version: "2012-10-17", members: `"Resource": "${K}/b#"`, resource: "v/b#"},
 	{name: "like value", version: "2012-10-17", members: `"Condition": {"ArnLike": {"k": "arn:*:s:*:#:*"}}`, value: "arn:aws:s:eu:#:x"},
 }
 
@@ -109,6 +113,56 @@ func TestTheIndexTellsStatementsApartByWhateverDiffers(t *testing.T) {
 			assert.False(t, set.Evaluate(f.request(300)).Allowed())
 		})
 	}
+}
+
+// Each text is a deny for one tenant. The request fits none of them, but lacks what
+// would rule them out.
+func TestTheIndexHidesNoDenyThatCannotBeRuledOut(t *testing.T) {
+	for _, tt := range []struct {
+		version, members string
+		context          Context
+	}{
+		{"1", `"Resource": "*", "Condition": {"StringEqualsIfExists": {"k": "v#"}}`, nil},
+		{"1", `"Resource": "*", "Condition": {"ForAllValues:StringLike": {"k": "v#*"}}`, Context{"k": []string{}}},
+		{"2012-10-17", `"Resource": "b#/${a}/${b, 'c'}"`, Context{"a": "x", "B": "y", "b": "z"}},
+		{"2012-10-17", `"Resource": ["c#", "b#/${a}"]`, Context{"a": nil}},
+		{"2.0", `"Resource": "b#/${uin}"`, Context{"qcs:uin": ""}},
+		{"3", `"Resource": "*", "Condition": {"StringEquals": {"k": "v#${name}"}}`, Context{"k": "other"}},
+	} {
+		var policies []*Policy
+		for i := range 50 {
+			p, err := Parse([]byte(`{"Version": "` + tt.version + `", "Statement": {"Effect": "Deny", "Action": "*", ` + numbered(tt.members, i) + `}}`))
+			require.NoError(t, err)
+			policies, p.Name = append(policies, p), fmt.Sprint(i)
+		}
+		set, err := Compile(policies)
+		require.NoError(t, err)
+		require.Empty(t, set.parts[0].index.IDs(set.parts[0].index.Root), "not indexed: %s", tt.members)
+		d := set.Evaluate(Request{Action: "a", Resource: "other", Context: tt.context})
+		assert.Equal(t, []any{ExplicitDeny, "0"}, []any{d.Outcome, d.Policy}, tt.members)
+	}
+}
+
+func TestAnUnreadableValueMeetsALongListOnce(t *testing.T) {
+	const size = 200
+	policy, all := &Policy{Version: "1"}, make([]string, size)
+	add := func(effect Effect, values ...string) {
+		policy.Statements = append(policy.Statements, Statement{
+			Effect: effect, Action: []string{"*"}, Resource: []string{"*"}, Conditions: []Condition{{"StringEquals", "k", values}},
+		})
+	}
+	for i := range all {
+		all[i] = numbered("v#", i)
+		add(Allow, all[i])
+	}
+	add(Deny, all...)
+	set, err := Compile([]*Policy{policy})
+	require.NoError(t, err)
+
+	r := Request{Action: "a", Resource: "r", Context: Context{"k": nil}}
+	x, q := &set.parts[0].index, newQuery(&r, new(workspace))
+	assert.Equal(t, size+1, candidates(x, &q, x.Root))
+	assert.Equal(t, ExplicitDeny, set.Evaluate(r).Outcome)
 }
 
 // BenchmarkEvaluate shows how little a decision grows from 100 statements to 10,000.

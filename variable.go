@@ -76,6 +76,16 @@ func (t *template) matchFilled(marked, text string) bool {
 	return matchMarked(marked, text)
 }
 
+// anyUnknown reports whether one of vars would make its pattern unknown.
+func (q *query) anyUnknown(vars []rule.Variable) (found bool) {
+	values := scratch.Get()
+	for i := 0; i < len(vars) && !found; i++ {
+		found = q.appendVariable(values, &vars[i]) == unknown
+	}
+	values.Release()
+	return found
+}
+
 // appendVariable appends the value of v. It returns no if the pattern is to match
 // nothing.
 func (q *query) appendVariable(out *scratch.Buffer, v *rule.Variable) truth {

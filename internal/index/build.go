@@ -191,6 +191,24 @@ func (b *builder) split(entries []copied, members []member, used []uint32) []Spl
 	splits := make([]Split, len(edges))
 	for i := range splits {
 		splits[i] = newSplit(b.probes.values[probes.values[i]], edges[i])
+		// Visiting every child would meet a long list's entry once for each key.
+		if len(splits[i].children) > maxCopies && slices.ContainsFunc(members, b.hasLongList) {
+			splits[i].children = []Node{b.leaf(entries, members)}
+		}
 	}
 	return splits
+}
+
+func (b *builder) hasLongList(m member) bool { return len(b.keysOf(m)) > maxCopies }
+
+// leaf returns a node that holds members, and splits nothing.
+func (b *builder) leaf(entries []copied, members []member) Node {
+	x := &b.index
+	n := Node{firstID: uint32(len(x.ids))}
+	for _, m := range members {
+		x.ids = append(x.ids, b.entries[entries[m.at].entry].id)
+	}
+	n.endID = uint32(len(x.ids))
+	slices.Sort(x.IDs(n))
+	return n
 }

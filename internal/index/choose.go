@@ -42,9 +42,11 @@ func (b *builder) options(entries []copied, used []uint32) []option {
 	}
 	for i := range options {
 		options[i].gain = b.gain(options[i].members)
-		// Names are the cheapest to look up, so they win where the rest is close.
-		if b.dimensions.values[options[i].dimension].part <= principalPart {
+		switch d := b.dimensions.values[options[i].dimension]; {
+		case d.part <= principalPart: // the cheapest to look up, so they win where the rest is close
 			options[i].gain += leafSize
+		case d.isWeak():
+			options[i].gain /= 2
 		}
 	}
 	slices.SortStableFunc(options, func(x, y option) int { return cmp.Compare(y.gain, x.gain) })

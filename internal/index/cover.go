@@ -2,7 +2,9 @@ package index
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/verdict/verdict/internal/rule"
 )
@@ -34,7 +36,14 @@ type dimension struct {
 	part  part
 	field int      // of a name with several fields; 0 stands for the last
 	key   rule.Key // of a condition
+
+	optionalKey bool // the condition holds when its key is missing
+	variables   bool // some of the patterns have variables
 }
+
+// isWeak reports whether an ordinary request may lead to every child of a split,
+// and so meet an entry once for each of its keys.
+func (d dimension) isWeak() bool { return d.optionalKey || d.variables }
 
 type part uint8
 
@@ -51,6 +60,10 @@ const (
 type census struct {
 	runs     map[string]int
 	patterns int
+
+	// variables has one copy of each list, so that probes compare equal. If it is
+	// nil, a pattern with variables gets no key.
+	variables map[string]*[]rule.Variable
 }
 
 // count adds the runs of names.
@@ -79,25 +92,26 @@ func (c *census) appendRule(covers []cover, r *rule.Rule) []cover {
 	covers = c.appendElement(covers, principalPart, rule.FromPrincipal, r.Principal)
 	covers = c.appendElement(covers, actionPart, rule.FromAction, &r.Action)
 	covers = c.appendElement(covers, resourcePart, rule.FromResource, &r.Resource)
-	var covered map[rule.Key]bool
+	var covered map[dimension]bool
 	for i := 0; i < len(r.Conditions) && len(covers) < maxCovers; i++ {
 		cond := &r.Conditions[i]
-		// Only a condition that needs a hit is false for every other request.
-		needsHit := !cond.Negated && !cond.IfMissing && len(cond.Names) > 0
-		if !needsHit || cond.Type == rule.Binary || covered[cond.Key] {
+		d := dimension{part: conditionPart, key: cond.Key, optionalKey: cond.IfMissing}
+		// Only a condition that needs a hit is false for every other value.
+		needsHit := !cond.Negated && len(cond.Names) > 0
+		if !needsHit || cond.Type == rule.Binary || covered[d] {
 			continue
 		}
 		probe := Probe{Key: cond.Key}
 		if cond.Key.Source == rule.FromContext {
-			probe.NeedsSingle, probe.NeedsARN = cond.Over == rule.Single, cond.Type == rule.ARN
+			probe.NeedsValue, probe.NeedsSingle, probe.NeedsARN = cond.IfMissing, cond.Over == rule.Single, cond.Type == rule.ARN
 		}
 		before := len(covers)
-		covers = c.appendNames(covers, dimension{part: conditionPart, key: cond.Key}, probe, cond.Names)
+		covers = c.appendNames(covers, d, probe, cond.Names)
 		if len(covers) > before && i < len(r.Conditions)-1 {
 			if covered == nil {
-				covered = map[rule.Key]bool{}
+				covered = map[dimension]bool{}
 			}
-			covered[cond.Key] = true
+			covered[d] = true
 		}
 	}
 	return covers
@@ -118,7 +132,9 @@ func (c *census) appendNames(covers []cover, d dimension, probe Probe, names []r
 		fields = max(fields, len(name.Fields)-1)
 	}
 	for d.field = range fields {
-		if keys, ok := c.keys(probe, names, d.field); ok {
+		keys, ok := c.keys(probe, names, d.field)
+		d.variables = slices.ContainsFunc(keys, func(k key) bool { return k.probe.Variables != nil })
+		if ok && (!d.isWeak() || len(keys) <= maxCopies) {
 			covers = append(covers, cover{d, keys})
 		}
 	}
@@ -153,17 +169,35 @@ func (c *census) nameKey(probe Probe, name rule.Name, field int) (key, bool) {
 	}
 	for i := first; i >= last; i-- {
 		if kind, text, ok := c.patternKey(name.Fields[i]); ok {
-			probe.Field = uint8(i)
+			probe.Field, probe.Variables = uint8(i), c.intern(name.Fields[i].Vars)
 			return key{probe, kind, text}, true
 		}
 	}
 	return key{}, false
 }
 
+// intern returns what decides whether vars are unknown, or nil if there are none.
+func (c *census) intern(vars []rule.Variable) *[]rule.Variable {
+	if len(vars) == 0 {
+		return nil
+	}
+	var id []byte
+	needs := make([]rule.Variable, len(vars))
+	for i, v := range vars {
+		v.Key.Name = strings.Clone(v.Key.Name)
+		needs[i] = rule.Variable{Key: v.Key, IfMissing: v.IfMissing, BlankIsMissing: v.BlankIsMissing}
+		id = fmt.Appendf(id, "%q %t %d %t", v.Key.Name, v.Key.Fold, v.IfMissing, v.BlankIsMissing)
+	}
+	if c.variables[string(id)] == nil {
+		c.variables[string(id)] = &needs
+	}
+	return c.variables[string(id)]
+}
+
 func (c *census) patternKey(p rule.Pattern) (at kind, text string, ok bool) {
 	mark := rule.IndexMark(p.Text)
 	switch {
-	case len(p.Vars) > 0: // it may be unknown, whatever the text
+	case len(p.Vars) > 0 && (c.variables == nil || p.Vars[0].Guarded): // what a guard fixes, all share
 		return 0, "", false
 	case mark < 0:
 		return exact, p.Text, true

@@ -33,7 +33,7 @@ type positioned struct {
 
 // NewBuilder returns a Builder with room for about this many rules.
 func NewBuilder(rules int) *Builder {
-	return &Builder{tree: newBuilder(rules)}
+	return &Builder{tree: newBuilder(rules), runs: census{variables: map[string]*[]rule.Variable{}}}
 }
 
 // Add adds the rules of p, which must not change afterwards.

@@ -14,9 +14,13 @@ type Probe struct {
 	View        rule.View
 	Cuts, Field uint8 // as for [rule.Field]
 
-	// For a context key: what else makes the entries unknown, beside a value that
-	// is not text. The search must then visit every child.
-	NeedsSingle, NeedsARN bool
+	// For a context key: what it needs, beside values that are text, to rule any
+	// entry out. Without that, the search must visit every child.
+	NeedsValue, NeedsSingle, NeedsARN bool
+
+	// Variables, if set, are those of the patterns that the keys come from. While
+	// one of them is unknown, the search must likewise visit every child.
+	Variables *[]rule.Variable
 }
 
 // InContext reports whether the probe's text is the value of a context key.

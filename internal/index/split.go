@@ -25,8 +25,8 @@ type edge struct {
 
 func newSplit(probe Probe, edges [infix + 1][]edge) Split {
 	s := Split{Probe: probe}
-	if probe.InContext() {
-		s.Probe.Key.Name = strings.Clone(probe.Key.Name) // or it keeps its document alive
+	s.Probe.Key.Name = strings.Clone(probe.Key.Name) // or it keeps its document alive
+	if probe.InContext() || probe.Variables != nil {
 		for _, e := range slices.Concat(edges[:]...) {
 			s.children = append(s.children, e.child)
 		}
@@ -36,7 +36,8 @@ func newSplit(probe Probe, edges [infix + 1][]edge) Split {
 	return s
 }
 
-// Children returns every child, for a split on a context key.
+// Children returns nodes that together lead to every entry, for a split on a
+// context key or with variables.
 func (s *Split) Children() []Node { return s.children }
 
 // Find adds to found the children that text leads to. It takes the probe's view
