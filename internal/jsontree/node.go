@@ -2,6 +2,8 @@
 // was written, and says in a person's words what is wrong with other text.
 package jsontree
 
+import "bytes"
+
 // A Kind is a JSON type.
 type Kind uint8
 
@@ -31,6 +33,12 @@ type Node struct {
 	// A member of an object also has a name.
 	Name       string
 	NameOffset int
+}
+
+// CountValues returns at least the number of values inside a JSON text. It lets
+// a caller refuse dense text, whose tree can be hundreds of times its size.
+func CountValues(data []byte) int {
+	return bytes.Count(data, []byte(",")) + bytes.Count(data, []byte("[")) + bytes.Count(data, []byte("{"))
 }
 
 // A Fault is something wrong at one place in a [Document].

@@ -1,7 +1,6 @@
 package source
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
@@ -25,7 +24,7 @@ type Doc struct {
 // ReadDoc reads f, which starts on the given line of its file, as JSON.
 func ReadDoc(f File, firstLine int) *Doc {
 	d := &Doc{Name: f.Name, FirstLine: firstLine, unreadable: f.Err}
-	if countValues(f.Data) > maxValues {
+	if jsontree.CountValues(f.Data) > maxValues {
 		d.unreadable = &Problem{File: f.Name, Code: "too-many-values", Message: "the document holds over a million values; split it"}
 	}
 	if d.unreadable != nil {
@@ -36,14 +35,8 @@ func ReadDoc(f File, firstLine int) *Doc {
 	return d
 }
 
-// maxValues bounds the memory of a tree, which can be hundreds of times the size
-// of dense text.
+// maxValues bounds the memory of a tree.
 const maxValues = 1 << 20
-
-// countValues returns at least the number of values inside a JSON text.
-func countValues(data []byte) int {
-	return bytes.Count(data, []byte(",")) + bytes.Count(data, []byte("[")) + bytes.Count(data, []byte("{"))
-}
 
 // OK reports whether nothing is known to be wrong.
 func (d *Doc) OK() bool { return d.unreadable == nil && len(d.faults) == 0 }

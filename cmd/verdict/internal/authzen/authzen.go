@@ -25,9 +25,10 @@ const (
 
 // The limits on one call.
 const (
-	MaxBody  = 1 << 20 // bytes
-	MaxDepth = 32      // lists and objects inside one another
-	MaxBatch = 1000    // items
+	MaxBody   = 1 << 20 // bytes
+	MaxValues = 100_000 // as [jsontree.CountValues] has them
+	MaxDepth  = 32      // lists and objects inside one another
+	MaxBatch  = 1000    // items
 
 	// MaxExpanded bounds a batch with its defaults written out in every item,
 	// which is what the work depends on.
@@ -67,6 +68,7 @@ func (e tooLarge) Error() string { return string(e) }
 
 var (
 	errBodyTooLarge  = tooLarge(fmt.Sprintf("the body is over the limit of %d bytes", MaxBody))
+	errTooManyValues = tooLarge(fmt.Sprintf("the body is over the limit of %d values", MaxValues))
 	errBatchTooLarge = tooLarge(fmt.Sprintf("with its defaults written out in every item, the batch is over the limit of %d bytes", MaxExpanded))
 )
 
@@ -126,6 +128,9 @@ func isJSON(contentType string) bool {
 }
 
 func readBody(data []byte) (*jsontree.Node, error) {
+	if len(data) > MaxValues && jsontree.CountValues(data) > MaxValues {
+		return nil, errTooManyValues
+	}
 	doc, faults := jsontree.Read(data, MaxDepth)
 	switch {
 	case len(faults) > 0:

@@ -236,6 +236,9 @@ func TestLimitsAreExact(t *testing.T) {
 		body := object(who, does, yes)
 		return body + strings.Repeat(" ", size-len(body))
 	}
+	dense := func(values int) string {
+		return object(who, does, yes, `"x": [`+strings.Repeat("0,", values)+`0]`)
+	}
 	nested := func(depth int) string {
 		return object(who, does, yes, `"x": `+strings.Repeat("[", depth-1)+strings.Repeat("]", depth-1))
 	}
@@ -248,6 +251,7 @@ func TestLimitsAreExact(t *testing.T) {
 		saying       string
 	}{
 		{padded(MaxBody), padded(MaxBody + 1), 413, "over the limit of 1048576 bytes"},
+		{dense(MaxValues - 100), dense(MaxValues), 413, "over the limit of 100000 values"},
 		{nested(MaxDepth), nested(MaxDepth + 1), 400, "more than 32 levels"},
 		{batch(MaxBatch, 0), batch(MaxBatch+1, 0), 400, "1001 items, over the limit of 1000"},
 		{batch(15, MaxExpanded/16), batch(16, MaxExpanded/16), 413, "defaults written out"},
