@@ -130,6 +130,22 @@ func TestServeFinishesRequestsInFlightAndExitsZero(t *testing.T) {
 	assert.Regexp(t, `^earlier\n\{.*"outcome":"allow".*\}\n$`, string(logged))
 }
 
+func TestServeAnswersARequestWhoseHeadersCrossSIGTERM(t *testing.T) {
+	serve, addr := startServe(t, "--policies", deployDir+"/policies")
+	conn, silent := dialLoopback(t, addr), dialLoopback(t, addr)
+	fmt.Fprint(conn, "GET /healthz HTTP/1.1\r\n")
+	sendRaw(t, addr, "GET /healthz") // so the two before it have been accepted
+
+	require.NoError(t, serve.Process.Signal(syscall.SIGTERM))
+	serve.await(t, "finishing the requests in flight")
+	fmt.Fprint(conn, "Host: x\r\n\r\n")
+	status, _ := readAnswer(t, bufio.NewReader(conn), http.MethodGet)
+	assert.Equal(t, http.StatusOK, status)
+	_, err := silent.Read(make([]byte, 1))
+	assert.ErrorIs(t, err, io.EOF)
+	assert.NoError(t, serve.Wait())
+}
+
 func TestServeOutlivesTheReaderOfItsDecisionLog(t *testing.T) {
 	reader, writer, err := os.Pipe()
 	require.NoError(t, err)

@@ -28,6 +28,7 @@ const (
 	readTimeout     = 10 * time.Second
 	writeTimeout    = 15 * time.Second
 	shutdownTimeout = 25 * time.Second // under the 30 that Kubernetes grants
+	newcomerGrace   = time.Second      // of that, for a new connection's first headers
 
 	// Longer than proxies keep an idle connection, so that they never send a
 	// check down one that is closing.
@@ -144,6 +145,8 @@ func (s *Server) Listen() (net.Listener, error) { return net.ListenTCP("tcp", s.
 // Serve answers on l until ctx ends, and then finishes the requests in flight.
 func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 	server := s.httpServer(s)
+	var waiting newcomers
+	server.ConnState = waiting.track
 	s.announce(l.Addr())
 	failed := make(chan error, 1)
 	go func() {
@@ -162,6 +165,10 @@ func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 	s.config.Log.Info("finishing the requests in flight")
 	grace, cancel := context.WithTimeout(context.Background(), shutdownTimeout)
 	defer cancel()
+	server.SetKeepAlivesEnabled(false)
+	_ = l.Close() // which ends Serve, with an error that says no more
+	<-failed
+	waiting.dismiss()
 	if err := server.Shutdown(grace); err != nil {
 		s.config.Log.Warn("closing the connections that remain", "error", err)
 		return server.Close()
