@@ -166,8 +166,10 @@ func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 	grace, cancel := context.WithTimeout(context.Background(), shutdownTimeout)
 	defer cancel()
 	server.SetKeepAlivesEnabled(false)
-	_ = l.Close() // which ends Serve, with an error that says no more
-	<-failed
+	_ = l.Close()
+	if err := <-failed; !errors.Is(err, net.ErrClosed) {
+		s.config.Log.Warn("the listener failed", "error", err)
+	}
 	waiting.dismiss()
 	if err := server.Shutdown(grace); err != nil {
 		s.config.Log.Warn("closing the connections that remain", "error", err)
