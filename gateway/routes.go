@@ -173,6 +173,7 @@ func hasLower(text string) bool { return strings.ContainsFunc(text, unicode.IsLo
 // canonicalHost reads a host as a lenient server does.
 func canonicalHost(host string) string {
 	name, _, _ := strings.Cut(host, ":")
+	name = strings.Trim(name, "[]") // url.URL.Hostname drops them around a name too
 	return strings.TrimRight(strings.ToLower(name), ".")
 }
 

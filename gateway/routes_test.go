@@ -64,6 +64,7 @@ func TestAnotherSpellingOfAHostDoesNotReachTheBroaderRoute(t *testing.T) {
 	for host, action := range map[string]string{
 		"admin.example.com": "admin:Get", "admin.example.com:8443": "admin:Get", "WWW.example.com": "site:Get", "[::1]:80": "site:Get",
 		"ADMIN.example.com": "", "admin.example.com.": "", "admin.example.com.:80": "", "admin.example.com:80:80": "",
+		"admin.example.com..": "", "[ADMIN.example.com]:80": "", "[admin.example.com]": "", "[admin.example.com.]:80": "",
 	} {
 		r := request(t, "GET /")
 		r.Host = host
@@ -131,5 +132,17 @@ func TestFaultyRoutesAreAllReportedInPlace(t *testing.T) {
 		assert.Equal(t, fmt.Sprintf("/routes/%d/%s", i, test.member), problems[i].Pointer)
 		assert.Contains(t, problems[i].Message, test.saying)
 		assert.NotRegexp(t, `\n|\.go:`, problems[i].Message)
+	}
+}
+
+func TestOneLowerCaseLetterMakesAMethodAmbiguous(t *testing.T) {
+	assert.ErrorIs(t, send(t, open(t), request(t, "DELETe /x")).Decision.Err, gateway.ErrAmbiguous)
+}
+
+func TestNoWildcardAddsAFieldToAName(t *testing.T) {
+	c := routed(t, [3]string{"/{service}/{owner}", "{service}:Get", "acs:files:cn:{owner}-home:x"})
+	assert.True(t, send(t, c, request(t, "GET /a/b")).Decision.Allowed())
+	for _, path := range []string{"/a:x/b", "/a/b:x", "/a/:b", "/a/b:"} {
+		assert.ErrorIs(t, send(t, c, request(t, "GET "+path)).Decision.Err, gateway.ErrAmbiguous, path)
 	}
 }
