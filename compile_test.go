@@ -2,6 +2,8 @@ package verdict_test
 
 import (
 	"encoding/json"
+	"fmt"
+	"runtime"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -135,4 +137,45 @@ func TestLookalikesKeepTheirOwnMeaning(t *testing.T) {
 		first, second := mustParse(t, tt.first), mustParse(t, tt.second, verdict.WithName("second"))
 		assert.Equal(t, "second", mustCompile(t, first, second).Evaluate(tt.request).Policy, name)
 	}
+}
+
+func TestAnActionAndAResourceWrittenAlikeKeepTheirOwnRules(t *testing.T) {
+	set := setOf(t, alibabaVersion, `{"Effect": "Allow", "Action": "Docs", "Resource": "Docs"}`)
+	assert.True(t, set.Evaluate(verdict.Request{Action: "docs", Resource: "Docs"}).Allowed())
+	assert.False(t, set.Evaluate(verdict.Request{Action: "docs", Resource: "docs"}).Allowed())
+}
+
+func TestPrincipalsWrittenAlikeKeepTheirOwnMeaning(t *testing.T) {
+	shared := func(version string) string {
+		return `{"Principal": {"Service": "qcs::cam::anyone:anyone"}, ` + document(version, allowAll)[1:]
+	}
+	for name, tt := range map[string]struct{ first, second, caller string }{
+		"negated": {
+			document(awsVersion, allowTo(`{"AWS": "al"}`)),
+			document(awsVersion, `{"NotPrincipal": {"AWS": "al"}, `+denyAll[1:]), "bob"},
+		"an entry under the next key": {
+			document(awsVersion, allowTo(`{"AWS": "a", "Service": ["111111111111", "b"]}`)),
+			document(awsVersion, allowTo(`{"AWS": ["a", "111111111111"], "Service": "b"}`)), "arn:aws:iam::111111111111:user/al"},
+		"another dialect":            {document(alibabaVersion, allowTo(`"1"`)), document(jdVersion, allowTo(`"1"`)), "jrn:iam::1:user/al"},
+		"another dialect, on policy": {shared(jdVersion), shared(tencentVersion), "al"},
+	} {
+		first, second := mustParse(t, tt.first), mustParse(t, tt.second, verdict.WithName("second"))
+		assert.Equal(t, "second", mustCompile(t, first, second).Evaluate(askAs(tt.caller)).Policy, name)
+	}
+}
+
+func TestAPolicysPrincipalIsNotMultipliedByItsStatements(t *testing.T) {
+	bytesToCompile := func(size int) uint64 {
+		policy := &verdict.Policy{Version: jdVersion, Principal: new(verdict.Principal)}
+		for i := range size {
+			policy.Principal.Names = append(policy.Principal.Names, fmt.Sprint("user/", i))
+			policy.Statements = append(policy.Statements, verdict.Statement{Effect: verdict.Allow, Action: []string{"*"}, Resource: []string{fmt.Sprint(i)}})
+		}
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		mustCompile(t, policy)
+		runtime.ReadMemStats(&after)
+		return after.TotalAlloc - before.TotalAlloc
+	}
+	assert.Less(t, bytesToCompile(2400), 8*bytesToCompile(600), "four times the size")
 }

@@ -133,3 +133,12 @@ func TestASetIsSafeForManyGoroutines(t *testing.T) {
 	}
 	wg.Wait()
 }
+
+func TestTheFirstAllowThatEndedUnknownIsReported(t *testing.T) {
+	first, second := allowIf(`"Bool": {"first": true}`), allowIf(`"Bool": {"second": true}`)
+	for _, set := range []*verdict.Set{
+		setOf(t, awsVersion, first+","+second), verdict.Union(setOf(t, awsVersion, first), setOf(t, awsVersion, second)),
+	} {
+		assertDeniedWithError(t, set.Evaluate(askWith(verdict.Context{"first": nil, "second": nil})), verdict.ImplicitDeny, "first")
+	}
+}

@@ -124,3 +124,41 @@ func TestExplainDoesNotBlameAPublicEntry(t *testing.T) {
 		assert.Contains(t, e.String(), "the action and resource match, but k is not in the request")
 	}
 }
+
+func TestAGoodSetHidesNoFaultInAnother(t *testing.T) {
+	open, foreign := setOf(t, awsVersion, allowAll), setOf(t, jdVersion, allowAll)
+	for mentions, all := range map[string][]verdict.Layers{
+		"nil": {
+			{Identity: open, Resource: verdict.Union(nil), Session: open},
+			{Identity: open, Control: []*verdict.Set{verdict.Union(nil), open}},
+		},
+		"more than one dialect": {
+			{Identity: open, Boundary: foreign, Session: open},
+			{Identity: verdict.Union(open, foreign, open)},
+		},
+	} {
+		for _, layers := range all {
+			layers.SameAccount = true
+			assertDeniedWithError(t, layers.Evaluate(signed), verdict.ImplicitDeny, mentions)
+		}
+	}
+}
+
+func TestTheFirstOfTheGrantsThatCountedDecides(t *testing.T) {
+	const user = "jrn:iam::1:user/al"
+	direct := allowTo(`"` + user + `"`)
+	for statements, want := range map[string]int{
+		direct + "," + direct:                          1,
+		allowAll + "," + allowTo(`"1"`) + "," + direct: 3,
+	} {
+		d := verdict.Layers{Resource: setOf(t, jdVersion, statements), SameAccount: true}.Evaluate(askAs(user))
+		assert.True(t, d.Allowed(), statements)
+		assert.Equal(t, want, d.Statement, statements)
+	}
+}
+
+func TestAGrantThatDoesNotCountNeverReachesTheCeilings(t *testing.T) {
+	layers := verdict.Layers{Resource: setOf(t, awsVersion, allowTo(`{"AWS": "111111111111"}`)), Boundary: verdict.Union(), SameAccount: true}
+	d := layers.Evaluate(askAs("arn:aws:iam::111111111111:user/al"))
+	assert.Equal(t, "implicit_deny because the resource layer allows nothing here", d.String())
+}

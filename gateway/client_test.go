@@ -166,3 +166,23 @@ func TestFurtherKeysCannotReplaceOrJoinTheMiddlewaresOwn(t *testing.T) {
 		assert.ErrorContains(t, with(verdict.Context{key: "x"}).Decision.Err, "the middleware's to set", key)
 	}
 }
+
+func TestAPeerWithoutAnAddressIsNoProxy(t *testing.T) {
+	x := send(t, trusting(open(t), "0.0.0.0/0", "::/0"), from(t, "@", "X-Forwarded-For: 203.0.113.9", "X-Forwarded-Proto: https"))
+	assert.NotEqual(t, "203.0.113.9", x.Request.Context["aws:SourceIp"])
+	assert.Equal(t, "false", x.Request.Context["aws:SecureTransport"])
+}
+
+func TestAPrivateAddressIsNoProxyUnlessListed(t *testing.T) {
+	x := send(t, trusting(open(t), "10.0.0.0/8"), from(t, "10.9.9.9:1", "X-Forwarded-For: 203.0.113.9, 192.168.0.1"))
+	assert.Equal(t, "192.168.0.1", x.Request.Context["aws:SourceIp"])
+}
+
+func TestTheWholeMappedBlockIsAllOfIPv4(t *testing.T) {
+	x := send(t, trusting(open(t), "::ffff:0:0/96"), from(t, "192.0.2.1:1", "X-Forwarded-For: 2001:db8::1"))
+	assert.Equal(t, "2001:db8::1", x.Request.Context["aws:SourceIp"])
+}
+
+func TestTheSchemeInARequestLineProvesNothing(t *testing.T) {
+	assert.Equal(t, "false", send(t, open(t), request(t, "GET https://example.com/x")).Request.Context["aws:SecureTransport"])
+}

@@ -30,7 +30,7 @@ func TestAmbiguousPathsAreRefusedWhateverThePolicy(t *testing.T) {
 		"dot segment": {
 			"/public/../admin/x", "/public/./x", "/public/..", "/public/.", "/..",
 			"/public/%2e%2e/admin/x", "/public/%2E./admin/x", "/public/.%2e/admin/x", "/public/%2e/x",
-			"/public/..%20/admin/x", "http://example.com/public/../admin/x",
+			"/public/..%20/admin/x", "/public/..%20%20/admin/x", "http://example.com/public/../admin/x",
 		},
 		"encoded slash":     {"/public/..%2fadmin/x", "/public/a%2Fb", "/public%2fx", "/public/{%2f", "/public/云%2F"},
 		"semicolon":         {"/public/..;/admin/x", "/public/..%3b/admin/x", "/admin;a=b/x", "/;/admin/x"},

@@ -184,3 +184,15 @@ func TestCallersNames(t *testing.T) {
 	assert.NoError(t, nameless.Err)
 	assert.Empty(t, nameless.Principal)
 }
+
+func TestAPeerWithoutAnAddressIsNoProxy(t *testing.T) {
+	r := checkOf("nginx", "GET", "/docs/42", "X-User: bob")
+	r.RemoteAddr = "@"
+	assert.ErrorContains(t, example(t, "nginx")(r).Err, "not among trustedProxies")
+}
+
+func TestEnvoysPrefixMustStandAsWritten(t *testing.T) {
+	r := checkOf("envoy", "GET", "/docs/42", "X-User: bob")
+	r.RequestURI = "/%63heck/docs/42"
+	assert.ErrorContains(t, example(t, "envoy")(r).Err, "as written")
+}

@@ -188,3 +188,16 @@ func TestStalledClientIsCutOff(t *testing.T) {
 	_, err := io.ReadAll(start(t, example(t)).open("GET /healthz HTTP/1.1\r\nHost: x\r\n"))
 	assert.NoError(t, err, "the server closes the connection before the client's deadline")
 }
+
+// No socket is opened here.
+func TestNeitherAPrivateAddressNorTLSStandsInForAToken(t *testing.T) {
+	for name, s := range map[string]*Server{
+		"private": {addr: &net.TCPAddr{IP: net.IP{10, 0, 0, 1}}},
+		"TLS":     {addr: &net.TCPAddr{}, config: Config{TLSCert: "cert", TLSKey: "key"}},
+	} {
+		assert.False(t, s.servesAuthZEN(), name)
+		w := httptest.NewRecorder()
+		s.configuration(w, httptest.NewRequest(http.MethodGet, authzen.ConfigurationPath, nil))
+		assert.Equal(t, 403, w.Code, "%s: what is not served is not announced", name)
+	}
+}
