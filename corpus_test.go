@@ -1,11 +1,7 @@
 package verdict_test
 
 import (
-	"bytes"
 	"encoding/json"
-	"errors"
-	"io/fs"
-	"os"
 	"strings"
 	"testing"
 
@@ -13,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/samples"
 )
 
 // refusalWords are what a message must hold for each cause that the corpus names.
@@ -22,33 +19,20 @@ var refusalWords = map[string]string{
 }
 
 func TestRealPolicies(t *testing.T) {
+	byDialect := map[verdict.Dialect][]*verdict.Policy{}
+	for _, doc := range samples.Corpus(t) {
+		policy, err := verdict.Parse([]byte(doc.Text), verdict.WithName(doc.Path))
+		if !doc.Valid {
+			assertRefusedFor(t, doc.Why, err)
+			continue
+		}
+		require.NoError(t, err)
+		mustCompile(t, policy)
+		byDialect[policy.Dialect()] = append(byDialect[policy.Dialect()], roundTrip(t, policy))
+	}
 	for _, cloud := range []verdict.Dialect{verdict.Alibaba, verdict.Tencent, verdict.AWS} {
-		t.Run(string(cloud), func(t *testing.T) {
-			data, err := os.ReadFile("../shared/corpus/" + string(cloud) + ".jsonl")
-			if errors.Is(err, fs.ErrNotExist) {
-				t.Skip("the corpus of real policies is other people's data, and is not beside this checkout")
-			}
-			require.NoError(t, err)
-			var all []*verdict.Policy
-			for line := range bytes.Lines(data) {
-				var doc struct {
-					Path, Text, Why string
-					Valid           bool
-				}
-				require.NoError(t, json.Unmarshal(line, &doc))
-				policy, err := verdict.Parse([]byte(doc.Text), verdict.WithName(doc.Path))
-				if !doc.Valid {
-					assertRefusedFor(t, doc.Why, err)
-					continue
-				}
-				require.NoError(t, err)
-				assert.Equal(t, cloud, policy.Dialect())
-				mustCompile(t, policy)
-				all = append(all, roundTrip(t, policy))
-			}
-			require.NotEmpty(t, all)
-			mustCompile(t, all...)
-		})
+		require.NotEmpty(t, byDialect[cloud], cloud)
+		mustCompile(t, byDialect[cloud]...)
 	}
 }
 

@@ -1,7 +1,6 @@
 package lint
 
 import (
-	"net/netip"
 	"slices"
 	"strings"
 	"time"
@@ -169,13 +168,9 @@ func edges(group []*condition) []string {
 	addresses := []string{"0.0.0.0", "::"}
 	for _, c := range group {
 		for _, block := range c.rule.Blocks {
-			last := block.Addr().AsSlice()
-			for bit := block.Bits(); bit < 8*len(last); bit++ {
-				last[bit/8] |= 0x80 >> (bit % 8)
-			}
 			addresses = append(addresses, block.Addr().String())
-			if end, _ := netip.AddrFromSlice(last); end.Next().IsValid() {
-				addresses = append(addresses, end.Next().String())
+			if after := value.After(block); after.IsValid() {
+				addresses = append(addresses, after.String())
 			}
 		}
 	}

@@ -8,12 +8,14 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/simplifiedchinese"
+
+	"github.com/verdict/verdict/internal/jsontree"
 )
 
 // decodeGB18030 turns GB18030, and so GBK and GB2312, into UTF-8. It leaves
 // alone a file that says by its first bytes that it is UTF-8 or UTF-16.
 func decodeGB18030(data []byte) ([]byte, error) {
-	if declaresEncoding(data) {
+	if jsontree.EncodingOf(data) != (jsontree.Encoding{}) {
 		return data, nil
 	}
 	// Most Chinese UTF-8 is also valid GB18030, for other characters. A deny on
@@ -32,13 +34,4 @@ func decodeGB18030(data []byte) ([]byte, error) {
 		}
 	}
 	return bytes.TrimPrefix(text, []byte("\ufeff")), nil
-}
-
-func declaresEncoding(data []byte) bool {
-	for _, mark := range []string{"\xef\xbb\xbf", "\xff\xfe", "\xfe\xff"} {
-		if bytes.HasPrefix(data, []byte(mark)) {
-			return true
-		}
-	}
-	return bytes.IndexByte(data[:min(len(data), 2)], 0) >= 0 // UTF-16 without a mark
 }

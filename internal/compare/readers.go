@@ -130,13 +130,9 @@ func (b *builder) addresses(blocks []netip.Prefix) (readable, hits logic.Formula
 // next returns the address after a block. IPv6 follows IPv4, and the invalid
 // address follows IPv6.
 func next(block netip.Prefix) netip.Addr {
-	bytes := block.Addr().AsSlice()
-	for bit := block.Bits(); bit < 8*len(bytes); bit++ {
-		bytes[bit/8] |= 0x80 >> (bit % 8)
-	}
-	last, _ := netip.AddrFromSlice(bytes)
-	if last.Is4() && !last.Next().IsValid() {
+	after := value.After(block)
+	if block.Addr().Is4() && !after.IsValid() {
 		return netip.IPv6Unspecified()
 	}
-	return last.Next()
+	return after
 }

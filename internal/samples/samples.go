@@ -16,6 +16,7 @@ import (
 // A Document is one line of the corpus.
 type Document struct {
 	Repo, Path, Text string
+	Why              string // it is not valid
 	Valid            bool
 }
 

@@ -65,6 +65,17 @@ func ParseBlock(text string) (netip.Prefix, bool) {
 	return block.Masked(), true
 }
 
+// After returns the address that follows a masked block, which is invalid if the
+// block ends its family.
+func After(block netip.Prefix) netip.Addr {
+	bytes := block.Addr().AsSlice()
+	for bit := block.Bits(); bit < 8*len(bytes); bit++ {
+		bytes[bit/8] |= 0x80 >> (bit % 8)
+	}
+	last, _ := netip.AddrFromSlice(bytes)
+	return last.Next()
+}
+
 // Blocks is a set of addresses: sorted blocks, none inside another.
 type Blocks []netip.Prefix
 
