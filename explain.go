@@ -138,12 +138,12 @@ func (e *Explanation) sort() {
 
 // missWeights make another caller's statement the furthest miss, and one that
 // fails only on a condition the nearest.
-var missWeights = map[string]int{attachmentElement: 400, principalElement: 120, "action": 100, "resource": 80, "condition": 1}
+var missWeights = map[Element]int{AttachmentElement: 400, PrincipalElement: 120, ActionElement: 100, ResourceElement: 80, ConditionElement: 1}
 
 func (t *Trace) distance() (distance int) {
 	for i := 0; i < len(t.Checks) && !t.Applied; i++ {
-		if t.Checks[i].Result != Match {
-			distance += missWeights[strings.TrimPrefix(t.Checks[i].Element, notPrefix)]
+		if t.Checks[i].Result != CheckMatch {
+			distance += missWeights[t.Checks[i].Element]
 		}
 	}
 	return distance
@@ -169,10 +169,10 @@ func (e Explanation) String() string {
 func (t Trace) String() string {
 	var matched, reasons []string
 	for _, c := range t.Checks {
-		if c.Result != Match {
+		if c.Result != CheckMatch {
 			reasons = append(reasons, c.Reason)
-		} else if element := strings.TrimPrefix(c.Element, notPrefix); element == "action" || element == "resource" {
-			matched = append(matched, element)
+		} else if c.Element == ActionElement || c.Element == ResourceElement {
+			matched = append(matched, string(c.Element))
 		}
 	}
 	head := fmt.Sprintf("%s %s", strings.ToLower(string(t.Effect)), t.Origin)

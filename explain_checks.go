@@ -15,52 +15,57 @@ import (
 // Lists that every statement may repeat are cut to their first 100 entries: Got,
 // and the Want of an attachment or a principal.
 type Check struct {
-	// Element is "attachment", "principal", "action", "resource" or "condition",
-	// with "not_" in front for NotPrincipal, NotAction and NotResource.
-	Element  string `json:"element"`
-	Operator string `json:"operator,omitempty"` // of a condition
-	Key      string `json:"key,omitempty"`      // of a condition
+	Element  Element `json:"element"`
+	Not      bool    `json:"not,omitempty"`      // it is NotPrincipal, NotAction or NotResource
+	Operator string  `json:"operator,omitempty"` // of a condition
+	Key      string  `json:"key,omitempty"`      // of a condition
 
-	Result Result   `json:"result"`
-	Want   []string `json:"want"`             // the policy's values
-	Got    []string `json:"got"`              // the request's values
-	Reason string   `json:"reason,omitempty"` // for people, unless it matched
+	Result CheckResult `json:"result"`
+	Want   []string    `json:"want"`             // the policy's values
+	Got    []string    `json:"got"`              // the request's values
+	Reason string      `json:"reason,omitempty"` // for people, unless it matched
 }
 
-// A Result is what came of a [Check].
-type Result string
+// An Element is the part of a statement that a [Check] is about.
+type Element string
+
+// The elements, in the order of a statement's checks.
+const (
+	AttachmentElement Element = "attachment" // the policy's AttachedTo
+	PrincipalElement  Element = "principal"
+	ActionElement     Element = "action"
+	ResourceElement   Element = "resource"
+	ConditionElement  Element = "condition"
+)
+
+// A CheckResult is what came of a [Check].
+type CheckResult string
 
 // The results.
 const (
-	Match   Result = "match"
-	NoMatch Result = "no_match"
-	Unknown Result = "unknown" // a value could not be read
+	CheckMatch   CheckResult = "match"
+	CheckNoMatch CheckResult = "no_match"
+	CheckUnknown CheckResult = "unknown" // a value could not be read
 )
 
-var results = [...]Result{no: NoMatch, unknown: Unknown, yes: Match}
+var results = [...]CheckResult{no: CheckNoMatch, unknown: CheckUnknown, yes: CheckMatch}
 
-const (
-	attachmentElement = "attachment"
-	principalElement  = "principal"
-	notPrefix         = "not_"
-
-	maxRepeated = 100
-)
+const maxRepeated = 100
 
 func (s *statement) checks(q *query) []Check {
 	var checks []Check
 	if names := s.policy.names; names != nil {
-		check := newCheck(attachmentElement, truthOf(s.policy.counts(q)), names, q.principal)
+		check := newCheck(AttachmentElement, truthOf(s.policy.counts(q)), names, q.principal)
 		checks = append(checks, check.because(q, "the policy is attached to", show(names, "nobody"), "and not to", showCaller(q)))
 	}
 	if s.principal != &everyone {
-		checks = append(checks, s.principal.check(q, principalElement, truthOf(s.reaches(q)), q.principal))
+		checks = append(checks, s.principal.check(q, PrincipalElement, truthOf(s.reaches(q)), q.principal))
 	} else if !s.reaches(q) {
-		check := newCheck(principalElement, no, nil, q.principal)
+		check := newCheck(PrincipalElement, no, nil, q.principal)
 		checks = append(checks, check.because(q, "it names no principal, so in the resource layer it grants nothing"))
 	}
-	checks = append(checks, s.action.check(q, "action", s.action.match(q, q.actionIn(s.action.view)), []string{q.action}))
-	checks = append(checks, s.resource.check(q, "resource", s.resource.matchResource(q), []string{q.resource}))
+	checks = append(checks, s.action.check(q, ActionElement, s.action.match(q, q.actionIn(s.action.view)), []string{q.action}))
+	checks = append(checks, s.resource.check(q, ResourceElement, s.resource.matchResource(q), []string{q.resource}))
 	for _, c := range s.conditions {
 		checks = append(checks, c.check(q))
 	}
@@ -68,8 +73,8 @@ func (s *statement) checks(q *query) []Check {
 }
 
 // newCheck copies the lists, which belong to the set and to the caller.
-func newCheck(element string, result truth, want, got []string) Check {
-	if element == attachmentElement || element == principalElement {
+func newCheck(element Element, result truth, want, got []string) Check {
+	if element == AttachmentElement || element == PrincipalElement {
 		want = want[:min(len(want), maxRepeated)]
 	}
 	got = got[:min(len(got), maxRepeated)]
@@ -79,34 +84,52 @@ func newCheck(element string, result truth, want, got []string) Check {
 // because gives the reason for no match. That for an unknown is the query's latest.
 func (c Check) because(q *query, reason ...string) Check {
 	switch c.Result {
-	case Unknown:
+	case CheckUnknown:
 		c.Reason = q.doubtText()
-	case NoMatch:
+	case CheckNoMatch:
 		c.Reason = strings.Join(reason, " ")
 	}
 	return c
 }
 
-func (e *element) check(q *query, part string, result truth, got []string) Check {
+func (e *element) check(q *query, part Element, result truth, got []string) Check {
 	check := newCheck(part, result, e.extra.written, got)
-	subject := part + " " + show(got, "")
+	subject := string(part) + " " + show(got, "")
 	if len(got) == 0 {
 		subject = showCaller(q)
 	}
 	if e.not {
-		check.Element = notPrefix + part
+		check.Not = true
 		return check.because(q, subject, "is excepted by", show(e.extra.written, ""))
 	}
-	return check.because(q, subject, "does not match", show(e.extra.written, "everyone"))
+	want := show(e.extra.written, "everyone")
+	if part == ResourceElement {
+		want += e.unresolved(q)
+	}
+	return check.because(q, subject, "does not match", want)
+}
+
+// unresolved points out a variable whose absence makes a name of e match nothing.
+func (e *element) unresolved(q *query) string {
+	for i := range e.names {
+		if tail := &e.names[i].tail; tail.shape == templateShape {
+			for _, v := range tail.slow.template.vars {
+				if v.IfMissing == rule.MatchNothing && q.values(&v.Key).Len() == 0 {
+					return " (" + words.Printable(v.Written) + " is not in the request)"
+				}
+			}
+		}
+	}
+	return ""
 }
 
 func (c *condition) check(q *query) Check {
 	got := c.requestValues(q)
-	check := newCheck("condition", c.holds(q), c.written.Values, got)
+	check := newCheck(ConditionElement, c.holds(q), c.written.Values, got)
 	check.Operator, check.Key = c.written.Operator, c.written.Key
-	key, want := words.Printable(check.Key), show(check.Want, "an empty list")
+	key, want := words.Printable(check.Key), show(check.Want, "an empty list")+c.texts.unresolved(q)
 	switch {
-	case check.Result == Unknown && q.doubtKey == check.Key && len(got) > 0:
+	case check.Result == CheckUnknown && q.doubtKey == check.Key && len(got) > 0:
 		check.Reason = fmt.Sprintf("%s %s %s", key, show(got, ""), q.doubtReason)
 		return check
 	case len(got) == 0:

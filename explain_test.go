@@ -45,6 +45,14 @@ func TestReasons(t *testing.T) {
 	}
 }
 
+func TestReasonsNameAMissingVariable(t *testing.T) {
+	set := setOf(t, awsVersion, `{"Effect": "Allow", "Action": "*", "Resource": "docs/${app:User}",
+		"Condition": {"StringEquals": {"k": "${app:Team}"}}}`)
+	checks := set.Explain(askWith(verdict.Context{"k": "a"})).Statements[0].Checks
+	assert.Equal(t, "resource docs/1 does not match docs/${app:User} (app:User is not in the request)", checks[1].Reason)
+	assert.Equal(t, "k a does not match ${app:Team} (app:Team is not in the request)", checks[2].Reason)
+}
+
 func TestExplanationAsJSON(t *testing.T) {
 	out, err := json.Marshal(setOf(t, alibabaVersion, denyIf(`"Bool": {"k": true}`)).Explain(askWith(verdict.Context{"k": 1})))
 	require.NoError(t, err)

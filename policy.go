@@ -17,7 +17,8 @@ type Policy struct {
 
 	// AttachedTo, unless it is nil, makes the policy count only for a request
 	// that has one of these names in its Principal, compared exactly. An empty
-	// list attaches the policy to nobody.
+	// list attaches the policy to nobody. To build the list with append, start
+	// from an empty one: if nothing is appended to nil, that is everyone.
 	AttachedTo []string
 
 	Version    string     // selects the dialect
@@ -77,6 +78,9 @@ const (
 
 // Dialect returns the dialect that the policy's Version selects, or "".
 func (p *Policy) Dialect() Dialect {
+	if p == nil {
+		return ""
+	}
 	if d := dialect.ByVersion(p.Version); d != nil {
 		return Dialect(d.Name)
 	}

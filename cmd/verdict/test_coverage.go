@@ -63,7 +63,7 @@ func (c *coverage) add(suiteFile string, test verdicttest.Case) {
 func (s *statementCoverage) add(trace verdict.Trace) {
 	s.applied = s.applied || trace.Applied
 	reached := !slices.ContainsFunc(trace.Checks, func(c verdict.Check) bool {
-		return c.Operator == "" && c.Result == verdict.NoMatch
+		return c.Element != verdict.ConditionElement && c.Result == verdict.CheckNoMatch
 	})
 	i := 0
 	for _, check := range trace.Checks {
@@ -74,8 +74,8 @@ func (s *statementCoverage) add(trace verdict.Trace) {
 			s.conditions = append(s.conditions, conditionCoverage{operator: check.Operator, key: check.Key})
 		}
 		condition := &s.conditions[i]
-		condition.wasTrue = condition.wasTrue || reached && check.Result == verdict.Match
-		condition.wasFalse = condition.wasFalse || reached && check.Result == verdict.NoMatch
+		condition.wasTrue = condition.wasTrue || reached && check.Result == verdict.CheckMatch
+		condition.wasFalse = condition.wasFalse || reached && check.Result == verdict.CheckNoMatch
 		i++
 	}
 }
