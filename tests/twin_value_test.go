@@ -127,7 +127,9 @@ type twinInstant = *big.Int
 func (w twin) instant(v twinValue) (twinInstant, bool) {
 	seconds, nanoseconds := new(big.Int), 0
 	if w.cloud == verdict.AWS && submatches(`[0-9]+`, v.text) != nil {
-		seconds.SetString(v.text, 10)
+		if seconds.SetString(v.text, 10); len(seconds.String()) > 18 {
+			return nil, false
+		}
 	} else {
 		t, ok := v.time, !v.time.IsZero()
 		if v.isText {
