@@ -76,19 +76,17 @@ func (a *arena) compileCondition(c *rule.Condition, written Condition) *conditio
 	return out
 }
 
-// typeNames says what a value must be, to complete "cannot be read as".
-var typeNames = [...]string{
-	rule.Text: "text", rule.ARN: "an ARN", rule.Binary: "base64", rule.Number: "a number",
-	rule.Date: "a date", rule.Bool: "a Boolean", rule.Address: "an address", rule.Presence: "a value",
+// cannotRead holds a whole reason for each type, so that giving one allocates nothing.
+var cannotRead = [...]string{
+	rule.Text:     "cannot be read as text",
+	rule.ARN:      "cannot be read as an ARN",
+	rule.Binary:   "cannot be read as base64",
+	rule.Number:   "cannot be read as a number",
+	rule.Date:     "cannot be read as a date",
+	rule.Bool:     "cannot be read as a Boolean",
+	rule.Address:  "cannot be read as an address",
+	rule.Presence: "cannot be read as a value",
 }
-
-// cannotRead holds a reason for each type, so that giving one allocates nothing.
-var cannotRead = func() (reasons [len(typeNames)]string) {
-	for typ, name := range typeNames {
-		reasons[typ] = "cannot be read as " + name
-	}
-	return reasons
-}()
 
 func (c *condition) unreadable(q *query) truth { return q.doubt(c.written.Key, cannotRead[c.typ]) }
 

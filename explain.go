@@ -89,7 +89,8 @@ func (l *Layers) decidedAnonymously(q *query, d Decision) bool {
 	d.Layer = ""
 	for _, p := range l.Resource.parts {
 		for i := range p.statements {
-			if t := p.statements[i].trace(q); t.Applied && t.Origin == d.Origin {
+			s, origin := &p.statements[i], Origin{}
+			if s.setOrigin(&origin); origin == d.Origin && s.appliesWith(s.match(q)) {
 				return false
 			}
 		}
@@ -182,6 +183,11 @@ func (t Trace) String() string {
 	case t.Applied:
 		return head + " applies, since it cannot be ruled out:\n  " + strings.Join(reasons, "; ")
 	}
-	lead := [...]string{"", "the %s matches, but ", "the %s match, but "}[min(len(matched), 2)]
-	return head + " does not apply:\n  " + strings.Replace(lead, "%s", strings.Join(matched, " and "), 1) + strings.Join(reasons, "; ")
+	lead := ""
+	if len(matched) == 1 {
+		lead = "the " + matched[0] + " matches, but "
+	} else if len(matched) > 1 {
+		lead = "the " + strings.Join(matched, " and ") + " match, but "
+	}
+	return head + " does not apply:\n  " + lead + strings.Join(reasons, "; ")
 }

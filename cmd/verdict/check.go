@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
@@ -142,8 +141,7 @@ func (c *checkCall) print(stdout, stderr io.Writer, problems verdict.Problems) e
 	results := slices.DeleteFunc(slices.Clone(problems), isUnchecked)
 	c.in.printProblems(stderr, slices.DeleteFunc(slices.Clone(problems), func(p verdict.Problem) bool { return !isUnchecked(p) }))
 
-	encoder := json.NewEncoder(stdout)
-	encoder.SetEscapeHTML(false)
+	encoder := newJSONEncoder(stdout)
 	encoder.SetIndent("", "  ")
 	switch c.format {
 	case "json":

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/verdict/verdict/internal/words"
 )
@@ -111,7 +112,7 @@ func UnknownVersion(found string) string {
 	for _, d := range All() {
 		known = append(known, fmt.Sprintf("%s for %s", words.Or(words.QuoteAll(d.Versions)), d.Title))
 	}
-	return fmt.Sprintf("%s; want %s", found, words.Some(known))
+	return fmt.Sprintf("%s; want %s", found, strings.Join(known, ", "))
 }
 
 // UnknownMember says that name is not among known, and what would be.

@@ -47,21 +47,14 @@ func Or(items []string) string {
 	return strings.Join(items[:len(items)-1], ", ") + " or " + items[len(items)-1]
 }
 
-// Some joins the first few items with commas, and counts the rest.
-func Some(items []string) string { return some(items, len(items)) }
-
-// SomePlain is Some of [PlainAll], at a cost that does not grow with the list.
+// SomePlain joins the first few of texts, as [PlainAll] shows them, and counts the
+// rest. Its cost does not grow with the list.
 func SomePlain(texts []string) string {
-	return some(PlainAll(texts[:min(len(texts), fewShown+1)]), len(texts))
-}
-
-const fewShown = 4
-
-func some(first []string, total int) string {
-	if total <= fewShown+1 {
-		return strings.Join(first, ", ")
+	const shown = 4
+	if len(texts) <= shown+1 {
+		return strings.Join(PlainAll(texts), ", ")
 	}
-	return fmt.Sprintf("%s and %d more", strings.Join(first[:fewShown], ", "), total-fewShown)
+	return fmt.Sprintf("%s and %d more", strings.Join(PlainAll(texts[:shown]), ", "), len(texts)-shown)
 }
 
 // QuoteAll returns each of texts as [Quote] does.
