@@ -22,7 +22,7 @@ type serveCall struct {
 func newServeCommand() *cobra.Command {
 	c := serveCall{config: server.Config{Listen: "127.0.0.1:8181"}}
 	cmd := &cobra.Command{
-		Use:   "serve --policies DIR [--routes FILE] [--listen ADDR]",
+		Use:   "serve --policies DIR [--routes FILE] [--listen ADDR] [--typed-ids]",
 		Short: "Decide requests for gateways and services over HTTP",
 		Long: `Serve decisions by a folder of policies, which is reloaded when it changes.
 
@@ -34,10 +34,10 @@ Off loopback, AuthZEN is served only with --token-file or --allow-unauthenticate
 
 SIGHUP reloads the policies, the routes, the token and the certificate. SIGTERM
 finishes the requests in flight, and the exit status is then 0.`,
-		Example: `  $ verdict serve --policies examples/deploy/policies --routes examples/deploy/nginx/routes.json &
+		Example: `  $ verdict serve --typed-ids --policies examples/deploy/policies --routes examples/deploy/nginx/routes.json &
   $ curl -H 'Content-Type: application/json' http://127.0.0.1:8181/access/v1/evaluation -d '{
-      "subject": {"type": "user", "id": "user/bob"}, "action": {"name": "docs:Read"},
-      "resource": {"type": "doc", "id": "docs/42"}}'
+      "subject": {"type": "user", "id": "bob"}, "action": {"name": "docs:Read"},
+      "resource": {"type": "docs", "id": "42"}}'
   {"decision":true}`,
 		RunE: c.run,
 	}
@@ -45,6 +45,7 @@ finishes the requests in flight, and the exit status is then 0.`,
 	addSingleFlag(cmd, &c.config.Policies, "policies", "the `DIR` that holds the policies")
 	addSingleFlag(cmd, &c.config.Routes, "routes", "answer a proxy's checks as this JSON `FILE` says")
 	addSingleFlag(cmd, &c.config.Listen, "listen", "the `ADDR` to listen on; port 0 picks a free one")
+	cmd.Flags().BoolVar(&c.config.TypedIDs, "typed-ids", false, "name AuthZEN subjects and resources TYPE/ID, since an id is unique only within its type")
 	addSingleFlag(cmd, &c.config.Token, "token-file", "AuthZEN callers must send the bearer token in `FILE`")
 	cmd.Flags().BoolVar(&c.config.AllowUnauthenticated, "allow-unauthenticated", false, "serve AuthZEN off loopback without a token")
 	addSingleFlag(cmd, &c.config.TLSCert, "tls-cert", "serve HTTPS with the PEM certificate chain in `FILE`")

@@ -11,7 +11,11 @@ import (
 )
 
 func (a API) single(out []byte, r *http.Request, body *jsontree.Node) ([]byte, error) {
-	request, err := question{}.with(body).request()
+	q := question{}.with(body)
+	if q.size() > MaxExpanded {
+		return nil, errExpandsTooFar
+	}
+	request, err := q.request(a.TypedIDs)
 	if err != nil {
 		return nil, err
 	}
@@ -40,7 +44,7 @@ func (a API) batch(out []byte, r *http.Request, body *jsontree.Node) ([]byte, er
 	policies := a.Policies()
 	out = append(out, `{"evaluations":[`...)
 	for i := range list.Items {
-		request, err := defaults.with(&list.Items[i]).request()
+		request, err := defaults.with(&list.Items[i]).request(a.TypedIDs)
 		decision := verdict.Decision{Err: err}
 		if err == nil {
 			decision = policies.Evaluate(request)
@@ -67,15 +71,14 @@ func checkBatch(defaults question, items []jsontree.Node) error {
 			return wrongKind(n.Name, n, jsontree.Object)
 		}
 	}
-	size := 0
+	var size int64
 	for i := range items {
 		if items[i].Kind != jsontree.Object {
 			return wrongKind(fmt.Sprintf("evaluations[%d]", i), &items[i], jsontree.Object)
 		}
-		size += defaults.with(&items[i]).size()
-	}
-	if size > MaxExpanded {
-		return errBatchTooLarge
+		if size += defaults.with(&items[i]).size(); size > MaxExpanded {
+			return errExpandsTooFar
+		}
 	}
 	return nil
 }

@@ -30,8 +30,8 @@ const (
 	MaxDepth  = 32      // lists and objects inside one another
 	MaxBatch  = 1000    // items
 
-	// MaxExpanded bounds a batch with its defaults written out in every item,
-	// which is what the work depends on.
+	// MaxExpanded bounds a call with its dotted keys written out, and a batch's
+	// defaults in every item, which is what the work depends on.
 	MaxExpanded = 8 << 20
 )
 
@@ -39,6 +39,9 @@ const (
 type API struct {
 	// Policies is asked once for each call, so that a batch sees one set.
 	Policies func() verdict.Evaluator
+
+	// TypedIDs names subjects and resources TYPE/ID, and not by their ids alone.
+	TypedIDs bool
 
 	// Record is told of every decision, those on unusable items included.
 	Record func(*http.Request, verdict.Request, verdict.Decision)
@@ -69,7 +72,7 @@ func (e tooLarge) Error() string { return string(e) }
 var (
 	errBodyTooLarge  = tooLarge(fmt.Sprintf("the body is over the limit of %d bytes", MaxBody))
 	errTooManyValues = tooLarge(fmt.Sprintf("the body is over the limit of %d values", MaxValues))
-	errBatchTooLarge = tooLarge(fmt.Sprintf("with its defaults written out in every item, the batch is over the limit of %d bytes", MaxExpanded))
+	errExpandsTooFar = tooLarge(fmt.Sprintf("with its dotted keys and its defaults written out, the call is over the limit of %d bytes", MaxExpanded))
 )
 
 // An answerer appends the answer to a call's body to out.

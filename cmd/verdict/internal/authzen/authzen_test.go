@@ -39,16 +39,16 @@ type call struct {
 	snapshots int
 }
 
-func do(t testing.TB, r *http.Request) *call {
+func do(t testing.TB, r *http.Request) *call { return doWith(t, API{}, policy, r) }
+
+func doWith(t testing.TB, api API, policy string, r *http.Request) *call {
 	parsed, err := verdict.Parse([]byte(policy), verdict.WithName("secret-name.json"))
 	require.NoError(t, err)
 	set, err := verdict.Compile([]*verdict.Policy{parsed})
 	require.NoError(t, err)
 	c := &call{ResponseRecorder: httptest.NewRecorder()}
-	api := API{
-		Policies: func() verdict.Evaluator { c.snapshots++; return set },
-		Record:   func(_ *http.Request, q verdict.Request, _ verdict.Decision) { c.requests = append(c.requests, q) },
-	}
+	api.Policies = func() verdict.Evaluator { c.snapshots++; return set }
+	api.Record = func(_ *http.Request, q verdict.Request, _ verdict.Decision) { c.requests = append(c.requests, q) }
 	map[string]http.HandlerFunc{EvaluationPath: api.Evaluation, EvaluationsPath: api.Evaluations}[r.URL.Path](c, r)
 	assert.NotContains(t, c.Body.String(), "secret-name")
 	if c.Code == http.StatusOK {
@@ -81,7 +81,7 @@ func TestBodyMapsToARequest(t *testing.T) {
 			"subject.type": "user", "subject.id": "u", "resource.type": "doc",
 			"subject.properties.principals": []any{"group/ops"}, "subject.properties.level": "3",
 			"action.properties.soft": "true", "resource.properties.tags": []any{"a", "1.50"},
-			"aws:SourceIp": "192.0.2.1", "none": nil, "nested": nil, "mixed": []any{"a", nil}, "resource.owner": "v",
+			"aws:SourceIp": "192.0.2.1", "none": nil, "nested": nil, "nested.a": "1", "mixed": []any{"a", nil}, "resource.owner": "v",
 		},
 	}}, c.requests)
 
@@ -137,6 +137,7 @@ func TestMalformedCallIsA400ThatSaysWhy(t *testing.T) {
 
 		subject(`"id": "u"`):                         "subject.type is required",
 		subject(`"type": "anonymous"`):               "subject.id is required",
+		subject(`"type": "anonymous", "id": "u"`):    "subject.id must be empty",
 		subject(`"type": "user", "id": 7`):           "subject.id must be a string, not a number",
 		subject(`"type": "user", "id": ""`):          "subject.id must not be empty",
 		subject("\"type\": \"u\", \"id\": \"\xff\""): "UTF-8",
@@ -270,6 +271,7 @@ func TestLimitsAreExact(t *testing.T) {
 func FuzzEvaluations(f *testing.F) {
 	f.Add(object(who, does, yes, `"context": {"risky": [false]}`))
 	f.Add(object(who, does, `"options": {"evaluations_semantic": "deny_on_first_deny"}`, items(object(yes), object())))
+	f.Add(object(who, does, yes, `"context": {"a": {"b": [{}], "c.d": 1}, "A.c": {}}`))
 	f.Fuzz(func(t *testing.T, body string) {
 		c := post(t, EvaluationsPath, body)
 		require.Contains(t, []int{200, 400, 413}, c.Code)

@@ -3,7 +3,6 @@ package authzen
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/verdict/verdict"
@@ -28,95 +27,65 @@ func (q question) members() [4]*jsontree.Node {
 	return [...]*jsontree.Node{q.subject, q.action, q.resource, q.context}
 }
 
-func (q question) size() (bytes int) {
+// size is the length of q in JSON with every dotted key written out.
+func (q question) size() (bytes int64) {
 	for _, n := range q.members() {
 		if n != nil {
-			bytes += n.End - n.Offset
+			bytes += int64(n.End - n.Offset)
 		}
+	}
+	for _, source := range q.keySources(new(reader)) {
+		bytes += repeatedBytes(0, source.members)
 	}
 	return bytes
 }
 
-// The condition keys that do not come from the context are named by their path
-// in the body.
-const (
-	subjectTypeKey  = "subject.type"
-	subjectIDKey    = "subject.id"
-	resourceTypeKey = "resource.type"
+func (q question) keySources(rd *reader) [4]keySource {
+	properties := func(entity *jsontree.Node, prefix string) keySource {
+		return keySource{prefix, rd.optional(member(entity, "properties"), strings.TrimSuffix(prefix, "."), jsontree.Object)}
+	}
+	return [...]keySource{
+		properties(q.subject, subjectPrefix), properties(q.action, actionPrefix), properties(q.resource, resourcePrefix),
+		{members: rd.optional(q.context, "context", jsontree.Object)},
+	}
+}
 
-	subjectPrefix  = "subject.properties."
-	actionPrefix   = "action.properties."
-	resourcePrefix = "resource.properties."
-)
-
-// anonymous is the type of subject that may have an empty id, and so no name.
+// anonymous is the type of a subject that has an empty id, and so no name.
 const anonymous = "anonymous"
 
-func (q question) request() (verdict.Request, error) {
-	var rd reader
+func (q question) request(typedIDs bool) (verdict.Request, error) {
+	rd := reader{typedIDs: typedIDs}
 	subject := rd.required(q.subject, "subject", jsontree.Object)
-	subjectType := rd.text(subject, "type", subjectTypeKey)
+	subjectType := rd.entityType(subject, subjectTypeKey)
 	id := rd.required(member(subject, "id"), subjectIDKey, jsontree.String).Text
-	if id == "" && subjectType != anonymous {
+	switch {
+	case id == "" && subjectType != anonymous:
 		rd.fail(fmt.Errorf("%s must not be empty, unless %s is %q", subjectIDKey, subjectTypeKey, anonymous))
+	case id != "" && subjectType == anonymous:
+		rd.fail(fmt.Errorf("%s must be empty when %s is %q", subjectIDKey, subjectTypeKey, anonymous))
 	}
 	action := rd.required(q.action, "action", jsontree.Object)
 	resource := rd.required(q.resource, "resource", jsontree.Object)
+	resourceType := rd.entityType(resource, resourceTypeKey)
 	request := verdict.Request{
-		Principal: rd.names(id, member(member(subject, "properties"), "principals")),
+		Principal: rd.names(rd.name(subjectType, id), member(member(subject, "properties"), "principals")),
 		Action:    rd.text(action, "name", "action.name"),
-		Resource:  rd.text(resource, "id", "resource.id"),
-		Context:   verdict.Context{subjectTypeKey: subjectType, resourceTypeKey: rd.text(resource, "type", resourceTypeKey)},
+		Resource:  rd.name(resourceType, rd.text(resource, "id", "resource.id")),
+		Context:   verdict.Context{subjectTypeKey: subjectType, resourceTypeKey: resourceType},
 	}
 	if id != "" {
 		request.Context[subjectIDKey] = id
 	}
-	rd.properties(request.Context, subject, subjectPrefix)
-	rd.properties(request.Context, action, actionPrefix)
-	rd.properties(request.Context, resource, resourcePrefix)
-	for _, n := range rd.optional(q.context, "context", jsontree.Object) {
-		if isReserved(n.Name) {
-			rd.fail(fmt.Errorf("context must not set %s, which comes from another part of the request", words.Quote(n.Name)))
-		}
-		request.Context[n.Name] = conditionValue(&n)
-	}
+	sources := q.keySources(&rd)
+	rd.fail(addKeys(request.Context, sources[:]))
 	return request, rd.err
 }
 
-// isReserved ignores case, as AWS and JD Cloud do when they look a key up.
-func isReserved(key string) bool {
-	if !strings.Contains(key, ".") {
-		return false
-	}
-	key = strings.ToLower(key)
-	return key == subjectTypeKey || key == subjectIDKey || key == resourceTypeKey ||
-		slices.ContainsFunc([]string{subjectPrefix, actionPrefix, resourcePrefix}, func(prefix string) bool {
-			return strings.HasPrefix(key, prefix)
-		})
-}
-
-// conditionValue keeps a number as it was written. What a condition cannot use
-// becomes nil, which is unreadable: left out, it could switch a deny off.
-func conditionValue(n *jsontree.Node) any {
-	if n.Kind != jsontree.Array {
-		return scalar(n)
-	}
-	values := make([]any, len(n.Items))
-	for i := range n.Items {
-		values[i] = scalar(&n.Items[i])
-	}
-	return values
-}
-
-func scalar(n *jsontree.Node) any {
-	if n.Kind == jsontree.String || n.Kind == jsontree.Number || n.Kind == jsontree.Bool {
-		return n.Text
-	}
-	return nil
-}
-
 // A reader keeps its first error and goes on, so that request checks only once.
-type reader struct{ err error }
+type reader struct {
+	typedIDs bool
+	err      error
+}
 
 func (rd *reader) fail(err error) {
 	if rd.err == nil {
@@ -154,12 +123,30 @@ func (rd *reader) text(object *jsontree.Node, name, path string) string {
 	return n.Text
 }
 
+// entityType refuses a slash under typed ids, or the type "a/b" with the id "c"
+// would have the name of the type "a" with the id "b/c".
+func (rd *reader) entityType(entity *jsontree.Node, path string) string {
+	text := rd.text(entity, "type", path)
+	if rd.typedIDs && strings.Contains(text, "/") {
+		rd.fail(fmt.Errorf("%s %s must not have a slash, because names are TYPE/ID", path, words.Quote(text)))
+	}
+	return text
+}
+
+// name is what policies call a subject or a resource.
+func (rd *reader) name(entityType, id string) string {
+	if rd.typedIDs && id != "" {
+		return entityType + "/" + id
+	}
+	return id
+}
+
 // names refuses a list that it cannot read whole, because a name that is
 // dropped takes the denies that are attached to it along.
-func (rd *reader) names(id string, further *jsontree.Node) (names []string) {
+func (rd *reader) names(own string, further *jsontree.Node) (names []string) {
 	const path = subjectPrefix + "principals"
-	if id != "" {
-		names = append(names, id)
+	if own != "" {
+		names = append(names, own)
 	}
 	for _, n := range rd.optional(further, path, jsontree.Array) {
 		if n.Kind != jsontree.String || n.Text == "" {
@@ -168,12 +155,6 @@ func (rd *reader) names(id string, further *jsontree.Node) (names []string) {
 		names = append(names, n.Text)
 	}
 	return names
-}
-
-func (rd *reader) properties(into verdict.Context, entity *jsontree.Node, prefix string) {
-	for _, n := range rd.optional(member(entity, "properties"), strings.TrimSuffix(prefix, "."), jsontree.Object) {
-		into[prefix+n.Name] = conditionValue(&n)
-	}
 }
 
 // member returns nil for a null too, which many clients write for a field that

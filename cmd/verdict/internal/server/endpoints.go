@@ -24,7 +24,7 @@ type endpoint struct {
 
 func (s *Server) mount() {
 	get, post := []string{http.MethodGet, http.MethodHead}, []string{http.MethodPost}
-	api := authzen.API{Policies: func() verdict.Evaluator { return s.policies.Set() }, Record: s.recorder(apiAuthZEN)}
+	api := authzen.API{Policies: func() verdict.Evaluator { return s.policies.Set() }, TypedIDs: s.config.TypedIDs, Record: s.recorder(apiAuthZEN)}
 	s.checkLatency = s.metrics.latency.WithLabelValues(apiForwardAuth)
 	s.endpoints = map[string]endpoint{
 		// The socket is open only while there is a good set of policies, so to answer

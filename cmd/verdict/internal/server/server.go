@@ -44,6 +44,9 @@ type Config struct {
 	Listen        string
 	PublicURL     string
 
+	// TypedIDs names the subjects and resources of AuthZEN calls TYPE/ID.
+	TypedIDs bool
+
 	// Files, which Reload reads again.
 	Routes, Token, TLSCert, TLSKey string
 

@@ -153,6 +153,23 @@ func TestTLSWithARenewedCertificate(t *testing.T) {
 	assert.JSONEq(t, `{"decision": true}`, s.do(evaluate, bobReads).body)
 }
 
+func TestEveryFileHasALimit(t *testing.T) {
+	huge := write(t, filepath.Join(t.TempDir(), "huge"), strings.Repeat("x", 1<<20+1))
+	small := write(t, filepath.Join(t.TempDir(), "small"), "x")
+	for flag, set := range map[string]func(*Config){
+		"--routes":     func(c *Config) { c.Routes = huge },
+		"--token-file": func(c *Config) { c.Token = huge },
+		"--tls-cert":   func(c *Config) { c.TLSCert, c.TLSKey = huge, small },
+		"--tls-key":    func(c *Config) { c.TLSCert, c.TLSKey = small, huge },
+	} {
+		c := example(t)
+		set(&c)
+		_, err := New(c)
+		assert.ErrorContains(t, err, flag)
+		assert.ErrorContains(t, err, huge+": the file is too large: the limit is 1048576 bytes", flag)
+	}
+}
+
 // open sends the start of a request, and no more.
 func (s *running) open(text string) *bufio.Reader {
 	conn, err := net.Dial("tcp", s.addr)

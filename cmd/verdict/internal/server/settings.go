@@ -22,7 +22,7 @@ type settings struct {
 func (s *Server) loadSettings() (err error) {
 	c, next := s.config, new(settings)
 	if c.Routes != "" {
-		data, err := readRoutes(c.Reader, c.Routes)
+		data, err := readFile(c.Reader, c.Routes)
 		if err != nil {
 			return fmt.Errorf("--routes: %w", err)
 		}
@@ -36,7 +36,7 @@ func (s *Server) loadSettings() (err error) {
 		}
 	}
 	if c.TLSCert != "" {
-		if next.certificate, err = tls.LoadX509KeyPair(c.TLSCert, c.TLSKey); err != nil {
+		if next.certificate, err = readKeyPair(c.TLSCert, c.TLSKey); err != nil {
 			return fmt.Errorf("--tls-cert and --tls-key: %w", err)
 		}
 	}
@@ -44,7 +44,7 @@ func (s *Server) loadSettings() (err error) {
 	return nil
 }
 
-func readRoutes(r source.Reader, path string) ([]byte, error) {
+func readFile(r source.Reader, path string) ([]byte, error) {
 	in, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -57,8 +57,23 @@ func readRoutes(r source.Reader, path string) ([]byte, error) {
 	return f.Data, nil
 }
 
+// secrets reads tokens, certificates and keys, whatever the flags say of policies.
+var secrets = source.Reader{MaxSize: 1 << 20}
+
+func readKeyPair(certPath, keyPath string) (tls.Certificate, error) {
+	chain, err := readFile(secrets, certPath)
+	if err != nil {
+		return tls.Certificate{}, err
+	}
+	key, err := readFile(secrets, keyPath)
+	if err != nil {
+		return tls.Certificate{}, err
+	}
+	return tls.X509KeyPair(chain, key)
+}
+
 func readToken(path string) ([]byte, error) {
-	data, err := os.ReadFile(path)
+	data, err := readFile(secrets, path)
 	if err != nil {
 		return nil, err
 	}
