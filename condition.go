@@ -88,7 +88,9 @@ var cannotRead = [...]string{
 	rule.Presence: "cannot be read as a value",
 }
 
-func (c *condition) unreadable(q *query) truth { return q.doubt(c.written.Key, cannotRead[c.typ]) }
+func (c *condition) unreadable(q *query) truth {
+	return q.doubt(c.written.Key, UnreadableValue, cannotRead[c.typ])
+}
 
 // holds tests the request's values for the key.
 func (c *condition) holds(q *query) truth {
@@ -108,7 +110,7 @@ func (c *condition) holds(q *query) truth {
 	case c.typ == rule.Presence:
 		return c.holdsOfPresence(q, values)
 	case values.Len() > 1 && c.over == rule.Single:
-		return q.doubt(c.written.Key, "has several values, which needs ForAnyValue or ForAllValues")
+		return q.doubt(c.written.Key, SeveralValues, "has several values, which needs ForAnyValue or ForAllValues")
 	}
 	// Every value passes exactly when not some value fails.
 	every := c.over == rule.Every
@@ -136,7 +138,7 @@ func (c *condition) holdsOfPresence(q *query, values value.List) truth {
 	result := c.ifMissing
 	for i := range values.Len() {
 		switch v := values.At(i); {
-		case v.Kind == value.Unreadable:
+		case v.IsUnreadable():
 			result = c.unreadable(q)
 		case v.Kind != value.Text || v.Text != "" || !c.blankIsMissing:
 			return c.ifFalse

@@ -1,8 +1,10 @@
 package verdict_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
+	"net"
 	"net/netip"
 	"strings"
 	"testing"
@@ -78,6 +80,37 @@ func TestANegatedConditionDeniesHoweverManyStatementsThereAre(t *testing.T) {
 			statements = append(statements, denyIf(fmt.Sprintf(`%q: {"k": "v%d"}`, operator, i)))
 			d := setOf(t, version, strings.Join(statements, ",")).Evaluate(askWith(verdict.Context{"k": "other"}))
 			assert.Equal(t, verdict.ExplicitDeny, d.Outcome, "%d of %s", i+1, operator)
+		}
+	}
+}
+
+func TestTheAddressOfAConnectionIsReadWithoutItsPort(t *testing.T) {
+	peer := netip.MustParseAddrPort("[::ffff:10.1.2.3]:443")
+	const inside, outside = `"IpAddress": {"k": "10.0.0.0/8"}`, `"NotIpAddress": {"k": "192.0.2.0/24"}`
+	for _, v := range []any{
+		peer, net.TCPAddrFromAddrPort(peer), net.UDPAddrFromAddrPort(peer), []netip.AddrPort{peer}, []net.Addr{net.TCPAddrFromAddrPort(peer)},
+	} {
+		assert.True(t, holds(t, alibabaVersion, inside, verdict.Context{"k": v}), "%T", v)
+	}
+	for _, v := range []any{netip.AddrPort{}, (*net.TCPAddr)(nil), &net.TCPAddr{Port: 443}, &net.UnixAddr{Name: "10.1.2.3"}} {
+		assert.False(t, holds(t, alibabaVersion, outside, verdict.Context{"k": v}), "%#v", v)
+	}
+}
+
+func TestAKeyBelowAnObjectIsUnreadable(t *testing.T) {
+	type record struct{ Status string }
+	for _, version := range []string{alibabaVersion, awsVersion} {
+		set := setOf(t, version, allowAll+","+denyIf(`"StringEquals": {"doc.record.status": "archived"}`))
+		for _, object := range []any{
+			map[string]any{"status": "archived"}, verdict.Context{}, record{}, &record{}, []any{"a", map[string]string{}}, []record{{}},
+			json.RawMessage(`{"status": "archived"}`),
+		} {
+			for _, context := range []verdict.Context{{"doc": object}, {"doc.record": object}, {"doc": object, "doc.record.status": "open"}} {
+				assertDeniedWithError(t, set.Evaluate(askWith(context)), verdict.ExplicitDeny, "doc.record.status")
+			}
+		}
+		for _, context := range []verdict.Context{{"doc": nil}, {"doc": "text"}, {"doc": []any{1}}, {"do": record{}}, {"doc.record.status.x": record{}}} {
+			assert.True(t, set.Evaluate(askWith(context)).Allowed(), "%v", context)
 		}
 	}
 }

@@ -1,7 +1,11 @@
 package verdict_test
 
 import (
+	"bytes"
 	"encoding/json"
+	"errors"
+	"io/fs"
+	"os"
 	"strings"
 	"testing"
 
@@ -57,4 +61,21 @@ func roundTrip(t *testing.T, policy *verdict.Policy) *verdict.Policy {
 	require.NoError(t, err)
 	require.Equal(t, string(stored), string(again))
 	return read
+}
+
+func TestPoliciesThatAWSAcceptedAreAccepted(t *testing.T) {
+	data, err := os.ReadFile("../shared/corpus/outside/aws-accepted.jsonl")
+	if errors.Is(err, fs.ErrNotExist) {
+		t.Skip("there is no corpus in ../shared/corpus/outside")
+	}
+	require.NoError(t, err)
+	require.NotEmpty(t, data)
+	for line := range bytes.Lines(data) {
+		var accepted struct {
+			Name   string
+			Policy json.RawMessage
+		}
+		require.NoError(t, json.Unmarshal(line, &accepted))
+		mustCompile(t, mustParse(t, string(accepted.Policy), verdict.WithName(accepted.Name)))
+	}
 }

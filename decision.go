@@ -2,7 +2,10 @@ package verdict
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"log/slog"
+	"slices"
 	"strings"
 
 	"github.com/verdict/verdict/internal/words"
@@ -26,10 +29,17 @@ type Request struct {
 // A Context holds the values of condition keys, the time among them.
 //
 // A value is a string, a Boolean, an integer, a float, a [encoding/json.Number],
-// a [time.Time], a [net/netip.Addr] or a [net.IP]; a named type over one of
-// those; or a slice of them, []any included. An empty slice is a missing key.
-// Anything else is unreadable, and so are NaN, an infinity, a zero time and an
-// invalid address. A time or an address is unreadable as text.
+// a [time.Time] or an address; a named type over one of those; or a slice of
+// them, []any included. An address is a [net/netip.Addr], a [net.IP], or without
+// its port a [net/netip.AddrPort], a [*net.TCPAddr] or a [*net.UDPAddr]. A named
+// type's methods play no part, so [time.Saturday] is 6.
+//
+// An empty slice is a missing key. Anything else is unreadable, and so are NaN,
+// an infinity, a zero time and an invalid address. A time or an address is
+// unreadable as text.
+//
+// A context is flat. If "doc" holds a map or a struct, then "doc.status" is
+// unreadable too, so that no deny on it is passed over.
 type Context map[string]any
 
 // An Evaluator decides requests. [*Set] and [Layers] are Evaluators.
@@ -130,7 +140,7 @@ type Decision struct {
 	// Err is set when input that could not be judged led to a denial: a value
 	// that its operator cannot read (the message names the key), a request
 	// without an action or a resource, a nil set, layers of mixed dialects. It
-	// is nil on every allow.
+	// is nil on every allow. [errors.As] finds a [*DecisionError] in it.
 	Err error
 
 	// Origin is the deciding statement: the first, in input order, of the
@@ -157,16 +167,73 @@ func (d Decision) String() string {
 	return text
 }
 
-// MarshalJSON writes an object with "outcome", the members of the origin that
-// are set, and "error" if there is one.
-func (d Decision) MarshalJSON() ([]byte, error) {
-	flat := struct {
-		Outcome Outcome `json:"outcome"`
-		Origin
-		Error string `json:"error,omitempty"`
-	}{Outcome: d.Outcome, Origin: d.Origin}
+// flatDecision is a decision as JSON has it.
+type flatDecision struct {
+	Outcome Outcome `json:"outcome"`
+	Origin
+	Error string `json:"error,omitempty"`
+	Cause Cause  `json:"cause,omitempty"`
+	Key   string `json:"key,omitempty"`
+}
+
+func (d Decision) flat() flatDecision {
+	flat := flatDecision{Outcome: d.Outcome, Origin: d.Origin}
 	if d.Err != nil {
 		flat.Error = d.Err.Error()
 	}
-	return json.Marshal(flat)
+	if known := (*DecisionError)(nil); errors.As(d.Err, &known) {
+		flat.Cause, flat.Key = known.Cause, known.Key
+	}
+	return flat
 }
+
+// MarshalJSON writes an object with "outcome" and the members of the origin that
+// are set. An error adds "error", and its "cause" and "key" if it has them.
+func (d Decision) MarshalJSON() ([]byte, error) { return json.Marshal(d.flat()) }
+
+// UnmarshalJSON reads what MarshalJSON writes. Any error becomes a [*DecisionError].
+func (d *Decision) UnmarshalJSON(data []byte) error {
+	var flat flatDecision
+	if err := json.Unmarshal(data, &flat); err != nil {
+		return err
+	}
+	*d = Decision{Outcome: flat.Outcome, Origin: flat.Origin}
+	if flat.Error != "" {
+		d.Err = &DecisionError{Key: flat.Key, Cause: flat.Cause, Message: flat.Error}
+	}
+	return nil
+}
+
+// LogValue gives [log/slog] a group with the members that MarshalJSON writes.
+func (d Decision) LogValue() slog.Value {
+	flat := d.flat()
+	return slog.GroupValue(slices.DeleteFunc([]slog.Attr{
+		slog.String("outcome", d.Outcome.String()), slog.String("layer", string(d.Layer)), slog.Int("level", d.Level),
+		slog.String("policy", d.Policy), slog.Int("statement", d.Statement), slog.String("sid", d.Sid), slog.Int("line", d.Line),
+		slog.String("error", flat.Error), slog.String("cause", string(flat.Cause)), slog.String("key", flat.Key),
+	}, func(a slog.Attr) bool { return a.Value.Equal(slog.StringValue("")) || a.Value.Equal(slog.IntValue(0)) })...)
+}
+
+// A DecisionError says which input could not be judged, and why.
+type DecisionError struct {
+	Key     string // the context key, as the policy spells it; empty if the cause is about none
+	Cause   Cause
+	Message string // for people
+}
+
+// Error returns the message.
+func (e *DecisionError) Error() string { return e.Message }
+
+// A Cause is the kind of a [DecisionError]. Its text is stable, for programs.
+type Cause string
+
+// The causes. The first three are about a key.
+const (
+	UnreadableValue Cause = "unreadable-value" // it is not of the operator's type
+	SeveralValues   Cause = "several-values"   // the operator or variable takes one
+	MissingValue    Cause = "missing-value"    // a variable needs one
+	NoAction        Cause = "no-action"
+	NoResource      Cause = "no-resource"
+	NilSet          Cause = "nil-set"
+	MixedDialects   Cause = "mixed-dialects" // among the sets of [Layers]
+)

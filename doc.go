@@ -17,7 +17,12 @@
 // What a dialect does not define is refused when it is parsed or compiled. A
 // request value that an operator cannot read makes its condition unknown: a deny
 // that depends on it applies, an allow does not, and [Decision.Err] names the
-// key. Text in a request is never a pattern. Every zero value denies.
+// key. Text in a request is never a pattern. The zero [Set], [Layers], [Decision]
+// and [Outcome] deny, and the zero [Policy] and [Effect] are refused.
+//
+// Two things that are left out mean "no limit": a nil [Policy.AttachedTo] is every
+// caller, and a nil ceiling in [Layers] is none. A policy's JSON does not hold its
+// attachment, so store that beside it, as the example of [Policy] does.
 //
 // # Many callers and tenants
 //

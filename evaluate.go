@@ -1,8 +1,6 @@
 package verdict
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -39,7 +37,7 @@ type statement struct {
 	sid              string
 }
 
-var errNilSet = errors.New("a set of policies is nil")
+func errNilSet() error { return &DecisionError{Cause: NilSet, Message: "a set of policies is nil"} }
 
 // Union returns a set that decides as one [Compile] of all the policies of sets
 // would. It compiles nothing: its cost, and the added cost of each decision,
@@ -81,7 +79,7 @@ func (s *Set) addDialect(d *dialect.Dialect, mixed bool) {
 // not allocate.
 func (s *Set) Evaluate(r Request) (d Decision) {
 	if s.isBroken() {
-		return Decision{Err: errNilSet}
+		return Decision{Err: errNilSet()}
 	}
 	if err := r.check(); err != nil {
 		return Decision{Err: err}
@@ -219,13 +217,14 @@ func (s *statement) setOrigin(o *Origin) {
 // doubt says why s ended unknown. It matches again, so that a decision that has
 // no use for the cause need not keep it.
 func (s *statement) doubt(q *query) error {
+	tested := ""
 	if s.resource.matchResource(q) != unknown {
 		i := slices.IndexFunc(s.conditions, func(c *condition) bool { return c.holds(q) == unknown })
 		if i >= 0 && s.conditions[i].written.Key != q.doubtKey {
-			return fmt.Errorf("%s, to test %s", q.doubtText(), words.Printable(s.conditions[i].written.Key))
+			tested = ", to test " + words.Printable(s.conditions[i].written.Key)
 		}
 	}
-	return errors.New(q.doubtText())
+	return &DecisionError{Key: q.doubtKey, Cause: q.doubtCause, Message: q.doubtText() + tested}
 }
 
 func (q *query) doubtText() string { return words.Printable(q.doubtKey) + " " + q.doubtReason }

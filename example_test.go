@@ -1,6 +1,7 @@
 package verdict_test
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"log"
@@ -105,4 +106,45 @@ func ExampleLayers() {
 	// Output:
 	// allow by statement 1 (admin) in the identity layer
 	// implicit_deny because the boundary layer allows nothing here
+}
+
+// A policy's JSON is its document alone. Keep its name and attachment beside it.
+func ExamplePolicy() {
+	type row struct {
+		Name       string
+		AttachedTo []string
+		Document   *verdict.Policy
+	}
+	stored := `{"Name": "readers", "AttachedTo": ["alice"],
+		"Document": {"Version": "1", "Statement": {"Effect": "Allow", "Action": "docs:Read", "Resource": "*"}}}`
+
+	var r row
+	if err := json.Unmarshal([]byte(stored), &r); err != nil {
+		log.Fatal(err)
+	}
+	policy := r.Document
+	policy.Name = r.Name
+	policy.AttachedTo = append([]string{}, r.AttachedTo...) // never nil: a lost list is nobody, not everyone
+
+	set, err := verdict.Compile([]*verdict.Policy{policy})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, caller := range []string{"alice", "bob"} {
+		fmt.Println(caller, set.Evaluate(verdict.Request{Principal: []string{caller}, Action: "docs:Read", Resource: "docs/1"}).Outcome)
+	}
+	// Output:
+	// alice allow
+	// bob implicit_deny
+}
+
+func ExampleDecisionError() {
+	var set *verdict.Set // one that failed to load
+	decision := set.Evaluate(verdict.Request{Action: "docs:Read", Resource: "docs/1"})
+
+	var fault *verdict.DecisionError
+	if errors.As(decision.Err, &fault) {
+		fmt.Println(fault.Cause)
+	}
+	// Output: nil-set
 }

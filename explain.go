@@ -13,9 +13,13 @@ import (
 // An Explanation is a decision, and how every statement fared.
 //
 // It quotes the policies, those attached to other callers too. Show it to those
-// who may read them, not to the caller who was refused.
+// who may read them all; for anyone else there is [Set.ExplainForCaller].
 type Explanation struct {
 	Decision Decision `json:"decision"`
+
+	// Step says, for people, which rule of the cloud's order of layers decided. Only
+	// [Layers] sets it.
+	Step string `json:"step,omitempty"`
 
 	// Statements has the deciding statement first, then the others that applied,
 	// then the allows from the nearest miss down, then the denies likewise.
@@ -35,20 +39,43 @@ type Trace struct {
 
 // Explain decides r as [Set.Evaluate] does, and traces every statement. Its cost
 // grows with the size of the set, so it is for people and not for every call.
-func (s *Set) Explain(r Request) Explanation {
+func (s *Set) Explain(r Request) Explanation { return s.explain(r, everything) }
+
+// ExplainForCaller is [Set.Explain] without what is about other callers: policies
+// that are not attached to this one, statements whose principal is someone else,
+// and the other names in an attachment or a principal.
+func (s *Set) ExplainForCaller(r Request) Explanation { return s.explain(r, callersOwn) }
+
+// Explain decides r as [Layers.Evaluate] does, says which step of the cloud's
+// order decided, and traces every statement of every layer. A statement that
+// applies in one layer may be overruled by another.
+func (l Layers) Explain(r Request) Explanation { return l.explain(r, everything) }
+
+// ExplainForCaller is [Layers.Explain] without what is about other callers, as in
+// [Set.ExplainForCaller].
+func (l Layers) ExplainForCaller(r Request) Explanation { return l.explain(r, callersOwn) }
+
+// A scope is the statements that an explanation traces.
+type scope uint8
+
+const (
+	everything scope = iota
+	callersOwn
+)
+
+func (s *Set) explain(r Request, scope scope) Explanation {
 	e := Explanation{Decision: s.Evaluate(r), Statements: []Trace{}}
 	if !s.isBroken() && r.check() == nil {
 		q := newQuery(&r, new(workspace))
-		e.trace(s, &q, Origin{})
+		e.trace(s, &q, Origin{}, scope)
 		e.sort()
 	}
 	return e
 }
 
-// Explain decides r as [Layers.Evaluate] does, and traces every statement of
-// every layer. A statement that applies in one layer may be overruled by another.
-func (l Layers) Explain(r Request) Explanation {
-	e := Explanation{Decision: l.Evaluate(r), Statements: []Trace{}}
+func (l *Layers) explain(r Request, scope scope) Explanation {
+	decision, step := l.decide(&r)
+	e := Explanation{Decision: decision, Step: string(step), Statements: []Trace{}}
 	order, _ := l.order()
 	if order == nil || r.check() != nil {
 		return e
@@ -56,7 +83,7 @@ func (l Layers) Explain(r Request) Explanation {
 	q := newQuery(&r, new(workspace))
 	l.focus(&q, order, l.call(&r), dialect.ControlLayer)
 	for i, set := range l.Control {
-		e.trace(set, &q, Origin{Layer: ControlLayer, Level: i + 1})
+		e.trace(set, &q, Origin{Layer: ControlLayer, Level: i + 1}, scope)
 	}
 	for layer, set := range l.sets() {
 		if set == nil {
@@ -71,9 +98,9 @@ func (l Layers) Explain(r Request) Explanation {
 		}
 		if layerNames[layer] == ResourceLayer && l.decidedAnonymously(&q, e.Decision) {
 			anonymous := anonymousQuery(&r, new(workspace))
-			e.trace(set, &anonymous, Origin{Layer: ResourceLayer})
+			e.trace(set, &anonymous, Origin{Layer: ResourceLayer}, scope)
 		} else {
-			e.trace(set, &q, Origin{Layer: layerNames[layer]})
+			e.trace(set, &q, Origin{Layer: layerNames[layer]}, scope)
 		}
 	}
 	e.sort()
@@ -98,12 +125,31 @@ func (l *Layers) decidedAnonymously(q *query, d Decision) bool {
 	return true
 }
 
-func (e *Explanation) trace(set *Set, q *query, in Origin) {
+func (e *Explanation) trace(set *Set, q *query, in Origin, scope scope) {
 	for _, p := range set.parts {
 		for i := range p.statements {
-			t := p.statements[i].trace(q)
+			s := &p.statements[i]
+			if scope == callersOwn && s.isAboutOthers(q) {
+				continue
+			}
+			t := s.trace(q)
+			if scope == callersOwn {
+				t.hideOtherCallers()
+			}
 			t.Layer, t.Level = in.Layer, in.Level
 			e.Statements = append(e.Statements, t)
+		}
+	}
+}
+
+func (s *statement) isAboutOthers(q *query) bool {
+	return s.policy.names != nil && !s.policy.counts(q) || s.principal != &everyone && !s.reaches(q)
+}
+
+func (t *Trace) hideOtherCallers() {
+	for i := range t.Checks {
+		if c := &t.Checks[i]; c.Element == AttachmentElement || c.Element == PrincipalElement {
+			c.Want = slices.DeleteFunc(c.Want, func(name string) bool { return name != "*" && !slices.Contains(c.Got, name) })
 		}
 	}
 }
@@ -153,10 +199,19 @@ func (t *Trace) distance() (distance int) {
 // shownStatements keeps the text of a large set readable.
 const shownStatements = 10
 
-// String returns the decision, then a line or two for each of the first ten
-// statements.
+// String returns the decision, the step, and a line or two for each of the first
+// ten statements.
 func (e Explanation) String() string {
-	lines := []string{e.Decision.String()}
+	d := e.Decision
+	if d.Outcome == ImplicitDeny && slices.ContainsFunc(e.Statements, func(t Trace) bool {
+		return t.Applied && t.Effect == Allow && t.Layer == d.Layer && t.Level == d.Level
+	}) {
+		d.Origin = Origin{} // that layer does allow something, and the step says why it is not enough
+	}
+	lines := []string{d.String()}
+	if e.Step != "" {
+		lines = append(lines, "  "+e.Step)
+	}
 	for _, t := range e.Statements[:min(len(e.Statements), shownStatements)] {
 		lines = append(lines, "  "+strings.ReplaceAll(t.String(), "\n", "\n  "))
 	}
@@ -166,22 +221,30 @@ func (e Explanation) String() string {
 	return strings.Join(lines, "\n")
 }
 
-// String says whether the statement applied and, on a second line, what failed.
+// String says whether the statement applied and, on a second line, what failed or
+// which key was missing.
 func (t Trace) String() string {
-	var matched, reasons []string
+	var matched, missing, reasons []string
 	for _, c := range t.Checks {
 		if c.Result != CheckMatch {
 			reasons = append(reasons, c.Reason)
-		} else if c.Element == ActionElement || c.Element == ResourceElement {
+			continue
+		}
+		if c.Element == ActionElement || c.Element == ResourceElement {
 			matched = append(matched, string(c.Element))
+		}
+		if c.Reason != "" {
+			missing = append(missing, c.Reason)
 		}
 	}
 	head := fmt.Sprintf("%s %s", strings.ToLower(string(t.Effect)), t.Origin)
 	switch {
-	case t.Applied && reasons == nil:
-		return head + " applies"
+	case t.Applied && reasons != nil:
+		return head + " applies, since it cannot be ruled out:\n  " + strings.Join(append(reasons, missing...), "; ")
+	case t.Applied && missing != nil:
+		return head + " applies:\n  " + strings.Join(missing, "; ")
 	case t.Applied:
-		return head + " applies, since it cannot be ruled out:\n  " + strings.Join(reasons, "; ")
+		return head + " applies"
 	}
 	lead := ""
 	if len(matched) == 1 {

@@ -21,9 +21,11 @@ type Check struct {
 	Key      string  `json:"key,omitempty"`      // of a condition
 
 	Result CheckResult `json:"result"`
-	Want   []string    `json:"want"`             // the policy's values
-	Got    []string    `json:"got"`              // the request's values
-	Reason string      `json:"reason,omitempty"` // for people, unless it matched
+	Want   []string    `json:"want"` // the policy's values
+	Got    []string    `json:"got"`  // the request's values
+
+	// Reason is for people. A match has one only if it is owed to a missing key.
+	Reason string `json:"reason,omitempty"`
 }
 
 // An Element is the part of a statement that a [Check] is about.
@@ -99,14 +101,19 @@ func (e *element) check(q *query, part Element, result truth, got []string) Chec
 		subject = showCaller(q)
 	}
 	if e.not {
-		check.Not = true
+		if check.Not = true; result == yes {
+			check.Reason = e.unresolved(q)
+		}
 		return check.because(q, subject, "is excepted by", show(e.extra.written, ""))
 	}
-	want := show(e.extra.written, "everyone")
-	if part == ResourceElement {
-		want += e.unresolved(q)
+	return check.because(q, subject, "does not match", show(e.extra.written, "everyone")+aside(e.unresolved(q)))
+}
+
+func aside(remark string) string {
+	if remark == "" {
+		return ""
 	}
-	return check.because(q, subject, "does not match", want)
+	return " (" + remark + ")"
 }
 
 // unresolved points out a variable whose absence makes a name of e match nothing.
@@ -115,7 +122,7 @@ func (e *element) unresolved(q *query) string {
 		if tail := &e.names[i].tail; tail.shape == templateShape {
 			for _, v := range tail.slow.template.vars {
 				if v.IfMissing == rule.MatchNothing && q.values(&v.Key).Len() == 0 {
-					return " (" + words.Printable(v.Written) + " is not in the request)"
+					return words.Printable(v.Written) + " is not in the request"
 				}
 			}
 		}
@@ -127,8 +134,14 @@ func (c *condition) check(q *query) Check {
 	got := c.requestValues(q)
 	check := newCheck(ConditionElement, c.holds(q), c.written.Values, got)
 	check.Operator, check.Key = c.written.Operator, c.written.Key
-	key, want := words.Printable(check.Key), show(check.Want, "an empty list")+c.texts.unresolved(q)
+	key, want := words.Printable(check.Key), show(check.Want, "an empty list")+aside(c.texts.unresolved(q))
 	switch {
+	case check.Result == CheckMatch && len(got) == 0:
+		check.Reason = fmt.Sprintf("%s is not in the request%s, and %s holds without it", key, q.otherSpelling(&c.key), check.Operator)
+		return check
+	case check.Result == CheckMatch && c.negated:
+		check.Reason = c.texts.unresolved(q)
+		return check
 	case check.Result == CheckUnknown && q.doubtKey == check.Key && len(got) > 0:
 		check.Reason = fmt.Sprintf("%s %s %s", key, show(got, ""), q.doubtReason)
 		return check

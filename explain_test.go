@@ -57,7 +57,8 @@ func TestExplanationAsJSON(t *testing.T) {
 	out, err := json.Marshal(setOf(t, alibabaVersion, denyIf(`"Bool": {"k": true}`)).Explain(askWith(verdict.Context{"k": 1})))
 	require.NoError(t, err)
 	assert.JSONEq(t, `{
-		"decision": {"outcome": "explicit_deny", "statement": 1, "line": 1, "error": "k cannot be read as a Boolean"},
+		"decision": {"outcome": "explicit_deny", "statement": 1, "line": 1, "error": "k cannot be read as a Boolean",
+			"cause": "unreadable-value", "key": "k"},
 		"statements": [{"statement": 1, "line": 1, "effect": "Deny", "applied": true, "checks": [
 			{"element": "action", "result": "match", "want": ["*"], "got": ["docs:Read"]},
 			{"element": "resource", "result": "match", "want": ["*"], "got": ["docs/1"]},
@@ -71,4 +72,37 @@ func TestALongExplanationIsCutShortOnlyAsText(t *testing.T) {
 	require.Len(t, e.Statements, 30)
 	assert.Equal(t, 30, e.Statements[0].Statement, "the deciding statement leads")
 	assert.True(t, strings.HasSuffix(e.String(), "and 20 more"))
+}
+
+func TestADenyThatAppliesForAMissingKeyNamesIt(t *testing.T) {
+	for statement, want := range map[string]string{
+		denyIf(`"NotIpAddress": {"aws:SourceIp": "10.0.0.0/8"}`):             "aws:SourceIp is not in the request, and NotIpAddress holds without it",
+		denyIf(`"StringNotEquals": {"k": "${app:Team}"}`):                    "app:Team is not in the request",
+		`{"Effect": "Deny", "Action": "*", "NotResource": "docs/${app:Me}"}`: "app:Me is not in the request",
+	} {
+		e := setOf(t, awsVersion, statement).Explain(askWith(verdict.Context{"k": "a"}))
+		assert.Equal(t, "deny statement 1 (line 1) applies:\n  "+want, e.Statements[0].String())
+	}
+}
+
+func TestExplainForCallerSaysNothingOfOthers(t *testing.T) {
+	attach := func(statements string, names ...string) *verdict.Policy {
+		p := mustParse(t, document(alibabaVersion, statements))
+		p.AttachedTo = names
+		return p
+	}
+	set := mustCompile(t,
+		attach(`{"Effect": "Allow", "Action": "secret:*", "Resource": "*"}`, "secret-bob"),
+		attach(`{"Effect": "Allow", "Action": "docs:Write", "Resource": "*"}`, "alice", "secret-carol"),
+		attach(allowTo(`"secret-dan"`)+","+allowTo(`["alice", "secret-eve"]`)))
+	for _, e := range []verdict.Explanation{
+		set.ExplainForCaller(signed), verdict.Layers{Resource: set, SameAccount: true}.ExplainForCaller(signed),
+	} {
+		assert.True(t, e.Decision.Allowed())
+		assert.Len(t, e.Statements, 2)
+		out, err := json.Marshal(e)
+		require.NoError(t, err)
+		assert.NotContains(t, string(out), "secret")
+	}
+	assert.Len(t, set.Explain(signed).Statements, 4)
 }

@@ -1,8 +1,6 @@
 package verdict
 
 import (
-	"errors"
-
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/rule"
 )
@@ -16,15 +14,16 @@ import (
 type Layers struct {
 	Identity *Set // of the caller, its groups and its role
 
-	// Resource is the policy of a bucket, or the trust policy of a role. An allow
-	// in it that names no principal grants nothing.
+	// Resource is the policy of a bucket or a key, or the trust policy of a role.
+	// An allow in it that names no principal grants nothing.
 	Resource *Set
 
 	Boundary *Set // a ceiling on the caller
 	Session  *Set // a ceiling on one session
 
-	// Control has the organisation's ceiling for each level, root first. A nil
-	// level denies with an error.
+	// Control has the organisation's ceiling for each level, root first, and
+	// then any other ceilings, such as AWS's resource control and endpoint
+	// policies. A nil level denies with an error.
 	Control []*Set
 
 	// SameAccount says that the caller and the resource belong to one account.
@@ -32,33 +31,35 @@ type Layers struct {
 	SameAccount bool
 }
 
-var (
-	errMixedDialects = errors.New("the layers hold policies of more than one dialect")
-
-	layerNames = [dialect.LayerCount]Layer{
-		dialect.ControlLayer: ControlLayer, dialect.IdentityLayer: IdentityLayer, dialect.ResourceLayer: ResourceLayer,
-		dialect.BoundaryLayer: BoundaryLayer, dialect.SessionLayer: SessionLayer,
-	}
-)
+var layerNames = [dialect.LayerCount]Layer{
+	dialect.ControlLayer: ControlLayer, dialect.IdentityLayer: IdentityLayer, dialect.ResourceLayer: ResourceLayer,
+	dialect.BoundaryLayer: BoundaryLayer, dialect.SessionLayer: SessionLayer,
+}
 
 // Evaluate decides r. The decision names the layer that decided, also when it is
 // an implicit deny. It costs about one [Set.Evaluate] for each set, and on an
 // ordinary request it does not allocate.
 func (l Layers) Evaluate(r Request) Decision {
+	d, _ := l.decide(&r)
+	return d
+}
+
+// decide also returns the step of the cloud's order that decided.
+func (l *Layers) decide(r *Request) (Decision, dialect.Step) {
 	order, err := l.order()
 	if err == nil {
 		err = r.check()
 	}
 	if err != nil {
-		return Decision{Err: err}
+		return Decision{Err: err}, ""
 	}
 	if order == nil { // there are no policies at all
-		return Decision{Origin: Origin{Layer: IdentityLayer}}
+		return Decision{Origin: Origin{Layer: IdentityLayer}}, ""
 	}
 
 	var space workspace
-	q := newQuery(&r, &space)
-	facts := dialect.Facts{Call: l.call(&r)}
+	q := newQuery(r, &space)
+	facts := dialect.Facts{Call: l.call(r)}
 	var found [dialect.LayerCount]findings
 	for layer, set := range l.sets() {
 		if set != nil {
@@ -81,9 +82,12 @@ func (l Layers) Evaluate(r Request) Decision {
 		decision.Level = level
 	}
 	if ruling.OrAnonymous {
-		return l.orAnonymous(r, decision)
+		decision = l.orAnonymous(r, decision)
+		if decision.Outcome != ImplicitDeny && len(r.Principal) > 0 {
+			return decision, dialect.OpenToAnyone
+		}
 	}
-	return decision
+	return decision, ruling.Step
 }
 
 // sets returns the set of each layer but control.
@@ -95,7 +99,7 @@ func (l *Layers) sets() [dialect.LayerCount]*Set {
 }
 
 func (l *Layers) call(r *Request) dialect.Call {
-	return dialect.Call{Principal: r.Principal, Action: r.Action, CrossAccount: !l.SameAccount}
+	return dialect.Call{Principal: r.Principal, Action: r.Action, Resource: r.Resource, CrossAccount: !l.SameAccount}
 }
 
 // order returns how the layers' one dialect combines them; nil if all are empty.
@@ -109,15 +113,15 @@ func (l *Layers) order() (*dialect.Layers, error) {
 	}
 	for _, set := range l.Control {
 		if set.isBroken() {
-			return nil, errNilSet
+			return nil, errNilSet()
 		}
 		all.addDialect(set.dialect, set.mixed)
 	}
 	switch {
 	case all.broken:
-		return nil, errNilSet
+		return nil, errNilSet()
 	case all.mixed:
-		return nil, errMixedDialects
+		return nil, &DecisionError{Cause: MixedDialects, Message: "the layers hold policies of more than one dialect"}
 	case all.dialect == nil:
 		return nil, nil
 	}
@@ -129,9 +133,7 @@ func (l *Layers) focus(q *query, order *dialect.Layers, call dialect.Call, layer
 	q.spareNobody = order.BoundarySparesNobody && l.Boundary != nil
 	q.allowVia, q.denyVia, q.wantGrant = rule.Plain, rule.Plain, layer == dialect.ResourceLayer
 	if layer == dialect.ResourceLayer {
-		if order.ResourceVia != nil {
-			q.denyVia = order.ResourceVia(call)
-		}
+		q.denyVia = order.ResourceVia(call)
 		q.allowVia = q.denyVia &^ rule.Unnamed
 	}
 }
@@ -187,12 +189,12 @@ func (l *Layers) decision(q *query, ruling dialect.Ruling, found *[dialect.Layer
 
 // orAnonymous returns what the resource layer says to a caller without names,
 // or signed if it says nothing.
-func (l *Layers) orAnonymous(r Request, signed Decision) Decision {
+func (l *Layers) orAnonymous(r *Request, signed Decision) Decision {
 	if l.Resource == nil {
 		return signed
 	}
 	var space workspace
-	q := anonymousQuery(&r, &space)
+	q := anonymousQuery(r, &space)
 	found := l.Resource.judge(&q)
 	decision := Decision{Origin: Origin{Layer: ResourceLayer}}
 	found.decide(&q, &decision)

@@ -162,3 +162,69 @@ func TestAGrantThatDoesNotCountNeverReachesTheCeilings(t *testing.T) {
 	d := layers.Evaluate(askAs("arn:aws:iam::111111111111:user/al"))
 	assert.Equal(t, "implicit_deny because the resource layer allows nothing here", d.String())
 }
+
+func TestATrustOrKeyPolicyMustItselfAllow(t *testing.T) {
+	const role, key = "arn:aws:iam::111111111111:role/ops", "arn:aws:kms:us-east-1:111111111111:key/k"
+	admin, others := setOf(t, awsVersion, allowAll), setOf(t, awsVersion, allowTo(`{"AWS": "arn:aws:iam::111111111111:user/bo"}`))
+	for _, tt := range []struct {
+		action, resource string
+		needsConsent     bool
+	}{
+		{"sts:AssumeRole", role, true}, {"STS:assumerolewithsaml", role, true}, {"sts:TagSession", role, true},
+		{"sts:SetSourceIdentity", role, true}, {"sts:SetContext", role, true}, {"KMS:Decrypt", key, true},
+		{"sts:GetCallerIdentity", role, false}, {"iam:GetRole", role, false}, {"kms:ListKeys", "*", false},
+		{"kms:CreateAlias", "arn:aws:kms:us-east-1:111111111111:alias/key/k", false}, {"s3:GetObject", "arn:aws:s3:::key/k", false},
+	} {
+		r := verdict.Request{Principal: []string{"arn:aws:iam::111111111111:user/al"}, Action: tt.action, Resource: tt.resource}
+		for _, resource := range []*verdict.Set{others, verdict.Union()} {
+			d := verdict.Layers{Identity: admin, Resource: resource, SameAccount: true}.Evaluate(r)
+			assert.Equal(t, !tt.needsConsent, d.Allowed(), "%s on %s: %s", tt.action, tt.resource, d)
+		}
+		assert.True(t, verdict.Layers{Identity: admin, SameAccount: true}.Evaluate(r).Allowed(), "only the caller's side is given")
+	}
+}
+
+func TestResourceControlAndEndpointPoliciesAreLevelsOfControl(t *testing.T) {
+	open := setOf(t, awsVersion, allowAll)
+	resourceControl := setOf(t, awsVersion, allowTo(`"*"`)+`, {"Effect": "Deny", "Principal": "*", "Action": "*", "Resource": "*",
+		"Condition": {"StringNotEquals": {"aws:PrincipalOrgID": "o-1"}}}`)
+	endpoint := setOf(t, awsVersion, allowTo(`{"AWS": "111111111111"}`))
+	layers := verdict.Layers{Identity: open, Resource: setOf(t, awsVersion, allowTo(`"*"`)), Control: []*verdict.Set{open, resourceControl, endpoint}}
+	for _, tt := range []struct{ account, organisation, want string }{
+		{"111111111111", "o-1", "allow by statement 1 (line 1) in the identity layer"},
+		{"111111111111", "o-2", "explicit_deny by statement 2 (line 1) in level 2 of the control layer"},
+		{"222222222222", "o-1", "implicit_deny because level 3 of the control layer allows nothing here"},
+	} {
+		r := askAs("arn:aws:iam::" + tt.account + ":user/al")
+		r.Context = verdict.Context{"aws:PrincipalOrgID": tt.organisation}
+		assert.Equal(t, tt.want, layers.Evaluate(r).String())
+	}
+}
+
+func TestExplainStatesTheStepThatDecided(t *testing.T) {
+	r, open := askAs("arn:aws:iam::111111111111:user/al"), setOf(t, awsVersion, allowAll)
+	assert.Equal(t, `implicit_deny
+  the resource layer grants to the account, so the identity layer must allow too
+  allow statement 1 (line 1) in the resource layer applies`,
+		verdict.Layers{Resource: setOf(t, awsVersion, allowTo(`{"AWS": "111111111111"}`)), SameAccount: true}.Explain(r).String())
+	assert.Contains(t, verdict.Layers{Identity: open, Boundary: verdict.Union(), SameAccount: true}.Explain(r).Step, "boundary layer is a ceiling")
+	for _, version := range everyVersion {
+		assert.Contains(t, verdict.Layers{Identity: setOf(t, version, allowAll)}.Explain(r).String(), "SameAccount", version)
+	}
+	public := setOf(t, tencentVersion, allowTo(`{"qcs": "qcs::cam::anyone:anyone"}`))
+	assert.Contains(t, verdict.Layers{Resource: public}.Explain(r).Step, "gives to anyone")
+}
+
+func TestARequestThroughLayersStaysOnTheCallersStack(t *testing.T) {
+	skipIfPoolsLeak(t)
+	set := setOf(t, alibabaVersion, allowIf(`"IpAddress": {"acs:SourceIp": "10.0.0.0/8"}`))
+	allowed := false
+	allocations := testing.AllocsPerRun(20, func() {
+		allowed = verdict.Layers{Identity: set, Control: []*verdict.Set{set}, SameAccount: true}.Evaluate(verdict.Request{
+			Principal: []string{"alice", "ops"}, Action: "docs:Read", Resource: "docs/1",
+			Context: verdict.Context{"acs:SourceIp": "10.1.2.3", "acs:MFAPresent": true},
+		}).Allowed()
+	})
+	assert.True(t, allowed)
+	assert.Zero(t, allocations)
+}

@@ -42,7 +42,20 @@ func (p *parser) version(root *jsontree.Node) string {
 	return ""
 }
 
+// otherFiles are the files that people give in place of a policy, by a member
+// that only they have.
+var otherFiles = []struct{ member, what string }{
+	{"cases", `a test suite, not a policy; run it with "verdict test"`},
+	{"routes", `a routes file, not a policy; give it to "verdict serve --routes"`},
+}
+
 func (p *parser) noVersion(root *jsontree.Node) {
+	for _, other := range otherFiles {
+		if memberOf(root, other.member, value.EqualFold) != nil && memberOf(root, string(dialect.Statements), value.EqualFold) == nil {
+			p.add(root, dialect.CodeMissingMember, "this is "+other.what)
+			return
+		}
+	}
 	p.add(root, dialect.CodeMissingMember, dialect.UnknownVersion(`the policy has no "Version"`))
 	for i := 0; i < len(root.Items) && !p.isFull(); i++ {
 		if _, ok := words.Closest(root.Items[i].Name, []string{string(dialect.Version)}); ok {

@@ -157,3 +157,16 @@ func TestUnmarshalIsStrictAndKeepsTheAttachment(t *testing.T) {
 	assert.Equal(t, []string{"alice"}, policy.AttachedTo)
 	assert.Len(t, policy.Statements, 1)
 }
+
+func TestAThingInTheWrongPlaceIsCalledWhatItIs(t *testing.T) {
+	for text, want := range map[string]string{
+		document(alibabaVersion, allowIf(`"acs:SourceIp": "10.0.0.0/8"`)):           `a condition key; put it under an operator, as in {"StringEquals": {"acs:SourceIp": ...}}`,
+		document(tencentVersion, allowIf(`"qcs:ip": {"ip_equal": "10.0.0.0/8"}`)):   `a condition key; put it under an operator, as in {"string_equal": {"qcs:ip": ...}}`,
+		document(awsVersion, allowIf(`"ForEachAndEvery:StringEquals": {"k": "v"}`)): "BASE",
+		`{"name": "n", "policies": [], "cases": []}`:                                "a test suite, not a policy",
+		`{"routes": []}`: "a routes file, not a policy",
+	} {
+		_, err := verdict.Parse([]byte(text))
+		assert.ErrorContains(t, err, want)
+	}
+}

@@ -10,7 +10,8 @@ import (
 // may build or change one, and [Compile] checks it as strictly as [Parse] does.
 //
 // Its JSON form is the document itself. A round trip keeps the meaning, but not
-// Name, AttachedTo or positions.
+// Name, AttachedTo or positions: a policy that is read back is attached to
+// everyone until you say otherwise.
 type Policy struct {
 	// Name identifies the policy in decisions and messages.
 	Name string

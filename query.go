@@ -1,7 +1,6 @@
 package verdict
 
 import (
-	"errors"
 	"strings"
 
 	"github.com/verdict/verdict/internal/rule"
@@ -47,6 +46,7 @@ type workspace struct {
 
 	// The cause of the latest unknown.
 	doubtKey, doubtReason string
+	doubtCause            Cause
 }
 
 type foldedKey struct {
@@ -54,18 +54,13 @@ type foldedKey struct {
 	values value.List
 }
 
-var (
-	errNoAction   = errors.New("the request has no action")
-	errNoResource = errors.New(`the request has no resource; a call without one asks about "*"`)
-)
-
 // check refuses a request that a pattern such as * would match by accident.
 func (r *Request) check() error {
 	switch {
 	case r.Action == "":
-		return errNoAction
+		return &DecisionError{Cause: NoAction, Message: "the request has no action"}
 	case r.Resource == "":
-		return errNoResource
+		return &DecisionError{Cause: NoResource, Message: `the request has no resource; a call without one asks about "*"`}
 	}
 	return nil
 }
@@ -123,10 +118,19 @@ func (q *query) text(source rule.Source) string {
 
 // values returns the values of a context key.
 func (q *query) values(key *rule.Key) value.List {
-	if key.Fold {
-		return q.foldedValues(key.Name)
+	for dot := strings.LastIndexByte(key.Name, '.'); dot >= 0; dot = strings.LastIndexByte(key.Name[:dot], '.') {
+		if q.valuesOf(key.Name[:dot], key.Fold).HasObject() {
+			return value.ListOf(nil)
+		}
 	}
-	if entry, ok := q.context[key.Name]; ok {
+	return q.valuesOf(key.Name, key.Fold)
+}
+
+func (q *query) valuesOf(name string, fold bool) value.List {
+	if fold {
+		return q.foldedValues(name)
+	}
+	if entry, ok := q.context[name]; ok {
 		return value.ListOf(entry)
 	}
 	return value.List{}
@@ -169,7 +173,7 @@ func (q *query) foldAll() map[string]value.List {
 }
 
 // doubt notes why a result is unknown.
-func (q *query) doubt(key, reason string) truth {
-	q.doubtKey, q.doubtReason = key, reason
+func (q *query) doubt(key string, cause Cause, reason string) truth {
+	q.doubtKey, q.doubtCause, q.doubtReason = key, cause, reason
 	return unknown
 }

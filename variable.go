@@ -92,13 +92,13 @@ func (q *query) appendVariable(out *scratch.Buffer, v *rule.Variable) truth {
 	name := cmp.Or(v.Written, v.Key.Name)
 	values, start := q.values(&v.Key), len(out.Bytes)
 	if values.Len() > 1 {
-		return q.doubt(name, "has several values, but a variable needs one")
+		return q.doubt(name, SeveralValues, "has several values, but a variable needs one")
 	}
 	if values.Len() == 1 {
 		only, ok := values.At(0), false
 		// Bytes that are not UTF-8 could pass for wildcards.
 		if out.Bytes, ok = only.AppendText(out.Bytes); !ok || !utf8.Valid(out.Bytes[start:]) {
-			return q.doubt(name, "cannot be read as text for a variable")
+			return q.doubt(name, UnreadableValue, "cannot be read as text for a variable")
 		}
 		if len(out.Bytes) > start || !v.BlankIsMissing {
 			return yes
@@ -111,5 +111,5 @@ func (q *query) appendVariable(out *scratch.Buffer, v *rule.Variable) truth {
 	case rule.MatchNothing:
 		return no
 	}
-	return q.doubt(name, "has no value in the request, but the policy needs one")
+	return q.doubt(name, MissingValue, "has no value in the request, but the policy needs one")
 }

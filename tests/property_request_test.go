@@ -53,6 +53,10 @@ func (d drawer) witness() witness {
 	if d.oneIn(8) {
 		w.resource = d.fill(oneFrom(d, []string{"docs/<P>", "<P>", "*"}), w)
 	}
+	if d.cloud == verdict.AWS && d.oneIn(6) { // calls that need the resource's consent, and ones like them
+		w.action = oneFrom(d, []string{"kms:Decrypt", "KMS:Sign", "sts:AssumeRoleWithSAML", "sts:tagSession", "sts:SetContext", "sts:GetSessionToken"})
+		w.resource = d.fill("arn:aws:kms:eu:<A>:"+oneFrom(d, []string{"key/<W>", "key/<W>", "alias/<W>"}), w)
+	}
 	for _, key := range slices.Sorted(maps.Keys(drawnKeys)) {
 		w.context[key] = d.valueOf(drawnKeys[key], w)
 	}
@@ -157,7 +161,8 @@ func (d drawer) typed(text string) any {
 		forms = append(forms, t, namedTime(t), []time.Time{t})
 	}
 	if address, err := netip.ParseAddr(text); err == nil {
-		forms = append(forms, address, namedAddress(address), net.IP(address.AsSlice()), []net.IP{net.ParseIP(text)})
+		forms = append(forms, address, namedAddress(address), net.IP(address.AsSlice()), []net.IP{net.ParseIP(text)},
+			netip.AddrPortFrom(address, 443), &net.TCPAddr{IP: address.AsSlice(), Port: 443})
 	}
 	return oneFrom(d, forms)
 }
@@ -168,6 +173,11 @@ func (d drawer) disturb(context verdict.Context, key, text, other string) {
 		nil, nil, map[string]any{}, []byte(text), math.NaN(), math.Inf(1), time.Time{}, netip.Addr{}, net.IP{1},
 		time.Unix(1935619200, 0), netip.IPv6Loopback(), oneFrom(d, drawnNonsense), oneFrom(d, drawnNonsense),
 	})
+	if above, _, dotted := strings.Cut(key, "."); dotted && d.oneIn(2) {
+		context[oneFrom(d, []string{above, above, strings.ToUpper(above)})] = oneFrom(d, []any{
+			nil, text, map[string]string{"owner": text}, []any{text, map[string]any{}}, []map[string]any{{}}, struct{ Owner string }{text},
+		})
+	}
 	switch d.IntN(10) {
 	case 0:
 		delete(context, key)

@@ -157,6 +157,7 @@ var (
 
 	// drawnKeys gives the type of each context key.
 	drawnKeys = map[string]string{
-		"team": "text", "app:Tag/Env": "text", "size": "number", "now": "date", "mfa": "bool", "ip": "ip", "source": "arn", "blob": "binary",
+		"team": "text", "app:Tag/Env": "text", "doc.meta.Owner": "text",
+		"size": "number", "now": "date", "mfa": "bool", "ip": "ip", "source": "arn", "blob": "binary",
 	}
 )

@@ -126,8 +126,16 @@ func (w twin) awsLayers(l twinLayers) verdict.Outcome {
 		return verdict.ImplicitDeny
 	case !l.SameAccount:
 		return allowedWhen(grants != 0 && identity.allows() && w.allAllow(l.ceilings()))
+	case l.Resource != nil && grants == 0 && w.needsConsent():
+		return verdict.ImplicitDeny
 	case grants&reachesDirectly != 0:
 		return verdict.Allowed
 	}
 	return allowedWhen((identity.allows() || grants&reachesByRole != 0) && w.allAllow(l.ceilings()))
+}
+
+func (w twin) needsConsent() bool {
+	action := asciiLower(w.Action)
+	return submatches(`sts:(assumerole.*|tagsession|setsourceidentity|setcontext)`, action) != nil ||
+		submatches(`kms:.*`, action) != nil && submatches(`arn:.*:key/.*`, w.Resource) != nil
 }

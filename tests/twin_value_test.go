@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/netip"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -35,8 +36,17 @@ func (w twin) values(key string) (values []twinValue) {
 		return []twinValue{textValue(w.Resource)}
 	}
 	anyCase := w.cloud == verdict.AWS || w.cloud == verdict.JDCloud
+	if anyCase {
+		key = asciiLower(key)
+	}
 	for name, value := range w.Context {
-		if name != key && (!anyCase || asciiLower(name) != asciiLower(key)) {
+		if anyCase {
+			name = asciiLower(name)
+		}
+		if strings.HasPrefix(key, name+".") && holdsAnObject(value) {
+			return []twinValue{{}}
+		}
+		if name != key {
 			continue
 		}
 		list := reflect.ValueOf(value)
@@ -51,6 +61,17 @@ func (w twin) values(key string) (values []twinValue) {
 	return values
 }
 
+// holdsAnObject knows the objects that requests are drawn with.
+func holdsAnObject(value any) bool {
+	switch value := value.(type) {
+	case map[string]any, map[string]string, []map[string]any, struct{ Owner string }, []byte:
+		return true
+	case []any:
+		return slices.ContainsFunc(value, holdsAnObject)
+	}
+	return false
+}
+
 func twinValueOf(value any) twinValue {
 	switch value := value.(type) {
 	case namedTime:
@@ -63,6 +84,10 @@ func twinValueOf(value any) twinValue {
 		}
 	case netip.Addr:
 		return twinValue{address: value}
+	case netip.AddrPort:
+		return twinValue{address: value.Addr()}
+	case *net.TCPAddr:
+		return twinValueOf(value.IP)
 	case net.IP:
 		address, _ := netip.AddrFromSlice(value)
 		return twinValue{address: address}

@@ -28,7 +28,7 @@ var alibaba = Dialect{
 	starBlocks:    true,
 	requestKeys:   map[string]rule.Source{"Action": rule.FromAction, "Resource": rule.FromResource},
 
-	Layers: Layers{Decide: alibabaLayers, ControlIsGates: true},
+	Layers: Layers{order: alibabaOrder, ControlIsGates: true},
 }
 
 // alibabaResource matches field by field, so that a * for the region or the
@@ -67,7 +67,7 @@ func alibabaPrincipal(key, entry string, into *rule.Element) error {
 	return nil
 }
 
-func alibabaLayers(f Facts) Ruling {
+func alibabaLayers(f *Facts) Ruling {
 	// 1 to 3. The first gate that does not allow ends it, with its own result.
 	if ruling, ok := f.stoppedBy(ControlLayer, SessionLayer, BoundaryLayer); ok {
 		return ruling
@@ -80,13 +80,13 @@ func alibabaLayers(f Facts) Ruling {
 	assumesRole := value.EqualFold(f.Action, "sts:AssumeRole")
 	switch {
 	case assumesRole && len(f.Principal) > 0 && !slices.ContainsFunc(f.Principal, hasIdentityPolicies):
-		return f.byResource(anyGrant)
+		return f.byResource(anyGrant, trustAlone)
 	case assumesRole:
-		return f.byBoth()
+		return f.byBoth(takesARole)
 	case f.CrossAccount && hasPrefixFold(f.Action, "oss:"):
-		return f.byResource(anyGrant)
+		return f.byResource(anyGrant, "the request crosses accounts (SameAccount is not set), so for OSS the resource layer alone can allow")
 	case f.CrossAccount:
-		return f.byBoth()
+		return f.byBoth(acrossAccounts)
 	}
 	return f.byEither(anyGrant)
 }

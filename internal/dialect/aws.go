@@ -36,7 +36,7 @@ var aws = Dialect{
 	dates:         value.DateForm{Epoch: true, Month: true},
 	variables:     map[string]variableReader{"2012-10-17": awsVariable},
 
-	Layers: Layers{Decide: awsLayers, BoundarySparesNobody: true},
+	Layers: Layers{order: awsOrder, BoundarySparesNobody: true},
 }
 
 func awsResource(entry string, read patternReader) ([]rule.Name, error) {
@@ -122,7 +122,7 @@ func awsSpared(key, entry string, into *rule.Element) error {
 	return nil
 }
 
-func awsLayers(f Facts) Ruling {
+func awsLayers(f *Facts) Ruling {
 	// 1. A deny in any layer.
 	if ruling, ok := f.denied(); ok {
 		return ruling
@@ -134,15 +134,26 @@ func awsLayers(f Facts) Ruling {
 	var ruling Ruling
 	switch {
 	case f.CrossAccount: // 3. A grant of any reach, and the identity layer.
-		ruling = f.byBoth()
-	case f.Grant&rule.Direct != 0: // 4. A direct grant passes the ceilings.
-		return f.byResource(rule.Direct)
-	default: // 5. The identity layer, or a grant to the role.
+		ruling = f.byBoth(acrossAccounts)
+	case f.Of[ResourceLayer] != NotGiven && f.Grant == 0 && awsNeedsConsent(&f.Call): // 4.
+		return f.byResource(anyGrant, "a role's trust policy or a key's policy must itself allow, whatever the identity layer says")
+	case f.Grant&rule.Direct != 0: // 5.
+		return f.byResource(rule.Direct, "in one account, a grant that names the caller is enough, whatever the boundary and the session say")
+	default: // 6. The identity layer, or a grant to the role.
 		ruling = f.byEither(rule.Role)
 	}
-	// Steps 3 and 5 also need the ceilings to pass. 6. Nothing else allows.
+	// Steps 3 and 6 also need the ceilings to pass. 7. Nothing else allows.
 	if ceiling, ok := f.stoppedBy(BoundaryLayer, SessionLayer); ok && ruling.Result == Allows {
 		return ceiling
 	}
 	return ruling
+}
+
+// awsNeedsConsent reports whether a role's trust policy or a key's policy governs c.
+func awsNeedsConsent(c *Call) bool {
+	if hasPrefixFold(c.Action, "kms:") {
+		return strings.HasPrefix(c.Resource, "arn:") && strings.Contains(c.Resource, ":key/")
+	}
+	return hasPrefixFold(c.Action, "sts:AssumeRole") || value.EqualFold(c.Action, "sts:TagSession") ||
+		value.EqualFold(c.Action, "sts:SetSourceIdentity") || value.EqualFold(c.Action, "sts:SetContext")
 }

@@ -29,7 +29,7 @@ var jdcloud = Dialect{
 		"accountId": {Key: rule.Key{Name: "jdcloud:accountid", Fold: true}, Written: "JDCloud:accountId"},
 	}, true)},
 
-	Layers: Layers{Decide: jdLayers},
+	Layers: Layers{order: jdOrder},
 }
 
 func jdAction(entry string, _ ActionSets) ([]rule.Name, error) {
@@ -77,7 +77,7 @@ func jdPrincipal(key, entry string, into *rule.Element) error {
 	return nil
 }
 
-func jdLayers(f Facts) Ruling {
+func jdLayers(f *Facts) Ruling {
 	// 1. A deny in any layer.
 	if ruling, ok := f.denied(); ok {
 		return ruling
@@ -90,9 +90,11 @@ func jdLayers(f Facts) Ruling {
 	assumesRole := value.EqualFold(f.Action, "sts:assumeRole")
 	switch {
 	case assumesRole && f.Grant&rule.Service != 0:
-		return f.byResource(rule.Service)
-	case assumesRole, f.CrossAccount:
-		return f.byBoth()
+		return f.byResource(rule.Service, trustAlone)
+	case assumesRole:
+		return f.byBoth(takesARole)
+	case f.CrossAccount:
+		return f.byBoth(acrossAccounts)
 	}
 	return f.byEither(anyGrant &^ rule.Account)
 }

@@ -5,7 +5,7 @@ import "github.com/verdict/verdict/internal/rule"
 // Layers is how a cloud combines policies that are attached in different ways.
 // The evaluator judges each layer by itself, and Decide rules on the results.
 type Layers struct {
-	Decide func(Facts) Ruling
+	order order
 
 	// ControlIsGates stops at the first level, from the last up, that does not
 	// allow. Otherwise a deny at any level comes first.
@@ -14,10 +14,40 @@ type Layers struct {
 	// BoundarySparesNobody makes a negated principal element match every caller
 	// when a boundary is given.
 	BoundarySparesNobody bool
+}
 
-	// ResourceVia, if set, gives the ways in which the resource layer may reach
-	// the caller. Otherwise they are [rule.Plain].
-	ResourceVia func(Call) rule.Via
+// An order names a cloud's functions. It is an enumeration because text that is
+// passed to a function value escapes, and would take the request to the heap.
+type order uint8
+
+const (
+	alibabaOrder order = iota + 1
+	tencentOrder
+	jdOrder
+	awsOrder
+)
+
+// Decide rules on what the layers said.
+func (l *Layers) Decide(f Facts) Ruling {
+	switch l.order {
+	case alibabaOrder:
+		return alibabaLayers(&f)
+	case tencentOrder:
+		return tencentLayers(&f)
+	case jdOrder:
+		return jdLayers(&f)
+	case awsOrder:
+		return awsLayers(&f)
+	}
+	return Ruling{Layer: IdentityLayer, Result: Silent}
+}
+
+// ResourceVia gives the ways in which the resource layer may reach the caller.
+func (l *Layers) ResourceVia(c Call) rule.Via {
+	if l.order == tencentOrder {
+		return tencentResourceVia(c)
+	}
+	return rule.Plain
 }
 
 // A Layer is one way of attaching policies.
@@ -46,9 +76,9 @@ const (
 
 // A Call is the part of a request that the order of layers depends on.
 type Call struct {
-	Principal    []string
-	Action       string
-	CrossAccount bool
+	Principal        []string
+	Action, Resource string
+	CrossAccount     bool
 }
 
 // Facts are what the evaluator found.
@@ -63,10 +93,32 @@ type Ruling struct {
 	Layer  Layer
 	Result Result   // Silent, Allows or Denies
 	Via    rule.Via // for an allow by the resource layer, the grants that counted
+	Step   Step
 
 	// OrAnonymous turns a silent ruling into the result of the resource layer
 	// for a caller without names.
 	OrAnonymous bool
+}
+
+// A Step says, for people, which rule of the cloud's order decided.
+type Step string
+
+// OpenToAnyone is the step that decides when [Ruling.OrAnonymous] changes the outcome.
+const OpenToAnyone Step = "a caller who is not otherwise allowed gets what the resource layer gives to anyone"
+
+const (
+	denyWins       Step = "a deny wins over every allow"
+	eitherWillDo   Step = "in one account, an allow in the identity layer or in the resource layer is enough"
+	acrossAccounts Step = "the request crosses accounts (SameAccount is not set), so the identity and the resource layer must both allow"
+	takesARole     Step = "to assume a role, the identity layer and the role's trust policy, in the resource layer, must both allow"
+	trustAlone     Step = "this caller has no identity policies, so the role's trust policy, in the resource layer, decides alone"
+	toTheAccount   Step = "the resource layer grants to the account, so the identity layer must allow too"
+)
+
+var ceilingSteps = [LayerCount]Step{
+	ControlLayer:  "each level of the control layer is a ceiling, so it must allow too",
+	BoundaryLayer: "the boundary layer is a ceiling, so it must allow too",
+	SessionLayer:  "the session layer is a ceiling, so it must allow too",
 }
 
 const anyGrant = ^rule.Via(0)
@@ -75,7 +127,7 @@ const anyGrant = ^rule.Via(0)
 func (f *Facts) denied() (Ruling, bool) {
 	for layer, result := range f.Of {
 		if result == Denies {
-			return Ruling{Layer: Layer(layer), Result: Denies}, true
+			return Ruling{Layer: Layer(layer), Result: Denies, Step: denyWins}, true
 		}
 	}
 	return Ruling{}, false
@@ -84,42 +136,49 @@ func (f *Facts) denied() (Ruling, bool) {
 // stoppedBy finds the first of gates that is given and does not allow.
 func (f *Facts) stoppedBy(gates ...Layer) (Ruling, bool) {
 	for _, gate := range gates {
-		if result := f.Of[gate]; result == Silent || result == Denies {
-			return Ruling{Layer: gate, Result: result}, true
+		switch f.Of[gate] {
+		case Silent:
+			return Ruling{Layer: gate, Result: Silent, Step: ceilingSteps[gate]}, true
+		case Denies:
+			return Ruling{Layer: gate, Result: Denies, Step: denyWins}, true
 		}
 	}
 	return Ruling{}, false
 }
 
 // byResource allows if the resource layer grants in one of these ways.
-func (f *Facts) byResource(via rule.Via) Ruling {
+func (f *Facts) byResource(via rule.Via, step Step) Ruling {
 	if f.Grant&via == 0 {
-		return Ruling{Layer: ResourceLayer, Result: Silent}
+		return Ruling{Layer: ResourceLayer, Result: Silent, Step: step}
 	}
-	return Ruling{Layer: ResourceLayer, Result: Allows, Via: via}
+	return Ruling{Layer: ResourceLayer, Result: Allows, Via: via, Step: step}
 }
 
-func (f *Facts) byIdentity() Ruling {
+func (f *Facts) byIdentity(step Step) Ruling {
 	if f.Of[IdentityLayer] != Allows {
-		return Ruling{Layer: IdentityLayer, Result: Silent}
+		return Ruling{Layer: IdentityLayer, Result: Silent, Step: step}
 	}
-	return Ruling{Layer: IdentityLayer, Result: Allows}
+	return Ruling{Layer: IdentityLayer, Result: Allows, Step: step}
 }
 
 // byBoth allows if the identity layer allows and the resource layer grants.
-func (f *Facts) byBoth() Ruling {
+func (f *Facts) byBoth(step Step) Ruling {
 	if f.Grant == 0 {
-		return f.byResource(anyGrant)
+		return f.byResource(anyGrant, step)
 	}
-	return f.byIdentity()
+	return f.byIdentity(step)
 }
 
 // byEither allows if the identity layer allows, or the resource layer grants in
-// one of these ways.
+// one of these ways. Any other grant is one to the caller's account.
 func (f *Facts) byEither(via rule.Via) Ruling {
+	step := eitherWillDo
+	if f.Grant != 0 && f.Grant&via == 0 {
+		step = toTheAccount
+	}
 	onlyResource := f.Of[IdentityLayer] == NotGiven && f.Of[ResourceLayer] != NotGiven
 	if f.Of[IdentityLayer] != Allows && (f.Grant&via != 0 || onlyResource) {
-		return f.byResource(via)
+		return f.byResource(via, step)
 	}
-	return f.byIdentity()
+	return f.byIdentity(step)
 }

@@ -146,6 +146,9 @@ func (d *Dialect) UnknownOperator(name string) string {
 	if closest, ok := d.closestOperator(name); ok {
 		return fmt.Sprintf("unknown operator %s; did you mean %q?", words.Quote(name), closest)
 	}
+	if d.looksLikeKey(name) {
+		return d.keyForOperator(name)
+	}
 	var bases []string
 	for _, op := range d.operators.list {
 		if op.Qualifier == Unqualified && !op.IfExists {
@@ -155,6 +158,20 @@ func (d *Dialect) UnknownOperator(name string) string {
 	t := &d.operators
 	return fmt.Sprintf("unknown operator %s; want [%s|%s]BASE[%s], where BASE is %s",
 		words.Quote(name), t.qualifiers[ForAnyValue], t.qualifiers[ForAllValues], t.suffix, words.Or(bases))
+}
+
+// looksLikeKey reports whether name is like acs:SourceIp, and not like a qualifier
+// and an operator.
+func (d *Dialect) looksLikeKey(name string) bool {
+	before, after, hasColon := strings.Cut(value.Lower(name), ":")
+	return hasColon && !strings.HasPrefix(before, "for") && d.Operator(after) == nil
+}
+
+// keyForOperator says that a condition key stands where its operator should.
+func (d *Dialect) keyForOperator(key string) string {
+	quoted := words.Quote(key)
+	return fmt.Sprintf("unknown operator %s: that looks like a condition key; put it under an operator, as in {%q: {%s: ...}}",
+		quoted, d.operators.list[0].Name, quoted)
 }
 
 // closestOperator keeps a "not", wherever it stands: advice that turned

@@ -35,7 +35,7 @@ var tencent = Dialect{
 		"3.0": fixedVariables(tencentVariables, false),
 	},
 
-	Layers: Layers{Decide: tencentLayers, ResourceVia: tencentResourceVia},
+	Layers: Layers{order: tencentOrder},
 }
 
 var tencentVariables = map[string]rule.Variable{
@@ -171,10 +171,10 @@ func tencentResourceVia(c Call) rule.Via {
 	return via
 }
 
-func tencentLayers(f Facts) Ruling {
+func tencentLayers(f *Facts) Ruling {
 	// 1. For an anonymous caller no other layer counts.
 	if len(f.Principal) == 0 {
-		return Ruling{Layer: ResourceLayer, Result: Silent, OrAnonymous: true}
+		return Ruling{Layer: ResourceLayer, Result: Silent, OrAnonymous: true, Step: "for an anonymous caller, only the resource layer counts"}
 	}
 	// 2 and 3 are in tencentResourceVia. 4. A deny in any layer.
 	if ruling, ok := f.denied(); ok {
@@ -184,8 +184,10 @@ func tencentLayers(f Facts) Ruling {
 	ruling, stopped := f.stoppedBy(ControlLayer, BoundaryLayer, SessionLayer)
 	switch {
 	case stopped:
+	case f.CrossAccount:
+		ruling = f.byBoth(acrossAccounts)
 	case isTwoSided(f.Call):
-		ruling = f.byBoth()
+		ruling = f.byBoth(takesARole)
 	default:
 		ruling = f.byEither(anyGrant)
 	}

@@ -15,7 +15,8 @@ type Kind uint8
 
 // The kinds. Booleans and json.Numbers are text from the start.
 const (
-	Unreadable Kind = iota
+	unreadable Kind = iota
+	object          // unreadable too, and it may have members
 	Text
 	Time
 	Addr
@@ -33,6 +34,9 @@ type Value struct {
 	Addr netip.Addr // for Addr: without zone, and not IPv4-mapped
 	bits uint64     // for numbers, which are formatted only into a caller's buffer
 }
+
+// IsUnreadable reports whether no operator can read v.
+func (v *Value) IsUnreadable() bool { return v.Kind <= object }
 
 // AppendText appends v as text: a number in its shortest plain decimal form.
 // Times and addresses have many spellings, so they are not text.
@@ -55,7 +59,7 @@ func (v *Value) AppendText(dst []byte) ([]byte, bool) {
 // String describes v for a person.
 func (v *Value) String() string {
 	switch v.Kind {
-	case Unreadable:
+	case unreadable, object:
 		return "(unreadable)"
 	case Time:
 		return v.Time.Format(time.RFC3339Nano)
@@ -116,6 +120,20 @@ func (l List) At(i int) Value {
 	return readReflected(reflect.ValueOf(l.entry).Index(i))
 }
 
+// HasObject reports whether one of the values is a map, a struct or the like,
+// whose members nobody has looked at.
+func (l List) HasObject() bool {
+	if _, allText := l.entry.([]string); allText {
+		return false
+	}
+	for i := range l.len {
+		if l.At(i).Kind == object {
+			return true
+		}
+	}
+	return false
+}
+
 // Join returns the values of l and then those of m. It may reuse the storage of
 // l, if l came from Join.
 func (l List) Join(m List) List {
@@ -140,14 +158,17 @@ func read(v any) Value {
 		return readTime(v)
 	case netip.Addr:
 		return readAddr(v)
+	case netip.AddrPort:
+		return readAddr(v.Addr())
 	}
 	return readReflected(reflect.ValueOf(v))
 }
 
 var (
-	byteType = reflect.TypeFor[byte]()
-	timeType = reflect.TypeFor[time.Time]()
-	addrType = reflect.TypeFor[netip.Addr]()
+	byteType     = reflect.TypeFor[byte]()
+	timeType     = reflect.TypeFor[time.Time]()
+	addrType     = reflect.TypeFor[netip.Addr]()
+	addrPortType = reflect.TypeFor[netip.AddrPort]()
 )
 
 // readReflected goes by the underlying type, so that named types work.
@@ -174,12 +195,29 @@ func readReflected(v reflect.Value) Value {
 		return readTime(structAs[time.Time](v))
 	case kind == reflect.Struct && v.CanConvert(addrType):
 		return readAddr(structAs[netip.Addr](v))
+	case kind == reflect.Struct && v.CanConvert(addrPortType):
+		return readAddr(structAs[netip.AddrPort](v).Addr())
+	case kind == reflect.Pointer:
+		return readPointer(v.Interface())
+	case kind == reflect.Map, kind == reflect.Struct, kind == reflect.Slice, kind == reflect.Array:
+		return Value{Kind: object}
 	}
 	return Value{}
 }
 
+// readPointer reads the addresses of package net's connections, without the port.
+func readPointer(p any) Value {
+	switch p := p.(type) {
+	case *net.TCPAddr:
+		return readAddr(p.AddrPort().Addr())
+	case *net.UDPAddr:
+		return readAddr(p.AddrPort().Addr())
+	}
+	return Value{Kind: object}
+}
+
 // structAs converts v to T, through a pointer where that saves a copy on the heap.
-func structAs[T time.Time | netip.Addr](v reflect.Value) T {
+func structAs[T time.Time | netip.Addr | netip.AddrPort](v reflect.Value) T {
 	if v.CanAddr() {
 		return *v.Addr().Convert(reflect.TypeFor[*T]()).Interface().(*T)
 	}
