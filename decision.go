@@ -229,11 +229,11 @@ type Cause string
 
 // The causes. The first three are about a key.
 const (
-	UnreadableValue Cause = "unreadable-value" // it is not of the operator's type
-	SeveralValues   Cause = "several-values"   // the operator or variable takes one
-	MissingValue    Cause = "missing-value"    // a variable needs one
-	NoAction        Cause = "no-action"
-	NoResource      Cause = "no-resource"
-	NilSet          Cause = "nil-set"
-	MixedDialects   Cause = "mixed-dialects" // among the sets of [Layers]
+	UnreadableValue Cause = "unreadable_value" // it is not of the operator's type
+	SeveralValues   Cause = "several_values"   // the operator or variable takes one
+	MissingValue    Cause = "missing_value"    // a variable needs one
+	NoAction        Cause = "no_action"
+	NoResource      Cause = "no_resource"
+	NilSet          Cause = "nil_set"
+	MixedDialects   Cause = "mixed_dialects" // among the sets of [Layers]
 )

@@ -146,5 +146,5 @@ func ExampleDecisionError() {
 	if errors.As(decision.Err, &fault) {
 		fmt.Println(fault.Cause)
 	}
-	// Output: nil-set
+	// Output: nil_set
 }

@@ -58,7 +58,7 @@ func TestExplanationAsJSON(t *testing.T) {
 	require.NoError(t, err)
 	assert.JSONEq(t, `{
 		"decision": {"outcome": "explicit_deny", "statement": 1, "line": 1, "error": "k cannot be read as a Boolean",
-			"cause": "unreadable-value", "key": "k"},
+			"cause": "unreadable_value", "key": "k"},
 		"statements": [{"statement": 1, "line": 1, "effect": "Deny", "applied": true, "checks": [
 			{"element": "action", "result": "match", "want": ["*"], "got": ["docs:Read"]},
 			{"element": "resource", "result": "match", "want": ["*"], "got": ["docs/1"]},

@@ -20,6 +20,7 @@ type evalCall struct {
 	principal, context []string
 	requests           string
 	explain, json      bool
+	explainCaller      bool
 
 	resourcePolicy, boundary, session, control []string
 	crossAccount                               bool
@@ -55,6 +56,7 @@ cloud's order, and each POLICY is in the identity layer.`,
 	flags.StringArrayVar(&c.context, "context", nil, "a condition `KEY=VALUE`; repeat a key to make a list")
 	addSingleFlag(cmd, &c.requests, "requests", "decide each line of `FILE`, or of standard input for -")
 	flags.BoolVar(&c.explain, "explain", false, "say why each statement applied or did not")
+	flags.BoolVar(&c.explainCaller, "explain-caller", false, "as --explain, without the policies and names of other callers")
 	flags.BoolVar(&c.json, "json", false, "print JSON")
 	flags.StringArrayVar(&c.resourcePolicy, "resource-policy", nil, "a `POLICY` of the resource, such as a bucket policy")
 	flags.StringArrayVar(&c.boundary, "boundary", nil, "a `POLICY` of the caller's permissions boundary")
@@ -154,6 +156,7 @@ func (c *evalCall) compile(identity []string) (verdict.Layers, error) {
 type explainer interface {
 	verdict.Evaluator
 	Explain(verdict.Request) verdict.Explanation
+	ExplainForCaller(verdict.Request) verdict.Explanation
 }
 
 // explained puts the outcome where it is in the JSON of a plain decision.
@@ -169,8 +172,12 @@ func (c *evalCall) decide(layers verdict.Layers, r verdict.Request, crossAccount
 		layers.SameAccount = !crossAccount
 		judge = layers
 	}
-	if c.explain {
-		e := judge.Explain(r)
+	explain := judge.Explain
+	if c.explainCaller {
+		explain = judge.ExplainForCaller
+	}
+	if c.explain || c.explainCaller {
+		e := explain(r)
 		return e.Decision, explained{e.Decision.Outcome, e}
 	}
 	decision := judge.Evaluate(r)
