@@ -22,6 +22,8 @@ var places = []string{
 	"/PolicyDocument",
 	"/Policy", // the input of Tencent's STS too
 	"/Policy/Content",
+	"/Attributes/Policy", // SQS and SNS
+	"/policyText",        // ECR
 
 	// JD Cloud
 	jdCurrent,
