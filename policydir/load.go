@@ -8,7 +8,8 @@
 //
 // The policies are the files named *.json, in any letter case, in the folder
 // and its sub-folders, in order of name. Links are followed. Each is parsed as
-// [verdict.ParseFile] does. A folder without a policy is an error.
+// [verdict.ParseFile] does. A folder without a policy is an error. Another file
+// that looks like a policy, such as deny.yaml, is reported; see [OnWarning].
 //
 // Files and folders whose names start with a dot are not loaded, but such a
 // *.json file is an error if it has the word "deny" in it. Of a Kubernetes
@@ -22,7 +23,9 @@
 //
 // "*" attaches a policy to everyone, and [] to nobody. The file governs its own
 // folder and those below that have none of their own. It must list each policy
-// there, and nothing else. A policy that no such file governs counts for everyone.
+// there, and nothing else. A policy that no such file governs counts for everyone,
+// so a near miss of the name, such as attachments.json.txt, is an error in a
+// folder that lacks the real one.
 package policydir
 
 import (
@@ -47,7 +50,17 @@ func LoadFS(fsys fs.FS, opts ...Option) ([]*verdict.Policy, error) {
 
 func load(tree source.Tree, opts []Option) ([]*verdict.Policy, error) {
 	c := newConfig(opts)
-	return c.parseAll(c.reader.Snapshot(tree).Policies())
+	s := c.reader.Snapshot(tree)
+	c.warn(s.PassedOver())
+	return c.parseAll(s.Policies())
+}
+
+func (c *config) warn(warnings source.Problems) {
+	for _, w := range warnings {
+		p := publicProblem(w)
+		p.Severity = verdict.SeverityWarning
+		c.onWarning(p)
+	}
 }
 
 // parseAll parses files, and fails if any has a problem or their folder has.

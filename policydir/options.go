@@ -12,11 +12,12 @@ import (
 type Option func(*config)
 
 type config struct {
-	reader   source.Reader
-	parse    []verdict.ParseOption
-	compile  []verdict.Option
-	interval time.Duration
-	onReload func(error)
+	reader    source.Reader
+	parse     []verdict.ParseOption
+	compile   []verdict.Option
+	interval  time.Duration
+	onReload  func(error)
+	onWarning func(verdict.Problem)
 }
 
 func newConfig(opts []Option) *config {
@@ -28,6 +29,9 @@ func newConfig(opts []Option) *config {
 	}
 	if c.onReload == nil {
 		c.onReload = logFailure
+	}
+	if c.onWarning == nil {
+		c.onWarning = func(p verdict.Problem) { slog.Warn("a file is passed over", "problem", p.Error()) }
 	}
 	c.reader.MaxSize = source.PolicySizeLimit(c.parse)
 	return c
@@ -73,4 +77,14 @@ func WithInterval(d time.Duration) Option {
 // option, failures go to [slog.Default].
 func OnReload(report func(err error)) Option {
 	return func(c *config) { c.onReload = report }
+}
+
+// OnWarning calls report for each file that looks like a policy but is not read,
+// such as deny.yaml. Such a file fails nothing. It is reported on each load and
+// reload, and when a [Watcher] first sees it.
+//
+// Calls come one at a time, and must not call Reload or Close. Without this
+// option, warnings go to [slog.Default].
+func OnWarning(report func(verdict.Problem)) Option {
+	return func(c *config) { c.onWarning = report }
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"path"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -29,6 +30,7 @@ type Watcher struct {
 
 	mu       sync.Mutex       // held for a reload
 	seen     *source.Snapshot // by the last reload, good or not
+	warned   source.Problems  // of the files that the last look passed over
 	governed map[string]bool  // the folders whose attachments files have ever been in force
 }
 
@@ -105,6 +107,7 @@ func (w *Watcher) poll(ctx context.Context) {
 	const pauses = 5
 	last := w.config.reader.Scan(w.tree)
 	if w.hasSeen(last) {
+		w.warnOfNew(last.PassedOver())
 		return
 	}
 	for range pauses {
@@ -132,9 +135,21 @@ func (w *Watcher) hasSeen(s *source.Snapshot) bool {
 	return s.Equal(w.seen)
 }
 
+// warnOfNew reports the files that have come to be passed over. They change no
+// decision, so they are no reason to reload.
+func (w *Watcher) warnOfNew(warnings source.Problems) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if !slices.Equal(warnings, w.warned) {
+		w.config.warn(slices.DeleteFunc(slices.Clone(warnings), func(p source.Problem) bool { return slices.Contains(w.warned, p) }))
+		w.warned = warnings
+	}
+}
+
 // install compiles a snapshot aside, and puts it in force if all is well.
 func (w *Watcher) install(s *source.Snapshot) error {
-	w.seen = s
+	w.seen, w.warned = s, s.PassedOver()
+	w.config.warn(w.warned)
 	files, problems := s.Policies()
 	if problems == nil {
 		problems = w.lostAttachments(files)

@@ -49,11 +49,19 @@ if there is a warning), and 2 if a file cannot be read. Notes never fail.`,
 	addChoiceFlag(cmd, &c.format, "format", "form of the report", "text", "json", "sarif")
 	addChoiceFlag(cmd, &c.kind, "kind", "refuse policies of any kind but this", string(verdict.IdentityPolicy), string(verdict.ResourcePolicy))
 	c.in = newInput(cmd).withActionSets()
+	c.in.keepWarnings = true
 	return cmd
 }
 
+// checkRules returns the rules about a policy, and then those about a folder.
+func checkRules() []lint.Rule {
+	return append(lint.Rules(),
+		lint.Rule{Code: source.CodeAttachedNobody, Severity: verdict.SeverityWarning, Summary: "A name in attachments.json is unlikely to be that of any caller."},
+		lint.Rule{Code: source.CodePassedOver, Severity: verdict.SeverityWarning, Summary: "A file looks like a policy, but is not read because of its name."})
+}
+
 func lintCodes() (codes []string) {
-	for _, rule := range lint.Rules() {
+	for _, rule := range checkRules() {
 		codes = append(codes, rule.Code)
 	}
 	return codes
@@ -71,11 +79,11 @@ func (c *checkCall) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	files, err := c.in.files(args)
-	problems := slices.Clone(problemsOf(err))
+	problems := slices.Concat(problemsOf(err), c.in.warnings)
 	for _, f := range files {
 		problems = append(problems, c.check(f, actionSets)...)
 	}
-	problems = slices.DeleteFunc(withHints(problems), func(p verdict.Problem) bool { return slices.Contains(c.ignored, p.Code) })
+	problems = slices.DeleteFunc(c.in.withHints(problems), func(p verdict.Problem) bool { return slices.Contains(c.ignored, p.Code) })
 
 	if err := c.print(cmd.OutOrStdout(), cmd.ErrOrStderr(), problems); err != nil {
 		return err

@@ -25,7 +25,7 @@ func (c *evalCall) stream(cmd *cobra.Command, layers verdict.Layers) error {
 	encoder := newJSONEncoder(out)
 	var result error
 	for number, line := range c.in.reader().Lines(name, flushingReader{requests, out}) {
-		request, problems := readRequestLine(line, number)
+		request, problems := c.in.readRequestLine(line, number)
 		var answer any
 		switch {
 		case number == 0:
@@ -50,7 +50,7 @@ func (c *evalCall) stream(cmd *cobra.Command, layers verdict.Layers) error {
 	return result
 }
 
-func readRequestLine(line source.File, number int) (suite.Request, verdict.Problems) {
+func (in *input) readRequestLine(line source.File, number int) (suite.Request, verdict.Problems) {
 	doc := source.ReadDoc(line, number)
 	var request suite.Request
 	if doc.OK() {
@@ -59,7 +59,7 @@ func readRequestLine(line source.File, number int) (suite.Request, verdict.Probl
 	if doc.OK() {
 		return request, nil
 	}
-	problems := withHints(publicProblems(doc.TakeProblems()))
+	problems := in.withHints(publicProblems(doc.TakeProblems()))
 	for i, p := range problems {
 		if p.Code == jsontree.CodeCutOff {
 			problems[i].Message += " (a request must be on one line, as jq -c writes it)"

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"io"
+	"log/slog"
 	"os"
 	"path/filepath"
 
@@ -31,6 +32,11 @@ type input struct {
 	actionSets map[string][]string
 	stdinUsed  bool
 	contents   map[string][]byte // of the files read, to show the lines of problems
+
+	// An input prints each warning about a folder as it arises, unless it is to
+	// keep them for a report. It then looks for doubtful attachments too.
+	keepWarnings bool
+	warnings     verdict.Problems
 }
 
 // newInput adds --encoding, --dialect and --max-size to cmd.
@@ -111,7 +117,11 @@ func (in *input) readAll(args []string) (files []source.Policy, suites, problems
 			found, wrong := in.readFolder(arg)
 			files, problems = append(files, found...), append(problems, wrong...)
 		case isAttachments(arg):
-			problems = append(problems, source.CheckAttachments(in.read(arg))...)
+			f := in.read(arg)
+			problems = append(problems, source.CheckAttachments(f)...)
+			if in.keepWarnings {
+				in.warn(source.DoubtfulNames(f)...)
+			}
 		default:
 			if f := in.read(arg); suite.Is(f) {
 				suites = append(suites, source.Problem{File: f.Name, Code: "no-policy",
@@ -128,6 +138,10 @@ func (in *input) readFolder(dir string) ([]source.Policy, source.Problems) {
 	snapshot := in.reader().Snapshot(source.Dir(dir))
 	for _, f := range snapshot.Files() {
 		in.contents[f.Name] = f.Data
+	}
+	in.warn(snapshot.PassedOver()...)
+	if in.keepWarnings {
+		in.warn(snapshot.DoubtfulAttachments()...)
 	}
 	return snapshot.Without(suite.Is).Policies()
 }
@@ -220,6 +234,9 @@ func (in *input) compile(args []string) (*verdict.Set, error) {
 func (in *input) watchOptions() ([]policydir.Option, error) {
 	compile, err := in.compileOptions()
 	return []policydir.Option{
+		policydir.OnWarning(func(p verdict.Problem) {
+			slog.New(slog.NewTextHandler(in.cmd.ErrOrStderr(), nil)).Warn("a file is passed over", "problem", p.Error())
+		}),
 		policydir.WithDecoder(in.reader().Decode),
 		policydir.WithParseOptions(in.parseOptions()...),
 		policydir.WithCompileOptions(compile...),

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -31,25 +32,19 @@ func (in *input) fail(problems verdict.Problems) error {
 	if len(problems) == 0 {
 		return nil
 	}
-	return &inputError{in, withHints(problems)}
+	return &inputError{in, in.withHints(problems)}
 }
 
-// hints name, by a problem's code, the flag that may mend it.
-var hints = map[string]string{
-	jsontree.CodeNotUTF8: "if it is GBK or GB18030, pass --encoding gb18030",
-	source.TooLarge:      "--max-size changes the limit",
-}
-
-// withHints adds to each message the flag that may mend its problem, once.
-func withHints(problems verdict.Problems) verdict.Problems {
-	hinted := make(verdict.Problems, len(problems))
-	for i, p := range problems {
-		if hint := hints[p.Code]; hint != "" && !strings.Contains(p.Message, hint) {
-			p.Message += " (" + hint + ")"
+// warn reports what is doubtful in a folder, once.
+func (in *input) warn(warnings ...source.Problem) {
+	for _, p := range publicProblems(warnings) {
+		if p.Severity = verdict.SeverityWarning; slices.Contains(in.warnings, p) {
+			continue
 		}
-		hinted[i] = p
+		if in.warnings = append(in.warnings, p); !in.keepWarnings {
+			printProblem(in.cmd.ErrOrStderr(), p, "")
+		}
 	}
-	return hinted
 }
 
 // problemsOf returns any error as problems, and nil as none.
@@ -75,7 +70,7 @@ func publicProblems(problems source.Problems) verdict.Problems {
 func (in *input) printProblems(w io.Writer, problems verdict.Problems) {
 	var file string
 	var lines []string
-	for _, p := range withHints(problems) {
+	for _, p := range in.withHints(problems) {
 		if p.File != file && p.Line > 0 {
 			file, lines = p.File, textLines(in.contentsOf(p.File))
 		}

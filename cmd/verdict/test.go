@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/suite"
 	"github.com/verdict/verdict/internal/words"
 	"github.com/verdict/verdict/verdicttest"
@@ -107,7 +108,10 @@ func (c *testCall) load(args []string) ([]verdicttest.Suite, error) {
 	opts := []verdicttest.Option{
 		verdicttest.WithParseOptions(c.in.parseOptions()...),
 		verdicttest.WithCompileOptions(compileOptions...),
-		func(config *suite.Config) { config.Decode, config.Open = c.in.reader().Decode, c.in.openKeeping },
+		func(config *suite.Config) {
+			config.Decode, config.Open = c.in.reader().Decode, c.in.openKeeping
+			config.Warn = func(p source.Problem) { c.in.warn(p) }
+		},
 	}
 	var suites []verdicttest.Suite
 	var problems verdict.Problems

@@ -23,6 +23,27 @@ type attachmentList struct {
 // folder it is in.
 func CheckAttachments(f File) Problems { return attachmentLists{}.add(".", f) }
 
+// DoubtfulNames returns a warning for each name in an attachments file that is
+// unlikely to reach any caller.
+func DoubtfulNames(f File) Problems {
+	doc := ReadDoc(f, 1)
+	if !doc.OK() {
+		return nil
+	}
+	for _, member := range doc.Root.Items {
+		for _, name := range append([]jsontree.Node{member}, member.Items...) {
+			if doubt := DoubtAboutName(name.Text); doubt != "" && name.Text != "*" {
+				doc.Fail(name.Offset, CodeAttachedNobody, "names are compared exactly, and %s %s", words.Quote(name.Text), doubt)
+			}
+		}
+	}
+	warnings := doc.TakeProblems()
+	for i := range warnings {
+		warnings[i].Code = CodeAttachedNobody // the last may say that there are more
+	}
+	return warnings
+}
+
 func (lists attachmentLists) add(dir string, f File) Problems {
 	if lists[dir] != nil {
 		return Problems{{File: f.Name, Code: "attachments", Message: "the folder has a second attachments file; keep one"}}

@@ -64,23 +64,28 @@ func (r Reader) Read(name string, in io.Reader) File {
 	return File{Name: name, Data: decoded}
 }
 
-// ReadEntry reads a regular file of a tree. It refuses any other kind, because
-// opening a named pipe could block for ever.
+// ReadEntry reads a regular file of a tree.
 func (r Reader) ReadEntry(tree Tree, e Entry) File {
 	name := tree.Name(e.Path)
-	info, err := fs.Stat(tree.fsys, e.stored)
-	if err != nil {
-		return Unreadable(name, err)
-	}
-	if !info.Mode().IsRegular() {
-		return Unreadable(name, errors.New("it is not a regular file"))
-	}
-	in, err := tree.fsys.Open(e.stored)
+	in, err := tree.open(e)
 	if err != nil {
 		return Unreadable(name, err)
 	}
 	defer in.Close()
 	return r.Read(name, in)
+}
+
+// open refuses any but a regular file, because opening a named pipe could block
+// for ever.
+func (t Tree) open(e Entry) (fs.File, error) {
+	info, err := fs.Stat(t.fsys, e.stored)
+	if err != nil {
+		return nil, err
+	}
+	if !info.Mode().IsRegular() {
+		return nil, errors.New("it is not a regular file")
+	}
+	return t.fsys.Open(e.stored)
 }
 
 // Unreadable returns a File that failed with err.

@@ -22,6 +22,9 @@ type Snapshot struct {
 	entries  []Entry
 	files    []File // of the entries
 	problems Problems
+
+	misnamed   []string // files that are not read, and may be meant as attachments
+	passedOver Problems
 }
 
 // Scan reads the *.json files of a tree once. They may be changing meanwhile.
@@ -30,27 +33,37 @@ func (r Reader) Scan(tree Tree) *Snapshot {
 	var entries []Entry
 	entries, s.problems = s.tree.List()
 	for _, e := range entries {
-		if !HasExtension(e.Path, ".json") {
+		switch isJSON := HasExtension(e.Path, ".json"); {
+		case isJSON && !e.Hidden:
+			s.entries = append(s.entries, e)
+			s.files = append(s.files, r.ReadEntry(s.tree, e))
 			continue
-		}
-		if e.Hidden {
+		case isJSON:
 			s.checkHidden(Reader{MaxSize: r.MaxSize}.ReadEntry(s.tree, e))
-			continue
+		default:
+			if kind, warning := Recognise(s.tree, e, entries, LikeSuite, LikePolicy); kind == LikePolicy {
+				s.passedOver = append(s.passedOver, warning)
+				continue
+			}
 		}
-		s.entries = append(s.entries, e)
-		s.files = append(s.files, r.ReadEntry(s.tree, e))
+		if namedLikeAttachments(e.Path) {
+			s.misnamed = append(s.misnamed, e.Path)
+		}
 	}
 	return s
 }
 
+// PassedOver returns a warning for each file that looks like a policy, and is not
+// read because of its name.
+func (s *Snapshot) PassedOver() Problems { return s.passedOver }
+
 // checkHidden refuses to pass over a file that may hold a deny. Hidden files
 // are never loaded, since most are the leavings of editors and file servers.
 func (s *Snapshot) checkHidden(f File) {
-	text := bytes.ReplaceAll(f.Data, []byte{0}, nil) // so that UTF-16 is searched too
 	switch {
 	case f.Err != nil:
 		s.problems = append(s.problems, *f.Err)
-	case bytes.Contains(bytes.ToLower(text), []byte("deny")):
+	case bytes.Contains(searchable(f.Data), []byte("deny")):
 		s.problems = append(s.problems, Problem{File: f.Name, Code: "hidden-deny",
 			Message: "a file whose name starts with a dot is never loaded, and this one may hold a deny; rename or remove it"})
 	}
@@ -72,16 +85,16 @@ func (r Reader) Snapshot(tree Tree) *Snapshot {
 		Message: "cannot be read: the folder keeps changing"}}}
 }
 
-// Equal reports whether s and other found the same.
+// Equal reports whether s and other found the same, whatever they passed over.
 func (s *Snapshot) Equal(other *Snapshot) bool {
 	return slices.Equal(s.entries, other.entries) && slices.Equal(s.problems, other.problems) &&
-		reflect.DeepEqual(s.files, other.files)
+		slices.Equal(s.misnamed, other.misnamed) && reflect.DeepEqual(s.files, other.files)
 }
 
 // Without returns the snapshot as if the files for which drop is true were not
 // in the folder.
 func (s *Snapshot) Without(drop func(File) bool) *Snapshot {
-	kept := &Snapshot{tree: s.tree, problems: s.problems}
+	kept := &Snapshot{tree: s.tree, problems: s.problems, misnamed: s.misnamed, passedOver: s.passedOver}
 	for i, f := range s.files {
 		if !drop(f) {
 			kept.entries, kept.files = append(kept.entries, s.entries[i]), append(kept.files, f)
@@ -103,12 +116,44 @@ func (s *Snapshot) Policies() ([]Policy, Problems) {
 			policies = append(policies, Policy{File: s.files[i], Path: e.Path})
 		}
 	}
+	problems = append(problems, s.misnamedAttachments(lists, policies)...)
 	problems = append(problems, lists.attach(policies)...)
 	if len(policies) == 0 && len(s.problems) == 0 {
 		problems = append(problems, Problem{File: s.tree.Name("."), Code: "no-policy",
 			Message: "the folder holds no policy; want at least one *.json file"})
 	}
 	return policies, problems
+}
+
+// misnamedAttachments reports each file that would govern some policies if its
+// name were right. To pass over it could attach them to everyone.
+func (s *Snapshot) misnamedAttachments(lists attachmentLists, policies []Policy) (problems Problems) {
+	suspects := slices.Clone(s.misnamed)
+	for _, p := range policies {
+		// A policy may be about attachments, and named so.
+		if namedLikeAttachments(p.Path) && p.Err == nil && !bytes.Contains(searchable(p.Data), []byte("statement")) {
+			suspects = append(suspects, p.Path)
+		}
+	}
+	for _, file := range suspects {
+		dir := path.Dir(file)
+		isBelow := func(p Policy) bool { return dir == "." || strings.HasPrefix(p.Path, dir+"/") }
+		if lists[dir] == nil && slices.ContainsFunc(policies, isBelow) {
+			problems = append(problems, Problem{File: s.tree.Name(file), Code: "attachments",
+				Message: `only a file named "attachments.json" attaches policies, and without one they count for everyone; rename this file, or move it`})
+		}
+	}
+	return problems
+}
+
+// DoubtfulAttachments returns [DoubtfulNames] for each attachments file.
+func (s *Snapshot) DoubtfulAttachments() (warnings Problems) {
+	for i, e := range s.entries {
+		if IsAttachments(e.Path) {
+			warnings = append(warnings, DoubtfulNames(s.files[i])...)
+		}
+	}
+	return warnings
 }
 
 // IsAttachments reports whether a slash-separated path names an attachments file.

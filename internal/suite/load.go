@@ -30,6 +30,13 @@ type Config struct {
 
 	// Open, if set, opens the file that Load is given, and says what to call it.
 	Open func(arg string) (name string, r io.ReadCloser, err error)
+
+	// Warn, if set, is told once of each file that looks like a suite or a policy,
+	// and is not read because of its name.
+	Warn func(source.Problem)
+
+	// Strict fails a case that passes only because a value cannot be read.
+	Strict bool
 }
 
 // Load reads the suites in a file, or in a folder and its sub-folders, and the
@@ -61,13 +68,27 @@ type loader struct {
 
 	suites   []Suite
 	problems source.Problems
+	warned   source.Problems
+}
+
+func (l *loader) warn(warnings ...source.Problem) {
+	for _, w := range warnings {
+		if l.Warn != nil && !slices.Contains(l.warned, w) {
+			l.warned = append(l.warned, w)
+			l.Warn(w)
+		}
+	}
 }
 
 func (l *loader) readFolder(tree source.Tree) {
 	entries, problems := tree.List()
 	l.problems = append(l.problems, problems...)
 	for _, e := range entries {
-		if !e.Hidden && (source.HasExtension(e.Path, ".json") || source.HasExtension(e.Path, ".jsonl")) {
+		if !source.HasExtension(e.Path, ".json") && !source.HasExtension(e.Path, ".jsonl") {
+			if kind, warning := source.Recognise(tree, e, entries, source.LikeSuite, source.LikePolicy); kind != nil {
+				l.warn(warning)
+			}
+		} else if !e.Hidden {
 			l.readFile(l.suiteReader.ReadEntry(tree, e))
 		}
 	}
@@ -166,7 +187,9 @@ func hasMember(n jsontree.Node, names ...string) bool {
 // policiesAt reads a policy file, or a folder of them with its attachments.
 func (l *loader) policiesAt(name string) ([]source.Policy, error) {
 	if tree, ok := l.folder(name); ok {
-		files, problems := l.policyReader.Snapshot(tree).Without(Is).Policies()
+		snapshot := l.policyReader.Snapshot(tree)
+		l.warn(snapshot.PassedOver()...)
+		files, problems := snapshot.Without(Is).Policies()
 		l.problems = append(l.problems, problems...)
 		return files, nil
 	}
