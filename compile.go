@@ -24,13 +24,8 @@ import (
 // grow in step with the size of the policies, in which an action set counts once
 // for each statement that names it.
 func Compile(policies []*Policy, opts ...Option) (*Set, error) {
-	var o option.Compile
-	for _, opt := range opts {
-		if opt != nil {
-			opt(&o)
-		}
-	}
-	set, c := new(Set), newCompiler(policies)
+	o := option.ForCompile(opts)
+	set, c := newSet(), newCompiler(policies)
 	var problems Problems
 	for i := 0; i < len(policies) && len(problems) <= maxProblems; i++ {
 		if policies[i] == nil {
@@ -43,9 +38,6 @@ func Compile(policies []*Policy, opts ...Option) (*Set, error) {
 		rules, faults := p.lower(dialect.ActionSets{ByID: o.ActionSets})
 		if problems = append(problems, faults...); len(problems) > 0 {
 			continue
-		}
-		for j := 0; o.OnRule != nil && j < len(rules); j++ {
-			o.OnRule(i, j, rules[j])
 		}
 		set.addDialect(dialect.ByVersion(p.Version), false)
 		c.add(p, rules)

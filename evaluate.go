@@ -14,6 +14,8 @@ import (
 // of goroutines may use it at once. The zero Set is empty and allows nothing; a
 // nil *Set denies with an error.
 type Set struct {
+	handle // by which the module's other packages look inside
+
 	parts   []*part          // one for each call of Compile
 	dialect *dialect.Dialect // of the first policy; nil if there is none
 	mixed   bool             // another policy has another dialect
@@ -49,11 +51,14 @@ func Union(sets ...*Set) *Set {
 	count := 0
 	for _, s := range sets {
 		if s.isBroken() {
-			return &Set{broken: true}
+			broken := newSet()
+			broken.broken = true
+			return broken
 		}
 		count += len(s.parts)
 	}
-	union := &Set{parts: make([]*part, 0, count)}
+	union := newSet()
+	union.parts = make([]*part, 0, count)
 	for _, s := range sets {
 		union.parts = append(union.parts, s.parts...)
 		union.addDialect(s.dialect, s.mixed)

@@ -7,10 +7,15 @@ import (
 )
 
 // A ParseOption changes what [Parse] and [ParseFile] accept.
-type ParseOption func(*option.Parse)
+type ParseOption func(*parseOptions)
 
 // An Option changes what [Compile] does.
-type Option func(*option.Compile)
+type Option func(*compileOptions)
+
+type (
+	parseOptions   = option.Parse
+	compileOptions = option.Compile
+)
 
 // A Kind is the use that a policy is put to. See [WithKind].
 type Kind string
@@ -23,44 +28,44 @@ const (
 
 // WithName sets the policy's Name, and the File of its problems.
 func WithName(name string) ParseOption {
-	return func(o *option.Parse) { o.Name = name }
+	return func(o *parseOptions) { o.Name = name }
 }
 
 // WithDialect refuses a policy of any other dialect. With [AWS], a document
 // without a version is read as 2008-10-17, as that cloud reads it.
 func WithDialect(d Dialect) ParseOption {
-	return func(o *option.Parse) { o.Dialect = (*string)(&d) }
+	return func(o *parseOptions) { o.Dialect = (*string)(&d) }
 }
 
 // WithKind refuses a policy of any other kind.
 func WithKind(k Kind) ParseOption {
-	return func(o *option.Parse) { o.Kind = (*string)(&k) }
+	return func(o *parseOptions) { o.Kind = (*string)(&k) }
 }
 
 // WithMaxSize refuses a document of more than n bytes. The default is 1 MiB.
 func WithMaxSize(n int) ParseOption {
-	return func(o *option.Parse) { o.MaxSize = n }
+	return func(o *parseOptions) { o.MaxSize = n }
 }
 
 // WithQuota refuses a policy that is over its cloud's size quota for a custom
 // policy: 6,144 bytes for Alibaba Cloud and 6,144 characters for the others,
 // without the white space between tokens.
 func WithQuota() ParseOption {
-	return func(o *option.Parse) { o.Quota = true }
+	return func(o *parseOptions) { o.Quota = true }
 }
 
 // WithEnvelopes makes [Parse] take the policy out of the response of a cloud's
 // API or command line, as [ParseFile] does. A service should leave it off, so
 // that the document it judges is the one it stores.
 func WithEnvelopes() ParseOption {
-	return func(o *option.Parse) { o.Envelopes = true }
+	return func(o *parseOptions) { o.Envelopes = true }
 }
 
 // WithActionSets supplies Tencent's action sets: the action permid/N stands for
 // the entries of sets["N"]. Compiling fails if a policy uses a set that is not
 // supplied. Given twice, the option keeps the sets of both.
 func WithActionSets(sets map[string][]string) Option {
-	return func(o *option.Compile) {
+	return func(o *compileOptions) {
 		if o.ActionSets == nil {
 			o.ActionSets = map[string][]string{}
 		}

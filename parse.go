@@ -2,9 +2,13 @@ package verdict
 
 import (
 	"fmt"
+	"io"
+	"math"
+	"os"
 	"slices"
 
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/document"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/words"
@@ -19,20 +23,38 @@ import (
 // that it names. Time and memory grow in step with the size of data, which Parse
 // does not keep.
 func Parse(data []byte, opts ...ParseOption) (*Policy, error) {
-	o := parseOptions(opts)
-	doc, faults := readDocument(data, &o)
+	o := option.ForParse(opts)
+	doc, faults := document.Read(data, &o)
 	p := parser{faultList: newFaultList(doc, faults), options: &o}
 	var policy *Policy
 	if doc.Root.Kind != jsontree.Invalid {
-		if o.OnRead != nil {
-			o.OnRead(doc)
-		}
 		policy = p.policy(&doc.Root)
 	}
 	if len(p.faults) > 0 {
 		return nil, p.problems(o.Name)
 	}
 	return policy, nil
+}
+
+// ParseFile is [Parse] on the contents of a file, with [WithEnvelopes] and the path
+// as the policy's name, unless [WithName] gives another. It reads no further than
+// the size limit.
+//
+// The error is a [*os.PathError] if the file cannot be read, and else [Problems].
+func ParseFile(path string, opts ...ParseOption) (*Policy, error) {
+	opts = append([]ParseOption{WithName(path), WithEnvelopes()}, opts...)
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	// One byte more than the limit is enough for Parse to refuse.
+	limit := min(int64(option.ForParse(opts).MaxSize), math.MaxInt64-1) + 1
+	data, err := io.ReadAll(io.LimitReader(f, limit))
+	if err != nil {
+		return nil, err
+	}
+	return Parse(data, opts...)
 }
 
 // A parser checks the shape of a document, and leaves the meaning of its strings

@@ -2,11 +2,10 @@ package diff
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare"
-	"github.com/verdict/verdict/internal/option"
+	"github.com/verdict/verdict/internal/door"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -22,13 +21,19 @@ type version struct {
 }
 
 func compile(policies []*verdict.Policy, opts []verdict.Option) (*version, error) {
-	v := &version{keys: map[string]string{}}
-	collect := func(o *option.Compile) {
-		o.OnRule = func(policy, statement int, r rule.Rule) { v.add(policies[policy], statement, r) }
+	set, err := verdict.Compile(policies, opts...)
+	if err != nil {
+		return nil, err
 	}
-	set, err := verdict.Compile(policies, append(slices.Clip(opts), collect)...)
-	v.set = set
-	return v, err
+	v := &version{set: set, keys: map[string]string{}}
+	inside, _ := door.Open(set)
+	statements := inside.Statements()
+	for _, p := range policies {
+		for i := range p.Statements {
+			v.add(p, i, statements[len(v.statements)].Rule)
+		}
+	}
+	return v, nil
 }
 
 // add takes in r, the rule of statement i of p.

@@ -67,7 +67,7 @@ func TestEveryErrorIsListed(t *testing.T) {
 	for _, m := range regexp.MustCompile("(?m)^\\| `([a-z0-9-]+)` \\|").FindAllStringSubmatch(readPage(t, "problems.md"), -1) {
 		inPage = append(inPage, m[1])
 	}
-	for _, dir := range []string{".", "internal/jsontree", "internal/envelope", "internal/dialect", "internal/source"} {
+	for _, dir := range []string{".", "internal/jsontree", "internal/envelope", "internal/document", "internal/dialect", "internal/source"} {
 		paths, err := filepath.Glob(filepath.Join("..", dir, "*.go"))
 		require.NoError(t, err)
 		for _, path := range paths {

@@ -1,16 +1,13 @@
 package lint
 
 import (
-	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/document"
 	"github.com/verdict/verdict/internal/jsontree"
-	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/value"
 )
 
@@ -91,11 +88,9 @@ func duplicateEntries(p *policy, r *report) {
 	}
 }
 
-// tooLong asks the parser, so that the two cannot count differently.
+// tooLong counts as [verdict.WithQuota] does.
 func tooLong(p *policy, r *report) {
-	_, err := verdict.Parse(nil, verdict.WithQuota(), verdict.WithMaxSize(math.MaxInt), func(o *option.Parse) { o.Source = p.doc })
-	var problems verdict.Problems
-	if errors.As(err, &problems) {
-		r.atValue(&p.doc.Root, problems[0].Message+"; split it into several policies")
+	for _, f := range document.OverQuota(p.doc) {
+		r.atValue(&p.doc.Root, f.Message+"; split it into several policies")
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/door"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/rule"
@@ -62,26 +63,25 @@ type cloud struct {
 var clouds = map[verdict.Dialect]*cloud{alibaba: &alibabaCloud, tencent: &tencentCloud, jdcloud: &jdCloud, aws: &awsCloud}
 
 func readPolicy(data []byte, opts []verdict.ParseOption) (*policy, error) {
-	p := new(policy)
-	var err error
-	p.written, err = verdict.Parse(data, append(slices.Clip(opts), func(o *option.Parse) {
-		o.OnRead = func(doc *jsontree.Document) { p.doc = doc }
-		if o.Kind != nil {
-			p.kind = verdict.Kind(*o.Kind)
-		}
-	})...)
+	written, err := verdict.Parse(data, opts...)
 	if err != nil {
 		return nil, err
 	}
-	p.cloud, p.dialect = clouds[p.written.Dialect()], dialect.ByVersion(p.written.Version)
+	set, err := verdict.Compile([]*verdict.Policy{withoutNames(*written)})
+	if err != nil {
+		return nil, err
+	}
+	p := &policy{cloud: clouds[written.Dialect()], dialect: dialect.ByVersion(written.Version), written: written, doc: door.Tree(data, opts)}
+	if kind := option.ForParse(opts).Kind; kind != nil {
+		p.kind = verdict.Kind(*kind)
+	}
 	p.principal = readElement(&p.doc.Root, dialect.Principal, dialect.NotPrincipal)
 	nodes := leavesOf(memberOf(&p.doc.Root, dialect.Statements))
-	_, err = verdict.Compile([]*verdict.Policy{withoutNames(*p.written)}, func(o *option.Compile) {
-		o.OnRule = func(_, i int, r rule.Rule) {
-			p.statements = append(p.statements, p.readStatement(nodes[i], &p.written.Statements[i], r))
-		}
-	})
-	return p, err
+	inside, _ := door.Open(set)
+	for i, s := range inside.Statements() {
+		p.statements = append(p.statements, p.readStatement(nodes[i], &written.Statements[i], s.Rule))
+	}
+	return p, nil
 }
 
 // withoutNames drops the actions and resources. The rules read those as written, so

@@ -4,13 +4,14 @@ import (
 	"errors"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/suite"
 )
 
 // An Option changes how suites are loaded.
-type Option func(*suite.Config)
+type Option func(*config)
+
+type config = suite.Config
 
 // WithParseOptions parses each of the suites' policies with opts.
 func WithParseOptions(opts ...verdict.ParseOption) Option {
@@ -114,7 +115,7 @@ func (b *builder) compile(sources []suite.Policy, actionSets map[string][]string
 		opts = append(opts, opt)
 	}
 	set, err := verdict.Compile(policies, append(opts, verdict.WithActionSets(actionSets))...)
-	b.reportAll(err, 0)
+	b.reportAll(err, suite.Policy{})
 	return set
 }
 
@@ -123,31 +124,31 @@ func (b *builder) parse(p suite.Policy) *verdict.Policy {
 		b.report(publicProblem(*p.Err))
 		return nil
 	}
-	policy, err := verdict.Parse(p.Data, func(o *option.Parse) {
-		for _, opt := range b.config.Parse {
-			opt(o)
-		}
-		o.Name, o.Source, o.Envelopes = p.Name, p.Inline, true
-	})
+	var opts []verdict.ParseOption
+	for _, opt := range b.config.Parse {
+		opts = append(opts, opt)
+	}
+	policy, err := verdict.Parse(p.Data, append(opts, verdict.WithName(p.Name), verdict.WithEnvelopes())...)
 	if err != nil {
-		b.reportAll(err, p.LinesBefore)
+		b.reportAll(err, p)
 		return nil
 	}
 	policy.AttachedTo = p.AttachedTo
 	for i := range policy.Statements {
-		policy.Statements[i].Line += p.LinesBefore
+		s := &policy.Statements[i]
+		s.Line, s.Column = p.Place(s.Line, s.Column)
 	}
 	return policy
 }
 
-// reportAll reports the problems in err, whose text starts further down its file.
-func (b *builder) reportAll(err error, linesBefore int) {
+// reportAll reports the problems in err at their places in the file that holds in.
+func (b *builder) reportAll(err error, in suite.Policy) {
 	var problems verdict.Problems
 	if err != nil && !errors.As(err, &problems) {
 		problems = verdict.Problems{{Severity: verdict.SeverityError, Message: err.Error()}}
 	}
 	for _, p := range problems {
-		p.Line += linesBefore
+		p.Line, p.Column = in.Place(p.Line, p.Column)
 		_, p.File = suite.SplitName(p.File, b.file)
 		b.report(p)
 	}

@@ -13,8 +13,8 @@ import (
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/canonical"
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/door"
 	"github.com/verdict/verdict/internal/jsontree"
-	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -116,21 +116,20 @@ func (c *fmtCall) format(f source.Policy) (formatted, error) {
 	if c.fix && len(mends) > 0 && len(faults) > 0 && f.Err == nil {
 		return formatted{}, faultProblems(f.Name, original, faults)
 	}
-	var root jsontree.Node
-	policy, err := c.in.parse(f, func(o *option.Parse) {
-		o.OnRead = func(doc *jsontree.Document) { root = doc.Root }
-		if len(faults) == 0 && (c.fix || len(mends) == 0) {
-			o.Source = original
-		}
-	})
+	if c.fix && len(mends) > 0 {
+		f.Data = jsontree.Mended(original.Text, mends)
+	}
+	policy, err := c.in.parse(f)
 	if err != nil {
 		return formatted{}, err
 	}
+	root := door.Tree(f.Data, c.in.parseOptions()).Root
+	outer, _ := jsontree.Read(f.Data, jsontree.PolicyDepth)
 	return formatted{
 		text:      canonical.Format(root, dialect.ByVersion(policy.Version)),
 		original:  original,
 		mends:     mends,
-		enveloped: original.Root.Kind != jsontree.Object || original.Root.Offset != root.Offset,
+		enveloped: outer.Root.Kind != jsontree.Object || outer.Root.Offset != root.Offset,
 	}, nil
 }
 

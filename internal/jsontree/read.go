@@ -38,23 +38,6 @@ func ReadString(text string, maxDepth int) (*Document, []Fault) {
 	return doc, r.faults
 }
 
-// A Mend is a slip that leaves no doubt about the meaning, and was read past.
-type Mend struct {
-	Offset   int
-	Code     string
-	Old, New string // the text at Offset, and what it was read as
-}
-
-// ReadMending is [Read], but returns comments, trailing commas, code fences, odd
-// spaces and full-width punctuation as mends and not as faults. It lists them all,
-// in the order of the text. None is inside a string.
-func ReadMending(data []byte, maxDepth int) (*Document, []Mend, []Fault) {
-	r := reader{maxDepth: maxDepth, mending: true}
-	doc := r.document(decode(data))
-	slices.SortFunc(r.mends, func(a, b Mend) int { return cmp.Compare(a.Offset, b.Offset) })
-	return doc, r.mends, r.faults
-}
-
 // A reader is a recursive-descent parser. Its methods return false once it has
 // reported a fault that it cannot go on from.
 type reader struct {

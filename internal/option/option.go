@@ -1,12 +1,9 @@
-// Package option holds what the root package's options set. It is a package of
-// its own so that the module's other packages can write options that users
-// cannot, and see a step's inner results without the root exporting them.
+// Package option holds what the root package's options set, so that the packages
+// that pass options on can read them.
 package option
 
-import (
-	"github.com/verdict/verdict/internal/jsontree"
-	"github.com/verdict/verdict/internal/rule"
-)
+// DefaultMaxSize is the size of the largest policy, unless an option sets another.
+const DefaultMaxSize = 1 << 20
 
 // Parse configures parsing.
 type Parse struct {
@@ -16,19 +13,30 @@ type Parse struct {
 	MaxSize   int
 	Envelopes bool
 	Quota     bool
+}
 
-	// Source, if set, is parsed in place of the data: a policy that is part of a
-	// larger document, with Root at the policy.
-	Source *jsontree.Document
-
-	// OnRead, if set, is given the policy's document, out of any envelope.
-	OnRead func(*jsontree.Document)
+// ForParse returns what opts set.
+func ForParse[Option ~func(*Parse)](opts []Option) Parse {
+	return apply(Parse{MaxSize: DefaultMaxSize}, opts)
 }
 
 // Compile configures compiling.
 type Compile struct {
 	ActionSets map[string][]string
+}
 
-	// OnRule, if set, is given each statement's rule, with their indexes.
-	OnRule func(policy, statement int, r rule.Rule)
+// ForCompile returns what opts set.
+func ForCompile[Option ~func(*Compile)](opts []Option) Compile { return apply(Compile{}, opts) }
+
+func apply[Config Parse | Compile, Option ~func(*Config)](defaults Config, opts []Option) Config {
+	if len(opts) == 0 {
+		return defaults // without the allocation below
+	}
+	config := defaults
+	for _, opt := range opts {
+		if opt != nil {
+			opt(&config)
+		}
+	}
+	return config
 }

@@ -17,17 +17,11 @@ import (
 )
 
 // MaxPolicySize is the size of the largest policy that is read by default.
-const MaxPolicySize = 1 << 20
+const MaxPolicySize = option.DefaultMaxSize
 
 // PolicySizeLimit returns the limit that some parse options set.
 func PolicySizeLimit[Option ~func(*option.Parse)](opts []Option) int {
-	parse := option.Parse{MaxSize: MaxPolicySize}
-	for _, opt := range opts {
-		if opt != nil {
-			opt(&parse)
-		}
-	}
-	return parse.MaxSize
+	return option.ForParse(opts).MaxSize
 }
 
 // A File is the contents of a file, or the reason why they could not be had.

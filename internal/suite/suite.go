@@ -27,10 +27,17 @@ type Suite struct {
 type Policy struct {
 	source.Policy
 
-	// Inline, if set, has its Root at the policy. Its text starts after
-	// LinesBefore lines of the file.
-	Inline      *jsontree.Document
-	LinesBefore int
+	// An inline policy's text starts after this many lines of the file, and after
+	// this many characters of the next.
+	LinesBefore, ColumnsBefore int
+}
+
+// Place turns a place in the policy's text into one in its file.
+func (p *Policy) Place(line, column int) (int, int) {
+	if line == 1 {
+		column += p.ColumnsBefore
+	}
+	return line + p.LinesBefore, column
 }
 
 // SplitName takes a Policy's Name apart, given its suite's file. Decisions place
@@ -142,10 +149,11 @@ func (r *suiteReader) inline(n jsontree.Node) Policy {
 	if r.inlineCount++; r.Line(n.Offset) == r.lastInlineLine {
 		name = fmt.Sprintf("%s%d of %s", inlinePrefix, r.inlineCount, r.Name)
 	}
-	doc := *r.Document // the copy locates onwards from here, so many policies take one pass
-	doc.Root = n
+	_, column := r.Locate(n.Offset)
+	file := source.File{Name: name, Data: []byte(r.Text[n.Offset:n.End])}
+	p := Policy{Policy: source.Policy{File: file}, LinesBefore: r.Line(n.Offset) - 1, ColumnsBefore: column - 1}
 	r.lastInlineLine = r.Line(n.End)
-	return Policy{Policy: source.Policy{File: source.File{Name: name}}, Inline: &doc, LinesBefore: r.FirstLine - 1}
+	return p
 }
 
 func (r *suiteReader) testCase(n jsontree.Node) Case {

@@ -1,0 +1,63 @@
+// Package document finds the JSON of a policy within the limits that options set,
+// and places what is wrong with it in the text.
+package document
+
+import (
+	"fmt"
+	"unicode/utf8"
+
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/envelope"
+	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/option"
+	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/words"
+)
+
+const quota = 6144 // the same in every cloud, but for its unit
+
+// Read returns the policy in data. The document is never nil; its root is
+// [jsontree.Invalid] if the faults leave nothing to parse.
+func Read(data []byte, o *option.Parse) (*jsontree.Document, []jsontree.Fault) {
+	if len(data) > o.MaxSize {
+		return refuse(&jsontree.Document{}, "too-large", fmt.Sprintf("the document is too large: the limit is %s", byteCount(o.MaxSize)))
+	}
+	doc, faults := jsontree.Read(data, jsontree.PolicyDepth)
+	if o.Envelopes {
+		doc, faults = envelope.Open(doc, faults)
+	} else if at, found := envelope.Find(doc.Root); found {
+		return refuse(doc, envelope.CodeEnvelope, "this is a cloud's response, not a policy; give only what is at "+words.Quote(at))
+	}
+	if o.Quota && len(faults) == 0 {
+		faults = OverQuota(doc)
+	}
+	return doc, faults
+}
+
+// refuse returns a fault about all of doc, and leaves nothing to parse.
+func refuse(doc *jsontree.Document, code, message string) (*jsontree.Document, []jsontree.Fault) {
+	return &jsontree.Document{Text: doc.Text}, []jsontree.Fault{{Offset: doc.Root.Offset, Code: code, Message: message}}
+}
+
+func byteCount(n int) string {
+	if n > 0 && n%(1<<20) == 0 {
+		return fmt.Sprintf("%d MiB", n>>20)
+	}
+	return fmt.Sprintf("%d bytes", n)
+}
+
+// OverQuota returns a fault if the policy is longer than its cloud accepts.
+func OverQuota(doc *jsontree.Document) []jsontree.Fault {
+	text := doc.Compact()
+	size, unit := utf8.RuneCountInString(text), "characters"
+	for _, member := range doc.Root.Items {
+		if d := dialect.ByVersion(member.Text); d != nil && d.QuotaInBytes && value.EqualFold(member.Name, string(dialect.Version)) {
+			size, unit = len(text), "bytes"
+		}
+	}
+	if size <= quota {
+		return nil
+	}
+	message := fmt.Sprintf("the policy has %d %s without white space; the cloud's quota is %d", size, unit, quota)
+	return []jsontree.Fault{{Offset: doc.Root.Offset, Code: "over-quota", Message: message}}
+}
