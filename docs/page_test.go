@@ -39,13 +39,13 @@ var (
 	fence    = regexp.MustCompile("^( *)(`{3,}|~{3,})([^`]*)$")
 )
 
-// files lists the regular files of the repository, without version control's own.
+// files lists the regular files of the repository, without those of git and npm.
 func files(t *testing.T) (names []string) {
 	require.NoError(t, fs.WalkDir(repository, ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
 			return err
-		case name == ".git" && entry.IsDir():
+		case entry.IsDir() && (name == ".git" || entry.Name() == "node_modules"):
 			return fs.SkipDir
 		case name != ".git" && entry.Type().IsRegular():
 			names = append(names, name)

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"unicode/utf8"
 
@@ -12,7 +11,6 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/canonical"
-	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/door"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/source"
@@ -84,85 +82,34 @@ func (c *fmtCall) handle(cmd *cobra.Command, f source.Policy) error {
 	decoded := c.in.reader().Decode != nil && utf8.RuneCount(f.Data) < len(f.Data)
 	switch {
 	case !c.write && !c.check:
-		_, err = cmd.OutOrStdout().Write(result.text)
-	case bytes.Equal(result.text, f.Data) && !decoded:
+		_, err = cmd.OutOrStdout().Write(result.Text)
+	case bytes.Equal(result.Text, f.Data) && !decoded:
 	case c.check:
 		fmt.Fprintln(cmd.OutOrStdout(), words.Printable(f.Name))
 		return errNo
-	case result.enveloped:
+	case result.Enveloped:
 		err = errors.New("not overwritten: the policy is inside an envelope, which would be lost; print it without -w")
-	case len(result.text) > int(c.in.maxSize):
-		err = fmt.Errorf("not overwritten: its canonical form has %d bytes, which is over --max-size", len(result.text))
+	case len(result.Text) > int(c.in.maxSize):
+		err = fmt.Errorf("not overwritten: its canonical form has %d bytes, which is over --max-size", len(result.Text))
 	default:
-		err = replaceFile(f.Name, result.text)
+		err = replaceFile(f.Name, result.Text)
 	}
 	if err != nil {
 		return verdict.Problems{{File: f.Name, Severity: verdict.SeverityError, Code: "not-written", Message: err.Error()}}
 	}
-	result.printMends(cmd.ErrOrStderr(), f.Name)
+	for _, change := range result.Changes {
+		fmt.Fprintln(cmd.ErrOrStderr(), words.Printable(fmt.Sprintf("%s:%d:%d: %s", f.Name, change.Line, change.Column, change.Message)))
+	}
 	return nil
 }
 
-// A formatted is a file in canonical form, and how the file was.
-type formatted struct {
-	text      []byte
-	original  *jsontree.Document
-	mends     []jsontree.Mend
-	enveloped bool
-}
-
-func (c *fmtCall) format(f source.Policy) (formatted, error) {
-	original, mends, faults := jsontree.ReadMending(f.Data, jsontree.PolicyDepth)
-	if c.fix && len(mends) > 0 && len(faults) > 0 && f.Err == nil {
-		return formatted{}, faultProblems(f.Name, original, faults)
-	}
-	if c.fix && len(mends) > 0 {
-		f.Data = jsontree.Mended(original.Text, mends)
-	}
-	policy, err := c.in.parse(f)
-	if err != nil {
-		return formatted{}, err
-	}
-	root := door.Tree(f.Data, c.in.parseOptions()).Root
-	outer, _ := jsontree.Read(f.Data, jsontree.PolicyDepth)
-	return formatted{
-		text:      canonical.Format(root, dialect.ByVersion(policy.Version)),
-		original:  original,
-		mends:     mends,
-		enveloped: outer.Root.Kind != jsontree.Object || outer.Root.Offset != root.Offset,
-	}, nil
-}
-
-// faultProblems returns what --fix could not mend.
-func faultProblems(name string, doc *jsontree.Document, faults []jsontree.Fault) verdict.Problems {
-	problems := make(verdict.Problems, len(faults))
-	for i, f := range faults {
-		problems[i] = verdict.Problem{File: name, Pointer: f.Pointer, Severity: verdict.SeverityError, Code: f.Code, Message: f.Message}
-		problems[i].Line, problems[i].Column = doc.Locate(f.Offset)
-	}
-	return problems
-}
-
-func (r formatted) printMends(w io.Writer, name string) {
-	for _, m := range r.mends {
-		line, column := r.original.Locate(m.Offset)
-		fmt.Fprintln(w, words.Printable(fmt.Sprintf("%s:%d:%d: %s", name, line, column, describeMend(m))))
-	}
-}
-
-func describeMend(m jsontree.Mend) string {
-	char, _ := utf8.DecodeRuneInString(m.Old)
-	switch m.Code {
-	case jsontree.CodeComment:
-		return "dropped a comment: " + m.Old
-	case jsontree.CodeFence:
-		return "dropped a Markdown code fence: " + m.Old
-	case jsontree.CodeTrailingComma:
-		return "dropped a trailing comma"
-	case jsontree.CodeFullWidth:
-		return fmt.Sprintf("replaced full-width punctuation %q with %q", m.Old, m.New)
-	case jsontree.CodeNoBreakSpace:
-		return fmt.Sprintf("dropped a no-break space (%U)", char)
-	}
-	return fmt.Sprintf("dropped an invisible character (%U)", char)
+func (c *fmtCall) format(f source.Policy) (canonical.Rewritten, error) {
+	return canonical.Rewrite(f.Data, c.fix, func(data []byte) (jsontree.Node, string, error) {
+		f.Data = data
+		policy, err := c.in.parse(f)
+		if err != nil {
+			return jsontree.Node{}, "", err
+		}
+		return door.Tree(data, c.in.parseOptions()).Root, policy.Version, nil
+	})
 }

@@ -16,12 +16,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/canonical"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/samples"
 	"github.com/verdict/verdict/internal/source"
 )
 
-func formatText(data []byte, fix bool) (formatted, error) {
+func formatText(data []byte, fix bool) (canonical.Rewritten, error) {
 	c := fmtCall{in: newInput(&cobra.Command{}), fix: fix}
 	return c.format(source.Policy{File: source.File{Data: data}})
 }
@@ -85,22 +86,22 @@ func requestsNear(policy *verdict.Policy) (requests []verdict.Request) {
 func checkFormat(t *testing.T, text string, seen map[verdict.Outcome]int) {
 	once, err := formatText([]byte(text), false)
 	require.NoError(t, err)
-	twice, err := formatText(once.text, false)
+	twice, err := formatText(once.Text, false)
 	require.NoError(t, err)
-	require.Equal(t, string(once.text), string(twice.text))
-	require.Equal(t, meaningOf(t, []byte(text)), meaningOf(t, once.text))
+	require.Equal(t, string(once.Text), string(twice.Text))
+	require.Equal(t, meaningOf(t, []byte(text)), meaningOf(t, once.Text))
 	if strings.Contains(text, "permid/") {
 		return // it does not compile without its action sets
 	}
 	var sets []*verdict.Set
-	for _, data := range [][]byte{[]byte(text), once.text} {
+	for _, data := range [][]byte{[]byte(text), once.Text} {
 		policy, err := verdict.Parse(data)
 		require.NoError(t, err)
 		set, err := verdict.Compile([]*verdict.Policy{policy})
 		require.NoError(t, err)
 		sets = append(sets, set)
 	}
-	for _, r := range requestsNear(meaningOf(t, once.text)) {
+	for _, r := range requestsNear(meaningOf(t, once.Text)) {
 		before, after := sets[0].Evaluate(r).Outcome, sets[1].Evaluate(r).Outcome
 		require.Equal(t, before, after, "%+v\n%s", r, text)
 		seen[before]++
@@ -194,26 +195,28 @@ func FuzzFix(f *testing.F) {
 		fixed, err := formatText(data, true)
 		plain, plainErr := formatText(data, false)
 		if plainErr == nil {
-			require.Equal(t, plain.text, fixed.text)
-			require.Empty(t, fixed.mends)
+			require.Equal(t, plain.Text, fixed.Text)
+			require.Empty(t, fixed.Changes)
 		}
 		if err != nil {
 			return
 		}
+		original, mends, _ := jsontree.ReadMending(data, jsontree.PolicyDepth)
+		require.Len(t, fixed.Changes, len(mends))
 		var mended bytes.Buffer
-		text, done := fixed.original.Text, 0
-		for _, m := range fixed.mends {
+		text, done := original.Text, 0
+		for _, m := range mends {
 			require.True(t, strings.HasPrefix(text[m.Offset:], m.Old))
-			require.False(t, isInString(fixed.original.Root, m.Offset))
+			require.False(t, isInString(original.Root, m.Offset))
 			mended.WriteString(text[done:m.Offset] + m.New)
 			done = m.Offset + len(m.Old)
 		}
 		mended.WriteString(text[done:])
-		require.Equal(t, meaningOf(t, mended.Bytes()), meaningOf(t, fixed.text))
+		require.Equal(t, meaningOf(t, mended.Bytes()), meaningOf(t, fixed.Text))
 
-		again, err := formatText(fixed.text, false)
+		again, err := formatText(fixed.Text, false)
 		require.NoError(t, err)
-		require.Equal(t, string(fixed.text), string(again.text))
+		require.Equal(t, string(fixed.Text), string(again.Text))
 	})
 }
 
