@@ -20,38 +20,85 @@ type Case struct {
 	Evaluator verdict.Evaluator // from [Load], a [*verdict.Set] or a [verdict.Layers]
 	Request   verdict.Request
 	Expect    string // "allow", "explicit_deny", "implicit_deny", or "deny" for either
+
+	strict bool
 }
 
 const eitherDeny = "deny"
 
 // Check decides the request. It returns nil if the outcome is the expected one,
-// and otherwise an error of several lines that says why it is not.
+// and otherwise an error of several lines that says why it is not. A case that
+// was loaded [WithStrict] also fails on its [Case.Warning].
 func (c Case) Check() error {
-	switch e := reflect.ValueOf(c.Evaluator); {
-	case !e.IsValid() || e.Kind() == reflect.Pointer && e.IsNil():
+	switch {
+	case c.hasNoEvaluator():
 		return errors.New("the evaluator is nil, so the case tests nothing")
 	case c.Request.Action == "" || c.Request.Resource == "":
 		return fmt.Errorf("request: %s\nit needs an action and a resource, or the case tests nothing", describe(c.Request))
 	}
 	got := c.Evaluator.Evaluate(c.Request)
-	if c.Expect == got.Outcome.String() || c.Expect == eitherDeny && !got.Allowed() {
-		return nil
+	if !c.expects(got) {
+		return c.failure(got)
 	}
-	return fmt.Errorf("request: %s\nwant:    %s\ngot:     %s",
-		describe(c.Request), words.Printable(c.Expect), strings.TrimRight(c.explain(got), "\n"))
+	if c.strict {
+		if warning := c.Warning(); warning != nil {
+			return fmt.Errorf("%w\n%w", warning, c.failure(got))
+		}
+	}
+	return nil
 }
 
-// explain describes a decision, with its reasons if the evaluator can give them.
-func (c Case) explain(d verdict.Decision) string {
+// Warning returns an error if the request is denied as expected, but only because
+// it cannot be judged. An address with a typo is denied whatever addresses the
+// policy lists, so such a case may not test what it was written for.
+func (c Case) Warning() error {
+	if c.hasNoEvaluator() {
+		return nil
+	}
+	got := c.Evaluator.Evaluate(c.Request)
+	if got.Err == nil || !c.expects(got) {
+		return nil
+	}
+	// To leave a key out is an ordinary thing to test.
+	if known := (*verdict.DecisionError)(nil); errors.As(got.Err, &known) && known.Cause == verdict.MissingValue {
+		return nil
+	}
+	if slices.ContainsFunc(c.explain(got).Statements, deniesBeyondDoubt) {
+		return nil
+	}
+	return fmt.Errorf("denied only for unreadable input: %w", got.Err)
+}
+
+func deniesBeyondDoubt(t verdict.Trace) bool {
+	return t.Effect == verdict.Deny && t.Applied &&
+		!slices.ContainsFunc(t.Checks, func(c verdict.Check) bool { return c.Result == verdict.CheckUnknown })
+}
+
+func (c Case) hasNoEvaluator() bool {
+	e := reflect.ValueOf(c.Evaluator)
+	return !e.IsValid() || e.Kind() == reflect.Pointer && e.IsNil()
+}
+
+func (c Case) expects(d verdict.Decision) bool {
+	return c.Expect == d.Outcome.String() || c.Expect == eitherDeny && !d.Allowed()
+}
+
+func (c Case) failure(got verdict.Decision) error {
+	return fmt.Errorf("request: %s\nwant:    %s\ngot:     %s",
+		describe(c.Request), words.Printable(c.Expect), strings.TrimRight(c.explain(got).String(), "\n"))
+}
+
+// explain adds the reasons to a decision, if the evaluator can give them.
+func (c Case) explain(d verdict.Decision) verdict.Explanation {
 	switch e := c.Evaluator.(type) {
 	case interface {
 		Explain(verdict.Request) verdict.Explanation
 	}:
-		return e.Explain(c.Request).String()
+		return e.Explain(c.Request)
 	case interface{ Set() *verdict.Set }: // a policydir.Watcher
-		return e.Set().Explain(c.Request).String()
+		return e.Set().Explain(c.Request)
 	}
-	return d.String()
+	return verdict.Explanation{Decision: d}
 }
 
 func describe(r verdict.Request) string {

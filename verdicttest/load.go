@@ -32,6 +32,9 @@ func WithCompileOptions(opts ...verdict.Option) Option {
 	}
 }
 
+// WithStrict makes a case fail if it has a [Case.Warning].
+func WithStrict() Option { return func(c *suite.Config) { c.Strict = true } }
+
 // A Suite is the cases of a *.json file, or of one line of a *.jsonl file.
 type Suite struct {
 	Name, File string
@@ -92,7 +95,7 @@ func (b *builder) suite(s suite.Suite) Suite {
 	for i, c := range s.Cases {
 		r := c.Request
 		built.Cases[i] = Case{
-			Name: c.Name, Line: c.Line, Expect: c.Expect, Evaluator: layers.Identity,
+			Name: c.Name, Line: c.Line, Expect: c.Expect, Evaluator: layers.Identity, strict: b.config.Strict,
 			Request: verdict.Request{Principal: r.Principal, Action: r.Action, Resource: r.Resource, Context: r.Context},
 		}
 		if s.Layered {

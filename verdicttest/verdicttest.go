@@ -18,15 +18,22 @@ import (
 	"testing"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/suite"
 	"github.com/verdict/verdict/internal/words"
 )
 
 // Run runs the suites that [Load] finds at path. Each suite is a subtest, and
-// each case a subtest of that. If Load fails, so does the test, at once.
+// each case a subtest of that. If Load fails, so does the test, at once. It logs
+// each [Case.Warning], and each file that is passed over because of its name.
 func Run(t *testing.T, path string, opts ...Option) {
 	t.Helper()
-	suites, err := Load(path, opts...)
+	var passedOver []source.Problem
+	keepWarnings := func(c *suite.Config) { c.Warn = func(p source.Problem) { passedOver = append(passedOver, p) } }
+	suites, err := Load(path, append([]Option{keepWarnings}, opts...)...)
+	for _, p := range passedOver {
+		t.Logf("warning: %v", publicProblem(p))
+	}
 	if err != nil {
 		t.Fatalf("the suites cannot be run:\n%v", err)
 	}
@@ -38,6 +45,8 @@ func Run(t *testing.T, path string, opts ...Option) {
 					t.Helper()
 					if err := c.Check(); err != nil {
 						t.Errorf("%s:%d:\n%v", words.Printable(s.File), c.Line, err)
+					} else if warning := c.Warning(); warning != nil {
+						t.Logf("%s:%d: warning: %v", words.Printable(s.File), c.Line, warning)
 					}
 				})
 			}
@@ -82,6 +91,8 @@ func expect(t testing.TB, c Case) bool {
 	err := c.Check()
 	if err != nil {
 		t.Errorf("\n%v", err)
+	} else if warning := c.Warning(); warning != nil {
+		t.Logf("warning: %v", warning)
 	}
 	return err == nil
 }

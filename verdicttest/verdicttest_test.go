@@ -37,8 +37,10 @@ func docs(t *testing.T) *policydir.Watcher {
 // A recorder is a test that keeps its failure.
 type recorder struct {
 	testing.TB
-	failure string
+	failure, log string
 }
+
+func (r *recorder) Logf(format string, args ...any) { r.log += fmt.Sprintf(format, args...) }
 
 func (r *recorder) Errorf(format string, args ...any) { r.failure += fmt.Sprintf(format, args...) }
 
@@ -107,6 +109,10 @@ func TestFailing(t *testing.T) {
 			{"name": "right", "request": {"action": "docs:Read", "resource": "*"}, "expect": "allow"},
 			{"name": "wrong", "request": {"action": "docs:Read", "resource": "*"}, "expect": "deny"}]}`))
 	})
+	t.Run("warned", func(t *testing.T) {
+		verdicttest.RunFS(t, folder("suite.json", typoSuite, "more.yaml", "cases:\n- expect: deny"))
+	})
+	t.Run("strict", func(t *testing.T) { verdicttest.RunFS(t, folder("suite.json", typoSuite), verdicttest.WithStrict()) })
 	t.Run("nothing", func(t *testing.T) { verdicttest.RunFS(t, folder("docs.json", docsPolicy)) })
 	t.Run("nil", func(t *testing.T) { verdicttest.RunFS(t, nil) })
 	t.Run("assertion", func(t *testing.T) { verdicttest.Allowed(t, docs(t), verdict.Request{Action: "a", Resource: "r"}) })
@@ -120,6 +126,8 @@ func TestFailuresReachGoTest(t *testing.T) {
 	}{
 		"suites/docs/right": {true, `--- PASS: TestFailing/suites/docs/right`},
 		"suites/docs/wrong": {false, callersLine + `sub/suite\.json:3:\s+request: `},
+		"warned":            {true, `(?s)` + callersLine + `warning: more\.yaml: this looks like a test suite.*suite\.json:2: warning: denied only for unreadable input: ip `},
+		"strict":            {false, callersLine + `suite\.json:2:\s+denied only for unreadable input: ip `},
 		"nothing":           {false, callersLine + `the suites cannot be run:\s+\.: no suite found`},
 		"nil":               {false, callersLine + `the file system is nil`},
 		"assertion":         {false, callersLine + `\s+request: "a" on "r"`},

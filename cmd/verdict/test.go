@@ -3,11 +3,14 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
+	"os"
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -21,9 +24,9 @@ import (
 type testCall struct {
 	in *input
 
-	verbose, coverage bool
-	filter, junit     string
-	minCoverage       float64
+	verbose, strict, coverage bool
+	filter, junit             string
+	minCoverage               float64
 }
 
 func newTestCommand() *cobra.Command {
@@ -40,7 +43,10 @@ input. In a folder, the policies beside the suites are passed over. A suite is:
      "expect": "deny"}]}
 
 The exit status is 0 if all cases pass, 1 if one fails or coverage is too low,
-and 2 if a suite cannot be used or there is no case to run.`,
+and 2 if a suite cannot be used or there is no case to run.
+
+A case that is denied only because a value cannot be read, such as an address
+with a typo, passes with a warning. With --strict it fails.`,
 		Example: `  verdict test examples/testing
   verdict test examples/testing -v --run payroll
   verdict test examples/testing --min-coverage 100 --junit report.xml`,
@@ -50,54 +56,94 @@ and 2 if a suite cannot be used or there is no case to run.`,
 	flags.SortFlags = false
 	flags.BoolVarP(&c.verbose, "verbose", "v", false, "list every case")
 	addSingleFlag(cmd, &c.filter, "run", "run the cases whose name, or SUITE/CASE, matches `REGEXP`")
+	flags.BoolVar(&c.strict, "strict", false, "fail the cases that are denied only for an unreadable value")
 	flags.BoolVar(&c.coverage, "coverage", false, "list the statements and conditions that the cases leave untested")
 	flags.Float64Var(&c.minCoverage, "min-coverage", 0, "as --coverage, and fail below `N` percent")
 	addSingleFlag(cmd, &c.junit, "junit", "write JUnit XML to `FILE`")
 	c.in = newInput(cmd).withActionSets()
+	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return reportStopped(cmp.Or(c.junit, junitFlagIn(os.Args[1:])), flagError(cmd, err))
+	})
 	return cmd
 }
 
-// A suiteResult has the failure of each case of a suite, or nil where it passed.
+// A suiteResult has the result of each case of a suite.
 type suiteResult struct {
 	verdicttest.Suite
-	failures []error
+	results []caseResult
+}
+
+type caseResult struct {
+	failure, warning error // at most one is set
+	took             time.Duration
+}
+
+func runSuite(s verdicttest.Suite) suiteResult {
+	results := make([]caseResult, len(s.Cases))
+	for i, test := range s.Cases {
+		start := time.Now()
+		if results[i].failure = test.Check(); results[i].failure == nil {
+			results[i].warning = test.Warning()
+		}
+		results[i].took = time.Since(start)
+	}
+	return suiteResult{s, results}
 }
 
 func (c *testCall) run(cmd *cobra.Command, args []string) error {
+	if err := checkJUnitPath(c.junit); err != nil {
+		return usageErrorf(cmd, "--junit %w", err)
+	}
+	suites, err := c.suites(cmd, args)
+	if err != nil {
+		return reportStopped(c.junit, err)
+	}
+	results := make([]suiteResult, len(suites))
+	for i, s := range suites {
+		results[i] = runSuite(s)
+	}
+
+	out := bufio.NewWriter(cmd.OutOrStdout())
+	tally := c.printCases(cmd, out, results)
+	report := newJUnitReport(results)
+	if c.coverage || cmd.Flags().Changed("min-coverage") {
+		var gaps strings.Builder
+		if !measureCoverage(results).print(io.MultiWriter(out, &gaps), c.minCoverage) {
+			report.addLowCoverage(c.minCoverage, gaps.String())
+		}
+	}
+	fmt.Fprintln(out, tally)
+	if err := out.Flush(); err != nil {
+		return reportStopped(c.junit, err)
+	}
+	if err := report.write(c.junit); err != nil {
+		return err
+	}
+	if report.Failures > 0 {
+		return errNo
+	}
+	return nil
+}
+
+// suites checks the flags, and returns the cases that they select.
+func (c *testCall) suites(cmd *cobra.Command, args []string) ([]verdicttest.Suite, error) {
 	filter, err := regexp.Compile(c.filter)
 	switch {
 	case err != nil:
-		return usageErrorf(cmd, "--run: %w", err)
+		return nil, usageErrorf(cmd, "--run: %w", err)
 	case len(args) == 0:
-		return usageErrorf(cmd, "no suite is given; name a file, a folder, or - for standard input")
-	case c.junit == "-":
-		return usageErrorf(cmd, "--junit wants a file, since the results go to standard output")
+		return nil, usageErrorf(cmd, "no suite is given; name a file, a folder, or - for standard input")
 	case !(c.minCoverage >= 0 && c.minCoverage <= 100):
-		return usageErrorf(cmd, "--min-coverage is %v; want a percentage from 0 to 100", c.minCoverage)
+		return nil, usageErrorf(cmd, "--min-coverage is %v; want a percentage from 0 to 100", c.minCoverage)
 	}
 	suites, err := c.load(args)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if suites = selectCases(suites, filter); len(suites) == 0 {
-		return fmt.Errorf("--run %s matches no case; -v without it lists them", words.Quote(c.filter))
+		return nil, fmt.Errorf("--run %s matches no case; -v without it lists them", words.Quote(c.filter))
 	}
-
-	results := make([]suiteResult, len(suites))
-	for i, s := range suites {
-		results[i].Suite = s
-		for _, test := range s.Cases {
-			results[i].failures = append(results[i].failures, test.Check())
-		}
-	}
-	ok, err := c.print(cmd, results)
-	if err == nil && c.junit != "" {
-		err = writeJUnit(c.junit, results)
-	}
-	if err == nil && !ok {
-		return errNo
-	}
-	return err
+	return suites, nil
 }
 
 func (c *testCall) load(args []string) ([]verdicttest.Suite, error) {
@@ -110,6 +156,7 @@ func (c *testCall) load(args []string) ([]verdicttest.Suite, error) {
 		verdicttest.WithCompileOptions(compileOptions...),
 		func(config *suite.Config) {
 			config.Decode, config.Open = c.in.reader().Decode, c.in.openKeeping
+			config.Strict = c.strict
 			config.Warn = func(p source.Problem) { c.in.warn(p) }
 		},
 	}
@@ -148,28 +195,26 @@ func selectCases(suites []verdicttest.Suite, filter *regexp.Regexp) []verdicttes
 	return selected
 }
 
-// print prints the failures, the coverage and the counts, and reports whether
-// the run passed.
-func (c *testCall) print(cmd *cobra.Command, results []suiteResult) (bool, error) {
-	terminal := cmd.OutOrStdout()
-	out := bufio.NewWriter(terminal)
+// printCases prints the failures to out and the warnings to standard error. It
+// returns the line of counts.
+func (c *testCall) printCases(cmd *cobra.Command, out io.Writer, suites []suiteResult) string {
+	terminal, stderr := cmd.OutOrStdout(), cmd.ErrOrStderr()
 	passed, failed := 0, 0
-	for _, s := range results {
+	for _, s := range suites {
 		for i, test := range s.Cases {
 			place, name := fmt.Sprintf("%s:%d:", words.Printable(s.File), test.Line), words.Printable(s.Name+"/"+test.Name)
-			if failure := s.failures[i]; failure != nil {
+			result := s.results[i]
+			if result.failure != nil {
 				failed++
-				details := strings.ReplaceAll(printableLines(failure.Error()), "\n", "\n    ")
+				details := strings.ReplaceAll(printableLines(result.failure.Error()), "\n", "\n    ")
 				fmt.Fprintf(out, "%s %s %s\n    %s\n", place, paint(terminal, red, "FAIL"), name, details)
 			} else if passed++; c.verbose {
 				fmt.Fprintln(out, place, paint(terminal, green, "ok"), name)
 			}
+			if result.warning != nil {
+				fmt.Fprintf(stderr, "%s %s %s\n    %s (--strict fails on this)\n", place, paint(stderr, yellow, "warning:"), name, words.Printable(result.warning.Error()))
+			}
 		}
 	}
-	covered := true
-	if c.coverage || cmd.Flags().Changed("min-coverage") {
-		covered = measureCoverage(results).print(out, c.minCoverage)
-	}
-	fmt.Fprintf(out, "%d passed, %d failed\n", passed, failed)
-	return failed == 0 && covered, out.Flush()
+	return fmt.Sprintf("%d passed, %d failed", passed, failed)
 }
