@@ -155,7 +155,7 @@ func (c *checkCall) print(stdout, stderr io.Writer, problems verdict.Problems) e
 	case "json":
 		return encoder.Encode(append(verdict.Problems{}, problems...))
 	case "sarif":
-		return encoder.Encode(newSARIFLog(problems))
+		return encoder.Encode(newSARIFLog(problems, c.in.contentsOf))
 	}
 	c.in.printProblems(stdout, results)
 	if len(results) > 0 {

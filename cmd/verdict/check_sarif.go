@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/lint"
 )
 
@@ -37,6 +38,8 @@ type (
 	sarifRule struct {
 		ID                   string    `json:"id"`
 		ShortDescription     sarifText `json:"shortDescription"`
+		FullDescription      sarifText `json:"fullDescription"`
+		Help                 sarifText `json:"help"`
 		HelpURI              string    `json:"helpUri"`
 		DefaultConfiguration struct {
 			Level verdict.Severity `json:"level"`
@@ -54,46 +57,75 @@ type (
 			ArtifactLocation struct {
 				URI string `json:"uri"`
 			} `json:"artifactLocation"`
-			Region sarifRegion `json:"region,omitzero"`
+			Region sarifRegion `json:"region"`
 		} `json:"physicalLocation"`
 	}
 	sarifRegion struct {
 		StartLine   int `json:"startLine"`
 		StartColumn int `json:"startColumn"`
+		EndLine     int `json:"endLine"`
+		EndColumn   int `json:"endColumn"` // just past the last character
 	}
 	sarifText struct {
 		Text string `json:"text"`
 	}
 )
 
-// newSARIFLog describes every lint rule, and the errors that occur.
-func newSARIFLog(problems verdict.Problems) sarifLog {
+// newSARIFLog describes every rule, and the errors that occur. It reads the text
+// of each file to find where its problems end.
+func newSARIFLog(problems verdict.Problems, contentsOf func(file string) []byte) sarifLog {
 	driver := sarifDriver{Name: "verdict", Version: version(), InformationURI: projectURL}
-	for _, rule := range lint.Rules() {
-		driver.Rules = append(driver.Rules, newSARIFRule(rule, rule.Code))
+	for _, rule := range checkRules() {
+		driver.Rules = append(driver.Rules, newSARIFRule(rule))
 	}
 	run := sarifRun{ColumnKind: "unicodeCodePoints", NewlineSequences: []string{"\r\n", "\n", "\r"}, Results: []sarifResult{}}
-	for _, p := range problems {
+	var text *extents
+	for i, p := range problems {
 		index := slices.IndexFunc(driver.Rules, func(r sarifRule) bool { return r.ID == p.Code })
 		if index < 0 {
 			index = len(driver.Rules)
 			rule := lint.Rule{Code: p.Code, Severity: p.Severity, Summary: "The policy cannot be used: " + p.Code + "."}
-			driver.Rules = append(driver.Rules, newSARIFRule(rule, "errors"))
+			driver.Rules = append(driver.Rules, newSARIFRule(rule))
+		}
+		if i == 0 || p.File != problems[i-1].File {
+			text = newExtents(contentsOf(p.File))
 		}
 		var at sarifLocation
 		at.PhysicalLocation.ArtifactLocation.URI = fileURI(p.File)
-		at.PhysicalLocation.Region = sarifRegion{p.Line, p.Column}
-		run.Results = append(run.Results, sarifResult{p.Code, index, p.Severity, sarifText{sarifEscaper.Replace(p.Message)}, []sarifLocation{at}})
+		at.PhysicalLocation.Region = text.regionAt(p.Line, p.Column)
+		run.Results = append(run.Results, sarifResult{p.Code, index, p.Severity, newSARIFText(p.Message), []sarifLocation{at}})
 	}
 	run.Tool.Driver = driver
 	return sarifLog{"https://json.schemastore.org/sarif-2.1.0.json", "2.1.0", []sarifRun{run}}
 }
 
-// sarifEscaper keeps a policy's text in a message from being read as a link.
-var sarifEscaper = strings.NewReplacer("](", `\](`)
+// sarifEscaper keeps a policy's text from being read as a link or a placeholder.
+var sarifEscaper = strings.NewReplacer("](", `\](`, "{", "{{", "}", "}}")
 
-func newSARIFRule(rule lint.Rule, heading string) sarifRule {
-	r := sarifRule{ID: rule.Code, ShortDescription: sarifText{rule.Summary}, HelpURI: projectURL + "/blob/main/docs/problems.md#" + heading}
+func newSARIFText(text string) sarifText { return sarifText{sarifEscaper.Replace(text)} }
+
+var severityMeanings = map[verdict.Severity]string{
+	verdict.SeverityError:   "No command accepts the file until this is mended.",
+	verdict.SeverityWarning: "It probably does not do what was meant.",
+	verdict.SeverityNote:    "It is worth a second look, and never fails a check.",
+}
+
+func newSARIFRule(rule lint.Rule) sarifRule {
+	heading, silence := rule.Code, " To leave it out, pass --ignore "+rule.Code+"."
+	switch {
+	case rule.Severity == verdict.SeverityError:
+		heading, silence = "errors", ""
+	case rule.Code == source.CodePassedOver, rule.Code == source.CodeAttachedNobody:
+		heading = "files-and-folders"
+	}
+	page := projectURL + "/blob/main/docs/problems.md#" + heading
+	r := sarifRule{
+		ID:               rule.Code,
+		ShortDescription: newSARIFText(rule.Summary),
+		FullDescription:  newSARIFText(rule.Summary + " " + severityMeanings[rule.Severity]),
+		Help:             newSARIFText(rule.Summary + silence + " See " + page),
+		HelpURI:          page,
+	}
 	r.DefaultConfiguration.Level = rule.Severity
 	return r
 }

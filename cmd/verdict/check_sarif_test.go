@@ -9,6 +9,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/verdict/verdict"
 )
 
 func TestSARIFNamesRulesAndPlaces(t *testing.T) {
@@ -27,7 +29,12 @@ func TestSARIFNamesRulesAndPlaces(t *testing.T) {
 		Version string
 		Runs    []struct {
 			Tool struct {
-				Driver struct{ Rules []struct{ ID string } }
+				Driver struct {
+					Rules []struct {
+						ID                                      string
+						ShortDescription, FullDescription, Help struct{ Text string }
+					}
+				}
 			}
 			ColumnKind string
 			Results    []struct {
@@ -43,15 +50,48 @@ func TestSARIFNamesRulesAndPlaces(t *testing.T) {
 	require.Len(t, log.Runs, 1)
 	run := log.Runs[0]
 	assert.Equal(t, "unicodeCodePoints", run.ColumnKind)
+	for _, rule := range run.Tool.Driver.Rules {
+		for _, text := range []string{rule.ShortDescription.Text, rule.FullDescription.Text, rule.Help.Text} {
+			assert.NotEmpty(t, text, rule.ID)
+			assert.Less(t, len(text), 1024, "%s: GitHub's limit", rule.ID)
+		}
+	}
 	require.Len(t, run.Results, 2)
 	for i, want := range []struct{ id, level, message, location string }{
 		{"action-without-service", "warning", `"[a\](b)" names no service`,
-			`"artifactLocation": {"uri": "%E8%AF%BB%20%231.json"}, "region": {"startLine": 1, "startColumn": 72}`},
-		{"unreadable", "error", "cannot be read", `"artifactLocation": {"uri": "missing.json"}`},
+			`"artifactLocation": {"uri": "%E8%AF%BB%20%231.json"}, "region": {"startLine": 1, "startColumn": 72, "endLine": 1, "endColumn": 80}`},
+		{"unreadable", "error", "cannot be read", `"artifactLocation": {"uri": "missing.json"}, "region": {"startLine": 1, "startColumn": 1, "endLine": 1, "endColumn": 1}`},
 	} {
 		got := run.Results[i]
 		assert.Equal(t, []string{want.id, want.id, want.level}, []string{got.RuleID, run.Tool.Driver.Rules[got.RuleIndex].ID, got.Level})
 		assert.Contains(t, got.Message.Text, want.message)
 		assert.JSONEq(t, `[{"physicalLocation": {`+want.location+`}}]`, string(got.Locations))
+	}
+}
+
+func TestSARIFDoublesBraces(t *testing.T) {
+	log := newSARIFLog(verdict.Problems{{Severity: verdict.SeverityError, Message: `"${a}" or {0}`}}, func(string) []byte { return nil })
+	assert.Equal(t, `"${{a}}" or {{0}}`, log.Runs[0].Results[0].Message.Text)
+}
+
+func TestARegionEndsWithWhatItStartsAt(t *testing.T) {
+	const text = "{\"读\": [1,\r\n  \"a\\\"b\"], \"k\\\"\" : true}\n"
+	for name, test := range map[string]struct {
+		text         string
+		line, column int
+		want         sarifRegion
+	}{
+		"an object":         {text, 1, 1, sarifRegion{1, 1, 2, 25}},
+		"a name":            {text, 1, 2, sarifRegion{1, 2, 1, 5}},
+		"an escaped name":   {text, 2, 12, sarifRegion{2, 12, 2, 17}},
+		"a list":            {text, 1, 7, sarifRegion{1, 7, 2, 10}},
+		"a string":          {text, 2, 3, sarifRegion{2, 3, 2, 9}},
+		"inside a value":    {text, 2, 5, sarifRegion{2, 5, 2, 25}},
+		"the whole file":    {text, 0, 0, sarifRegion{1, 1, 1, 10}},
+		"broken JSON":       {"{\n 'a': 1\n}", 2, 2, sarifRegion{2, 2, 2, 8}},
+		"beyond the text":   {"{", 3, 4, sarifRegion{3, 4, 3, 4}},
+		"a byte-order mark": {"\ufeff[12]", 1, 2, sarifRegion{1, 2, 1, 4}},
+	} {
+		assert.Equal(t, test.want, newExtents([]byte(test.text)).regionAt(test.line, test.column), name)
 	}
 }

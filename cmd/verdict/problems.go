@@ -104,7 +104,11 @@ func (in *input) contentsOf(name string) []byte {
 // textLines decodes a file and splits it as positions count its lines.
 func textLines(data []byte) []string {
 	doc, _ := jsontree.Read(data, 0)
-	return strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(doc.Text), "\n")
+	return splitLines(doc.Text)
+}
+
+func splitLines(text string) []string {
+	return strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), "\n")
 }
 
 var severityColours = map[verdict.Severity]colour{
