@@ -77,8 +77,10 @@ func forwardedSecurely(lines []string) bool {
 // parseAddr reads an address with or without a port. The result is unmapped and
 // has no zone, as [netip.Prefix.Contains] needs, and is invalid for other text.
 func parseAddr(text string) netip.Addr {
+	// The form is told first, because a parser that fails allocates its error.
 	var addr netip.Addr
-	if withPort, err := netip.ParseAddrPort(text); err == nil {
+	if strings.HasPrefix(text, "[") || strings.Count(text, ":") == 1 {
+		withPort, _ := netip.ParseAddrPort(text)
 		addr = withPort.Addr()
 	} else {
 		addr, _ = netip.ParseAddr(text)

@@ -2,8 +2,11 @@
 //
 // [New] builds middleware that turns each HTTP request into a
 // [verdict.Request], has it decided, and calls the handler only on an allow.
-// Everything else, errors included, is answered 403 (or 401, see
-// [ErrNoCredentials]) with a body that says nothing about the policies.
+// Everything else, errors included, is answered 403 (or 401 or 503, see
+// [Result.Status]) with a body that says nothing about the policies.
+//
+// To try policies on live traffic before they decide anything, see
+// [Config.ReportOnly] and [Config.Shadow].
 //
 // # The path that is judged is the path that is served
 //
@@ -20,15 +23,18 @@
 //	         aws:EpochTime
 //	TLS      acs:SecureTransport aws:SecureTransport JDCloud:SecureTransport
 //	         qcs:secure_transport cos:secure-transport
+//
+// [ConditionKeys] gives the same keys to a server of another protocol.
 package gateway
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/verdict/verdict"
@@ -38,6 +44,11 @@ var (
 	// ErrNoCredentials makes a denial a 401 with [Config.Challenge], when a
 	// function of the [Config] returns or wraps it.
 	ErrNoCredentials = errors.New("no credentials")
+
+	// ErrUnavailable makes a denial a 503, when a function of the [Config]
+	// returns or wraps it. It marks a fault of the service's own, such as a
+	// database that is down.
+	ErrUnavailable = errors.New("the service is unavailable")
 
 	// ErrNoRoute is the cause of a denial when no [Route] matches.
 	ErrNoRoute = errors.New("no route matches")
@@ -59,8 +70,8 @@ var (
 // EvaluatorFor, and one of Routes and Target; the rest is optional.
 //
 // Its functions are called concurrently, at most once for each request, in this
-// order: Target, Principal, Context, EvaluatorFor, OnDecision. An error denies
-// the request and skips to OnDecision.
+// order: Target, Principal, Context, EvaluatorFor, ShadowFor, OnDecision, Refuse.
+// An error from one of the first four denies the request and skips to OnDecision.
 type Config struct {
 	// Evaluator decides every request.
 	Evaluator verdict.Evaluator
@@ -70,7 +81,7 @@ type Config struct {
 	EvaluatorFor func(r *http.Request, q verdict.Request) (verdict.Evaluator, error)
 
 	// Routes gives the action and resource of a request. One that matches no
-	// route is denied.
+	// route is denied. Beside Target, it may hold public routes and no others.
 	Routes []Route
 
 	// Target does the same as a function. It should read the path from
@@ -95,144 +106,80 @@ type Config struct {
 	// Challenge is the WWW-Authenticate header of a 401. The default is "Bearer".
 	Challenge string
 
-	// OnDecision is told of every request, before it is served or refused.
+	// Shadow holds candidate policies. It judges each request that the live
+	// policies have judged, and its decision goes to [Result.Shadow] and nowhere
+	// else. If it panics, that counts as its denial. The request waits for it.
+	Shadow verdict.Evaluator
+
+	// ShadowFor chooses the shadow for q, in place of Shadow. With a nil evaluator
+	// q has no shadow. An error or a panic counts as the shadow's denial.
+	ShadowFor func(r *http.Request, q verdict.Request) (verdict.Evaluator, error)
+
+	// ReportOnly switches enforcement off: the handler gets every request, even
+	// an ambiguous one. OnDecision still learns what would have been refused, and
+	// OnWarning is told at the start.
+	ReportOnly bool
+
+	// OnDecision is told of every request, before it is served or refused. Without
+	// it, [slog.Default] gets a line when the shadow disagrees, and when ReportOnly
+	// lets a denied request through.
 	OnDecision func(r *http.Request, result Result)
+
+	// Refuse writes the response to a denied request. The handler never runs,
+	// whatever Refuse does. The status is [Result.Status] unless Refuse sets
+	// another, and if it writes nothing the usual refusal is sent.
+	Refuse func(w http.ResponseWriter, r *http.Request, result Result)
+
+	// OnWarning is called by [New] for each setting that is valid but may not be
+	// meant, such as a route written as "/docs/:id". Without it, warnings go to
+	// [slog.Default].
+	OnWarning func(verdict.Problem)
 
 	// Now is the clock. The default is [time.Now].
 	Now func() time.Time
 }
 
-// A Result is what was asked about one HTTP request, and the answer.
-type Result struct {
-	// Request is incomplete if the HTTP request was denied before it could be
-	// evaluated.
-	Request verdict.Request
-
-	// Decision is then an implicit deny, and its Err says why.
-	Decision verdict.Decision
-}
-
-// FromContext returns the result for the request that ctx belongs to. It
-// reports false if the middleware has not allowed that request.
-func FromContext(ctx context.Context) (Result, bool) {
-	if result, ok := ctx.Value(resultKey{}).(*Result); ok && result.Decision.Allowed() {
-		return *result, true
-	}
-	return Result{}, false
-}
-
-type resultKey struct{}
-
 // New returns middleware that is safe for concurrent use and keeps nothing
 // between requests. Faults in c.Routes are reported together, as
 // [verdict.Problems] with pointers such as "/routes/0/resource".
 func New(c Config) (func(http.Handler) http.Handler, error) {
-	if (c.Evaluator == nil) == (c.EvaluatorFor == nil) {
-		return nil, errors.New("gateway: set exactly one of Evaluator and EvaluatorFor")
-	}
-	if (len(c.Routes) == 0) == (c.Target == nil) {
-		return nil, errors.New("gateway: set exactly one of Routes and Target")
-	}
-	g := &guard{Config: c}
-	g.Challenge = cmp.Or(c.Challenge, "Bearer")
-	if c.Now == nil {
-		g.Now = time.Now
-	}
-	var err error
-	if g.proxies, err = newProxies(c.TrustedProxies); err != nil {
+	g, warnings, err := newGuard(c.withDefaults())
+	if err != nil {
 		return nil, fmt.Errorf("gateway: %w", err)
 	}
-	if c.Target == nil {
-		table, problems := newTable(c.Routes)
-		if problems != nil {
-			return nil, fmt.Errorf("gateway: %w", problems)
-		}
-		table.setsPathValues = c.Context != nil || c.EvaluatorFor != nil
-		g.Target = table.target
+	if c.ReportOnly {
+		warnings = append(warnings, verdict.Problem{Severity: verdict.SeverityWarning, Code: "report-only",
+			Message: "REPORT ONLY: the policies are not enforced, and every request is let through"})
+	}
+	for _, warning := range warnings {
+		g.OnWarning(warning)
 	}
 	return g.wrap, nil
 }
 
-// A guard is a Config that has been checked and has its defaults filled in.
-type guard struct {
-	Config
-	proxies proxies
+func (c Config) withDefaults() Config {
+	c.Challenge = cmp.Or(c.Challenge, "Bearer")
+	if c.Now == nil {
+		c.Now = time.Now
+	}
+	if c.OnDecision == nil && (c.ReportOnly || c.Shadow != nil || c.ShadowFor != nil) {
+		c.OnDecision = c.logTrial
+	}
+	if c.OnWarning == nil {
+		c.OnWarning = func(p verdict.Problem) { slog.Warn("gateway: " + p.Error()) }
+	}
+	return c
 }
 
-func (g *guard) wrap(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		result := new(Result)
-		r = r.WithContext(context.WithValue(r.Context(), resultKey{}, result))
-		result.Decision = g.decide(r, &result.Request)
-		if g.OnDecision != nil {
-			g.OnDecision(r, *result)
-		}
-		switch {
-		case result.Decision.Allowed():
-			next.ServeHTTP(w, r)
-		case errors.Is(result.Decision.Err, ErrNoCredentials):
-			w.Header().Set("WWW-Authenticate", g.Challenge)
-			refuse(w, http.StatusUnauthorized)
-		default:
-			refuse(w, http.StatusForbidden)
-		}
-	})
-}
-
-func refuse(w http.ResponseWriter, status int) {
-	http.Error(w, http.StatusText(status), status)
-}
-
-func (g *guard) decide(r *http.Request, q *verdict.Request) verdict.Decision {
-	if err := g.describe(r, q); err != nil {
-		return verdict.Decision{Err: err}
+func (c Config) check() error {
+	guardsARoute := slices.ContainsFunc(c.Routes, func(r Route) bool { return !r.Public })
+	switch {
+	case (c.Evaluator == nil) == (c.EvaluatorFor == nil):
+		return errors.New("set exactly one of Evaluator and EvaluatorFor")
+	case c.Target == nil && len(c.Routes) == 0, c.Target != nil && guardsARoute:
+		return errors.New("set exactly one of Routes and Target; only public routes may stand beside Target")
+	case c.Shadow != nil && c.ShadowFor != nil:
+		return errors.New("set at most one of Shadow and ShadowFor")
 	}
-	evaluator := g.Evaluator
-	if g.EvaluatorFor != nil {
-		var err error
-		if evaluator, err = g.EvaluatorFor(r, *q); err != nil {
-			return verdict.Decision{Err: err}
-		}
-		if evaluator == nil {
-			return verdict.Decision{Err: errors.New("EvaluatorFor returned no evaluator")}
-		}
-	}
-	decision := evaluator.Evaluate(*q)
-	if decision.Allowed() && decision.Err != nil { // only an evaluator of the user's can do this
-		return verdict.Decision{Err: decision.Err}
-	}
-	return decision
-}
-
-// describe fills in q as far as it can, so that a denial can still be logged.
-func (g *guard) describe(r *http.Request, q *verdict.Request) (err error) {
-	client, err := g.proxies.client(r)
-	if err != nil {
-		return err
-	}
-	q.Context = newContext(client, g.Now())
-	if err := checkPath(r.URL); err != nil {
-		return err
-	}
-	if q.Action, q.Resource, err = g.Target(r); err != nil {
-		return err
-	}
-	if g.Principal != nil {
-		if q.Principal, err = g.Principal(r); err != nil {
-			return err
-		}
-	}
-	if g.Context == nil {
-		return nil
-	}
-	further, err := g.Context(r)
-	if err != nil {
-		return err
-	}
-	return addKeys(q.Context, further)
-}
-
-// ambiguous quotes only the start of text, which is the caller's.
-func ambiguous(part, text, fault string) error {
-	return fmt.Errorf("%w: %s %.200q %s", ErrAmbiguous, part, text, fault)
+	return nil
 }

@@ -3,6 +3,7 @@ package gateway
 import (
 	"fmt"
 	"maps"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,22 +22,38 @@ var (
 	ownKeys = slices.Concat(addressKeys, timeKeys, epochKeys, secureKeys)
 )
 
-// newContext gives every value as text, which all operators can read.
-func newContext(c client, now time.Time) verdict.Context {
+// ConditionKeys returns a new context with the client's address, the time, and
+// whether the transport is secure, under each cloud's keys as the middleware sets
+// them. The values are text, which all operators can read.
+//
+// An invalid address or a zero time is unreadable: a deny that asks about it
+// applies, and an allow does not. For a [*net.TCPAddr], pass AddrPort().Addr().
+func ConditionKeys(addr netip.Addr, now time.Time, secure bool) verdict.Context {
+	// The three texts share one allocation.
+	text := addr.WithZone("").Unmap().AppendTo(make([]byte, 0, 96))
+	addrEnd := len(text)
+	text = now.UTC().AppendFormat(text, time.RFC3339Nano)
+	timeEnd := len(text)
+	texts := string(strconv.AppendInt(text, now.Unix(), 10))
+
+	// What is unknown stays nil. Left out, it could switch a deny off.
+	var address, date, epoch any
+	if addr.IsValid() {
+		address = texts[:addrEnd]
+	}
+	if !now.IsZero() {
+		date, epoch = texts[addrEnd:timeEnd], texts[timeEnd:]
+	}
 	context := make(verdict.Context, len(ownKeys))
 	set := func(keys []string, value any) {
 		for _, key := range keys {
 			context[key] = value
 		}
 	}
-	if c.addr.IsValid() {
-		set(addressKeys, c.addr.String())
-	} else {
-		set(addressKeys, nil) // unreadable; a missing key could switch a deny off
-	}
-	set(timeKeys, now.UTC().Format(time.RFC3339Nano))
-	set(epochKeys, strconv.FormatInt(now.Unix(), 10))
-	if c.secure {
+	set(addressKeys, address)
+	set(timeKeys, date)
+	set(epochKeys, epoch)
+	if secure {
 		set(secureKeys, "true")
 	} else {
 		set(secureKeys, "false")

@@ -1,14 +1,13 @@
 package gateway
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net"
 	"net/http"
-	"net/url"
 	"regexp"
 	"strings"
-	"sync"
 	"unicode"
 
 	"github.com/verdict/verdict"
@@ -21,8 +20,8 @@ import (
 // colon anywhere after it in its template fills one field of a name, and a
 // request that puts a colon into it is refused.
 //
-// [Config.Context] and [Config.EvaluatorFor] can read the wildcards with
-// [http.Request.PathValue], unless an outer mux has used the same name.
+// [Config.Context], [Config.EvaluatorFor] and [Config.ShadowFor] can read the
+// wildcards with [http.Request.PathValue], unless an outer mux has used the same name.
 type Route struct {
 	// Pattern is as for [http.ServeMux]: the most specific one wins, GET also
 	// matches HEAD, and two that conflict are an error. A request that a mux
@@ -30,6 +29,11 @@ type Route struct {
 	Pattern string
 
 	Action, Resource string
+
+	// Public lets requests through without a caller and without asking the
+	// policies, as a health check or a CORS preflight needs. An ambiguous request
+	// is still refused. A public route has no Action and no Resource.
+	Public bool
 }
 
 // A table leaves matching to a ServeMux, so that it cannot disagree with one
@@ -43,71 +47,92 @@ type table struct {
 }
 
 type route struct {
-	wildcards        []string
+	pattern
+	public           bool
 	action, resource template
 }
 
-func newTable(routes []Route) (*table, verdict.Problems) {
-	t := &table{mux: http.NewServeMux(), hosts: map[string]bool{}}
-	var problems verdict.Problems
-	for i, given := range routes {
-		check := func(member string, err error) bool {
-			if err != nil {
-				problems = append(problems, verdict.Problem{
-					Pointer:  fmt.Sprintf("/routes/%d/%s", i, member),
-					Severity: verdict.SeverityError, Code: "bad-route", Message: err.Error(),
-				})
-			}
-			return err == nil
-		}
-		r := new(route)
-		if !check("pattern", t.add(given.Pattern, r)) {
-			continue
-		}
-		var err error
-		r.action, err = parseTemplate(given.Action, r.wildcards)
-		check("action", err)
-		r.resource, err = parseTemplate(given.Resource, r.wildcards)
-		check("resource", err)
+// newTable returns the faults of the routes or, if there are none, the warnings.
+func newTable(given []Route) (t *table, faults, warnings verdict.Problems) {
+	t = &table{mux: http.NewServeMux(), hosts: map[string]bool{}}
+	routes := make([]route, len(given))
+	for i := range given {
+		t.add(given[i], &routes[i], reporter{i, verdict.SeverityError, "bad-route", &faults})
 	}
-	return t, problems
+	if faults != nil {
+		return nil, faults, nil
+	}
+	for i := range routes {
+		t.doubt(&routes[i], reporter{i, verdict.SeverityWarning, "doubtful-route", &warnings})
+	}
+	return t, nil, warnings
 }
 
-// add registers r, and notes the host and the wildcards of its pattern.
-func (t *table) add(pattern string, r *route) error {
-	if err := register(t.mux, pattern, r); err != nil {
-		return err
-	}
-	method, rest := "", pattern
-	if i := strings.IndexAny(pattern, " \t"); i >= 0 {
-		method, rest = pattern[:i], strings.TrimLeft(pattern[i:], " \t")
-	}
-	host, path, _ := strings.Cut(rest, "/")
-	decoded, err := url.PathUnescape("/" + path)
-	if err != nil {
-		decoded = "/" + path // as the mux has it
-	}
+// A reporter collects problems about the members of one route.
+type reporter struct {
+	index    int
+	severity verdict.Severity
+	code     string
+	problems *verdict.Problems
+}
 
-	// A route that can never match would leave its requests to a broader one.
-	switch fault := pathFault(decoded); {
-	case hasLower(method):
-		return fmt.Errorf("method %q must be in upper case", method)
-	case host != canonicalHost(host):
-		return fmt.Errorf("host %q must be a name in lower case, without a port or a final dot", host)
-	case fault != "":
-		return fmt.Errorf("pattern %q can never match: its path %s", pattern, fault)
-	case strings.Contains(path, "?") || strings.Contains("/"+path+"/", "/*/"):
-		return fmt.Errorf(`pattern %q cannot match a query or use "*" as a wildcard; write {name...} for the rest of a path, and %%3F or %%2A for the character`, pattern)
+// note adds a problem unless err is nil.
+func (r reporter) note(member string, err error) {
+	if err != nil {
+		*r.problems = append(*r.problems, verdict.Problem{
+			Pointer: fmt.Sprintf("/routes/%d/%s", r.index, member), Severity: r.severity, Code: r.code, Message: err.Error(),
+		})
 	}
-	if host != "" {
-		t.hosts[host] = true
+}
+
+// add reads a route into r, and registers it.
+func (t *table) add(given Route, r *route, faults reporter) {
+	err := register(t.mux, given.Pattern, r)
+	if err == nil {
+		r.pattern, err = parsePattern(given.Pattern)
 	}
-	for segment := range strings.SplitSeq(path, "/") {
-		if name, ok := strings.CutPrefix(segment, "{"); ok && name != "$}" {
-			r.wildcards = append(r.wildcards, strings.TrimRight(name, ".}"))
+	if err != nil {
+		faults.note("pattern", err)
+		return
+	}
+	if r.host != "" {
+		t.hosts[r.host] = true
+	}
+	r.public = given.Public
+	read := func(member, text string, into *template) {
+		var err error
+		if !r.public {
+			*into, err = parseTemplate(text, r.wildcards)
+		} else if text != "" { // its author may think that the policies are asked
+			err = fmt.Errorf("a public route is never judged, so it takes no %s", member)
 		}
+		faults.note(member, err)
 	}
-	return nil
+	read("action", given.Action, &r.action)
+	read("resource", given.Resource, &r.resource)
+}
+
+// doubt warns of what is valid in a route but is seldom meant.
+func (t *table) doubt(r *route, warnings reporter) {
+	warnings.note("pattern", r.foreignWildcard())
+	if r.rest == "" || !t.getsEmptyRest(r) {
+		return
+	}
+	empty := fmt.Errorf("the template is empty when {%s...} matches nothing, and such a request is never allowed; put some text before it, or add a route that ends in {$}", r.rest)
+	if r.action.isOnly(r.rest) {
+		warnings.note("action", empty)
+	}
+	if r.resource.isOnly(r.rest) {
+		warnings.note("resource", empty)
+	}
+}
+
+// getsEmptyRest reports whether no other route takes the requests that end
+// where r's last wildcard starts.
+func (t *table) getsEmptyRest(r *route) bool {
+	p := t.match(cmp.Or(r.method, "ANY-OTHER"), r.host, decode(strings.TrimSuffix(r.path, "{"+r.rest+"...}")))
+	defer p.release()
+	return p.matched == r
 }
 
 // The mux cites the line of this file that registered a pattern.
@@ -129,28 +154,31 @@ func register(mux *http.ServeMux, pattern string, h http.Handler) (err error) {
 	return nil
 }
 
-func (t *table) target(r *http.Request) (action, resource string, err error) {
+// target fills in the action and the resource, or marks the result as public.
+func (t *table) target(r *http.Request, result *Result) (err error) {
 	if err := t.checkSpelling(r); err != nil {
-		return "", "", err
+		return err
 	}
-	p := probes.Get().(*probe)
+	p := t.match(r.Method, r.Host, r.URL.Path)
 	defer p.release()
-	p.url.Path = r.URL.Path
-	p.request.Method, p.request.Host, p.request.URL = r.Method, r.Host, &p.url
-	t.mux.ServeHTTP(p, &p.request)
 	if p.matched == nil {
-		return "", "", ErrNoRoute
+		return ErrNoRoute
+	}
+	if result.Public = p.matched.public; result.Public {
+		return nil
 	}
 	for _, name := range p.matched.wildcards {
 		if t.setsPathValues && r.PathValue(name) == "" {
 			r.SetPathValue(name, p.request.PathValue(name))
 		}
 	}
-	if action, err = p.matched.action.fill(&p.request); err != nil {
-		return "", "", err
+	action, err := p.matched.action.fill(&p.request)
+	if err != nil {
+		return err
 	}
-	resource, err = p.matched.resource.fill(&p.request)
-	return action, resource, err
+	result.Request.Action = action
+	result.Request.Resource, err = p.matched.resource.fill(&p.request)
+	return err
 }
 
 // checkSpelling refuses a method or host that would slip past its own route to a
@@ -184,25 +212,3 @@ func muxHost(r *http.Request) string {
 	}
 	return r.Host
 }
-
-// A probe stands in for both arguments of the mux's ServeHTTP, which is the only
-// call that yields wildcards. It writes them over those of the request that it
-// is given, and it answers a miss itself.
-type probe struct {
-	request http.Request
-	url     url.URL
-	matched *route
-}
-
-var probes = sync.Pool{New: func() any { return new(probe) }}
-
-func (p *probe) release() {
-	*p = probe{}
-	probes.Put(p)
-}
-
-func (*probe) Header() http.Header         { return http.Header{} }
-func (*probe) Write(b []byte) (int, error) { return len(b), nil }
-func (*probe) WriteHeader(int)             {}
-
-func (r *route) ServeHTTP(w http.ResponseWriter, _ *http.Request) { w.(*probe).matched = r }

@@ -39,6 +39,12 @@ func parseTemplate(text string, wildcards []string) (template, error) {
 	return t, nil
 }
 
+// isOnly reports whether t has no text but that of one wildcard.
+func (t template) isOnly(wildcard string) bool {
+	return t.holes != nil && t.tail == "" &&
+		!slices.ContainsFunc(t.holes, func(h hole) bool { return h.before != "" || h.wildcard != wildcard })
+}
+
 // fill takes the wildcards from a request that a mux has matched.
 func (t template) fill(r *http.Request) (string, error) {
 	if t.holes == nil {

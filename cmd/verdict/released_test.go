@@ -12,6 +12,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/forwardauth"
+	"github.com/verdict/verdict/gateway"
 	"github.com/verdict/verdict/policydir"
 	"github.com/verdict/verdict/verdicttest"
 )
@@ -38,17 +39,33 @@ func TestReleasedAttachmentsAndRoutesStillWork(t *testing.T) {
 	set, err := verdict.Compile(policies, verdict.WithActionSets(map[string][]string{"7": nil}))
 	require.NoError(t, err)
 
-	routes, err := os.ReadFile(released + "routes.json")
-	require.NoError(t, err)
-	handler, err := forwardauth.New("routes.json", routes, set, func(*http.Request, verdict.Request, verdict.Decision) {})
-	require.NoError(t, err)
+	check := releasedRoutes(t, "routes.json", set)
 	for caller, want := range map[[2]string]int{
 		{"bob", ""}: http.StatusOK, {"eve", "ops"}: http.StatusOK, {"eve", "sales"}: http.StatusForbidden, {}: http.StatusUnauthorized,
 	} {
+		assert.Equal(t, want, check("/docs/a/b", caller[0], caller[1]), "%q", caller)
+	}
+}
+
+func TestReleasedPublicRoutesStillWork(t *testing.T) {
+	check := releasedRoutes(t, "routes-public.json", verdict.Union())
+	assert.Equal(t, http.StatusOK, check("/healthz", "", ""))
+	assert.Equal(t, http.StatusUnauthorized, check("/docs/42", "", ""))
+}
+
+// releasedRoutes returns a function that gives the status of a check on a GET.
+func releasedRoutes(t *testing.T, name string, set *verdict.Set) func(path, user, groups string) int {
+	routes, err := os.ReadFile(released + name)
+	require.NoError(t, err)
+	handler, err := forwardauth.New(name, routes, gateway.Config{
+		Evaluator: set, OnDecision: func(*http.Request, gateway.Result) {}, OnWarning: func(verdict.Problem) {},
+	})
+	require.NoError(t, err)
+	return func(path, user, groups string) int {
 		r, w := httptest.NewRequest(http.MethodGet, forwardauth.Path, nil), httptest.NewRecorder()
 		r.RemoteAddr = "10.1.2.3:4711"
-		r.Header = http.Header{"X-Original-Method": {"GET"}, "X-Original-Uri": {"/docs/a/b"}, "X-User": {caller[0]}, "X-Groups": {caller[1]}}
+		r.Header = http.Header{"X-Original-Method": {"GET"}, "X-Original-Uri": {path}, "X-User": {user}, "X-Groups": {groups}}
 		handler.ServeHTTP(w, r)
-		assert.Equal(t, want, w.Code, "%q", caller)
+		return w.Code
 	}
 }

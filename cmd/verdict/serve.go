@@ -22,7 +22,7 @@ type serveCall struct {
 func newServeCommand() *cobra.Command {
 	c := serveCall{config: server.Config{Listen: "127.0.0.1:8181"}}
 	cmd := &cobra.Command{
-		Use:   "serve --policies DIR [--routes FILE] [--listen ADDR] [--typed-ids]",
+		Use:   "serve --policies DIR [--routes FILE] [--listen ADDR] [--typed-ids] [--shadow DIR]",
 		Short: "Decide requests for gateways and services over HTTP",
 		Long: `Serve decisions by a folder of policies, which is reloaded when it changes.
 
@@ -32,8 +32,12 @@ func newServeCommand() *cobra.Command {
 
 Off loopback, AuthZEN is served only with --token-file or --allow-unauthenticated.
 
-SIGHUP reloads the policies, the routes, the token and the certificate. SIGTERM
-finishes the requests in flight, and the exit status is then 0.`,
+To try policies on live traffic, start with --report-only, and later put each
+change under --shadow first; docs/rollout.md walks through it.
+
+SIGHUP reloads the policies, the routes, the token and the certificate, and
+reopens the decision log. SIGTERM finishes the requests in flight, and the exit
+status is then 0.`,
 		Example: `  $ verdict serve --typed-ids --policies examples/deploy/policies --routes examples/deploy/nginx/routes.json &
   $ curl -H 'Content-Type: application/json' http://127.0.0.1:8181/access/v1/evaluation -d '{
       "subject": {"type": "user", "id": "bob"}, "action": {"name": "docs:Read"},
@@ -43,6 +47,9 @@ finishes the requests in flight, and the exit status is then 0.`,
 	}
 	cmd.Flags().SortFlags = false
 	addSingleFlag(cmd, &c.config.Policies, "policies", "the `DIR` that holds the policies")
+	cmd.Flags().StringArrayVar(&c.config.Control, "control", nil, "a `DIR` of guardrails that must allow too; repeat it for each level, root first")
+	addSingleFlag(cmd, &c.config.Shadow, "shadow", "also judge by the policies in `DIR`, and log where they disagree; they decide nothing")
+	cmd.Flags().BoolVar(&c.config.ReportOnly, "report-only", false, "allow every request, and log those that would be denied")
 	addSingleFlag(cmd, &c.config.Routes, "routes", "answer a proxy's checks as this JSON `FILE` says")
 	addSingleFlag(cmd, &c.config.Listen, "listen", "the `ADDR` to listen on; port 0 picks a free one")
 	cmd.Flags().BoolVar(&c.config.TypedIDs, "typed-ids", false, "name AuthZEN subjects and resources TYPE/ID, since an id is unique only within its type")
@@ -76,12 +83,12 @@ func (c *serveCall) run(cmd *cobra.Command, args []string) (err error) {
 	if c.decisionLog == "-" {
 		c.config.DecisionLog = slog.NewJSONHandler(cmd.OutOrStdout(), nil)
 	} else if c.decisionLog != "" {
-		file, err := os.OpenFile(c.decisionLog, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
+		file, err := server.OpenLogFile(c.decisionLog)
 		if err != nil {
 			return fmt.Errorf("--decision-log: %w", err)
 		}
 		defer file.Close()
-		c.config.DecisionLog = slog.NewJSONHandler(file, nil)
+		c.config.DecisionLog, c.config.ReopenLog = slog.NewJSONHandler(file, nil), file.Reopen
 	}
 
 	s, err := server.New(c.config)

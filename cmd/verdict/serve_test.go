@@ -181,7 +181,8 @@ func TestServeFollowsItsFolderAndReloadsOnSIGHUP(t *testing.T) {
 	dir := t.TempDir()
 	require.NoError(t, os.CopyFS(dir, os.DirFS(deployDir)))
 	routes := filepath.Join(dir, "nginx/routes.json")
-	serve, addr := startServe(t, "--policies", filepath.Join(dir, "policies"), "--routes", routes)
+	log := filepath.Join(dir, "decisions")
+	serve, addr := startServe(t, "--policies", filepath.Join(dir, "policies"), "--routes", routes, "--decision-log", log)
 	check := func(header string) int {
 		status, _ := sendRaw(t, addr, "GET /check", "X-Original-Method: GET", "X-Original-URI: /docs/42", header+": bob")
 		return status
@@ -189,6 +190,7 @@ func TestServeFollowsItsFolderAndReloadsOnSIGHUP(t *testing.T) {
 	require.Equal(t, http.StatusOK, check("X-User"))
 
 	rewriteFile(t, routes, "X-User", "X-Name")
+	require.NoError(t, os.Rename(log, log+".1"))
 	require.NoError(t, serve.Process.Signal(syscall.SIGHUP))
 	serve.await(t, `(?s)reloaded policies.*reloaded settings`)
 	assert.Equal(t, http.StatusUnauthorized, check("X-User"))
@@ -197,6 +199,10 @@ func TestServeFollowsItsFolderAndReloadsOnSIGHUP(t *testing.T) {
 	rewriteFile(t, filepath.Join(dir, "policies/attachments.json"), `, "user/bob"`, "")
 	serve.await(t, `(?s)reloaded settings.*reloaded policies`)
 	assert.Equal(t, http.StatusForbidden, check("X-Name"))
+
+	logged, err := os.ReadFile(log)
+	require.NoError(t, err)
+	assert.Equal(t, 3, strings.Count(string(logged), "\n"), "the decisions since the signal are in a new file")
 }
 
 // rewriteFile replaces each old text, which must occur, by the one after it.

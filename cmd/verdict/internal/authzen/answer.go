@@ -6,6 +6,7 @@ import (
 	"net/http"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/gateway"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -19,9 +20,25 @@ func (a API) single(out []byte, r *http.Request, body *jsontree.Node) ([]byte, e
 	if err != nil {
 		return nil, err
 	}
-	decision := a.Policies().Evaluate(request)
-	a.Record(r, request, decision)
-	return appendDecision(out, decision), nil
+	return appendDecision(out, a.conclude(r, a.Policies(r).judge(request))), nil
+}
+
+func (p Policies) judge(request verdict.Request) gateway.Result {
+	result := gateway.Result{Request: request, Decision: p.Live.Evaluate(request)}
+	if p.Shadow != nil {
+		shadow := p.Shadow.Evaluate(request)
+		result.Shadow = &shadow
+	}
+	return result
+}
+
+// conclude records a result, and returns the decision that the caller gets.
+func (a API) conclude(r *http.Request, result gateway.Result) verdict.Decision {
+	a.Record(r, result)
+	if a.ReportOnly {
+		return verdict.Decision{Outcome: verdict.Allowed}
+	}
+	return result.Decision
 }
 
 func (a API) batch(out []byte, r *http.Request, body *jsontree.Node) ([]byte, error) {
@@ -41,15 +58,15 @@ func (a API) batch(out []byte, r *http.Request, body *jsontree.Node) ([]byte, er
 		return nil, err
 	}
 
-	policies := a.Policies()
+	policies := a.Policies(r)
 	out = append(out, `{"evaluations":[`...)
 	for i := range list.Items {
 		request, err := defaults.with(&list.Items[i]).request(a.TypedIDs)
-		decision := verdict.Decision{Err: err}
+		result := gateway.Result{Request: request, Decision: verdict.Decision{Err: err}}
 		if err == nil {
-			decision = policies.Evaluate(request)
+			result = policies.judge(request)
 		}
-		a.Record(r, request, decision)
+		decision := a.conclude(r, result)
 		if i > 0 {
 			out = append(out, ',')
 		}

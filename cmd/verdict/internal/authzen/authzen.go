@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/gateway"
 	"github.com/verdict/verdict/internal/jsontree"
 )
 
@@ -38,13 +39,22 @@ const (
 // An API answers calls. It is safe for concurrent use.
 type API struct {
 	// Policies is asked once for each call, so that a batch sees one set.
-	Policies func() verdict.Evaluator
+	Policies func(*http.Request) Policies
 
 	// TypedIDs names subjects and resources TYPE/ID, and not by their ids alone.
 	TypedIDs bool
 
+	// ReportOnly answers true whatever the decision. A malformed call still fails.
+	ReportOnly bool
+
 	// Record is told of every decision, those on unusable items included.
-	Record func(*http.Request, verdict.Request, verdict.Decision)
+	Record func(*http.Request, gateway.Result)
+}
+
+// Policies judge one call.
+type Policies struct {
+	Live   verdict.Evaluator
+	Shadow verdict.Evaluator // may be nil; its decisions are only recorded
 }
 
 // Evaluation answers a POST to [EvaluationPath].

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/gateway"
 )
 
 const policy = `{"Version": "2012-10-17", "Statement": [
@@ -47,8 +48,8 @@ func doWith(t testing.TB, api API, policy string, r *http.Request) *call {
 	set, err := verdict.Compile([]*verdict.Policy{parsed})
 	require.NoError(t, err)
 	c := &call{ResponseRecorder: httptest.NewRecorder()}
-	api.Policies = func() verdict.Evaluator { c.snapshots++; return set }
-	api.Record = func(_ *http.Request, q verdict.Request, _ verdict.Decision) { c.requests = append(c.requests, q) }
+	api.Policies = func(*http.Request) Policies { c.snapshots++; return Policies{Live: set} }
+	api.Record = func(_ *http.Request, result gateway.Result) { c.requests = append(c.requests, result.Request) }
 	map[string]http.HandlerFunc{EvaluationPath: api.Evaluation, EvaluationsPath: api.Evaluations}[r.URL.Path](c, r)
 	assert.NotContains(t, c.Body.String(), "secret-name")
 	if c.Code == http.StatusOK {

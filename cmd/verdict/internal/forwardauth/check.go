@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/gateway"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -33,20 +34,17 @@ var families = map[string]family{
 	"traefik": {"X-Forwarded-Method", "X-Forwarded-Uri", "X-Forwarded-Host"},
 }
 
-// A Recorder is told of every decision. The HTTP request is the client's as far
-// as the check made it known.
-type Recorder func(*http.Request, verdict.Request, verdict.Decision)
-
 type checker struct {
-	family    family
-	proxies   value.Blocks
-	needsHost bool // some route names one
-	record    Recorder
-	guarded   http.Handler
+	family     family
+	proxies    value.Blocks
+	needsHost  bool // some route names one
+	reportOnly bool
+	record     func(*http.Request, gateway.Result)
+	guarded    http.Handler
 }
 
-// ServeHTTP answers 200, 401 or 403 and nothing else: nginx turns other statuses
-// into a 500, and Envoy allows on 200 alone.
+// ServeHTTP answers 200, 401 or 403 to whatever a client can send: nginx turns
+// other statuses into a 500, and Envoy allows on 200 alone.
 func (c *checker) ServeHTTP(w http.ResponseWriter, check *http.Request) {
 	if check.ContentLength != 0 {
 		// nginx can announce a body that it never sends, and net/http waits for one
@@ -55,8 +53,10 @@ func (c *checker) ServeHTTP(w http.ResponseWriter, check *http.Request) {
 	}
 	original, err := c.original(check)
 	if err != nil {
-		c.record(check, verdict.Request{}, verdict.Decision{Err: err})
-		http.Error(w, http.StatusText(http.StatusForbidden), http.StatusForbidden)
+		c.record(check, gateway.Result{Decision: verdict.Decision{Err: err}})
+		if !c.reportOnly {
+			http.Error(w, http.StatusText(http.StatusForbidden), http.StatusForbidden)
+		}
 		return
 	}
 	c.guarded.ServeHTTP(w, original)

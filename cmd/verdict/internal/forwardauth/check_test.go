@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/gateway"
 	"github.com/verdict/verdict/policydir"
 )
 
@@ -52,10 +53,13 @@ func example(t *testing.T, proxy string, oldnew ...string) func(*http.Request) a
 	policies, err := policydir.Watch(deployDir+"policies", policydir.WithInterval(0))
 	require.NoError(t, err)
 	var recorded []answer
-	handler, err := New("routes.json", []byte(strings.NewReplacer(oldnew...).Replace(string(routes))), policies,
-		func(_ *http.Request, q verdict.Request, d verdict.Decision) {
-			recorded = append(recorded, answer{Request: q, Decision: d})
-		})
+	handler, err := New("routes.json", []byte(strings.NewReplacer(oldnew...).Replace(string(routes))), gateway.Config{
+		Evaluator: policies,
+		OnWarning: func(p verdict.Problem) { t.Error(p) },
+		OnDecision: func(_ *http.Request, result gateway.Result) {
+			recorded = append(recorded, answer{Request: result.Request, Decision: result.Decision})
+		},
+	})
 	require.NoError(t, err)
 	return func(r *http.Request) answer {
 		recorded = nil
@@ -119,7 +123,7 @@ func TestOnlyTheNamedFamilyIsRead(t *testing.T) {
 			if other := families[sender]; other != inline {
 				assert.Equal(t, 403, ask(checkOf(sender, "GET", "/public/x", forged...)).Code, "%s is no fallback for %s", sender, named)
 				forged = append(forged, other.method+": GET", other.uri+": /public/x")
-				assert.Equal(t, "admin/x", ask(checkOf(named, "GET", "/admin/x", forged...)).Resource, "%s beside %s", sender, named)
+				assert.Equal(t, "site/admin/x", ask(checkOf(named, "GET", "/admin/x", forged...)).Resource, "%s beside %s", sender, named)
 			} else {
 				forged = append(forged, families[named].method+": GET", families[named].uri+": /public/x")
 				assert.Equal(t, 403, ask(checkOf(sender, "GET", "/admin/x", forged...)).Code, "%s taken for %s", sender, named)

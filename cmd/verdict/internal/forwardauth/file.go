@@ -19,14 +19,18 @@ import (
 
 // New returns the handler of checks that a routes file describes. The faults of
 // the file are returned together, as [verdict.Problems] under the given name.
-func New(name string, data []byte, policies verdict.Evaluator, record Recorder) (http.Handler, error) {
-	f := &file{Doc: source.ReadDoc(source.File{Name: name, Data: data}, 1), offsets: map[string]int{}}
+//
+// The file adds the routes, the proxies and the caller to base, which says how
+// requests are judged and must have OnDecision and OnWarning. OnDecision gets the
+// client's request, as far as the check made it known.
+func New(name string, data []byte, base gateway.Config) (http.Handler, error) {
+	f := &file{Doc: source.ReadDoc(source.File{Name: name, Data: data}, 1), config: base, offsets: map[string]int{}}
 	if f.Root.Kind == jsontree.Invalid {
-		return nil, f.problems()
+		return nil, f.problems(verdict.SeverityError)
 	}
 	f.read()
-	f.config.Evaluator = policies
-	f.config.OnDecision = func(r *http.Request, result gateway.Result) { record(r, result.Request, result.Decision) }
+	var warnings verdict.Problems
+	f.config.OnWarning = func(p verdict.Problem) { warnings = append(warnings, p) }
 	if f.caller.header != "" {
 		f.caller.joined = f.family == inline
 		f.config.Principal = f.caller.names
@@ -35,16 +39,21 @@ func New(name string, data []byte, policies verdict.Evaluator, record Recorder) 
 	f.place(err)
 	switch {
 	case !f.OK():
-		return nil, f.problems()
+		return nil, f.problems(verdict.SeverityError)
 	case err != nil:
 		return nil, err
 	}
+	f.place(warnings)
+	for _, warning := range f.problems(verdict.SeverityWarning) {
+		base.OnWarning(warning)
+	}
 	return &checker{
-		family:    f.family,
-		proxies:   value.NewBlocks(f.config.TrustedProxies),
-		needsHost: slices.ContainsFunc(f.config.Routes, namesHost),
-		record:    record,
-		guarded:   guard(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})),
+		family:     f.family,
+		proxies:    value.NewBlocks(f.config.TrustedProxies),
+		needsHost:  slices.ContainsFunc(f.config.Routes, namesHost),
+		reportOnly: base.ReportOnly,
+		record:     base.OnDecision,
+		guarded:    guard(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})),
 	}, nil
 }
 
@@ -93,18 +102,25 @@ func (f *file) readBlock(n jsontree.Node) {
 }
 
 func (f *file) readRoute(n jsontree.Node) {
-	var route gateway.Route
-	member := func(name string, into *string) source.Member {
-		return source.Member{Name: name, Required: true, Read: func(n jsontree.Node) {
+	route := gateway.Route{Public: slices.ContainsFunc(n.Items, func(m jsontree.Node) bool { return m.Name == "public" && isTrue(m) })}
+	member := func(name string, required bool, into *string) source.Member {
+		return source.Member{Name: name, Required: required, Read: func(n jsontree.Node) {
 			if f.isText(n) {
 				*into = n.Text
 				f.offsets[fmt.Sprintf("/routes/%d/%s", len(f.config.Routes), name)] = n.Offset
 			}
 		}}
 	}
-	f.Object(n, "a route", member("pattern", &route.Pattern), member("action", &route.Action), member("resource", &route.Resource))
+	f.Object(n, "a route",
+		member("pattern", true, &route.Pattern),
+		member("action", !route.Public, &route.Action),
+		member("resource", !route.Public, &route.Resource),
+		source.Member{Name: "public", Read: func(n jsontree.Node) { f.Is(n, jsontree.Bool, `"public"`) }},
+	)
 	f.config.Routes = append(f.config.Routes, route)
 }
+
+func isTrue(n jsontree.Node) bool { return n.Kind == jsontree.Bool && n.Text == "true" }
 
 // A form is what a text must look like.
 type form struct {
@@ -131,7 +147,7 @@ func (f *file) readCaller(n jsontree.Node) {
 			}
 		}},
 		source.Member{Name: "anonymous", Read: func(n jsontree.Node) {
-			c.anonymous = f.Is(n, jsontree.Bool, `"anonymous"`) && n.Text == "true"
+			c.anonymous = f.Is(n, jsontree.Bool, `"anonymous"`) && isTrue(n)
 		}},
 		source.Member{Name: "challenge", Read: f.text(&f.config.Challenge, headerValue)},
 	)
@@ -161,7 +177,7 @@ func (f *file) each(read func(jsontree.Node)) func(jsontree.Node) {
 	}
 }
 
-// place notes the faults that the middleware has found in the routes. A member
+// place notes the problems that the middleware has found in the routes. A member
 // that is not there as text has been reported already.
 func (f *file) place(err error) {
 	var problems verdict.Problems
@@ -175,10 +191,10 @@ func (f *file) place(err error) {
 	}
 }
 
-func (f *file) problems() (problems verdict.Problems) {
+func (f *file) problems(severity verdict.Severity) (problems verdict.Problems) {
 	for _, p := range f.TakeProblems() {
 		problems = append(problems, verdict.Problem{
-			File: p.File, Line: p.Line, Column: p.Column, Severity: verdict.SeverityError, Code: p.Code, Message: p.Message,
+			File: p.File, Line: p.Line, Column: p.Column, Severity: severity, Code: p.Code, Message: p.Message,
 		})
 	}
 	return problems

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/gateway"
 )
 
 const full = `{"$schema": "routes.schema.json",
@@ -19,8 +20,10 @@ const full = `{"$schema": "routes.schema.json",
 "routes": [{"pattern": "GET /docs/{id}", "action": "docs:Read", "resource": "docs/{id}"}]
 }`
 
+var quiet = gateway.Config{Evaluator: verdict.Union(), OnWarning: func(verdict.Problem) {}}
+
 func read(text string) error {
-	_, err := New("routes.json", []byte(text), verdict.Union(), nil)
+	_, err := New("routes.json", []byte(text), quiet)
 	return err
 }
 
@@ -38,7 +41,8 @@ func validator(t *testing.T) func(text string) error {
 
 func TestReaderAndSchemaAcceptGoodFiles(t *testing.T) {
 	validate := validator(t)
-	texts := []string{full, `{"proxy": "envoy", "trustedProxies": ["::1"], "routes": [{"pattern": "/", "action": "a", "resource": "*"}]}`}
+	texts := []string{full, `{"proxy": "envoy", "trustedProxies": ["::1"], "routes": [{"pattern": "/", "action": "a", "resource": "*", "public": false}]}`,
+		`{"proxy": "envoy", "trustedProxies": ["::1"], "routes": [{"public": true, "pattern": "GET /healthz"}]}`}
 	for proxy := range families {
 		data, err := os.ReadFile(deployDir + proxy + "/routes.json")
 		require.NoError(t, err)
@@ -78,6 +82,10 @@ func TestEachFaultIsReportedOnceAndInPlace(t *testing.T) {
 		{`[{"pattern"`, `[7, {"pattern"`, `5:12: a route must be an object`, false},
 		{`"action": "docs:Read", `, ``, `5:12: a route has no "action"`, false},
 		{`"action"`, `"method": "GET", "action"`, `5:42: unknown member "method"`, false},
+		{`"action": "docs:Read", `, `"public": false, `, `5:12: a route has no "action"`, false},
+		{`"action"`, `"public": "true", "action"`, `5:52: "public" must be a Boolean`, false},
+		{`"action": "docs:Read"`, `"public": true`, `5:70: a public route is never judged, so it takes no resource`, false},
+		{`"resource": "docs/{id}"`, `"public": true`, `5:52: a public route is never judged, so it takes no action`, false},
 		{`"docs:Read"`, `""`, `5:52: the template is empty`, false},
 		{`"GET /docs/{id}"`, `"GET docs"`, `5:24: parsing "GET docs"`, false},
 		{`"docs/{id}"}`, `"docs/{key}"}`, `5:77: template "docs/{key}" uses "key"`, true},
@@ -93,10 +101,25 @@ func TestEachFaultIsReportedOnceAndInPlace(t *testing.T) {
 	}
 }
 
+func TestDoubtfulRoutesLoadWithAWarningInPlace(t *testing.T) {
+	text := strings.Replace(full, `}]`, `},
+{"pattern": "PUT /docs/:id", "action": "a", "resource": "r"},
+{"pattern": "GET /{path...}", "action": "a", "resource": "{path}"}]`, 1)
+	var warnings verdict.Problems
+	base := quiet
+	base.ReportOnly, base.OnWarning = true, func(p verdict.Problem) { warnings = append(warnings, p) }
+	_, err := New("routes.json", []byte(text), base)
+	require.NoError(t, err)
+	require.Len(t, warnings, 2)
+	assert.ErrorContains(t, warnings[0], `routes.json:6:13: ":id" is plain text`)
+	assert.ErrorContains(t, warnings[1], `routes.json:7:58: the template is empty when {path...} matches nothing`)
+	assert.Equal(t, verdict.SeverityWarning, warnings[0].Severity)
+}
+
 func FuzzRoutesFile(f *testing.F) {
 	f.Add(full)
 	f.Fuzz(func(t *testing.T, text string) {
-		handler, err := New("routes.json", []byte(text), verdict.Union(), nil)
+		handler, err := New("routes.json", []byte(text), quiet)
 		if err == nil {
 			require.NotNil(t, handler.(*checker).guarded)
 			return

@@ -4,12 +4,10 @@ import (
 	"cmp"
 	"io"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/authzen"
 	"github.com/verdict/verdict/cmd/verdict/internal/forwardauth"
 )
@@ -24,7 +22,12 @@ type endpoint struct {
 
 func (s *Server) mount() {
 	get, post := []string{http.MethodGet, http.MethodHead}, []string{http.MethodPost}
-	api := authzen.API{Policies: func() verdict.Evaluator { return s.policies.Set() }, TypedIDs: s.config.TypedIDs, Record: s.recorder(apiAuthZEN)}
+	api := authzen.API{
+		Policies: func(r *http.Request) authzen.Policies {
+			return authzen.Policies{Live: s.live(r), Shadow: s.candidate()}
+		},
+		TypedIDs: s.config.TypedIDs, ReportOnly: s.config.ReportOnly, Record: s.recorder(apiAuthZEN),
+	}
 	s.checkLatency = s.metrics.latency.WithLabelValues(apiForwardAuth)
 	s.endpoints = map[string]endpoint{
 		// The socket is open only while there is a good set of policies, so to answer
@@ -32,13 +35,12 @@ func (s *Server) mount() {
 		"/healthz": {get, sayOK},
 		"/readyz":  {get, sayOK},
 		"/metrics": {get, s.metrics.handler().ServeHTTP},
-
-		authzen.EvaluationPath:    {post, s.forServices(api.Evaluation)},
-		authzen.EvaluationsPath:   {post, s.forServices(api.Evaluations)},
-		authzen.ConfigurationPath: {get, s.configuration},
 	}
-	if base, err := url.Parse(s.config.PublicURL); err == nil {
-		s.endpoints[authzen.ConfigurationPath+strings.TrimSuffix(base.Path, "/")] = endpoint{get, s.configuration}
+	// A proxy in front may strip the public URL's path, or pass it on.
+	for _, base := range []string{"", s.config.publicPath()} {
+		s.endpoints[base+authzen.EvaluationPath] = endpoint{post, s.forServices(api.Evaluation)}
+		s.endpoints[base+authzen.EvaluationsPath] = endpoint{post, s.forServices(api.Evaluations)}
+		s.endpoints[authzen.ConfigurationPath+base] = endpoint{get, s.configuration}
 	}
 }
 
@@ -48,7 +50,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if id, ok := r.Header[requestIDHeader]; ok {
 		w.Header()[requestIDHeader] = id
 	}
-	if rest, ok := strings.CutPrefix(r.URL.Path, forwardauth.Path); ok && (rest == "" || rest[0] == '/') {
+	if isCheck(r.URL.Path) {
 		s.check(w, r)
 		return
 	}
@@ -61,6 +63,11 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	default:
 		e.serve(w, r)
 	}
+}
+
+func isCheck(path string) bool {
+	rest, ok := strings.CutPrefix(path, forwardauth.Path)
+	return ok && (rest == "" || rest[0] == '/')
 }
 
 func (s *Server) check(w http.ResponseWriter, r *http.Request) {

@@ -2,6 +2,8 @@ package server
 
 import (
 	"context"
+	"encoding/json"
+	"fmt"
 	"io"
 	"log/slog"
 	"net/http"
@@ -112,4 +114,53 @@ func (j *journal) String() string {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	return j.text.String()
+}
+
+// entries returns the lines of a JSON log, without the members that all have.
+func (j *journal) entries(t testing.TB) (entries []map[string]any) {
+	for line := range strings.Lines(j.String()) {
+		var entry map[string]any
+		require.NoError(t, json.Unmarshal([]byte(line), &entry))
+		assert.NotEmpty(t, entry["time"])
+		for _, key := range []string{"time", "level", "msg"} {
+			delete(entry, key)
+		}
+		entries = append(entries, entry)
+	}
+	return entries
+}
+
+// folderOf returns a new folder whose policy.json holds these AWS statements.
+func folderOf(t testing.TB, statements ...string) string {
+	dir := t.TempDir()
+	putPolicy(t, dir, statements...)
+	return dir
+}
+
+func putPolicy(t testing.TB, dir string, statements ...string) {
+	write(t, filepath.Join(dir, "policy.json"), `{"Version": "2012-10-17", "Statement": [`+strings.Join(statements, ",")+`]}`)
+}
+
+func allow(action string) string {
+	return `{"Effect": "Allow", "Action": "` + action + `", "Resource": "*"}`
+}
+func deny(action string) string {
+	return `{"Effect": "Deny", "Action": "` + action + `", "Resource": "*"}`
+}
+
+// allows asks through both APIs, which must agree, about a method on /docs/42.
+func (s *running) allows(user, method string) bool {
+	action := map[string]string{"GET": "docs:Read", "PUT": "docs:Write", "DELETE": "docs:Delete"}[method]
+	allowed := s.checkAs(user, method, "/docs/42") == http.StatusOK
+	body := strings.NewReplacer("bob", user, "docs:Read", action).Replace(bobReads)
+	assert.Contains(s.t, s.do(evaluate, body).body, fmt.Sprintf(`{"decision":%t`, allowed), "%s %s", user, method)
+	return allowed
+}
+
+func (s *running) assertMetrics(series ...string) {
+	s.t.Helper()
+	metrics := s.do("GET /metrics", "").body
+	for _, line := range series {
+		assert.Contains(s.t, metrics, line+"\n")
+	}
 }

@@ -57,7 +57,7 @@ func newRig(t testing.TB) rig {
 	}
 	s := start(t, c)
 	guard, err := gateway.New(gateway.Config{
-		Evaluator: s.policies,
+		Evaluator: s.live(nil),
 		Routes:    []gateway.Route{{Pattern: "GET /docs/{id}", Action: "docs:Read", Resource: "docs/{id}"}},
 		Principal: func(r *http.Request) ([]string, error) { return r.Header["X-User"], nil },
 	})

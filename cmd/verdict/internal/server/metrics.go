@@ -15,21 +15,25 @@ const (
 	apiAuthZEN     = "authzen"
 	apiForwardAuth = "forward_auth"
 
-	sourcePolicies = "policies"
-	sourceSettings = "settings"
+	sourcePolicies    = "policies"
+	sourceSettings    = "settings"
+	sourceControl     = "control"
+	sourceShadow      = "shadow"
+	sourceDecisionLog = "decision_log"
 )
 
 type metrics struct {
 	registry *prometheus.Registry
 
 	decisions, decisionErrors *prometheus.CounterVec
+	shadowed, disagreements   *prometheus.CounterVec
 	latency                   *prometheus.HistogramVec
 	reloads, reloadFailures   *prometheus.CounterVec
 	stale                     *prometheus.GaugeVec
 	logFailures               prometheus.Counter
 }
 
-func newMetrics() *metrics {
+func newMetrics(c Config) *metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	factory := promauto.With(registry)
@@ -40,6 +44,8 @@ func newMetrics() *metrics {
 		registry:       registry,
 		decisions:      counter("verdict_decisions_total", "Decisions, each item of a batch counted.", "api", "outcome"),
 		decisionErrors: counter("verdict_decision_errors_total", "Denials caused by a request that could not be judged.", "api"),
+		shadowed:       counter("verdict_shadow_decisions_total", "Requests that the shadow judged too.", "api"),
+		disagreements:  counter("verdict_shadow_disagreements_total", "Requests that the shadow would allow or deny, against the live policies.", "api", "shadow"),
 		reloads:        counter("verdict_reloads_total", "Reloads, failed ones included.", "source"),
 		reloadFailures: counter("verdict_reload_failures_total", "Reloads that left the last good state in force.", "source"),
 		logFailures:    counter("verdict_decision_log_failures_total", "Decisions that could not be written to the log.").WithLabelValues(),
@@ -51,11 +57,20 @@ func newMetrics() *metrics {
 			Buckets: prometheus.ExponentialBuckets(4e-6, 4, 10),
 		}, []string{"api"}),
 	}
+	reportOnly := factory.NewGauge(prometheus.GaugeOpts{Name: "verdict_report_only", Help: "1 if the policies are not enforced, else 0."})
+	if c.ReportOnly {
+		reportOnly.Set(1)
+	}
 	// A series that starts at zero lets a rate see its first step.
-	for _, source := range []string{sourcePolicies, sourceSettings} {
-		m.reloads.WithLabelValues(source)
-		m.reloadFailures.WithLabelValues(source)
-		m.stale.WithLabelValues(source)
+	for source, inUse := range map[string]bool{
+		sourcePolicies: true, sourceSettings: true,
+		sourceControl: c.Control != nil, sourceShadow: c.Shadow != "", sourceDecisionLog: c.ReopenLog != nil,
+	} {
+		if inUse {
+			m.reloads.WithLabelValues(source)
+			m.reloadFailures.WithLabelValues(source)
+			m.stale.WithLabelValues(source)
+		}
 	}
 	return m
 }
@@ -65,11 +80,21 @@ func (m *metrics) handler() http.Handler {
 }
 
 func (m *metrics) reloaded(source string, err error) {
+	m.setStale(source, err != nil)
+	m.countReload(source, err)
+}
+
+func (m *metrics) countReload(source string, err error) {
 	if err != nil {
 		m.reloadFailures.WithLabelValues(source).Inc()
+	}
+	m.reloads.WithLabelValues(source).Inc()
+}
+
+func (m *metrics) setStale(source string, stale bool) {
+	if stale {
 		m.stale.WithLabelValues(source).Set(1)
 	} else {
 		m.stale.WithLabelValues(source).Set(0)
 	}
-	m.reloads.WithLabelValues(source).Inc()
 }

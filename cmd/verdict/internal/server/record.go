@@ -8,60 +8,118 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/gateway"
 )
 
 // recorder returns the function that counts and logs the decisions of an API.
-func (s *Server) recorder(api string) func(*http.Request, verdict.Request, verdict.Decision) {
-	byOutcome := map[verdict.Outcome]prometheus.Counter{}
-	for _, outcome := range []verdict.Outcome{verdict.ImplicitDeny, verdict.ExplicitDeny, verdict.Allowed} {
-		byOutcome[outcome] = s.metrics.decisions.WithLabelValues(api, outcome.String())
-	}
-	failed := s.metrics.decisionErrors.WithLabelValues(api)
-	return func(r *http.Request, q verdict.Request, d verdict.Decision) {
-		byOutcome[d.Outcome].Inc()
-		if d.Err != nil {
-			failed.Inc()
+func (s *Server) recorder(api string) func(*http.Request, gateway.Result) {
+	count := s.counter(api)
+	return func(r *http.Request, result gateway.Result) {
+		count(result)
+		waived := s.config.ReportOnly && !result.Decision.Allowed()
+		log := s.config.DecisionLog
+		if log == nil && (waived || result.Disagrees()) {
+			log = s.config.Log.Handler()
 		}
-		if log := s.config.DecisionLog; log != nil && log.Handle(r.Context(), logRecord(api, r, q, d)) != nil {
+		if log != nil && log.Handle(r.Context(), logRecord(api, r, result, waived)) != nil {
 			s.metrics.logFailures.Inc()
 		}
 	}
 }
 
-// logRecord leaves out the query and the context, where secrets travel, and what
-// is empty. It cuts long text, which a batch would repeat for every item.
-func logRecord(api string, r *http.Request, q verdict.Request, d verdict.Decision) slog.Record {
-	const maxText = 2048
-	record := slog.NewRecord(time.Now(), slog.LevelInfo, "decision", 0)
-	add := func(key, text string) {
-		if len(text) > maxText {
-			text = text[:maxText] + "…"
+func (s *Server) counter(api string) func(gateway.Result) {
+	m := s.metrics
+	byOutcome := map[verdict.Outcome]prometheus.Counter{}
+	for _, outcome := range []verdict.Outcome{verdict.ImplicitDeny, verdict.ExplicitDeny, verdict.Allowed} {
+		byOutcome[outcome] = m.decisions.WithLabelValues(api, outcome.String())
+	}
+	failed := m.decisionErrors.WithLabelValues(api)
+	var shadowed, wouldAllow, wouldDeny prometheus.Counter
+	if s.config.Shadow != "" {
+		shadowed = m.shadowed.WithLabelValues(api)
+		wouldAllow, wouldDeny = m.disagreements.WithLabelValues(api, "allow"), m.disagreements.WithLabelValues(api, "deny")
+	}
+	return func(result gateway.Result) {
+		byOutcome[result.Decision.Outcome].Inc()
+		if result.Decision.Err != nil {
+			failed.Inc()
 		}
-		if text != "" {
-			record.AddAttrs(slog.String(key, text))
+		if result.Shadow != nil {
+			shadowed.Inc()
+		}
+		switch {
+		case !result.Disagrees():
+		case result.Shadow.Allowed():
+			wouldAllow.Inc()
+		default:
+			wouldDeny.Inc()
 		}
 	}
-	add("api", api)
-	add("request_id", r.Header.Get(requestIDHeader))
+}
+
+// logRecord leaves out the query and the context, where secrets travel.
+func logRecord(api string, r *http.Request, result gateway.Result, waived bool) slog.Record {
+	q, line := result.Request, make(fields, 0, 16)
+	line.text("api", api)
+	line.text("request_id", r.Header.Get(requestIDHeader))
 	if api == apiForwardAuth {
 		source, _ := q.Context["aws:SourceIp"].(string)
-		add("source", source)
-		add("method", r.Method)
-		add("path", r.URL.Path)
+		line.text("source", source)
+		line.text("method", r.Method)
+		line.text("path", r.URL.Path)
 	}
 	if len(q.Principal) > 0 {
-		record.AddAttrs(slog.Any("principal", q.Principal))
+		line = append(line, slog.Any("principal", q.Principal))
 	}
-	add("action", q.Action)
-	add("resource", q.Resource)
-	add("outcome", d.Outcome.String())
-	add("policy", d.Policy)
-	if d.Statement > 0 {
-		record.AddAttrs(slog.Int("statement", d.Statement))
+	line.text("action", q.Action)
+	line.text("resource", q.Resource)
+	line.decision(result.Decision)
+	line.flag("public", result.Public)
+	line.flag("report_only", waived)
+	if result.Disagrees() {
+		var shadow fields
+		shadow.decision(*result.Shadow)
+		line = append(line, slog.Attr{Key: "shadow", Value: slog.GroupValue(shadow...)})
 	}
-	add("sid", d.Sid)
-	if d.Err != nil {
-		add("error", d.Err.Error())
-	}
+	record := slog.NewRecord(time.Now(), slog.LevelInfo, "decision", 0)
+	record.AddAttrs(line...)
 	return record
+}
+
+// fields are the members of a log line. What is empty is left out.
+type fields []slog.Attr
+
+// text cuts long text, which a batch would repeat for every item.
+func (f *fields) text(key, text string) {
+	const maxText = 2048
+	if len(text) > maxText {
+		text = text[:maxText] + "…"
+	}
+	if text != "" {
+		*f = append(*f, slog.String(key, text))
+	}
+}
+
+func (f *fields) number(key string, n int) {
+	if n > 0 {
+		*f = append(*f, slog.Int(key, n))
+	}
+}
+
+func (f *fields) flag(key string, set bool) {
+	if set {
+		*f = append(*f, slog.Bool(key, true))
+	}
+}
+
+func (f *fields) decision(d verdict.Decision) {
+	f.text("outcome", d.Outcome.String())
+	f.text("layer", string(d.Layer))
+	f.number("control_level", d.Level) // "level" is the log's own
+	f.text("policy", d.Policy)
+	f.number("statement", d.Statement)
+	f.text("sid", d.Sid)
+	if d.Err != nil {
+		f.text("error", d.Err.Error())
+	}
 }

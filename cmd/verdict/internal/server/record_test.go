@@ -1,7 +1,6 @@
 package server
 
 import (
-	"encoding/json"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -55,16 +54,6 @@ func TestDecisionLogHasOneLineForEachDecision(t *testing.T) {
 	s.do(evaluate, `{"subject": {"type": "u", "id": "a\n{\u001b"}, "action": {"name": "a"}, "resource": {"type": "r", "id": "r"}, "context": {"k": "secret"}}`)
 	s.do("GET /check", "", "X-Request-ID: "+strings.Repeat("x", 5000))
 
-	var entries []map[string]any
-	for line := range strings.Lines(log.String()) {
-		var entry map[string]any
-		require.NoError(t, json.Unmarshal([]byte(line), &entry))
-		assert.NotEmpty(t, entry["time"])
-		for _, key := range []string{"time", "level", "msg"} {
-			delete(entry, key)
-		}
-		entries = append(entries, entry)
-	}
 	assert.Equal(t, []map[string]any{{
 		"api": "forward_auth", "request_id": "r1", "source": "192.0.2.7", "method": "DELETE", "path": "/docs/42",
 		"principal": []any{"user/alice"}, "action": "docs:Delete", "resource": "docs/42", "outcome": "explicit_deny",
@@ -74,7 +63,7 @@ func TestDecisionLogHasOneLineForEachDecision(t *testing.T) {
 	}, {
 		"api": "forward_auth", "request_id": strings.Repeat("x", 2048) + "…", "method": "GET", "path": "/check",
 		"outcome": "implicit_deny", "error": "the check has no X-Original-Method header",
-	}}, entries)
+	}}, log.entries(t))
 }
 
 func TestBrokenDecisionLogIsCounted(t *testing.T) {

@@ -1,5 +1,5 @@
 // Package server is the decision server of "verdict serve": forward auth and
-// AuthZEN over one folder of policies, with health checks and metrics.
+// AuthZEN over policies that are kept fresh, with health checks and metrics.
 package server
 
 import (
@@ -11,15 +11,12 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"net/url"
-	"strings"
 	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/verdict/verdict/internal/source"
-	"github.com/verdict/verdict/policydir"
 )
 
 // A connection cannot outlast these, so neither can a shutdown.
@@ -37,34 +34,13 @@ const (
 	maxHeaderBytes = 1 << 20
 )
 
-// A Config is the flags of "verdict serve". Policies, Listen and Log are required.
-type Config struct {
-	Policies      string
-	PolicyOptions []policydir.Option
-	Listen        string
-	PublicURL     string
-
-	// TypedIDs names the subjects and resources of AuthZEN calls TYPE/ID.
-	TypedIDs bool
-
-	// Files, which Reload reads again.
-	Routes, Token, TLSCert, TLSKey string
-
-	// Reader reads the routes. Without a size limit, it has that of a policy.
-	Reader source.Reader
-
-	// AllowUnauthenticated serves AuthZEN off loopback without a token.
-	AllowUnauthenticated bool
-
-	Log         *slog.Logger
-	DecisionLog slog.Handler
-}
-
 // A Server has loaded all that it needs. It is safe for concurrent use.
 type Server struct {
 	config   Config
 	addr     *net.TCPAddr
-	policies *policydir.Watcher
+	policies policySource
+	control  guardrails
+	shadow   *shadow // nil without one
 	settings atomic.Pointer[settings]
 	metrics  *metrics
 
@@ -85,20 +61,32 @@ func New(c Config) (*Server, error) {
 		return nil, fmt.Errorf("--listen: %w", err)
 	}
 	c.Reader.MaxSize = cmp.Or(c.Reader.MaxSize, source.MaxPolicySize)
-	s := &Server{config: c, addr: addr, metrics: newMetrics()}
+	s := &Server{config: c, addr: addr, metrics: newMetrics(c)}
 	if !s.servesAuthZEN() && c.Routes == "" {
 		return nil, fmt.Errorf("%s is not a loopback address, and %w", c.Listen, errNeedsToken)
 	}
-	report := policydir.OnReload(func(err error) { s.reloaded(sourcePolicies, err) })
-	if s.policies, err = policydir.Watch(c.Policies, append([]policydir.Option{report}, c.PolicyOptions...)...); err != nil {
-		return nil, err
-	}
-	if err := s.loadSettings(); err != nil {
+	if err := s.open(); err != nil {
 		s.Close()
 		return nil, err
 	}
 	s.mount()
 	return s, nil
+}
+
+func (s *Server) open() (err error) {
+	if s.policies, err = s.openPolicies(); err != nil {
+		return err
+	}
+	if err := s.openControl(); err != nil {
+		return err
+	}
+	if err := s.loadSettings(); err != nil {
+		return err
+	}
+	if s.config.Shadow != "" {
+		s.shadow = s.openShadow()
+	}
+	return nil
 }
 
 var errNeedsToken = errors.New("AuthZEN is served off loopback only with --token-file or --allow-unauthenticated")
@@ -107,34 +95,47 @@ func (s *Server) servesAuthZEN() bool {
 	return s.addr.IP.IsLoopback() || s.config.Token != "" || s.config.AllowUnauthenticated
 }
 
-func (c Config) check() error {
-	if (c.TLSCert == "") != (c.TLSKey == "") {
-		return errors.New("--tls-cert and --tls-key go together")
-	}
-	if c.PublicURL == "" {
-		return nil
-	}
-	u, err := url.Parse(c.PublicURL)
-	if err != nil || u.Scheme != "https" && u.Scheme != "http" || u.Host == "" || u.User != nil || strings.ContainsAny(c.PublicURL, "?#") {
-		return fmt.Errorf("--public-url %q: want a URL such as https://verdict.example.com, without a user, query or fragment", c.PublicURL)
-	}
-	return nil
-}
-
 // Close stops watching the policies.
-func (s *Server) Close() { s.policies.Close() }
+func (s *Server) Close() {
+	if s.policies != nil {
+		s.policies.Close()
+	}
+	s.control.close()
+	s.shadow.close()
+}
 
 // Reload reads the policies and the files again. What fails is logged, and its
 // last good state stays. Calls must not overlap.
 func (s *Server) Reload() {
-	_ = s.policies.Reload() // reported through OnReload
-	if c := s.config; c.Routes != "" || c.Token != "" || c.TLSCert != "" {
+	c := s.config
+	if c.ReopenLog != nil {
+		s.reopenLog()
+	}
+	_ = s.policies.Reload() // reported through reloaded
+	s.control.reload()
+	if c.Routes != "" || c.Token != "" || c.TLSCert != "" {
 		s.reloaded(sourceSettings, s.loadSettings())
+	}
+	s.shadow.reload()
+}
+
+func (s *Server) reopenLog() {
+	err := s.config.ReopenLog()
+	s.metrics.reloaded(sourceDecisionLog, err)
+	if err != nil {
+		s.config.Log.Error("the decision log was not reopened; the old file stays in use", "error", err.Error())
+	} else {
+		s.config.Log.Info("reopened the decision log")
 	}
 }
 
-func (s *Server) reloaded(what string, err error) {
-	s.metrics.reloaded(what, err)
+// reloaded counts and logs a reload of one of the sources.
+func (s *Server) reloaded(source string, err error) {
+	s.metrics.reloaded(source, err)
+	s.logReload(source, err)
+}
+
+func (s *Server) logReload(what string, err error) {
 	if err != nil {
 		s.config.Log.Error("reload failed; the last good "+what+" stay", "error", err.Error())
 	} else {
@@ -205,6 +206,9 @@ func (s *Server) httpServer(h http.Handler) *http.Server {
 
 func (s *Server) announce(addr net.Addr) {
 	c := s.config
+	if c.ReportOnly {
+		c.Log.Warn("REPORT ONLY: the policies are not enforced, and every request is allowed; remove --report-only to enforce them")
+	}
 	switch {
 	case !s.servesAuthZEN():
 		c.Log.Warn("serving forward auth only: " + errNeedsToken.Error())

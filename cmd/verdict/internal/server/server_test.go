@@ -58,7 +58,25 @@ func TestWellKnownDocumentNamesItsOwnBase(t *testing.T) {
 	assert.Equal(t, "application/json", got.header.Get("Content-Type"))
 
 	c.PublicURL = "https://pdp.test/acme/"
-	assert.JSONEq(t, document(c.PublicURL, "https://pdp.test/acme"), start(t, c).do("GET "+authzen.ConfigurationPath+"/acme", "").body)
+	s = start(t, c)
+	assert.JSONEq(t, document(c.PublicURL, "https://pdp.test/acme"), s.do("GET "+authzen.ConfigurationPath+"/acme", "").body)
+}
+
+func TestAdvertisedEndpointsAnswerWithThePublicPathAndWithout(t *testing.T) {
+	c := example(t)
+	c.Token = write(t, filepath.Join(t.TempDir(), "token"), "s3cret")
+	for _, base := range []string{"/acme", "/a/b/", "/a%20b", "/access", "/checks"} {
+		c.PublicURL = "https://pdp.test" + base
+		s, base := start(t, c), strings.TrimSuffix(base, "/")
+		for _, path := range []string{base + authzen.EvaluationPath, base + authzen.EvaluationsPath, authzen.EvaluationPath} {
+			assert.JSONEq(t, `{"decision": true}`, s.do("POST "+path, bobReads, "Authorization: Bearer s3cret").body, path)
+			assert.Equal(t, 401, s.do("POST "+path, bobReads).status, path)
+		}
+		assert.Equal(t, 404, s.do("GET "+base+"/metrics", "").status, "only AuthZEN is under the public path")
+	}
+	c.PublicURL = "https://pdp.test/check"
+	_, err := New(c)
+	assert.ErrorContains(t, err, "belongs to forward auth")
 }
 
 func TestTokenGuardsTheEvaluationCalls(t *testing.T) {

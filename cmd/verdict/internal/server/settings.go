@@ -8,7 +8,9 @@ import (
 	"os"
 	"strings"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/forwardauth"
+	"github.com/verdict/verdict/gateway"
 	"github.com/verdict/verdict/internal/source"
 )
 
@@ -26,7 +28,7 @@ func (s *Server) loadSettings() (err error) {
 		if err != nil {
 			return fmt.Errorf("--routes: %w", err)
 		}
-		if next.check, err = forwardauth.New(c.Routes, data, s.policies, s.recorder(apiForwardAuth)); err != nil {
+		if next.check, err = forwardauth.New(c.Routes, data, s.judging()); err != nil {
 			return err
 		}
 	}
@@ -42,6 +44,20 @@ func (s *Server) loadSettings() (err error) {
 	}
 	s.settings.Store(next)
 	return nil
+}
+
+// judging says how forward auth judges a request.
+func (s *Server) judging() gateway.Config {
+	c := gateway.Config{
+		EvaluatorFor: func(r *http.Request, _ verdict.Request) (verdict.Evaluator, error) { return s.live(r), nil },
+		ReportOnly:   s.config.ReportOnly,
+		OnDecision:   s.recorder(apiForwardAuth),
+		OnWarning:    func(p verdict.Problem) { s.config.Log.Warn("a route may not do what was meant", "problem", p.Error()) },
+	}
+	if s.config.Shadow != "" {
+		c.ShadowFor = func(*http.Request, verdict.Request) (verdict.Evaluator, error) { return s.candidate(), nil }
+	}
+	return c
 }
 
 func readFile(r source.Reader, path string) ([]byte, error) {

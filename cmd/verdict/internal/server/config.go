@@ -1,0 +1,77 @@
+package server
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/url"
+	"strings"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/forwardauth"
+	"github.com/verdict/verdict/internal/source"
+	"github.com/verdict/verdict/policydir"
+)
+
+// A Config is the flags of "verdict serve". Policies, Listen and Log are required.
+type Config struct {
+	Policies      string
+	PolicyOptions []policydir.Option // for every folder
+	Listen        string
+	PublicURL     string
+
+	// Control has a folder of guardrails for each level, root first.
+	Control []string
+
+	// Shadow is a folder that is tried in place of the policies, and decides nothing.
+	Shadow string
+
+	// ReportOnly allows every request, and logs those that would be denied.
+	ReportOnly bool
+
+	// TypedIDs names the subjects and resources of AuthZEN calls TYPE/ID.
+	TypedIDs bool
+
+	// Files, which Reload reads again.
+	Routes, Token, TLSCert, TLSKey string
+
+	// Reader reads the routes. Without a size limit, it has that of a policy.
+	Reader source.Reader
+
+	// AllowUnauthenticated serves AuthZEN off loopback without a token.
+	AllowUnauthenticated bool
+
+	Log *slog.Logger
+
+	// DecisionLog gets every decision. Without it, Log gets those that a shadow or
+	// ReportOnly is there to find.
+	DecisionLog slog.Handler
+
+	// ReopenLog, if set, is called by Reload to open the decision log's file again.
+	ReopenLog func() error
+}
+
+func (c Config) check() error {
+	if (c.TLSCert == "") != (c.TLSKey == "") {
+		return errors.New("--tls-cert and --tls-key go together")
+	}
+	if err := c.checkFolders(); err != nil {
+		return err
+	}
+	if c.PublicURL == "" {
+		return nil
+	}
+	u, err := url.Parse(c.PublicURL)
+	if err != nil || u.Scheme != "https" && u.Scheme != "http" || u.Host == "" || u.User != nil || strings.ContainsAny(c.PublicURL, "?#") {
+		return fmt.Errorf("--public-url %q: want a URL such as https://verdict.example.com, without a user, query or fragment", c.PublicURL)
+	}
+	if isCheck(u.Path) {
+		return fmt.Errorf("--public-url %q: the path %s belongs to forward auth", c.PublicURL, forwardauth.Path)
+	}
+	return nil
+}
+
+// publicPath is the path of a checked PublicURL, without a final slash.
+func (c Config) publicPath() string {
+	u, _ := url.Parse(c.PublicURL)
+	return strings.TrimSuffix(u.Path, "/")
+}

@@ -1,0 +1,82 @@
+package gateway
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"github.com/verdict/verdict"
+)
+
+// A Result is what was asked about one HTTP request, and the answer.
+type Result struct {
+	// Request is incomplete if the HTTP request was denied before it could be
+	// evaluated.
+	Request verdict.Request
+
+	// Decision is then an implicit deny, and its Err says why.
+	Decision verdict.Decision
+
+	// Public says that the request matched a public route. Decision is then an
+	// allow that names no policy, and Request has no caller, action or resource.
+	Public bool
+
+	// Shadow is the decision of [Config.Shadow]. It is nil if there is no shadow,
+	// or if the live policies were not asked either.
+	Shadow *verdict.Decision
+}
+
+// Disagrees reports whether the shadow allows what the live policies deny, or
+// denies what they allow.
+func (r Result) Disagrees() bool {
+	return r.Shadow != nil && r.Shadow.Allowed() != r.Decision.Allowed()
+}
+
+// Status is the HTTP status that the decision calls for: 200 for an allow, 503
+// for [ErrUnavailable], 401 for [ErrNoCredentials], and 403 for any other denial.
+func (r Result) Status() int {
+	switch {
+	case r.Decision.Allowed():
+		return http.StatusOK
+	case errors.Is(r.Decision.Err, ErrUnavailable):
+		return http.StatusServiceUnavailable
+	case errors.Is(r.Decision.Err, ErrNoCredentials):
+		return http.StatusUnauthorized
+	}
+	return http.StatusForbidden
+}
+
+// FromContext returns the result for the request that ctx belongs to. It reports
+// false if the middleware has not allowed that request, which includes one that
+// only [Config.ReportOnly] let through.
+func FromContext(ctx context.Context) (Result, bool) {
+	if result, ok := ctx.Value(resultKey{}).(*Result); ok && result.Decision.Allowed() {
+		return *result, true
+	}
+	return Result{}, false
+}
+
+type resultKey struct{}
+
+// A visit is a copy of a request, its context and its result, in one allocation.
+type visit struct {
+	context.Context
+	request http.Request
+	result  Result
+}
+
+func newVisit(r *http.Request) *visit {
+	v := &visit{Context: r.Context()}
+	v.request = *r.WithContext(v)
+	return v
+}
+
+func (v *visit) Value(key any) any {
+	if key == (resultKey{}) {
+		return &v.result
+	}
+	return v.Context.Value(key)
+}
+
+// String keeps the request's headers out of a log that prints the context.
+func (*visit) String() string { return "gateway.visit" }
