@@ -1,0 +1,150 @@
+package vocab
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+)
+
+// A table is one cloud's services. Its file is a run of gzip members, so zcat
+// prints all of it, and one service can be unpacked without the others.
+//
+// The first member is the index. It has comments that start with "#" and name the
+// sources, and then "NAME SIZE" for each member that follows, sorted by name.
+// [Service.text] describes those members.
+type table struct {
+	entries []entry
+}
+
+type entry struct {
+	name   string
+	packed string
+
+	once    sync.Once
+	service *Service
+}
+
+// tables holds each dialect's table, once it has been opened or supplied.
+var tables = map[string]*atomic.Pointer[table]{"alibaba": {}, "tencent": {}, "jdcloud": {}, "aws": {}}
+
+// tableOf returns an empty table if the dialect has none.
+func tableOf(dialect string) *table {
+	slot, packed := tables[dialect], embedded(dialect)
+	if slot != nil && slot.Load() == nil && packed != "" {
+		t, err := openTable(packed)
+		if err != nil {
+			panic(err) // the tests open every embedded table
+		}
+		slot.CompareAndSwap(nil, t)
+	}
+	if slot == nil || slot.Load() == nil {
+		return &table{}
+	}
+	return slot.Load()
+}
+
+// Supply gives a dialect its table, in a program that was built without them by
+// the tag verdict_late_tables. Until then the dialect has no services.
+func Supply(dialect string, packed []byte) error {
+	slot := tables[dialect]
+	if slot == nil {
+		return fmt.Errorf("%q is not a dialect", dialect)
+	}
+	t, err := openTable(string(packed))
+	if err != nil {
+		return fmt.Errorf("the table of %s: %w", dialect, err)
+	}
+	slot.Store(t)
+	return nil
+}
+
+func openTable(packed string) (*table, error) {
+	index, rest, err := unpack(packed)
+	if err != nil {
+		return nil, err
+	}
+	t := &table{entries: make([]entry, 0, strings.Count(index, "\n"))}
+	for line := range strings.Lines(index) {
+		if line[0] == '#' {
+			continue
+		}
+		name, digits, _ := strings.Cut(strings.TrimSuffix(line, "\n"), " ")
+		size, err := strconv.Atoi(digits)
+		if err != nil || size < 0 || size > len(rest) {
+			return nil, errors.New("it is cut off, or its index is damaged")
+		}
+		t.entries, rest = append(t.entries, entry{name: name, packed: rest[:size]}), rest[size:]
+	}
+	return t, nil
+}
+
+// service returns nil for a service that is absent, or whose member is damaged.
+func (t *table) service(name string) *Service {
+	low, high := 0, len(t.entries) // slices.BinarySearchFunc would copy an entry's lock
+	for low < high {
+		if middle := (low + high) / 2; t.entries[middle].name < name {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	if low == len(t.entries) || t.entries[low].name != name {
+		return nil
+	}
+	e := &t.entries[low]
+	e.once.Do(func() {
+		if text, _, err := unpack(e.packed); err == nil {
+			e.service = readService(text)
+		}
+	})
+	return e.service
+}
+
+// unpack returns the text of the first gzip member, and what follows that member.
+func unpack(packed string) (text, rest string, err error) {
+	from := strings.NewReader(packed)
+	r, err := gzip.NewReader(from)
+	if err != nil {
+		return "", "", err
+	}
+	r.Multistream(false)
+	data, err := io.ReadAll(r)
+	return string(data), packed[len(packed)-from.Len():], err
+}
+
+// Pack returns the file of a table. It sorts services and their actions.
+func Pack(sources []string, global []Key, services []*Service) ([]byte, error) {
+	services = append([]*Service{{Name: globalName, Coverage: Sparse, Keys: global}}, services...)
+	slices.SortFunc(services, func(a, b *Service) int { return strings.Compare(a.Name, b.Name) })
+	var index strings.Builder
+	for _, source := range sources {
+		fmt.Fprintln(&index, "#", source)
+	}
+	var members, file bytes.Buffer
+	for _, s := range services {
+		s.sort()
+		before := members.Len()
+		if err := pack(&members, s.text()); err != nil {
+			return nil, err
+		}
+		fmt.Fprintln(&index, s.Name, members.Len()-before)
+	}
+	err := pack(&file, index.String())
+	return append(file.Bytes(), members.Bytes()...), err
+}
+
+func pack(to io.Writer, text string) error {
+	w, err := gzip.NewWriterLevel(to, gzip.BestCompression)
+	if err != nil {
+		return err
+	}
+	_, err = io.WriteString(w, text)
+	return errors.Join(err, w.Close())
+}
