@@ -54,10 +54,11 @@ func TestAgreesWithBruteForce(t *testing.T) {
 type change struct {
 	before, after []*verdict.Policy
 	allowsOnly    bool
+	options       []diff.Option
 }
 
 func (c change) compare(t testing.TB) diff.Result {
-	var opts []diff.Option
+	opts := slices.Clone(c.options)
 	if c.allowsOnly {
 		opts = append(opts, diff.AllowsOnly())
 	}
@@ -66,16 +67,22 @@ func (c change) compare(t testing.TB) diff.Result {
 	return result
 }
 
-// direction returns a function that gives +1 for a gain, -1 for a loss, or 0.
-func (c change) direction(t testing.TB) func(verdict.Request) int {
+// compile returns both versions, and the rank of each outcome.
+func (c change) compile(t testing.TB) (older, newer *verdict.Set, rank [3]int) {
 	older, err := verdict.Compile(c.before)
 	require.NoError(t, err)
-	newer, err := verdict.Compile(c.after)
+	newer, err = verdict.Compile(c.after)
 	require.NoError(t, err)
-	rank := [...]int{verdict.ExplicitDeny: -1, verdict.ImplicitDeny: 0, verdict.Allowed: 1}
+	rank = [...]int{verdict.ExplicitDeny: -1, verdict.ImplicitDeny: 0, verdict.Allowed: 1}
 	if c.allowsOnly {
 		rank[verdict.ExplicitDeny] = 0
 	}
+	return older, newer, rank
+}
+
+// direction returns a function that gives +1 for a gain, -1 for a loss, or 0.
+func (c change) direction(t testing.TB) func(verdict.Request) int {
+	older, newer, rank := c.compile(t)
 	return func(r verdict.Request) int {
 		return cmp.Compare(rank[newer.Evaluate(r).Outcome], rank[older.Evaluate(r).Outcome])
 	}

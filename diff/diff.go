@@ -17,6 +17,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare"
+	"github.com/verdict/verdict/internal/rule"
 )
 
 // An Option changes what [Compare] does.
@@ -24,6 +25,7 @@ type Option func(*settings)
 
 type settings struct {
 	allowsOnly bool
+	inLayer    bool
 	compile    []verdict.Option
 	work       int
 }
@@ -32,6 +34,17 @@ type settings struct {
 // one kind of denial to the other is none.
 func AllowsOnly() Option {
 	return func(s *settings) { s.allowsOnly = true }
+}
+
+// InResourceLayer compares the versions as the Resource of [verdict.Layers],
+// where it matters how a statement reaches the caller. A request is then gained
+// if its outcome rises in one account or across accounts, whatever the other
+// layers have to say for that, and each example tells what it assumes of them.
+//
+// A version without policies is an empty set, not a nil one. All the policies
+// must be of one dialect.
+func InResourceLayer() Option {
+	return func(s *settings) { s.inLayer = true }
 }
 
 // WithCompileOptions compiles both versions with opts.
@@ -46,8 +59,8 @@ const (
 
 // Compare says how the policies after a change relate to those before it. Each
 // version is judged as one [verdict.Set], with its attachments, and may mix
-// dialects or be empty. It fails only if a version does not compile, with an
-// error that wraps the [verdict.Problems].
+// dialects or be empty. If a version does not compile, the error wraps the
+// [verdict.Problems].
 //
 // Beyond reading the policies, it does a bounded amount of work: milliseconds for
 // most changes, and seconds for the hardest. It reads no clock, so the same
@@ -68,24 +81,58 @@ func Compare(before, after []*verdict.Policy, opts ...Option) (Result, error) {
 		return Result{}, fmt.Errorf("the new policies: %w", err)
 	}
 
-	judge := judge{older: older, newer: newer, allowsOnly: s.allowsOnly}
-	doubts := compare.Compare(older.statements, newer.statements, compare.Options{
-		AllowsOnly: s.allowsOnly, Work: s.work, Examples: maxExamples, Confirm: judge.confirm,
-	})
-	result := Result{Gained: judge.examples[compare.Gained], Lost: judge.examples[compare.Lost]}
-	origins := slices.Concat(older.origins, newer.origins)
-	for _, d := range doubts {
-		result.Doubts = append(result.Doubts, Doubt{
-			Gain: d.Direction == compare.Gained, InNew: d.Statement >= len(older.origins),
-			Origin: origins[d.Statement], Reason: reasons[d.Cause],
-		})
+	j := judge{older: older, newer: newer, allowsOnly: s.allowsOnly}
+	if s.inLayer {
+		if j.layer, err = newResourceLayer(older, newer); err != nil {
+			return Result{}, err
+		}
+		return s.compare(j), nil
 	}
-	result.Relation = result.relation()
+	result := s.compare(j)
+	result.ReachChanges = s.reachChanges(j, result)
 	return result, nil
 }
 
-var reasons = [...]string{
-	compare.OutOfWork: "the comparison ran past its budget of work",
-	compare.Variables: "the answer may depend on the value of a variable",
-	compare.Values:    "the answer may depend on a value that a JSON request cannot hold, such as nil, or on a rare spelling of a value",
+func (s *settings) compare(j judge) (result Result) {
+	o := compare.Options{AllowsOnly: s.allowsOnly, Work: s.work, Examples: maxExamples, Confirm: j.confirm}
+	if j.layer != nil {
+		o.Layer = j.layer.callKinds()
+	}
+	found := compare.Compare(j.older.statements, j.newer.statements, o)
+	result.Gained = j.examples(compare.Gained, found[compare.Gained].Examples)
+	result.Lost = j.examples(compare.Lost, found[compare.Lost].Examples)
+	origins := slices.Concat(j.older.origins, j.newer.origins)
+	for direction, findings := range found {
+		for _, d := range findings.Doubts {
+			result.Doubts = append(result.Doubts, Doubt{
+				Gain: compare.Direction(direction) == compare.Gained, InNew: d.Statement >= len(j.older.origins),
+				Origin: origins[d.Statement], Reason: d.Cause.String(),
+			})
+		}
+	}
+	result.Relation = result.relation()
+	return result
+}
+
+// reachChanges reports whether the versions reach callers in different ways, or
+// the resource layer shows a gain or a loss that the plain comparison does not.
+func (s *settings) reachChanges(j judge, plain Result) bool {
+	var all rule.Via
+	differ := false
+	for _, deny := range []bool{false, true} {
+		older, newer := j.older.vias(deny), j.newer.vias(deny)
+		all, differ = all|older|newer, differ || older != 0 && newer != 0 && older != newer
+	}
+	if all&^rule.Unnamed == 0 {
+		return false // these are identity policies
+	}
+	var err error
+	if j.layer, err = newResourceLayer(j.older, j.newer); err != nil {
+		return false
+	}
+	if differ {
+		return true
+	}
+	layered := (&settings{allowsOnly: s.allowsOnly, work: s.work}).compare(j)
+	return layered.Gained != nil && plain.Gained == nil || layered.Lost != nil && plain.Lost == nil
 }

@@ -47,6 +47,11 @@ type Result struct {
 
 	// Doubts is what was left open. It is empty unless Relation is [Unknown].
 	Doubts []Doubt
+
+	// ReachChanges warns that the versions differ in how they reach a caller, as
+	// when a grant to an account becomes one to a user. If they are a resource's
+	// policies, compare them [InResourceLayer], which never sets this.
+	ReachChanges bool
 }
 
 func (r Result) relation() Relation {
@@ -69,6 +74,10 @@ func (r Result) relation() Relation {
 type Example struct {
 	Request  verdict.Request
 	Old, New verdict.Decision
+
+	// Given is what the decisions assume of the other layers. It is nil unless
+	// the comparison is [InResourceLayer].
+	Given *Setting
 }
 
 // A Doubt is a statement whose change may gain or lose requests, although none
@@ -94,30 +103,38 @@ func (d Doubt) String() string {
 
 // MarshalJSON writes an object with "relation"; "gained" and "lost", which list
 // requests; "decisions", whose "gained" and "lost" list the "old" and "new"
-// decision for each of those; and "doubts". No list is null.
+// decision for each of those, and its "given"; "doubts"; and "reachChanges" if
+// that is set. No list is null.
 func (r Result) MarshalJSON() ([]byte, error) {
-	type pair struct {
-		Old verdict.Decision `json:"old"`
-		New verdict.Decision `json:"new"`
+	type request struct {
+		verdict.Request
+		CrossAccount bool `json:"crossAccount,omitempty"`
 	}
-	split := func(examples []Example) ([]verdict.Request, []pair) {
-		requests, pairs := make([]verdict.Request, len(examples)), make([]pair, len(examples))
+	type decisions struct {
+		Old   verdict.Decision `json:"old"`
+		New   verdict.Decision `json:"new"`
+		Given *Setting         `json:"given,omitempty"`
+	}
+	split := func(examples []Example) ([]request, []decisions) {
+		requests, decided := make([]request, len(examples)), make([]decisions, len(examples))
 		for i, e := range examples {
-			requests[i], pairs[i] = e.Request, pair{e.Old, e.New}
+			requests[i] = request{e.Request, e.Given != nil && !e.Given.SameAccount}
+			decided[i] = decisions{e.Old, e.New, e.Given}
 		}
-		return requests, pairs
+		return requests, decided
 	}
 	var out struct {
-		Relation  Relation          `json:"relation"`
-		Gained    []verdict.Request `json:"gained"`
-		Lost      []verdict.Request `json:"lost"`
+		Relation  Relation  `json:"relation"`
+		Gained    []request `json:"gained"`
+		Lost      []request `json:"lost"`
 		Decisions struct {
-			Gained []pair `json:"gained"`
-			Lost   []pair `json:"lost"`
+			Gained []decisions `json:"gained"`
+			Lost   []decisions `json:"lost"`
 		} `json:"decisions"`
-		Doubts []Doubt `json:"doubts"`
+		Doubts       []Doubt `json:"doubts"`
+		ReachChanges bool    `json:"reachChanges,omitempty"`
 	}
-	out.Relation, out.Doubts = r.Relation, append([]Doubt{}, r.Doubts...)
+	out.Relation, out.Doubts, out.ReachChanges = r.Relation, append([]Doubt{}, r.Doubts...), r.ReachChanges
 	out.Gained, out.Decisions.Gained = split(r.Gained)
 	out.Lost, out.Decisions.Lost = split(r.Lost)
 	return json.Marshal(out)

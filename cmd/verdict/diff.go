@@ -1,11 +1,11 @@
 package main
 
 import (
+	"errors"
 	"fmt"
-	"io"
-	"maps"
-	"slices"
-	"strconv"
+	"io/fs"
+	"os"
+	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -17,17 +17,17 @@ import (
 type diffCall struct {
 	in *input
 
-	failOn           string
+	failOn, layer    string
 	allowsOnly, json bool
 }
 
 func newDiffCommand() *cobra.Command {
-	c := diffCall{failOn: "change"}
+	c := diffCall{failOn: "change", layer: "identity"}
 	cmd := &cobra.Command{
 		Use:   "diff OLD NEW",
 		Short: "Compare what two versions of some policies permit",
 		Long: `Compare two versions by what they decide. Each is a file, a folder with its
-attachments, or - for standard input.
+attachments, - for standard input, or /dev/null for no policy at all.
 
 Outcomes are ordered explicit_deny < implicit_deny < allow. A request is gained
 when its outcome rises and lost when it falls. The first word printed is:
@@ -40,7 +40,10 @@ when its outcome rises and lost when it falls. The first word printed is:
 
 "None" is proved for all requests, and each example has been evaluated by both
 versions. The exit status is 0 for same and 1 otherwise. With --fail-on wider it
-is 0 for narrower too.`,
+is 0 for narrower too.
+
+For a bucket, key or trust policy, give --layer resource. How a statement
+reaches a caller then counts too, as it does beside the caller's own policies.`,
 		Example: `  verdict diff examples/policies/office.json examples/diff/office.json
   verdict diff --fail-on wider examples/diff/bound.json examples/policies/office.json`,
 		RunE: c.run,
@@ -48,6 +51,7 @@ is 0 for narrower too.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	addChoiceFlag(cmd, &c.failOn, "fail-on", "exit with 1 unless this is ruled out", "change", "wider")
+	addChoiceFlag(cmd, &c.layer, "layer", "where the policies are attached", "identity", "resource")
 	flags.BoolVar(&c.allowsOnly, "allows-only", false, "count both kinds of denial as one outcome")
 	flags.BoolVar(&c.json, "json", false, "print JSON")
 	c.in = newInput(cmd).withActionSets()
@@ -63,6 +67,9 @@ func (c *diffCall) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if c.json {
+		if result.ReachChanges {
+			fmt.Fprintln(cmd.ErrOrStderr(), reachNote)
+		}
 		err = newJSONEncoder(cmd.OutOrStdout()).Encode(result)
 	} else {
 		err = printDiff(cmd.OutOrStdout(), result)
@@ -79,11 +86,11 @@ func (c *diffCall) compare(oldArg, newArg string) (diff.Result, error) {
 	if err != nil {
 		return diff.Result{}, err
 	}
-	before, err := c.in.policies([]string{oldArg})
+	before, err := c.version(oldArg)
 	if err != nil {
 		return diff.Result{}, err
 	}
-	after, err := c.in.policies([]string{newArg})
+	after, err := c.version(newArg)
 	if err != nil {
 		return diff.Result{}, err
 	}
@@ -91,64 +98,30 @@ func (c *diffCall) compare(oldArg, newArg string) (diff.Result, error) {
 	if c.allowsOnly {
 		opts = append(opts, diff.AllowsOnly())
 	}
+	if c.layer == "resource" {
+		opts = append(opts, diff.InResourceLayer())
+	}
 	result, err := diff.Compare(before, after, opts...)
-	return result, c.in.fail(problemsOf(err))
+	if problems := verdict.Problems(nil); errors.As(err, &problems) {
+		err = c.in.fail(problems)
+	}
+	return result, err
 }
 
-var relationMeanings = map[diff.Relation]string{
-	diff.Same:      "no request is gained or lost",
-	diff.Wider:     "some requests are gained and none is lost",
-	diff.Narrower:  "some requests are lost and none is gained",
-	diff.Different: "some requests are gained and some are lost",
-	diff.Unknown:   "the comparison could not be settled",
+// version reads one side. Only the null device is empty: an empty file or pipe is
+// more often a command that failed, and must not pass a gate.
+func (c *diffCall) version(arg string) ([]*verdict.Policy, error) {
+	if isNullDevice(arg) {
+		return nil, nil
+	}
+	return c.in.policies([]string{arg})
 }
 
-func printDiff(w io.Writer, result diff.Result) error {
-	var out strings.Builder
-	fmt.Fprintf(&out, "%s (%s)\n", paint(w, bold, result.Relation.String()), relationMeanings[result.Relation])
-	const maxDoubts = 10
-	for _, doubt := range result.Doubts[:min(len(result.Doubts), maxDoubts)] {
-		fmt.Fprintf(&out, "  %v\n", doubt)
+// isNullDevice knows both names on every system, so that one script serves all.
+func isNullDevice(arg string) bool {
+	if !strings.EqualFold(arg, "NUL") {
+		return arg == "/dev/null"
 	}
-	if more := len(result.Doubts) - maxDoubts; more > 0 {
-		fmt.Fprintf(&out, "  and %d more, which --json lists\n", more)
-	}
-	for _, example := range result.Gained {
-		writeExample(&out, paint(w, yellow, "gained"), example)
-	}
-	for _, example := range result.Lost {
-		writeExample(&out, paint(w, cyan, "lost"), example)
-	}
-	_, err := io.WriteString(w, out.String())
-	return err
-}
-
-func writeExample(out *strings.Builder, change string, e diff.Example) {
-	r := e.Request
-	fmt.Fprintf(out, "\n%s %s on %s\n", change, quoteIfOdd(r.Action), quoteIfOdd(r.Resource))
-	for _, name := range r.Principal {
-		fmt.Fprintf(out, "  as    %s\n", quoteIfOdd(name))
-	}
-	for _, key := range slices.Sorted(maps.Keys(r.Context)) {
-		for _, value := range contextTexts(r.Context, key) {
-			fmt.Fprintf(out, "  with  %s=%s\n", quoteIfOdd(key), quoteIfOdd(value))
-		}
-	}
-	fmt.Fprintf(out, "  old   %s\n  new   %s\n", printableLines(e.Old.String()), printableLines(e.New.String()))
-}
-
-func contextTexts(context verdict.Context, key string) []string {
-	if list, ok := context[key].([]string); ok {
-		return list
-	}
-	return []string{fmt.Sprint(context[key])}
-}
-
-// quoteIfOdd quotes a text whose ends or letters could not be told otherwise.
-func quoteIfOdd(text string) string {
-	quoted := strconv.Quote(text)
-	if text == "" || len(quoted) != len(text)+2 || strings.Contains(text, " ") {
-		return quoted
-	}
-	return text
+	_, err := os.Lstat(arg)
+	return runtime.GOOS == "windows" || errors.Is(err, fs.ErrNotExist)
 }

@@ -59,6 +59,7 @@ type builder struct {
 
 	last struct {
 		principal       *rule.Element
+		reach           Reach
 		attachedTo      []string
 		reaches, counts logic.Formula
 	}

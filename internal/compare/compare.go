@@ -31,7 +31,7 @@ type Statement struct {
 type Request struct {
 	Principal        []string
 	Action, Resource string
-	Context          map[string][]string
+	Context          map[string]any // a string, or a []string of several
 }
 
 // A Direction is a way in which an outcome can change.
@@ -48,6 +48,10 @@ type Options struct {
 	// AllowsOnly makes the two kinds of denial one outcome.
 	AllowsOnly bool
 
+	// Layer, if it is set, makes each side one layer among others. A request is
+	// then gained if its outcome rises under any ruling for its kind of call.
+	Layer []CallKind
+
 	// Work is the budget for each direction, in the units of [logic.Budget].
 	Work int
 
@@ -59,9 +63,15 @@ type Options struct {
 	Confirm func(Direction, Request) bool
 }
 
+// Findings are what is known of one direction. With no example and no doubt, it
+// is proved to have no request at all. With an example, it has no doubt.
+type Findings struct {
+	Examples []Request
+	Doubts   []Doubt
+}
+
 // A Doubt is a statement whose change could be neither shown nor ruled out.
 type Doubt struct {
-	Direction Direction
 	Statement int // counts through the old statements and then the new ones
 	Cause     Cause
 }
@@ -76,32 +86,54 @@ const (
 	Values          // it may depend on a value that is not text, or on a text that was not found
 )
 
-// Compare hands examples to o.Confirm. A direction with no confirmed example and
-// no doubt is proved to have no request at all; one with an example has no doubt.
-func Compare(before, after []Statement, o Options) []Doubt {
-	all := slices.Concat(before, after)
-	budget := &logic.Budget{Left: o.Work}
-	b := newBuilder(newFields(all), budget)
-	changes := make([]change, len(all))
-	for i, s := range all {
-		changes[i] = change{statement: i, deny: s.Rule.Deny, scope: b.scope(s), actions: b.actions(s)}
-		if budget.Spent() {
-			return []Doubt{{Gained, i, OutOfWork}, {Lost, i, OutOfWork}}
-		}
+var reasons = [...]string{
+	OutOfWork: "the comparison ran past its budget of work",
+	Variables: "the answer may depend on the value of a variable",
+	Values:    "the answer may depend on a value that a JSON request cannot hold, such as nil, or on a rare spelling of a value",
+}
+
+// String describes c for people.
+func (c Cause) String() string { return reasons[c] }
+
+// Compare returns its findings by direction.
+func Compare(before, after []Statement, o Options) [2]Findings {
+	c, tooLarge := newComparison(slices.Concat(before, after), o)
+	if tooLarge != nil {
+		return [2]Findings{{Doubts: tooLarge}, {Doubts: tooLarge}}
 	}
-	c := comparison{
-		builder: b, Options: o, everyday: b.everydayRequests(all), axioms: b.And(b.axioms...),
-		prover: newSolver(b, false), finder: newSolver(b, true),
+	earlier, later := c.newVersion(0, len(before)), c.newVersion(len(before), len(c.changes))
+	return [2]Findings{
+		Gained: c.settle(Gained, c.questions(earlier, later)),
+		Lost:   c.settle(Lost, c.questions(later, earlier)),
 	}
-	earlier, later := b.newSide(changes[:len(before)]), b.newSide(changes[len(before):])
-	return slices.Concat(c.rises(Gained, earlier, later), c.rises(Lost, later, earlier))
 }
 
 type comparison struct {
 	*builder
 	Options
-	prover, finder   *solver
-	everyday, axioms logic.Formula
+	statements     []Statement
+	changes        []change // of the statements, without their principal elements
+	prover, finder *solver
+
+	axioms   logic.Formula // what holds of every request that is compared
+	everyday logic.Formula
+}
+
+// newComparison returns a doubt if the work does not last for making formulas.
+func newComparison(statements []Statement, o Options) (*comparison, []Doubt) {
+	b := newBuilder(newFields(statements), &logic.Budget{Left: o.Work})
+	c := &comparison{
+		builder: b, Options: o, statements: statements, changes: make([]change, len(statements)),
+		prover: newSolver(b, false), finder: newSolver(b, true),
+	}
+	for i, s := range statements {
+		c.changes[i] = change{statement: i, deny: s.Rule.Deny, scope: b.scope(s.Rule), actions: b.actions(s.Rule)}
+		if b.budget.Spent() {
+			return nil, []Doubt{{i, OutOfWork}}
+		}
+	}
+	c.everyday, c.axioms = b.everydayRequests(statements), b.And(b.axioms...)
+	return c, nil
 }
 
 // A question asks whether a change takes effect on some request.
@@ -111,11 +143,14 @@ type question struct {
 	prefer logic.Formula // what makes a more telling example
 }
 
-// rises looks for requests whose outcome is higher in to than in from. Such a
-// request is not denied by to, and either to allows it and from does not, or
+// questions ask for the requests whose outcome is higher in to than in from. Such
+// a request is not denied by to, and either to allows it and from does not, or
 // from denies it.
-func (c *comparison) rises(direction Direction, from, to *side) []Doubt {
-	var questions []question
+func (c *comparison) questions(earlier, later *version) (questions []question) {
+	if c.Layer != nil {
+		return c.layerQuestions(earlier, later)
+	}
+	from, to := earlier.side(plainly), later.side(plainly)
 	for _, added := range to.beyond(from, false) {
 		questions = append(questions, question{added, c.And(to.denies.Not(), from.allows.Not()), from.denies.Not()})
 	}
@@ -123,10 +158,13 @@ func (c *comparison) rises(direction Direction, from, to *side) []Doubt {
 		mayCount := c.Or(to.allows, logic.Constant(!c.AllowsOnly))
 		questions = append(questions, question{removed, c.And(to.denies.Not(), mayCount), to.allows})
 	}
+	return questions
+}
 
-	var doubts []Doubt
-	left, shown := c.Work, 0
-	for ; len(questions) > 0 && shown < c.Examples && left > 0; questions = questions[1:] {
+// settle answers questions until it has enough examples.
+func (c *comparison) settle(direction Direction, questions []question) (found Findings) {
+	questions = slices.Clone(questions)
+	for left := c.Work; len(questions) > 0 && len(found.Examples) < c.Examples && left > 0; questions = questions[1:] {
 		q := questions[0]
 		share := left
 		if len(questions) > 1 {
@@ -137,23 +175,23 @@ func (c *comparison) rises(direction Direction, from, to *side) []Doubt {
 		left -= share - c.budget.Left
 		switch {
 		case m != nil:
-			shown++
+			found.Examples = append(found.Examples, c.request(m))
 			left = min(left, c.Work/20) // more examples are a courtesy
 			q.actions = slices.DeleteFunc(slices.Clone(q.actions), func(test logic.Formula) bool {
 				return c.passes(m[actionField][0], test)
 			})
 			questions = append(questions, q)
 		case !settled:
-			doubts = append(doubts, Doubt{direction, q.statement, cause})
+			found.Doubts = append(found.Doubts, Doubt{q.statement, cause})
 		}
 	}
-	if shown > 0 {
-		return nil
+	switch {
+	case found.Examples != nil:
+		found.Doubts = nil
+	case len(questions) > 0:
+		found.Doubts = append(found.Doubts, Doubt{questions[0].statement, OutOfWork})
 	}
-	if len(questions) > 0 {
-		doubts = append(doubts, Doubt{direction, questions[0].statement, OutOfWork})
-	}
-	return doubts
+	return found
 }
 
 // answer returns a confirmed example, or reports that there is none, or gives

@@ -66,13 +66,23 @@ func (b *builder) everydayRequests(statements []Statement) logic.Formula {
 
 // request writes out a concrete model.
 func (b *builder) request(m model) Request {
-	r := Request{Action: m[actionField][0].text, Resource: m[resourceField][0].text, Context: map[string][]string{}}
+	r := Request{Action: m[actionField][0].text, Resource: m[resourceField][0].text}
 	for _, v := range m[principalField] {
 		r.Principal = append(r.Principal, v.text)
 	}
 	for i, name := range b.fields.names {
+		var texts []string
 		for _, v := range m[firstContextField+i] {
-			r.Context[name] = append(r.Context[name], v.text)
+			texts = append(texts, v.text)
+		}
+		if texts == nil {
+			continue
+		}
+		if r.Context == nil {
+			r.Context = map[string]any{}
+		}
+		if r.Context[name] = texts; len(texts) == 1 {
+			r.Context[name] = texts[0]
 		}
 	}
 	return r

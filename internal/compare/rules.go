@@ -3,7 +3,6 @@ package compare
 import (
 	"slices"
 	"time"
-	"unicode/utf8"
 
 	"github.com/verdict/verdict/internal/compare/logic"
 	"github.com/verdict/verdict/internal/compare/text"
@@ -25,70 +24,27 @@ func (c certainty) unknown() logic.Formula { return logic.Constant(c == possibly
 
 func (c certainty) swappedIf(not bool) certainty { return c != certainty(not) }
 
-// scope returns all that s asks of a request apart from its action.
-func (b *builder) scope(s Statement) logic.Formula {
-	c := certainty(!s.Rule.Deny)
-	parts := []logic.Formula{b.element(rule.FromResource, s.Rule.Resource, c)}
-	if s.Rule.Principal != nil {
-		parts = append(parts, b.principal(s.Rule.Principal))
-	}
-	if s.AttachedTo != nil {
-		parts = append(parts, b.attached(s.AttachedTo))
-	}
-	for _, condition := range s.Rule.Conditions {
+// scope returns all that r asks of a request apart from its action and its caller.
+func (b *builder) scope(r rule.Rule) logic.Formula {
+	c := certainty(!r.Deny)
+	resource := b.anyName(r.Resource.Names, c.swappedIf(r.Resource.Not))
+	parts := []logic.Formula{b.hoist(resourceField, resource, true).NotIf(r.Resource.Not)}
+	for _, condition := range r.Conditions {
 		parts = append(parts, b.condition(condition, c))
 	}
 	return b.And(parts...)
 }
 
-// actions returns tests of the action, one of which must pass for s to apply.
-func (b *builder) actions(s Statement) []logic.Formula {
-	tests := make([]logic.Formula, len(s.Rule.Action.Names))
-	for i, name := range s.Rule.Action.Names {
+// actions returns tests of the action, one of which must pass for r to apply.
+func (b *builder) actions(r rule.Rule) []logic.Formula {
+	tests := make([]logic.Formula, len(r.Action.Names))
+	for i, name := range r.Action.Names {
 		tests[i] = b.plainName(name)
 	}
-	if s.Rule.Action.Not {
+	if r.Action.Not {
 		return []logic.Formula{b.Or(tests...).Not()}
 	}
 	return tests
-}
-
-// principal and attached remember their last result, since all the statements of
-// a policy may share one long list.
-func (b *builder) principal(e *rule.Element) logic.Formula {
-	if e != b.last.principal {
-		// The names of callers have no variables, so the result is never unknown.
-		b.last.principal, b.last.reaches = e, b.element(rule.FromPrincipal, *e, surely)
-	}
-	return b.last.reaches
-}
-
-func (b *builder) attached(names []string) logic.Formula {
-	switch {
-	case len(names) == 0:
-		return logic.False
-	case len(names) == len(b.last.attachedTo) && &names[0] == &b.last.attachedTo[0]:
-		return b.last.counts
-	}
-	tests := make([]logic.Formula, len(names))
-	for i, name := range names {
-		if utf8.ValidString(name) {
-			tests[i] = b.matches(text.Literal(name))
-		} else {
-			// Patterns do not tell stray bytes apart, so this test stays open.
-			tests[i] = b.Atom("is "+name, atom{kind: open}, testTag|openTag)
-		}
-	}
-	b.last.attachedTo, b.last.counts = names, b.some(principalField, b.Or(tests...))
-	return b.last.counts
-}
-
-func (b *builder) element(source rule.Source, e rule.Element, c certainty) logic.Formula {
-	if e.Everyone&rule.Plain != 0 {
-		return logic.True.NotIf(e.Not)
-	}
-	names := slices.DeleteFunc(slices.Clone(e.Names), func(n rule.Name) bool { return n.Via == rule.Delegated })
-	return b.anyValue(rule.Key{Source: source}, b.anyName(names, c.swappedIf(e.Not)), false).NotIf(e.Not)
 }
 
 func (b *builder) condition(condition rule.Condition, c certainty) logic.Formula {

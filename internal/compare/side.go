@@ -17,7 +17,31 @@ type grant struct {
 	scope, action logic.Formula
 }
 
-// A side is one of the two sets of statements.
+// A version is one of the two sets of statements.
+type version struct {
+	*comparison
+	first, end int // its statements
+	sides      map[Reach]*side
+}
+
+func (c *comparison) newVersion(first, end int) *version {
+	return &version{comparison: c, first: first, end: end, sides: map[Reach]*side{}}
+}
+
+func (v *version) side(reach Reach) *side {
+	if v.sides[reach] == nil {
+		var changes []change
+		for _, c := range v.changes[v.first:v.end] {
+			if c.scope = v.And(c.scope, v.reaches(v.statements[c.statement], reach)); c.scope != logic.False {
+				changes = append(changes, c)
+			}
+		}
+		v.sides[reach] = v.newSide(changes)
+	}
+	return v.sides[reach]
+}
+
+// A side is a version, with its principal elements read in one way.
 type side struct {
 	statements     []change
 	grants         map[grant]bool

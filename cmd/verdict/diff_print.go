@@ -1,0 +1,79 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/diff"
+)
+
+var relationMeanings = map[diff.Relation]string{
+	diff.Same:      "no request is gained or lost",
+	diff.Wider:     "some requests are gained and none is lost",
+	diff.Narrower:  "some requests are lost and none is gained",
+	diff.Different: "some requests are gained and some are lost",
+	diff.Unknown:   "the comparison could not be settled",
+}
+
+const reachNote = "note: the versions reach callers in different ways; if this is a resource's policy, compare with --layer resource"
+
+func printDiff(w io.Writer, result diff.Result) error {
+	var out strings.Builder
+	fmt.Fprintf(&out, "%s (%s)\n", paint(w, bold, result.Relation.String()), relationMeanings[result.Relation])
+	if result.ReachChanges {
+		fmt.Fprintln(&out, reachNote)
+	}
+	const maxDoubts = 10
+	for _, doubt := range result.Doubts[:min(len(result.Doubts), maxDoubts)] {
+		fmt.Fprintf(&out, "  %v\n", doubt)
+	}
+	if more := len(result.Doubts) - maxDoubts; more > 0 {
+		fmt.Fprintf(&out, "  and %d more, which --json lists\n", more)
+	}
+	for _, example := range result.Gained {
+		writeExample(&out, paint(w, yellow, "gained"), example)
+	}
+	for _, example := range result.Lost {
+		writeExample(&out, paint(w, cyan, "lost"), example)
+	}
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+func writeExample(out *strings.Builder, change string, e diff.Example) {
+	r := e.Request
+	fmt.Fprintf(out, "\n%s %s on %s\n", change, quoteIfOdd(r.Action), quoteIfOdd(r.Resource))
+	for _, name := range r.Principal {
+		fmt.Fprintf(out, "  as    %s\n", quoteIfOdd(name))
+	}
+	for _, key := range slices.Sorted(maps.Keys(r.Context)) {
+		for _, value := range contextTexts(r.Context, key) {
+			fmt.Fprintf(out, "  with  %s=%s\n", quoteIfOdd(key), quoteIfOdd(value))
+		}
+	}
+	if e.Given != nil {
+		fmt.Fprintf(out, "  given %v\n", e.Given)
+	}
+	fmt.Fprintf(out, "  old   %s\n  new   %s\n", printableLines(e.Old.String()), printableLines(e.New.String()))
+}
+
+func contextTexts(context verdict.Context, key string) []string {
+	if list, ok := context[key].([]string); ok {
+		return list
+	}
+	return []string{fmt.Sprint(context[key])}
+}
+
+// quoteIfOdd quotes a text whose ends or letters could not be told otherwise.
+func quoteIfOdd(text string) string {
+	quoted := strconv.Quote(text)
+	if text == "" || len(quoted) != len(text)+2 || strings.Contains(text, " ") {
+		return quoted
+	}
+	return text
+}
