@@ -1,0 +1,190 @@
+package located
+
+import (
+	"fmt"
+	"iter"
+	"sort"
+	"strings"
+	"unicode/utf8"
+)
+
+// A span is a part of a string, up to the start of the next one.
+type span struct {
+	start int
+	at    Place
+	style Style
+	gap   *Gap // the part only stands for this gap
+	whole bool // the gap is a whole JSON value, from [Encode]
+}
+
+// A Style is the way in which a string is written in its source.
+type Style uint8
+
+// The styles.
+const (
+	computed Style = iota // it is not written there; all of it has one place
+	Plain                 // as it is, but for white space and doubled quotes or signs
+	Escaped               // with backslashes too
+)
+
+// Written returns a string whose characters are written at or after from.
+func Written(at, from Place, text string, style Style) Value {
+	return Value{Kind: String, At: at, Text: text, spans: []span{{at: from, style: style}}}
+}
+
+// A Builder joins values into a string that keeps their places and gaps.
+type Builder struct {
+	text  strings.Builder
+	spans []span
+	gappy bool
+}
+
+// Add appends a scalar, or a gap for an Unknown.
+func (b *Builder) Add(v Value) {
+	switch {
+	case v.Kind == Unknown:
+		b.addGap(v.At, v.Gap, false)
+	case v.spans == nil:
+		b.Write(v.At, v.Text)
+	default:
+		for _, s := range v.spans {
+			s.start += b.text.Len()
+			b.spans = append(b.spans, s)
+		}
+		b.text.WriteString(v.Text)
+		b.gappy = b.gappy || v.gappy
+	}
+}
+
+// Write appends text that stands at one place as a whole.
+func (b *Builder) Write(at Place, text string) {
+	b.spans = append(b.spans, span{start: b.text.Len(), at: at})
+	b.text.WriteString(text)
+}
+
+func (b *Builder) addGap(at Place, gap *Gap, whole bool) {
+	b.spans = append(b.spans, span{start: b.text.Len(), at: at, gap: gap, whole: whole})
+	b.text.WriteString(gapText(b.text.Len()))
+	b.gappy = true
+}
+
+// gapText differs from gap to gap, so that two unknown names are not taken for one.
+func gapText(start int) string { return fmt.Sprintf("?%0*x", gapSize-1, start) }
+
+const gapSize = 9
+
+// Len returns the number of bytes so far.
+func (b *Builder) Len() int { return b.text.Len() }
+
+// Value returns the string.
+func (b *Builder) Value(at Place) Value {
+	return Value{Kind: String, At: at, Text: b.text.String(), spans: b.spans, gappy: b.gappy}
+}
+
+// parts yields each span of a string with its text.
+func (v Value) parts() iter.Seq2[span, string] {
+	return func(yield func(span, string) bool) {
+		if v.spans == nil {
+			yield(span{at: v.At}, v.Text)
+		}
+		for i, s := range v.spans {
+			if !yield(s, v.Text[s.start:v.spanEnd(i)]) {
+				return
+			}
+		}
+	}
+}
+
+func (v Value) spanEnd(i int) int {
+	if i+1 < len(v.spans) {
+		return v.spans[i+1].start
+	}
+	return len(v.Text)
+}
+
+// Fill returns the text of a string, with filler in each gap.
+func (v Value) Fill(filler string) string {
+	var out strings.Builder
+	for s, text := range v.parts() {
+		if s.gap != nil {
+			text = filler
+		}
+		out.WriteString(text)
+	}
+	return out.String()
+}
+
+// Locator returns a function that says where a byte of a string was written.
+func (v Value) Locator() func(offset int) Place {
+	aligned := map[int][]int32{}
+	return func(offset int) Place {
+		i := sort.Search(len(v.spans), func(i int) bool { return v.spans[i].start > offset }) - 1
+		if i < 0 {
+			return v.At
+		}
+		s := v.spans[i]
+		if s.style == computed {
+			return s.at
+		}
+		if aligned[i] == nil {
+			aligned[i] = align(v.Text[s.start:v.spanEnd(i)], s.at.Source.Text[s.at.Offset:], s.style)
+		}
+		return s.at.Source.At(s.at.Offset + int(aligned[i][min(offset-s.start, len(aligned[i])-1)]))
+	}
+}
+
+// align returns the offset in written of each byte of text, and of its end. It
+// goes by what is not white space, since heredocs and YAML indent and fold that.
+// So one method serves JSON, HCL and YAML, whose parsers keep no such record.
+func align(text, written string, style Style) []int32 {
+	offsets := make([]int32, 0, len(text)+1)
+	at := 0
+	for text != "" {
+		r, size := utf8.DecodeRuneInString(text)
+		start := at
+		if !isSpace(r) {
+			start, at = findChar(written, at, text[:size], style)
+		}
+		for range size {
+			offsets = append(offsets, int32(start))
+		}
+		text = text[size:]
+	}
+	return append(offsets, int32(at))
+}
+
+// findChar returns where char is next written, and where that ends.
+func findChar(written string, from int, char string, style Style) (start, end int) {
+	for at := from; at < len(written); {
+		switch rest := written[at:]; {
+		case style == Escaped && rest[0] == '\\' && len(rest) > 1:
+			size, space := escapeAt(rest)
+			if !space {
+				return at, at + size
+			}
+			at += size
+		case strings.HasPrefix(rest, char):
+			return at, at + len(char)
+		default:
+			at++
+		}
+	}
+	return len(written), len(written)
+}
+
+// escapeAt returns the length of the escape that starts text, and whether it
+// stands for white space.
+func escapeAt(text string) (size int, space bool) {
+	digits := map[byte]int{'x': 2, 'u': 4, 'U': 8}[text[1]]
+	if digits == 0 || len(text) < 2+digits {
+		return 2, strings.IndexByte("nrt \t\n", text[1]) >= 0
+	}
+	switch code := strings.ToLower(strings.TrimLeft(text[2:2+digits], "0")); {
+	case len(code) == 4 && code >= "d800" && code < "dc00":
+		return min(12, len(text)), false // a surrogate pair
+	default:
+		return 2 + digits, code == "9" || code == "a" || code == "d" || code == "20"
+	}
+}
+
+func isSpace(r rune) bool { return r == ' ' || r == '\t' || r == '\n' || r == '\r' }

@@ -1,0 +1,193 @@
+// Package iac finds the policies inside other files: Terraform's sources, plans
+// and states, ROS and CloudFormation templates, and AWS account exports.
+//
+// Each reader turns its syntax into values of package located, which keep their
+// places and may have gaps. Tables of resource types then say which values are
+// policies. A policy is parsed from JSON like any other, and its problems are
+// moved back to where the user wrote that part.
+package iac
+
+import (
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+)
+
+// A Use is the job that a policy has.
+type Use string
+
+// The uses. A managed policy is Identity, even where it also serves as a boundary.
+const (
+	AnyUse   Use = ""         // the file does not say
+	Identity Use = "identity" // of a user, a group or a role, or ready to be attached
+	Resource Use = "resource" // of a bucket, a key, a queue …
+	Trust    Use = "trust"    // of a role
+	Control  Use = "control"  // of an organization
+	Session  Use = "session"  // it narrows a role
+	Endpoint Use = "endpoint" // it filters what passes a VPC endpoint
+)
+
+// CodeUnknown is the code of the error for using a policy that is not wholly
+// known, and of the note about one.
+const CodeUnknown = "unknown-part"
+
+// A Policy is a policy document inside another file.
+type Policy struct {
+	Address string // such as "module.app.aws_iam_role.web.inline_policy[0]"
+	Dialect verdict.Dialect
+	Use     Use
+
+	// Key tells the policy from the others of its resource, and stays the same when
+	// they change places: its attribute, and its name if it has one. Like any value
+	// of a plan, it is not for printing.
+	Key string
+
+	file     string        // that was asked for; a module's resource is declared in another
+	entry    located.Place // in file: at, or the call of the module
+	at       located.Place // where the resource gives the document
+	kind     verdict.Kind
+	document located.Value // a string of JSON, or a tree
+	fragment bool          // it is a data source, which exists only for resources to use
+}
+
+// Name returns FILE#ADDRESS, or FILE for a file that is one policy.
+func (p *Policy) Name() string {
+	if p.Address == "" {
+		return p.file
+	}
+	return p.file + "#" + p.Address
+}
+
+// Position says where the resource gives the document.
+func (p *Policy) Position() (file string, line, column int) { return p.at.Position() }
+
+// Unknown says what is not known about the policy and how to supply it, or
+// returns "" if all of it is known.
+func (p *Policy) Unknown() string {
+	const shown = 3
+	var reasons []string
+	gaps := p.gaps()
+	for _, gap := range gaps[:min(len(gaps), shown)] {
+		reasons = append(reasons, gap.String())
+	}
+	if len(gaps) > shown {
+		reasons = append(reasons, fmt.Sprintf("And %d more", len(gaps)-shown))
+	}
+	return strings.Join(reasons, ". ")
+}
+
+// gaps returns one gap for each reason.
+func (p *Policy) gaps() (gaps []*located.Gap) {
+	seen := map[string]bool{}
+	for gap := range p.document.Gaps() {
+		if reason := gap.String(); !seen[reason] {
+			seen[reason], gaps = true, append(gaps, gap)
+		}
+	}
+	return gaps
+}
+
+// JSON returns the document, which may have faults, or nil if it is not wholly known.
+func (p *Policy) JSON() []byte {
+	if !p.document.Known() {
+		return nil
+	}
+	return []byte(p.text().Text)
+}
+
+func (p *Policy) text() located.Value {
+	if p.document.Kind == located.String {
+		return p.document
+	}
+	return located.Encode(p.document)
+}
+
+// Parse parses the policy as its resource's type demands. The policy is named
+// FILE#ADDRESS, and the lines of its statements are in FILE.
+//
+// The error is [verdict.Problems], placed in the user's files. If a part is not
+// known, their code is [CodeUnknown].
+func (p *Policy) Parse(opts ...verdict.ParseOption) (*verdict.Policy, error) {
+	if gaps := p.gaps(); gaps != nil {
+		var problems verdict.Problems
+		for _, gap := range gaps[:min(len(gaps), maxGapsShown)] {
+			problems = append(problems, p.problem(gap.At, verdict.SeverityError, CodeUnknown, "the policy is not wholly known: "+gap.String()))
+		}
+		return nil, problems
+	}
+	text := p.text()
+	policy, err := verdict.Parse([]byte(text.Text), p.options(opts)...)
+	locate := locator(text)
+	if err != nil {
+		return nil, p.relocate(ProblemsOf(err), locate)
+	}
+	for i := range policy.Statements {
+		s := &policy.Statements[i]
+		at := locate(s.Line, s.Column)
+		if at.Source == nil || at.Source.Name != p.file {
+			at = p.entry
+		}
+		_, s.Line, s.Column = at.Position()
+	}
+	return policy, nil
+}
+
+const maxGapsShown = 20
+
+// options puts the pins of the resource's type after opts, so that they hold.
+func (p *Policy) options(opts []verdict.ParseOption) []verdict.ParseOption {
+	opts = append(slices.Clip(opts), verdict.WithName(p.Name()))
+	if p.Dialect != "" {
+		opts = append(opts, verdict.WithDialect(p.Dialect))
+	}
+	if p.kind != "" {
+		opts = append(opts, verdict.WithKind(p.kind))
+	}
+	return opts
+}
+
+// locator returns a function from a position in text to where that was written.
+func locator(text located.Value) func(line, column int) located.Place {
+	const mark = "\ufeff" // a parser does not count it
+	own, locate := located.Source{Text: strings.TrimPrefix(text.Text, mark)}, text.Locator()
+	return func(line, column int) located.Place {
+		return locate(own.Find(line, column).Offset + len(text.Text) - len(own.Text))
+	}
+}
+
+func (p *Policy) relocate(problems verdict.Problems, locate func(line, column int) located.Place) verdict.Problems {
+	var moved verdict.Problems
+	for _, found := range problems {
+		problem := p.problem(locate(found.Line, found.Column), found.Severity, found.Code, found.Message)
+		problem.Pointer = found.Pointer
+		moved = append(moved, problem)
+	}
+	return moved
+}
+
+// problem names the address too: a plan is one line, and a template may serve
+// many resources.
+func (p *Policy) problem(at located.Place, severity verdict.Severity, code, message string) verdict.Problem {
+	if at.Source == nil {
+		at = p.at // the value came from a flag
+	}
+	if p.Address != "" {
+		message += " (in " + p.Address + ")"
+	}
+	file, line, column := at.Position()
+	return verdict.Problem{File: file, Line: line, Column: column, Severity: severity, Code: code, Message: message}
+}
+
+// urlDecoded undoes the encoding in which AWS's API returns documents.
+func urlDecoded(document located.Value) located.Value {
+	if text, ok := document.Literal(); ok && strings.HasPrefix(strings.ToUpper(text[:min(len(text), 3)]), "%7B") {
+		if decoded, err := url.PathUnescape(text); err == nil {
+			return located.NewString(document.At, decoded)
+		}
+	}
+	return document
+}

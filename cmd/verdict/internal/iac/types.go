@@ -1,0 +1,245 @@
+package iac
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+)
+
+// A slot is where a type of resource keeps a policy.
+type slot struct {
+	// path leads through attributes and blocks, with dots between them. Its last
+	// step may have several names, with bars between them; the first that is set counts.
+	path string
+	use  Use
+
+	label   string   // the attribute, beside the document, that names it
+	targets []string // the attributes that say what the policy is put on
+	derived bool     // the provider reports a value even where none is configured
+	anyKind bool     // the cloud takes it with or without principals
+	legacy  []string // older attributes from which the provider builds the document
+
+	// selector, if set, is an attribute that says whether this is an access policy.
+	// It is one if that attribute is unset or holds one of selected.
+	selector string
+	selected []string
+}
+
+func identity(path string, targets ...string) slot {
+	return slot{path: path, use: Identity, targets: targets}
+}
+func resource(path string, targets ...string) slot {
+	return slot{path: path, use: Resource, targets: targets}
+}
+func trust(path string, targets ...string) slot {
+	return slot{path: path, use: Trust, targets: targets}
+}
+func session(path string, targets ...string) slot {
+	return slot{path: path, use: Session, targets: targets}
+}
+func control(path string) slot { return slot{path: path, use: Control} }
+func endpoint(path string, targets ...string) slot {
+	return slot{path: path, use: Endpoint, targets: targets, derived: true}
+}
+
+func (s slot) labelled(label string) slot   { s.label = label; return s }
+func (s slot) orDerived() slot              { s.derived = true; return s }
+func (s slot) ofAnyKind() slot              { s.anyKind = true; return s }
+func (s slot) orFrom(legacy ...string) slot { s.legacy = legacy; return s }
+func (s slot) when(selector string, selected ...string) slot {
+	s.selector, s.selected = selector, selected
+	return s
+}
+
+func (s slot) kind() verdict.Kind {
+	if s.anyKind {
+		return ""
+	}
+	return s.use.kind()
+}
+
+func (u Use) kind() verdict.Kind {
+	switch u {
+	case Identity, Control, Session:
+		return verdict.IdentityPolicy
+	case Resource, Trust:
+		return verdict.ResourcePolicy
+	}
+	return ""
+}
+
+var dialectsByPrefix = []struct {
+	prefix  string
+	dialect verdict.Dialect
+}{
+	{"alicloud_", verdict.Alibaba}, {"ALIYUN::", verdict.Alibaba},
+	{"tencentcloud_", verdict.Tencent},
+	{"jdcloud_", verdict.JDCloud},
+	{"aws_", verdict.AWS}, {"awscc_", verdict.AWS}, {"AWS::", verdict.AWS},
+}
+
+// DialectOf returns the dialect of a type of resource, or "" for another cloud's.
+func DialectOf(resourceType string) verdict.Dialect {
+	for _, row := range dialectsByPrefix {
+		if strings.HasPrefix(resourceType, row.prefix) {
+			return row.dialect
+		}
+	}
+	return ""
+}
+
+// Targets returns the attributes of a Terraform resource that say what its
+// policies are put on: a bucket, a role, a queue. If one of them changes, the
+// policies have moved. It returns nil for a policy that is attached elsewhere.
+func Targets(resourceType string) (attributes []string) {
+	for _, s := range terraformTypes[resourceType] {
+		attributes = append(attributes, s.targets...)
+	}
+	slices.Sort(attributes)
+	return slices.Compact(attributes)
+}
+
+// An owner is a resource of any format, as the search for policies sees it.
+type owner struct {
+	file, address, resourceType string
+	entry                       located.Place // if set, where file calls the resource's module
+
+	names []string // of its attributes
+	get   func(attribute string) located.Value
+
+	// unset, if not nil, reports whether the configuration is known not to set an
+	// attribute. An unknown value there is the provider's report of what is set elsewhere.
+	unset func(attribute string) bool
+}
+
+// policies returns the policies of o, given the slots of each type.
+func (o *owner) policies(types map[string][]slot) (found []*Policy) {
+	if DialectOf(o.resourceType) == "" {
+		return nil
+	}
+	slots, listed := types[o.resourceType]
+	if !listed {
+		return o.unlisted()
+	}
+	for i, s := range slots {
+		if o.selects(s) {
+			steps := strings.Split(s.path, ".")
+			found = append(found, o.follow(s, o.get, steps, "", i == 0 && len(steps) == 1)...)
+		}
+	}
+	return found
+}
+
+func (o *owner) selects(s slot) bool {
+	if s.selector == "" {
+		return true
+	}
+	text, known := o.get(s.selector).Literal()
+	return !known || text == "" || slices.Contains(s.selected, text)
+}
+
+// follow takes the steps of a slot's path. The main policy of a resource has the
+// resource's own address.
+func (o *owner) follow(s slot, get func(string) located.Value, steps []string, path string, main bool) (found []*Policy) {
+	name, v := o.first(s, get, steps[0], path == "")
+	if !main {
+		path += "." + name
+	}
+	last := len(steps) == 1
+	switch {
+	case v.Missing() || v.Kind == located.String && v.Text == "":
+		return nil
+	case v.Kind == located.List:
+		for i, item := range v.Items {
+			found = append(found, o.enter(s, item, steps, path+"["+strconv.Itoa(i)+"]")...)
+		}
+		return found
+	case last:
+		label := located.Value{}
+		if s.label != "" {
+			label = get(s.label)
+			path = strings.TrimSuffix(path, "."+name)
+		}
+		return []*Policy{o.policy(s, path, label.Text, v)}
+	}
+	return o.enter(s, v, steps, path)
+}
+
+// enter goes on from the value of the first step.
+func (o *owner) enter(s slot, v located.Value, steps []string, path string) []*Policy {
+	switch {
+	case v.Missing():
+		return nil
+	case len(steps) > 1 && v.Kind == located.Object:
+		return o.follow(s, v.Get, steps[1:], path, false)
+	case s.use == Identity && len(steps) > 1 && s.label == "" && v.Kind == located.String:
+		return nil // SAM lets the name of a managed policy stand among documents
+	}
+	return []*Policy{o.policy(s, path, path, v)}
+}
+
+// first returns the first of a step's names that has a value, and prefers a known one.
+func (o *owner) first(s slot, get func(string) located.Value, step string, top bool) (name string, v located.Value) {
+	names := strings.Split(step, "|")
+	name = names[0]
+	for _, candidate := range names {
+		switch c := get(candidate); {
+		case c.Missing() || c.Kind == located.String && c.Text == "":
+		case c.Kind != located.Unknown:
+			return name, c
+		case s.derived && top && o.unset != nil && o.unset(candidate):
+		case v.Missing():
+			v = c
+		}
+	}
+	for _, old := range s.legacy {
+		if c := get(old); v.Missing() && (c.Kind == located.Unknown || len(c.Items) > 0) {
+			v = (&located.Gap{At: c.At, What: old, Why: "is turned into a document by the provider", Remedy: "set " + name + " instead", Unread: true}).Value()
+			v.NameAt = c.NameAt
+		}
+	}
+	return name, v
+}
+
+func (o *owner) policy(s slot, path, label string, document located.Value) *Policy {
+	at := document.NameAt
+	if at.Source == nil {
+		at = document.At
+	}
+	p := &Policy{
+		Address: o.address + path, Dialect: DialectOf(o.resourceType), Use: s.use, Key: s.path,
+		file: o.file, entry: o.entry, at: at, kind: s.kind(), document: document.Bare(),
+	}
+	if label != "" {
+		p.Key += ":" + label
+	}
+	if p.entry.Source == nil {
+		p.entry = at
+	}
+	return p
+}
+
+// unlisted searches a resource of a type that the tables lack, since clouds add
+// types all the time. It takes only what both its name and its contents show to
+// be a policy, and so never the body of an object or a secret.
+func (o *owner) unlisted() (found []*Policy) {
+	for _, name := range o.names {
+		if lower := strings.ToLower(name); !strings.Contains(lower, "polic") || strings.Contains(lower, "stack") {
+			continue
+		}
+		if v := o.get(name); hasStatements(v) {
+			found = append(found, o.policy(slot{path: name}, "."+name, "", v))
+		}
+	}
+	return found
+}
+
+func hasStatements(v located.Value) bool {
+	if v.Kind == located.String {
+		return strings.Contains(strings.ToLower(v.Text), `"statement"`)
+	}
+	return slices.ContainsFunc(v.Items, func(m located.Value) bool { return strings.EqualFold(m.Name, "statement") })
+}
