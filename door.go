@@ -9,6 +9,8 @@ import (
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/door"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/scratch"
+	"github.com/verdict/verdict/internal/value"
 )
 
 type handle = door.Handle
@@ -96,6 +98,14 @@ func (k known) MatchesResource(resource string) rule.Truth {
 
 func (k known) Holds(condition int) rule.Truth {
 	return rule.Truth(k.s.conditions[condition].holds(k.q))
+}
+
+func (k known) Values(key rule.Key) value.List { return k.q.values(&key) }
+
+func (k known) Variable(v rule.Variable) (string, rule.Truth) {
+	var text scratch.Buffer
+	result := k.q.appendVariable(&text, &v)
+	return string(text.Bytes), rule.Truth(result)
 }
 
 func (s *statement) unpack() door.Statement {

@@ -9,6 +9,7 @@ import (
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/value"
 )
 
 // Tree returns the tree of the policy that Parse found in data with these options,
@@ -87,6 +88,12 @@ type Known interface {
 	MatchesAction(action string) bool
 	MatchesResource(resource string) rule.Truth
 	Holds(condition int) rule.Truth
+
+	Values(key rule.Key) value.List
+
+	// Variable returns the text that v stands for, if the truth is yes. With no, its
+	// pattern matches nothing.
+	Variable(v rule.Variable) (string, rule.Truth)
 }
 
 // A Handle is embedded in the root's Set. Its method is not exported, so only [Open]
