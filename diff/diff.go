@@ -26,6 +26,8 @@ type Option func(*settings)
 type settings struct {
 	allowsOnly bool
 	inLayer    bool
+	wellFormed bool
+	catalog    Catalog
 	compile    []verdict.Option
 	work       int
 }
@@ -45,6 +47,13 @@ func AllowsOnly() Option {
 // must be of one dialect.
 func InResourceLayer() Option {
 	return func(s *settings) { s.inLayer = true }
+}
+
+// WellFormed leaves out the requests for a resource whose name starts like a
+// cloud's, but is one that the cloud cannot have, such as an ARN with a slash in
+// its account. Do not use it where callers can make up such names.
+func WellFormed() Option {
+	return func(s *settings) { s.wellFormed = true }
 }
 
 // WithCompileOptions compiles both versions with opts.
@@ -72,11 +81,11 @@ func Compare(before, after []*verdict.Policy, opts ...Option) (Result, error) {
 			opt(&s)
 		}
 	}
-	older, err := compile(before, s.compile)
+	older, err := s.version(before)
 	if err != nil {
 		return Result{}, fmt.Errorf("the old policies: %w", err)
 	}
-	newer, err := compile(after, s.compile)
+	newer, err := s.version(after)
 	if err != nil {
 		return Result{}, fmt.Errorf("the new policies: %w", err)
 	}
@@ -94,13 +103,21 @@ func Compare(before, after []*verdict.Policy, opts ...Option) (Result, error) {
 }
 
 func (s *settings) compare(j judge) (result Result) {
-	o := compare.Options{AllowsOnly: s.allowsOnly, Work: s.work, Examples: maxExamples, Confirm: j.confirm}
+	o := compare.Options{
+		AllowsOnly: s.allowsOnly, WellFormed: s.wellFormed, Lifelike: s.catalog != nil,
+		Work: s.work, Examples: maxExamples, Confirm: j.confirm,
+	}
 	if j.layer != nil {
 		o.Layer = j.layer.callKinds()
 	}
 	found := compare.Compare(j.older.statements, j.newer.statements, o)
-	result.Gained = j.examples(compare.Gained, found[compare.Gained].Examples)
-	result.Lost = j.examples(compare.Lost, found[compare.Lost].Examples)
+	gained, lost := found[compare.Gained], found[compare.Lost]
+	result.Gained, result.Lost = j.examples(compare.Gained, gained), j.examples(compare.Lost, lost)
+	if s.catalog != nil {
+		undecided := slices.Concat(gained.Undecided, lost.Undecided)
+		slices.Sort(undecided)
+		result.Actions = &Actions{append([]string{}, gained.Actions...), append([]string{}, lost.Actions...), slices.Compact(undecided)}
+	}
 	origins := slices.Concat(j.older.origins, j.newer.origins)
 	for direction, findings := range found {
 		for _, d := range findings.Doubts {
@@ -133,6 +150,6 @@ func (s *settings) reachChanges(j judge, plain Result) bool {
 	if differ {
 		return true
 	}
-	layered := (&settings{allowsOnly: s.allowsOnly, work: s.work}).compare(j)
+	layered := (&settings{allowsOnly: s.allowsOnly, wellFormed: s.wellFormed, work: s.work}).compare(j)
 	return layered.Gained != nil && plain.Gained == nil || layered.Lost != nil && plain.Lost == nil
 }

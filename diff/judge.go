@@ -62,10 +62,10 @@ func (j *judge) rank(d verdict.Decision) int {
 
 // examples evaluates confirmed requests, spelt as the policies are if that
 // changes nothing, and leaves out repeats.
-func (j *judge) examples(direction compare.Direction, requests []compare.Request) (examples []Example) {
-	for _, r := range requests {
+func (j *judge) examples(direction compare.Direction, found compare.Findings) (examples []Example) {
+	for _, r := range found.Examples {
 		example, _ := j.example(direction, r)
-		respelt, _ := j.example(direction, compare.Respell(r, &j.newer.spelling, &j.older.spelling))
+		respelt, _ := j.example(direction, found.Respell(r, &j.newer.spelling, &j.older.spelling))
 		if respelt.Old.Outcome == example.Old.Outcome && respelt.New.Outcome == example.New.Outcome {
 			example = respelt
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -35,7 +36,7 @@ func TestAgreesWithOtherAnalysers(t *testing.T) {
 			AllowsOnly, PlainArns  bool
 		}
 		require.NoError(t, json.Unmarshal([]byte(line), &pair))
-		if pair.Disputed != "" || pair.PlainArns {
+		if pair.Disputed != "" {
 			continue
 		}
 		parse := func(text []byte) []*verdict.Policy {
@@ -45,8 +46,10 @@ func TestAgreesWithOtherAnalysers(t *testing.T) {
 		}
 		c := change{before: parse(pair.Old), after: parse(pair.New), allowsOnly: pair.AllowsOnly}
 		result := c.compare(t)
-		assert.Contains(t, right[pair.Expect], result.Relation, pair.Name)
+		assert.Equal(t, !pair.PlainArns, slices.Contains(right[pair.Expect], result.Relation), "%s is %v", pair.Name, result.Relation)
 		c.verify(t, result, nil)
+		c.options = []diff.Option{diff.WellFormed()}
+		assert.Contains(t, right[pair.Expect], c.compare(t).Relation, "%s, among well-formed names", pair.Name)
 		compared++
 	}
 	t.Log(compared, "pairs")

@@ -45,6 +45,9 @@ type Result struct {
 	// Gained and Lost hold a few examples each, not every request that changes.
 	Gained, Lost []Example
 
+	// Actions is nil unless the comparison is [WithCatalog].
+	Actions *Actions
+
 	// Doubts is what was left open. It is empty unless Relation is [Unknown].
 	Doubts []Doubt
 
@@ -103,8 +106,8 @@ func (d Doubt) String() string {
 
 // MarshalJSON writes an object with "relation"; "gained" and "lost", which list
 // requests; "decisions", whose "gained" and "lost" list the "old" and "new"
-// decision for each of those, and its "given"; "doubts"; and "reachChanges" if
-// that is set. No list is null.
+// decision for each of those, and its "given"; "doubts"; and "actions" and
+// "reachChanges" if they are set. No list is null.
 func (r Result) MarshalJSON() ([]byte, error) {
 	type request struct {
 		verdict.Request
@@ -131,10 +134,12 @@ func (r Result) MarshalJSON() ([]byte, error) {
 			Gained []decisions `json:"gained"`
 			Lost   []decisions `json:"lost"`
 		} `json:"decisions"`
-		Doubts       []Doubt `json:"doubts"`
-		ReachChanges bool    `json:"reachChanges,omitempty"`
+		Doubts       []Doubt  `json:"doubts"`
+		Actions      *Actions `json:"actions,omitempty"`
+		ReachChanges bool     `json:"reachChanges,omitempty"`
 	}
-	out.Relation, out.Doubts, out.ReachChanges = r.Relation, append([]Doubt{}, r.Doubts...), r.ReachChanges
+	out.Relation, out.Doubts = r.Relation, append([]Doubt{}, r.Doubts...)
+	out.Actions, out.ReachChanges = r.Actions, r.ReachChanges
 	out.Gained, out.Decisions.Gained = split(r.Gained)
 	out.Lost, out.Decisions.Lost = split(r.Lost)
 	return json.Marshal(out)

@@ -17,8 +17,8 @@ type version struct {
 	spelling   compare.Spelling
 }
 
-func compile(policies []*verdict.Policy, opts []verdict.Option) (*version, error) {
-	set, err := verdict.Compile(policies, opts...)
+func (s *settings) version(policies []*verdict.Policy) (*version, error) {
+	set, err := verdict.Compile(policies, s.compile...)
 	if err != nil {
 		return nil, err
 	}
@@ -26,17 +26,21 @@ func compile(policies []*verdict.Policy, opts []verdict.Option) (*version, error
 	inside, _ := door.Open(set)
 	statements := inside.Statements()
 	for _, p := range policies {
+		var catalog compare.Catalog
+		if s.catalog != nil {
+			catalog = cloudCatalog{s, p.Dialect()}
+		}
 		for i := range p.Statements {
-			v.add(p, i, statements[len(v.statements)])
+			v.add(p, i, statements[len(v.statements)], catalog)
 		}
 	}
 	return v, nil
 }
 
 // add takes in statement i of p.
-func (v *version) add(p *verdict.Policy, i int, lowered door.Statement) {
+func (v *version) add(p *verdict.Policy, i int, lowered door.Statement, catalog compare.Catalog) {
 	s := p.Statements[i]
-	v.statements = append(v.statements, compare.Statement{Rule: lowered.Rule, AttachedTo: p.AttachedTo})
+	v.statements = append(v.statements, compare.Statement{Rule: lowered.Rule, AttachedTo: p.AttachedTo, Catalog: catalog})
 	v.origins = append(v.origins, verdict.Origin{Policy: p.Name, Statement: i + 1, Sid: s.Sid, Line: s.Line})
 	v.spelling.Learn(lowered.Rule, slices.Concat(s.Action, s.NotAction), lowered.Keys)
 }

@@ -15,10 +15,11 @@ import (
 )
 
 type diffCall struct {
-	in *input
+	in      *input
+	catalog *catalogFlag
 
-	failOn, layer    string
-	allowsOnly, json bool
+	failOn, layer                string
+	allowsOnly, wellFormed, json bool
 }
 
 func newDiffCommand() *cobra.Command {
@@ -53,7 +54,9 @@ reaches a caller then counts too, as it does beside the caller's own policies.`,
 	addChoiceFlag(cmd, &c.failOn, "fail-on", "exit with 1 unless this is ruled out", "change", "wider")
 	addChoiceFlag(cmd, &c.layer, "layer", "where the policies are attached", "identity", "resource")
 	flags.BoolVar(&c.allowsOnly, "allows-only", false, "count both kinds of denial as one outcome")
+	flags.BoolVar(&c.wellFormed, "well-formed", false, "leave out resource names that the cloud cannot have")
 	flags.BoolVar(&c.json, "json", false, "print JSON")
+	c.catalog = addCatalogFlag(cmd)
 	c.in = newInput(cmd).withActionSets()
 	return cmd
 }
@@ -81,8 +84,31 @@ func (c *diffCall) run(cmd *cobra.Command, args []string) error {
 	return err
 }
 
-func (c *diffCall) compare(oldArg, newArg string) (diff.Result, error) {
+// options returns what the flags ask of every comparison.
+func (c *diffCall) options() ([]diff.Option, error) {
 	compile, err := c.in.compileOptions()
+	if err != nil {
+		return nil, err
+	}
+	names, err := c.catalog.load()
+	if err != nil {
+		return nil, err
+	}
+	opts := []diff.Option{diff.WithCompileOptions(compile...), diff.WithCatalog(names)}
+	if c.allowsOnly {
+		opts = append(opts, diff.AllowsOnly())
+	}
+	if c.wellFormed {
+		opts = append(opts, diff.WellFormed())
+	}
+	if c.layer == "resource" {
+		opts = append(opts, diff.InResourceLayer())
+	}
+	return opts, nil
+}
+
+func (c *diffCall) compare(oldArg, newArg string) (diff.Result, error) {
+	opts, err := c.options()
 	if err != nil {
 		return diff.Result{}, err
 	}
@@ -93,13 +119,6 @@ func (c *diffCall) compare(oldArg, newArg string) (diff.Result, error) {
 	after, err := c.version(newArg)
 	if err != nil {
 		return diff.Result{}, err
-	}
-	opts := []diff.Option{diff.WithCompileOptions(compile...)}
-	if c.allowsOnly {
-		opts = append(opts, diff.AllowsOnly())
-	}
-	if c.layer == "resource" {
-		opts = append(opts, diff.InResourceLayer())
 	}
 	result, err := diff.Compare(before, after, opts...)
 	if problems := verdict.Problems(nil); errors.As(err, &problems) {

@@ -28,26 +28,65 @@ func printDiff(w io.Writer, result diff.Result) error {
 	if result.ReachChanges {
 		fmt.Fprintln(&out, reachNote)
 	}
-	const maxDoubts = 10
-	for _, doubt := range result.Doubts[:min(len(result.Doubts), maxDoubts)] {
-		fmt.Fprintf(&out, "  %v\n", doubt)
-	}
-	if more := len(result.Doubts) - maxDoubts; more > 0 {
-		fmt.Fprintf(&out, "  and %d more, which --json lists\n", more)
-	}
-	for _, example := range result.Gained {
-		writeExample(&out, paint(w, yellow, "gained"), example)
-	}
-	for _, example := range result.Lost {
-		writeExample(&out, paint(w, cyan, "lost"), example)
-	}
+	writeEvidence(&out, w, result)
 	_, err := io.WriteString(w, out.String())
 	return err
 }
 
+// writeEvidence writes all that follows the relation, in the colours that w takes.
+func writeEvidence(out *strings.Builder, w io.Writer, result diff.Result) {
+	const maxDoubts = 10
+	for _, doubt := range result.Doubts[:min(len(result.Doubts), maxDoubts)] {
+		fmt.Fprintf(out, "  %v\n", doubt)
+	}
+	if more := len(result.Doubts) - maxDoubts; more > 0 {
+		fmt.Fprintf(out, "  and %d more, which --json lists\n", more)
+	}
+	for _, example := range result.Gained {
+		writeExample(out, paint(w, yellow, "gained"), example)
+	}
+	for _, example := range result.Lost {
+		writeExample(out, paint(w, cyan, "lost"), example)
+	}
+	if a := result.Actions; a != nil {
+		writeActions(out, "gained", a.Gained)
+		writeActions(out, "lost", a.Lost)
+		writeActions(out, "undecided", a.Undecided)
+	}
+}
+
+func writeActions(out *strings.Builder, change string, actions []string) {
+	if len(actions) == 0 {
+		return
+	}
+	const mostActions, width = 20, 80
+	fmt.Fprintf(out, "\nactions %s (%d):\n ", change, len(actions))
+	column := 1
+	for _, action := range actions[:min(len(actions), mostActions)] {
+		name := " " + quoteIfOdd(action)
+		if column > 1 && column+len(name) > width {
+			out.WriteString("\n ")
+			column = 1
+		}
+		out.WriteString(name)
+		column += len(name)
+	}
+	if more := len(actions) - mostActions; more > 0 {
+		fmt.Fprintf(out, "\n  and %d more, which --json lists", more)
+	}
+	out.WriteString("\n")
+}
+
 func writeExample(out *strings.Builder, change string, e diff.Example) {
-	r := e.Request
-	fmt.Fprintf(out, "\n%s %s on %s\n", change, quoteIfOdd(r.Action), quoteIfOdd(r.Resource))
+	fmt.Fprintf(out, "\n%s %s on %s\n", change, quoteIfOdd(e.Request.Action), quoteIfOdd(e.Request.Resource))
+	writeCallerAndContext(out, e.Request)
+	if e.Given != nil {
+		fmt.Fprintf(out, "  given %v\n", e.Given)
+	}
+	fmt.Fprintf(out, "  old   %s\n  new   %s\n", printableLines(e.Old.String()), printableLines(e.New.String()))
+}
+
+func writeCallerAndContext(out *strings.Builder, r verdict.Request) {
 	for _, name := range r.Principal {
 		fmt.Fprintf(out, "  as    %s\n", quoteIfOdd(name))
 	}
@@ -56,10 +95,6 @@ func writeExample(out *strings.Builder, change string, e diff.Example) {
 			fmt.Fprintf(out, "  with  %s=%s\n", quoteIfOdd(key), quoteIfOdd(value))
 		}
 	}
-	if e.Given != nil {
-		fmt.Fprintf(out, "  given %v\n", e.Given)
-	}
-	fmt.Fprintf(out, "  old   %s\n  new   %s\n", printableLines(e.Old.String()), printableLines(e.New.String()))
 }
 
 func contextTexts(context verdict.Context, key string) []string {

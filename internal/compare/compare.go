@@ -25,6 +25,7 @@ import (
 type Statement struct {
 	Rule       rule.Rule
 	AttachedTo []string // nil is everyone
+	Catalog    Catalog  // may be nil; it must be comparable
 }
 
 // A Request has only values that are text in UTF-8, as a request in JSON does.
@@ -52,6 +53,13 @@ type Options struct {
 	// then gained if its outcome rises under any ruling for its kind of call.
 	Layer []CallKind
 
+	// WellFormed leaves out the names of resources that no cloud can have.
+	WellFormed bool
+
+	// Lifelike takes actions from the statements' catalogues, and makes up names
+	// that look like a cloud's.
+	Lifelike bool
+
 	// Work is the budget for each direction, in the units of [logic.Budget].
 	Work int
 
@@ -68,6 +76,10 @@ type Options struct {
 type Findings struct {
 	Examples []Request
 	Doubts   []Doubt
+
+	// With Lifelike, these are the real actions that have such a request, and those
+	// that may have one.
+	Actions, Undecided []string
 }
 
 // A Doubt is a statement whose change could be neither shown nor ruled out.
@@ -103,9 +115,17 @@ func Compare(before, after []Statement, o Options) [2]Findings {
 	}
 	earlier, later := c.newVersion(0, len(before)), c.newVersion(len(before), len(c.changes))
 	return [2]Findings{
-		Gained: c.settle(Gained, c.questions(earlier, later)),
-		Lost:   c.settle(Lost, c.questions(later, earlier)),
+		Gained: c.find(Gained, c.questions(earlier, later)),
+		Lost:   c.find(Lost, c.questions(later, earlier)),
 	}
+}
+
+func (c *comparison) find(direction Direction, questions []question) Findings {
+	found := c.settle(direction, questions)
+	if c.Lifelike && (found.Examples != nil || found.Doubts != nil) {
+		c.nameActions(direction, questions, &found)
+	}
+	return found
 }
 
 type comparison struct {
@@ -124,7 +144,7 @@ func newComparison(statements []Statement, o Options) (*comparison, []Doubt) {
 	b := newBuilder(newFields(statements), &logic.Budget{Left: o.Work})
 	c := &comparison{
 		builder: b, Options: o, statements: statements, changes: make([]change, len(statements)),
-		prover: newSolver(b, false), finder: newSolver(b, true),
+		prover: newSolver(b, false, o.Lifelike), finder: newSolver(b, true, o.Lifelike),
 	}
 	for i, s := range statements {
 		c.changes[i] = change{statement: i, deny: s.Rule.Deny, scope: b.scope(s.Rule), actions: b.actions(s.Rule)}
@@ -133,6 +153,9 @@ func newComparison(statements []Statement, o Options) (*comparison, []Doubt) {
 		}
 	}
 	c.everyday, c.axioms = b.everydayRequests(statements), b.And(b.axioms...)
+	if o.WellFormed {
+		c.axioms = b.And(c.axioms, b.wellFormed())
+	}
 	return c, nil
 }
 

@@ -14,6 +14,7 @@ import (
 type solver struct {
 	*builder
 	concrete bool
+	lifelike bool
 	found    map[valueQuery]*sample // nil where there is none
 }
 
@@ -25,8 +26,8 @@ type valueQuery struct {
 // A model holds the values of a request, by field.
 type model = map[int][]*sample
 
-func newSolver(b *builder, concrete bool) *solver {
-	return &solver{builder: b, concrete: concrete, found: map[valueQuery]*sample{}}
+func newSolver(b *builder, concrete, lifelike bool) *solver {
+	return &solver{builder: b, concrete: concrete, lifelike: lifelike, found: map[valueQuery]*sample{}}
 }
 
 // search returns a model of goal. If there is none, check the budget.

@@ -45,10 +45,14 @@ func (s *Spelling) learnKey(key rule.Key, written string) {
 	s.keys[key.Name] = cmp.Or(s.keys[key.Name], written)
 }
 
-// Respell gives the action and keys of r the letter case that they have in the
-// policies. Where dialects are mixed that may change a decision, so check it.
-func Respell(r Request, spellings ...*Spelling) Request {
+// Respell gives the keys of an example, and its action unless that is a real one,
+// the letter case that they have in the policies. Where dialects are mixed that
+// may change a decision, so check it.
+func (f Findings) Respell(r Request, spellings ...*Spelling) Request {
 	action, covered := r.Action, 0
+	if _, isReal := slices.BinarySearch(f.Actions, action); isReal {
+		covered = len(action)
+	}
 	context := maps.Clone(r.Context)
 	for _, s := range spellings {
 		for _, entry := range s.actions {

@@ -28,6 +28,11 @@ func (t valueTheory) solveText(d *demands, guesses []string) (*sample, []logic.F
 		patterns, active = append(patterns, a.pattern), append(active, f)
 	}
 	outlines := outlinesOf(patterns)
+	if t.lifelike {
+		names := lifelikeNames(outlines)
+		t.budget.Spend(len(names) * len(outlines[0]))
+		guesses = slices.Concat(names, guesses)
+	}
 	for _, fill := range t.fillers {
 		for _, outline := range outlines {
 			guesses = append(guesses, fillGaps(outline, fill))

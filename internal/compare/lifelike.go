@@ -1,0 +1,94 @@
+package compare
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict/internal/compare/logic"
+	"github.com/verdict/verdict/internal/compare/text"
+)
+
+var formPlaceholder = regexp.MustCompile(`\$\{[^}]*}`)
+
+// hasForm says that the resource roughly fits a form from a [Catalog].
+func (b *builder) hasForm(form string) logic.Formula {
+	if form == "*" {
+		return b.some(resourceField, b.matches(text.Literal(form)))
+	}
+	fields := split(formPlaceholder.ReplaceAllString(form, "*"))
+	test := b.fieldsMatch(fields...)
+	if !strings.ContainsAny(form[strings.LastIndexByte(form, ':')+1:], "/*+") {
+		fields[len(fields)-1] = "*/*" // a bucket's name is not that of an object in it
+		test = b.And(test, b.fieldsMatch(fields...).Not())
+	}
+	return b.some(resourceField, test)
+}
+
+// lifelikeNames returns guesses that fit all of some outlines, and look like the
+// names that a cloud gives.
+func lifelikeNames(outlines []string) (guesses []string) {
+	i := slices.IndexFunc(outlines, func(outline string) bool { return len(split(outline)) > 1 })
+	if i < 0 {
+		return nil
+	}
+	s, _ := shapeOf(outlines[i])
+	head, paths := slices.Repeat([]string{text.Gap}, len(s.fields)), []string{}
+	for _, outline := range outlines {
+		fields := split(outline)
+		for n := 1; n < len(fields) && n <= len(head); n++ {
+			if head[n-1] == text.Gap || strings.Contains(head[n-1], text.Gap) && len(fields[n]) > len(head[n-1]) {
+				head[n-1] = fields[n]
+			}
+		}
+		if path := fields[len(fields)-1]; len(fields) == 1 || len(fields) == len(head)+2 {
+			paths = append(paths, path)
+		}
+	}
+	for n, field := range s.fields {
+		head[n] = fillLike(head[n], field.usual)
+	}
+	const enough = 4
+	paths = append(paths[:min(len(paths), enough)], text.Gap)
+	for _, path := range slices.Concat(paths, nested(paths)) {
+		guesses = append(guesses, s.scheme+":"+strings.Join(head, ":")+":"+fillGaps(path, s.fillPath))
+	}
+	return guesses
+}
+
+// nested puts each outline in the first and in the last gap of each other.
+func nested(outlines []string) (all []string) {
+	for _, outer := range outlines {
+		for _, inner := range outlines {
+			for _, at := range []int{strings.Index(outer, text.Gap), strings.LastIndex(outer, text.Gap)} {
+				if at >= 0 && outer != inner {
+					all = append(all, outer[:at]+inner+outer[at+len(text.Gap):])
+				}
+			}
+		}
+	}
+	return all
+}
+
+// fillLike fills the gaps of a field so that it is the usual text, if it can be.
+func fillLike(outline, usual string) string {
+	before, after, open := strings.Cut(outline, text.Gap)
+	switch {
+	case open && strings.HasPrefix(usual, before) && strings.HasSuffix(usual[len(before):], after):
+		return usual
+	case strings.HasSuffix(before, "/"): // an account of another kind
+		return strings.ReplaceAll(outline, text.Gap, exampleAccount)
+	}
+	return strings.ReplaceAll(outline, text.Gap, "1")
+}
+
+// fillPath adds a word where a part of the path would else be empty or cut short.
+func (s shape) fillPath(before string, _ bool) string {
+	switch {
+	case s.ownedBuckets && before == placeholder+"-":
+		return exampleAccount
+	case before == "" || strings.ContainsAny(before[len(before)-1:], "/:-_."):
+		return placeholder
+	}
+	return ""
+}
