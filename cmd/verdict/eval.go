@@ -21,6 +21,7 @@ type evalCall struct {
 	requests           string
 	explain, json      bool
 	explainCaller      bool
+	api                apiCall
 
 	resourcePolicy, boundary, session, control []string
 	crossAccount                               bool
@@ -29,11 +30,14 @@ type evalCall struct {
 func newEvalCommand() *cobra.Command {
 	var c evalCall
 	cmd := &cobra.Command{
-		Use:   "eval POLICY... (--action A --resource R | --requests FILE)",
+		Use:   "eval POLICY... (--action A --resource R | --call NAME --url URL | --requests FILE)",
 		Short: "Decide a request, or a stream of them",
 		Long: `Decide a request. A POLICY is a file, a folder, or - for standard input. The
 first word printed is allow, explicit_deny or implicit_deny. The exit status is
 0 if the request is allowed and 1 if it is denied.
+
+With --call and --url, it works out the requests that a call of OSS, COS or S3
+makes, prints them, and decides each. docs/denied.md walks through one.
 
 With --requests, each line of FILE is a JSON request, and each line printed is
 its JSON decision. The exit status is 1 if some line could not be read.
@@ -55,6 +59,7 @@ cloud's order, and each POLICY is in the identity layer.`,
 	flags.StringArrayVar(&c.principal, "principal", nil, "a `NAME` that the caller goes by; repeat it for each")
 	flags.StringArrayVar(&c.context, "context", nil, "a condition `KEY=VALUE`; repeat a key to make a list")
 	addSingleFlag(cmd, &c.requests, "requests", "decide each line of `FILE`, or of standard input for -")
+	c.api.addFlags(cmd)
 	flags.BoolVar(&c.explain, "explain", false, "say why each statement applied or did not")
 	flags.BoolVar(&c.explainCaller, "explain-caller", false, "as --explain, without the policies and names of other callers")
 	flags.BoolVar(&c.json, "json", false, "print JSON")
@@ -83,7 +88,10 @@ func (c *evalCall) run(cmd *cobra.Command, args []string) error {
 		return c.stream(cmd, layers)
 	}
 
-	decision, answer := c.decide(layers, request, false)
+	decision, answer, err := c.answer(cmd, layers, request)
+	if err != nil {
+		return err
+	}
 	if c.json {
 		err = newJSONEncoder(cmd.OutOrStdout()).Encode(answer)
 	} else {
@@ -95,11 +103,26 @@ func (c *evalCall) run(cmd *cobra.Command, args []string) error {
 	return err
 }
 
+// answer decides the request, or the API call, that the flags describe.
+func (c *evalCall) answer(cmd *cobra.Command, layers verdict.Layers, r verdict.Request) (verdict.Decision, fmt.Stringer, error) {
+	if c.api.given() {
+		judged, err := c.decideCall(layers, r)
+		return verdict.Decision{Outcome: judged.Outcome}, judged, err
+	}
+	hintAtURL(cmd.ErrOrStderr(), r.Resource)
+	decision, answer := c.decide(layers, r, false)
+	return decision, answer, nil
+}
+
 // request returns the request that the flags describe. With --requests they
 // must describe none.
 func (c *evalCall) request(cmd *cobra.Command) (verdict.Request, error) {
 	r := verdict.Request{Principal: c.principal, Action: c.action, Resource: c.resource, Context: verdict.Context{}}
 	switch {
+	case c.api.given():
+		if c.action+c.resource+c.requests != "" {
+			return r, usageErrorf(cmd, "--call and --url take the place of --action, --resource and --requests; give one kind")
+		}
 	case c.requests != "":
 		if slices.ContainsFunc([]string{"action", "resource", "principal", "context"}, cmd.Flags().Changed) {
 			return r, usageErrorf(cmd, "--requests takes whole requests from its file; leave out --action, --resource, --principal and --context")
@@ -108,7 +131,8 @@ func (c *evalCall) request(cmd *cobra.Command) (verdict.Request, error) {
 		return r, usageErrorf(cmd, "--action is missing; give --action and --resource, or --requests")
 	case c.resource == "":
 		return r, usageErrorf(cmd, "--resource is missing; for a call that has no resource, give --resource '*'")
-	case slices.Contains(c.principal, ""): // an unset variable must not drop the denies on a name
+	}
+	if slices.Contains(c.principal, "") { // an unset variable must not drop the denies on a name
 		return r, usageErrorf(cmd, "--principal is empty; for an anonymous caller, leave it out")
 	}
 	for _, pair := range c.context {

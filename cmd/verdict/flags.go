@@ -33,6 +33,7 @@ func flagError(cmd *cobra.Command, err error) error {
 // A single is a string flag that may be given once, and not empty. A second
 // value, or an unset shell variable, would else change the question in silence.
 type single struct {
+	cmd     *cobra.Command
 	value   *string
 	kind    string   // for the help
 	choices []string // nil: any
@@ -47,7 +48,7 @@ func (s *single) Set(text string) error {
 		text = strings.ToLower(text)
 	}
 	switch {
-	case s.given:
+	case s.given && s.cmd.CalledAs() != "": // to complete a command, cobra parses its flags twice without calling it
 		return errors.New("the flag is given twice")
 	case s.choices != nil && !slices.Contains(s.choices, text):
 		return errors.New(words.Advise(text, s.choices))
@@ -60,13 +61,13 @@ func (s *single) Set(text string) error {
 
 // addSingleFlag adds a flag that takes one value. The default is *value.
 func addSingleFlag(cmd *cobra.Command, value *string, name, usage string) {
-	cmd.Flags().Var(&single{value: value, kind: "string"}, name, usage)
+	cmd.Flags().Var(&single{cmd: cmd, value: value, kind: "string"}, name, usage)
 }
 
 // addChoiceFlag adds a flag that takes one of choices, which the help lists and
 // the shell completes. The default is *value.
 func addChoiceFlag(cmd *cobra.Command, value *string, name, usage string, choices ...string) {
-	cmd.Flags().Var(&single{value: value, kind: "NAME", choices: choices}, name, usage+": "+words.Or(choices))
+	cmd.Flags().Var(&single{cmd: cmd, value: value, kind: "NAME", choices: choices}, name, usage+": "+words.Or(choices))
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
 }
 

@@ -6,12 +6,12 @@ import "strings"
 // the policies about. Each name has its service's prefix.
 type Call struct {
 	Name         string
-	Action       string // on the bucket or object that the call names
-	SourceAction string // for a copy: on the object that is read
+	Actions      []string // on the bucket or object that the call names
+	SourceAction string   // for a copy: on the object that is read
 }
 
-// A callRow gives the actions of some calls, whose names are separated by spaces.
-type callRow struct{ calls, action, sourceAction string }
+// A callRow gives the actions of some calls. Names are separated by spaces.
+type callRow struct{ calls, actions, sourceAction string }
 
 // callTables list only the calls that need something other than the one action of
 // their own name. Actions that depend on a request's headers, such as those for
@@ -21,65 +21,66 @@ var callTables = map[string]struct {
 	rows    []callRow
 }{
 	"alibaba": {"oss", []callRow{
-		{calls: "GetService", action: "ListBuckets"},
-		{calls: "GetBucket GetBucketV2 ListObjectsV2", action: "ListObjects"},
-		{calls: "GetBucketVersions", action: "ListObjectVersions"},
-		{calls: "PostObject AppendObject InitiateMultipartUpload UploadPart CompleteMultipartUpload PutSymlink", action: "PutObject"},
-		{calls: "HeadObject GetObjectMeta SelectObject GetSymlink", action: "GetObject"},
-		{calls: "CopyObject UploadPartCopy PostProcessTask", action: "PutObject", sourceAction: "GetObject"},
-		{calls: "DeleteMultipleObjects", action: "DeleteObject"},
-		{calls: "PutBucketTags", action: "PutBucketTagging"},
-		{calls: "GetBucketTags", action: "GetBucketTagging"},
-		{calls: "DeleteBucketTags", action: "DeleteBucketTagging"},
-		{calls: "ListBucketInventory", action: "GetBucketInventory"},
-		{calls: "GetLiveChannelInfo", action: "GetLiveChannel"},
-		{calls: "ImgSaveAs", action: "PostProcessTask"},
-		{calls: "ListBucketRequesterQoSInfos", action: "ListBucketRequesterQoSInfo"},
+		{calls: "GetService", actions: "ListBuckets"},
+		{calls: "GetBucket GetBucketV2 ListObjectsV2", actions: "ListObjects"},
+		{calls: "GetBucketVersions", actions: "ListObjectVersions"},
+		{calls: "PostObject AppendObject InitiateMultipartUpload UploadPart CompleteMultipartUpload PutSymlink", actions: "PutObject"},
+		{calls: "HeadObject GetObjectMeta SelectObject GetSymlink", actions: "GetObject"},
+		{calls: "CopyObject UploadPartCopy PostProcessTask", actions: "PutObject", sourceAction: "GetObject"},
+		{calls: "DeleteMultipleObjects", actions: "DeleteObject"},
+		{calls: "PutBucketTags", actions: "PutBucketTagging"},
+		{calls: "GetBucketTags", actions: "GetBucketTagging"},
+		{calls: "DeleteBucketTags", actions: "DeleteBucketTagging"},
+		{calls: "ListBucketInventory", actions: "GetBucketInventory"},
+		{calls: "GetLiveChannelInfo", actions: "GetLiveChannel"},
+		{calls: "ImgSaveAs", actions: "PostProcessTask"},
+		{calls: "ListBucketRequesterQoSInfos", actions: "ListBucketRequesterQoSInfo"},
 	}},
 	"tencent": {"cos", []callRow{
-		{calls: "ListBuckets", action: "GetService"},
-		{calls: "ListObjects", action: "GetBucket"},
-		{calls: "ListObjectVersions", action: "GetBucketObjectVersions"},
-		{calls: "CopyObject PutObjectCopy UploadPartCopy", action: "PutObject", sourceAction: "GetObject"},
-		{calls: "DeleteMultipleObjects DeleteObjects", action: "DeleteObject"},
-		{calls: "SelectObjectContent", action: "GetObject"},
-		{calls: "RestoreObject", action: "PostObjectRestore"},
+		{calls: "ListBuckets", actions: "GetService"},
+		{calls: "ListObjects", actions: "GetBucket"},
+		{calls: "ListObjectVersions", actions: "GetBucketObjectVersions"},
+		{calls: "CopyObject PutObjectCopy UploadPartCopy", actions: "PutObject", sourceAction: "GetObject"},
+		{calls: "DeleteMultipleObjects DeleteObjects", actions: "DeleteObject"},
+		{calls: "SelectObjectContent", actions: "GetObject"},
+		{calls: "RestoreObject", actions: "PostObjectRestore"},
 	}},
 	"aws": {"s3", []callRow{
-		{calls: "ListBuckets", action: "ListAllMyBuckets"},
-		{calls: "HeadBucket ListObjects ListObjectsV2", action: "ListBucket"},
-		{calls: "ListObjectVersions", action: "ListBucketVersions"},
-		{calls: "ListMultipartUploads", action: "ListBucketMultipartUploads"},
-		{calls: "ListParts", action: "ListMultipartUploadParts"},
-		{calls: "HeadObject SelectObjectContent GetObjectAttributes GetObjectTorrent", action: "GetObject"},
-		{calls: "PostObject CreateMultipartUpload UploadPart CompleteMultipartUpload", action: "PutObject"},
-		{calls: "CopyObject UploadPartCopy", action: "PutObject", sourceAction: "GetObject"},
-		{calls: "DeleteObjects", action: "DeleteObject"},
-		{calls: "DeleteBucketCors", action: "PutBucketCORS"},
-		{calls: "DeleteBucketTagging", action: "PutBucketTagging"},
-		{calls: "DeleteBucketOwnershipControls", action: "PutBucketOwnershipControls"},
-		{calls: "GetBucketAccelerateConfiguration", action: "GetAccelerateConfiguration"},
-		{calls: "PutBucketAccelerateConfiguration", action: "PutAccelerateConfiguration"},
-		{calls: "GetBucketAnalyticsConfiguration ListBucketAnalyticsConfigurations", action: "GetAnalyticsConfiguration"},
-		{calls: "PutBucketAnalyticsConfiguration DeleteBucketAnalyticsConfiguration", action: "PutAnalyticsConfiguration"},
-		{calls: "GetBucketEncryption", action: "GetEncryptionConfiguration"},
-		{calls: "PutBucketEncryption DeleteBucketEncryption", action: "PutEncryptionConfiguration"},
-		{calls: "GetBucketIntelligentTieringConfiguration ListBucketIntelligentTieringConfigurations", action: "GetIntelligentTieringConfiguration"},
-		{calls: "PutBucketIntelligentTieringConfiguration DeleteBucketIntelligentTieringConfiguration", action: "PutIntelligentTieringConfiguration"},
-		{calls: "GetBucketInventoryConfiguration ListBucketInventoryConfigurations", action: "GetInventoryConfiguration"},
-		{calls: "PutBucketInventoryConfiguration DeleteBucketInventoryConfiguration", action: "PutInventoryConfiguration"},
-		{calls: "GetBucketLifecycle GetBucketLifecycleConfiguration", action: "GetLifecycleConfiguration"},
-		{calls: "PutBucketLifecycle PutBucketLifecycleConfiguration DeleteBucketLifecycle", action: "PutLifecycleConfiguration"},
-		{calls: "GetBucketMetricsConfiguration ListBucketMetricsConfigurations", action: "GetMetricsConfiguration"},
-		{calls: "PutBucketMetricsConfiguration DeleteBucketMetricsConfiguration", action: "PutMetricsConfiguration"},
-		{calls: "GetBucketNotificationConfiguration", action: "GetBucketNotification"},
-		{calls: "PutBucketNotificationConfiguration", action: "PutBucketNotification"},
-		{calls: "GetBucketReplication", action: "GetReplicationConfiguration"},
-		{calls: "PutBucketReplication DeleteBucketReplication", action: "PutReplicationConfiguration"},
-		{calls: "GetObjectLockConfiguration", action: "GetBucketObjectLockConfiguration"},
-		{calls: "PutObjectLockConfiguration", action: "PutBucketObjectLockConfiguration"},
-		{calls: "GetPublicAccessBlock", action: "GetBucketPublicAccessBlock"},
-		{calls: "PutPublicAccessBlock DeletePublicAccessBlock", action: "PutBucketPublicAccessBlock"},
+		{calls: "ListBuckets", actions: "ListAllMyBuckets"},
+		{calls: "HeadBucket ListObjects ListObjectsV2", actions: "ListBucket"},
+		{calls: "ListObjectVersions", actions: "ListBucketVersions"},
+		{calls: "ListMultipartUploads", actions: "ListBucketMultipartUploads"},
+		{calls: "ListParts", actions: "ListMultipartUploadParts"},
+		{calls: "HeadObject SelectObjectContent GetObjectTorrent", actions: "GetObject"},
+		{calls: "GetObjectAttributes", actions: "GetObject GetObjectAttributes"},
+		{calls: "PostObject CreateMultipartUpload UploadPart CompleteMultipartUpload", actions: "PutObject"},
+		{calls: "CopyObject UploadPartCopy", actions: "PutObject", sourceAction: "GetObject"},
+		{calls: "DeleteObjects", actions: "DeleteObject"},
+		{calls: "DeleteBucketCors", actions: "PutBucketCORS"},
+		{calls: "DeleteBucketTagging", actions: "PutBucketTagging"},
+		{calls: "DeleteBucketOwnershipControls", actions: "PutBucketOwnershipControls"},
+		{calls: "GetBucketAccelerateConfiguration", actions: "GetAccelerateConfiguration"},
+		{calls: "PutBucketAccelerateConfiguration", actions: "PutAccelerateConfiguration"},
+		{calls: "GetBucketAnalyticsConfiguration ListBucketAnalyticsConfigurations", actions: "GetAnalyticsConfiguration"},
+		{calls: "PutBucketAnalyticsConfiguration DeleteBucketAnalyticsConfiguration", actions: "PutAnalyticsConfiguration"},
+		{calls: "GetBucketEncryption", actions: "GetEncryptionConfiguration"},
+		{calls: "PutBucketEncryption DeleteBucketEncryption", actions: "PutEncryptionConfiguration"},
+		{calls: "GetBucketIntelligentTieringConfiguration ListBucketIntelligentTieringConfigurations", actions: "GetIntelligentTieringConfiguration"},
+		{calls: "PutBucketIntelligentTieringConfiguration DeleteBucketIntelligentTieringConfiguration", actions: "PutIntelligentTieringConfiguration"},
+		{calls: "GetBucketInventoryConfiguration ListBucketInventoryConfigurations", actions: "GetInventoryConfiguration"},
+		{calls: "PutBucketInventoryConfiguration DeleteBucketInventoryConfiguration", actions: "PutInventoryConfiguration"},
+		{calls: "GetBucketLifecycle GetBucketLifecycleConfiguration", actions: "GetLifecycleConfiguration"},
+		{calls: "PutBucketLifecycle PutBucketLifecycleConfiguration DeleteBucketLifecycle", actions: "PutLifecycleConfiguration"},
+		{calls: "GetBucketMetricsConfiguration ListBucketMetricsConfigurations", actions: "GetMetricsConfiguration"},
+		{calls: "PutBucketMetricsConfiguration DeleteBucketMetricsConfiguration", actions: "PutMetricsConfiguration"},
+		{calls: "GetBucketNotificationConfiguration", actions: "GetBucketNotification"},
+		{calls: "PutBucketNotificationConfiguration", actions: "PutBucketNotification"},
+		{calls: "GetBucketReplication", actions: "GetReplicationConfiguration"},
+		{calls: "PutBucketReplication DeleteBucketReplication", actions: "PutReplicationConfiguration"},
+		{calls: "GetObjectLockConfiguration", actions: "GetBucketObjectLockConfiguration"},
+		{calls: "PutObjectLockConfiguration", actions: "PutBucketObjectLockConfiguration"},
+		{calls: "GetPublicAccessBlock", actions: "GetBucketPublicAccessBlock"},
+		{calls: "PutPublicAccessBlock DeletePublicAccessBlock", actions: "PutBucketPublicAccessBlock"},
 	}},
 }
 
@@ -90,7 +91,10 @@ func Calls(dialect string) (calls []Call) {
 	prefix := table.service + ":"
 	for _, row := range table.rows {
 		for name := range strings.FieldsSeq(row.calls) {
-			c := Call{Name: prefix + name, Action: prefix + row.action}
+			c := Call{Name: prefix + name}
+			for action := range strings.FieldsSeq(row.actions) {
+				c.Actions = append(c.Actions, prefix+action)
+			}
 			if row.sourceAction != "" {
 				c.SourceAction = prefix + row.sourceAction
 			}
@@ -108,7 +112,7 @@ func CallActions(dialect, call string) []string {
 	}
 	for _, c := range Calls(dialect) {
 		if strings.EqualFold(c.Name, call) {
-			return append(strings.Fields(c.SourceAction), c.Action)
+			return append(strings.Fields(c.SourceAction), c.Actions...)
 		}
 	}
 	return nil

@@ -1,0 +1,206 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/objectstore"
+	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/words"
+)
+
+// An apiCall is the flags that describe a call of OSS, COS or S3.
+type apiCall struct {
+	name, url, source string
+	region, account   string
+}
+
+func (a *apiCall) addFlags(cmd *cobra.Command) {
+	addSingleFlag(cmd, &a.name, "call", "in place of --action: the `NAME` of an API call of OSS, COS or S3")
+	addSingleFlag(cmd, &a.url, "url", "in place of --resource: the call's oss://, cos://, s3:// or HTTPS `URL`")
+	addSingleFlag(cmd, &a.source, "source", "the `URL` of the object that a copy reads")
+	addSingleFlag(cmd, &a.region, "region", "the bucket's `REGION`, where a URL does not give it")
+	addSingleFlag(cmd, &a.account, "account", "the `ID` of the account that owns an OSS bucket")
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("call", a.completeName))
+}
+
+func (a *apiCall) given() bool { return *a != apiCall{} }
+
+// A need is one request of a call, and where its resource came from.
+type need struct {
+	verdict.Request
+	at objectstore.Location
+}
+
+// needs returns the requests that the flags describe, without their caller.
+func (a *apiCall) needs() ([]need, error) {
+	if a.name == "" || a.url == "" {
+		return nil, errors.New("--call and --url go together, and --source, --region and --account need both")
+	}
+	at, err := a.locate("--url", a.url)
+	if err != nil {
+		return nil, err
+	}
+	call, err := at.Store.Call(a.name)
+	if err != nil {
+		return nil, fmt.Errorf("--call: %w", err)
+	}
+	needs, err := a.sourceNeeds(call)
+	if err != nil {
+		return nil, err
+	}
+	requests, err := call.Requests(at)
+	if err != nil {
+		return nil, fmt.Errorf("--url: %w", err)
+	}
+	for _, r := range requests {
+		needs = append(needs, need{r, at})
+	}
+	return needs, nil
+}
+
+func (a *apiCall) sourceNeeds(call objectstore.Call) ([]need, error) {
+	switch {
+	case !call.IsCopy() && a.source == "":
+		return nil, nil
+	case !call.IsCopy():
+		return nil, fmt.Errorf("%s is not a copy; leave out --source", call.Name)
+	case a.source == "":
+		return nil, fmt.Errorf("%s also reads an object; give its URL with --source", call.Name)
+	}
+	from, err := a.locate("--source", a.source)
+	if err != nil {
+		return nil, err
+	}
+	r, err := call.SourceRequest(from)
+	if err != nil {
+		return nil, fmt.Errorf("--source: %w", err)
+	}
+	return []need{{r, from}}, nil
+}
+
+var plainField = regexp.MustCompile(`^[a-z0-9-]*$`)
+
+func (a *apiCall) locate(flag, url string) (objectstore.Location, error) {
+	at, err := objectstore.ParseURL(url)
+	switch {
+	case err != nil:
+		return at, fmt.Errorf("%s: %w", flag, err)
+	case !plainField.MatchString(a.region + a.account):
+		return at, errors.New("--region and --account take lower-case letters, digits and hyphens")
+	case a.account != "" && at.Store.Dialect != verdict.Alibaba:
+		return at, fmt.Errorf("%s does not name a bucket by its owner; leave out --account", at.Store.Title)
+	}
+	if at.Account = a.account; at.Region == "" {
+		at.Region = strings.TrimPrefix(a.region, "oss-")
+	}
+	return at, nil
+}
+
+// A judgedCall is allowed if each of its requests is.
+type judgedCall struct {
+	Outcome  verdict.Outcome `json:"outcome"`
+	Requests []judgedRequest `json:"requests"`
+}
+
+type judgedRequest struct {
+	Request verdict.Request `json:"request"`
+	Answer  fmt.Stringer    `json:"answer"`
+}
+
+func (j judgedCall) String() string {
+	lines := []string{j.Outcome.String()}
+	for _, r := range j.Requests {
+		lines = append(lines, r.Request.Action+" on "+words.Printable(r.Request.Resource))
+		for _, key := range slices.Sorted(maps.Keys(r.Request.Context)) {
+			lines = append(lines, words.Printable(fmt.Sprintf("  with %s=%v", key, r.Request.Context[key])))
+		}
+		lines = append(lines, "  "+strings.ReplaceAll(r.Answer.String(), "\n", "\n  "))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// decideCall judges each request of the call for a caller, whose context takes the
+// place of what the URL gives.
+func (c *evalCall) decideCall(layers verdict.Layers, caller verdict.Request) (judgedCall, error) {
+	needs, err := c.api.needs()
+	if err != nil {
+		return judgedCall{}, err
+	}
+	judged := judgedCall{Outcome: verdict.Allowed}
+	for _, n := range needs {
+		n.Principal = caller.Principal
+		for key := range caller.Context {
+			maps.DeleteFunc(n.Context, func(own string, _ any) bool { return strings.EqualFold(own, key) })
+		}
+		maps.Copy(n.Context, caller.Context)
+		if err := n.checkAgainst(layers); err != nil {
+			return judgedCall{}, err
+		}
+		decision, answer := c.decide(layers, n.Request, false)
+		if !decision.Allowed() && judged.Outcome != verdict.ExplicitDeny {
+			judged.Outcome = decision.Outcome
+		}
+		judged.Requests = append(judged.Requests, judgedRequest{n.Request, answer})
+	}
+	return judged, nil
+}
+
+// checkAgainst refuses to judge a request that a deny would miss only because the
+// URL left a part of the name out.
+func (n need) checkAgainst(l verdict.Layers) error {
+	for _, set := range append([]*verdict.Set{l.Identity, l.Resource, l.Boundary, l.Session}, l.Control...) {
+		inside, ok := door.Open(set)
+		if !ok {
+			continue
+		}
+		if d, mixed := inside.Dialect(); d != nil && !mixed && d.Name != string(n.at.Store.Dialect) {
+			return fmt.Errorf("the URL is of %s, but the policies are for %s", n.at.Store.Title, d.Title)
+		}
+		for _, trace := range set.Explain(n.Request).Statements {
+			for _, gap := range n.at.Gaps() {
+				if pattern, ok := patternAbout(gap, n.Resource, trace); ok {
+					return fmt.Errorf("the URL does not give the bucket's %s, and %s names one in %s; give --%[1]s", gap.Part, trace.Origin, words.Quote(pattern))
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// patternAbout finds, in a statement about the action, a resource that depends on gap.
+func patternAbout(gap objectstore.Gap, resource string, trace verdict.Trace) (string, bool) {
+	for _, check := range trace.Checks {
+		if check.Result == verdict.CheckNoMatch && (check.Element == verdict.ActionElement || check.Element == verdict.AttachmentElement) {
+			break
+		}
+		if check.Element != verdict.ResourceElement {
+			continue
+		}
+		for _, pattern := range check.Want {
+			if gap.Matters(pattern, resource) {
+				return pattern, true
+			}
+		}
+	}
+	return "", false
+}
+
+// hintAtURL says what policies call the thing that a --resource names by its URL.
+func hintAtURL(w io.Writer, resource string) {
+	const advice = "--call and --url take a URL"
+	switch at, err := objectstore.ParseURL(resource); {
+	case err == nil:
+		fmt.Fprintf(w, "verdict: --resource is a URL, but in policies its name is %s (%s)\n", words.Printable(at.Name()), advice)
+	case !errors.Is(err, objectstore.ErrNoStore):
+		fmt.Fprintf(w, "verdict: --resource is a URL, which policies do not use (%s), and: %v\n", advice, err)
+	}
+}
