@@ -35,9 +35,11 @@ https://github.com/verdict/verdict`,
 	root.AddCommand(newCheckCommand())
 	root.AddCommand(newFmtCommand())
 	root.AddCommand(newTestCommand())
+	root.AddCommand(newActionsCommand())
 	root.AddCommand(newServeCommand())
 
 	root.SetFlagErrorFunc(flagError)
+	completeActionFlags(root)
 	refuseUnknownTopics(root)
 	return root
 }
