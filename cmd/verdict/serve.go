@@ -17,6 +17,7 @@ type serveCall struct {
 	in          *input
 	config      server.Config
 	decisionLog string
+	catalog     *catalogFlag
 }
 
 func newServeCommand() *cobra.Command {
@@ -27,6 +28,7 @@ func newServeCommand() *cobra.Command {
 		Long: `Serve decisions by a folder of policies, which is reloaded when it changes.
 
   /access/v1/evaluation, /access/v1/evaluations    OpenID AuthZEN 1.0
+  /access/v1/search/action                         its action search
   /check                                           forward auth, with --routes
   /healthz, /readyz, /metrics
 
@@ -59,6 +61,7 @@ status is then 0.`,
 	addSingleFlag(cmd, &c.config.TLSKey, "tls-key", "the PEM `FILE` with the certificate's key")
 	addSingleFlag(cmd, &c.config.PublicURL, "public-url", "the base `URL` in the AuthZEN well-known document (default: as requested)")
 	addSingleFlag(cmd, &c.decisionLog, "decision-log", "append a JSON line for each decision to `FILE`, or to standard output for -")
+	c.catalog = addCatalogFlag(cmd)
 	c.in = newInput(cmd).withActionSets()
 	return cmd
 }
@@ -76,6 +79,9 @@ func (c *serveCall) run(cmd *cobra.Command, args []string) (err error) {
 	signal.Ignore(syscall.SIGPIPE) // or the server would die with the reader of its log
 
 	if c.config.PolicyOptions, err = c.in.watchOptions(); err != nil {
+		return err
+	}
+	if c.config.Catalog, err = c.catalog.load(); err != nil {
 		return err
 	}
 	c.config.Reader = c.in.reader()

@@ -1,5 +1,5 @@
-// Package authzen serves the evaluation calls of the OpenID AuthZEN
-// Authorization API 1.0. It leaves routing and authentication to its user.
+// Package authzen serves the evaluation calls and the action search of the OpenID
+// AuthZEN Authorization API 1.0. It leaves routing and authentication to its user.
 package authzen
 
 import (
@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/catalog"
 	"github.com/verdict/verdict/gateway"
 	"github.com/verdict/verdict/internal/jsontree"
 )
@@ -40,6 +41,9 @@ const (
 type API struct {
 	// Policies is asked once for each call, so that a batch sees one set.
 	Policies func(*http.Request) Policies
+
+	// Catalog has the actions that a search tries. Nil has the clouds' alone.
+	Catalog *catalog.Catalog
 
 	// TypedIDs names subjects and resources TYPE/ID, and not by their ids alone.
 	TypedIDs bool
@@ -70,11 +74,12 @@ func Configuration(w http.ResponseWriter, base string) {
 		"policy_decision_point":       base,
 		"access_evaluation_endpoint":  root + EvaluationPath,
 		"access_evaluations_endpoint": root + EvaluationsPath,
+		"search_action_endpoint":      root + SearchActionPath,
 	})
 	writeJSON(w, document)
 }
 
-// A tooLarge is answered 413. Any other error is the caller's too, and a 400.
+// A tooLarge is answered 413. Any other error of the caller's is a 400.
 type tooLarge string
 
 func (e tooLarge) Error() string { return string(e) }
@@ -161,6 +166,8 @@ func refuse(w http.ResponseWriter, err error) {
 	status := http.StatusBadRequest
 	if errors.As(err, new(tooLarge)) {
 		status = http.StatusRequestEntityTooLarge
+	} else if errors.Is(err, errUnavailable) {
+		status = http.StatusServiceUnavailable
 	}
 	http.Error(w, err.Error(), status)
 }

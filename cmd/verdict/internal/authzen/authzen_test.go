@@ -50,7 +50,7 @@ func doWith(t testing.TB, api API, policy string, r *http.Request) *call {
 	c := &call{ResponseRecorder: httptest.NewRecorder()}
 	api.Policies = func(*http.Request) Policies { c.snapshots++; return Policies{Live: set} }
 	api.Record = func(_ *http.Request, result gateway.Result) { c.requests = append(c.requests, result.Request) }
-	map[string]http.HandlerFunc{EvaluationPath: api.Evaluation, EvaluationsPath: api.Evaluations}[r.URL.Path](c, r)
+	map[string]http.HandlerFunc{EvaluationPath: api.Evaluation, EvaluationsPath: api.Evaluations, SearchActionPath: api.SearchAction}[r.URL.Path](c, r)
 	assert.NotContains(t, c.Body.String(), "secret-name")
 	if c.Code == http.StatusOK {
 		assert.Equal(t, "application/json", c.Header().Get("Content-Type"))

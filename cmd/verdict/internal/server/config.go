@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/verdict/verdict/catalog"
 	"github.com/verdict/verdict/cmd/verdict/internal/forwardauth"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/policydir"
@@ -30,6 +31,9 @@ type Config struct {
 
 	// TypedIDs names the subjects and resources of AuthZEN calls TYPE/ID.
 	TypedIDs bool
+
+	// Catalog has the actions that AuthZEN's action search tries.
+	Catalog *catalog.Catalog
 
 	// Files, which Reload reads again.
 	Routes, Token, TLSCert, TLSKey string

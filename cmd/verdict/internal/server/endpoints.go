@@ -26,7 +26,7 @@ func (s *Server) mount() {
 		Policies: func(r *http.Request) authzen.Policies {
 			return authzen.Policies{Live: s.live(r), Shadow: s.candidate()}
 		},
-		TypedIDs: s.config.TypedIDs, ReportOnly: s.config.ReportOnly, Record: s.recorder(apiAuthZEN),
+		Catalog: s.config.Catalog, TypedIDs: s.config.TypedIDs, ReportOnly: s.config.ReportOnly, Record: s.recorder(apiAuthZEN),
 	}
 	s.checkLatency = s.metrics.latency.WithLabelValues(apiForwardAuth)
 	s.endpoints = map[string]endpoint{
@@ -40,6 +40,7 @@ func (s *Server) mount() {
 	for _, base := range []string{"", s.config.publicPath()} {
 		s.endpoints[base+authzen.EvaluationPath] = endpoint{post, s.forServices(api.Evaluation)}
 		s.endpoints[base+authzen.EvaluationsPath] = endpoint{post, s.forServices(api.Evaluations)}
+		s.endpoints[base+authzen.SearchActionPath] = endpoint{post, s.forServices(api.SearchAction)}
 		s.endpoints[authzen.ConfigurationPath+base] = endpoint{get, s.configuration}
 	}
 }

@@ -49,7 +49,7 @@ func TestAuthZENNeedsNoRoutes(t *testing.T) {
 
 func TestWellKnownDocumentNamesItsOwnBase(t *testing.T) {
 	document := func(base, root string) string {
-		return fmt.Sprintf(`{"policy_decision_point": %q, "access_evaluation_endpoint": "%s/access/v1/evaluation", "access_evaluations_endpoint": "%[2]s/access/v1/evaluations"}`, base, root)
+		return fmt.Sprintf(`{"policy_decision_point": %q, "access_evaluation_endpoint": "%s/access/v1/evaluation", "access_evaluations_endpoint": "%[2]s/access/v1/evaluations", "search_action_endpoint": "%[2]s/access/v1/search/action"}`, base, root)
 	}
 	c := example(t)
 	s := start(t, c)
