@@ -3,86 +3,13 @@
 package main_test
 
 import (
-	"cmp"
-	"encoding/base64"
-	"errors"
-	"io"
-	"net"
-	"net/http"
-	"net/http/httptest"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"go.yaml.in/yaml/v3"
 )
-
-// needProgram skips the test without a program, except in CI, where it fails.
-func needProgram(t *testing.T, name string) string {
-	t.Helper()
-	path, _ := exec.LookPath(name)
-	inSbin, _ := exec.LookPath("/usr/sbin/" + name)
-	if path = cmp.Or(path, inSbin); path == "" {
-		if os.Getenv("CI") != "" {
-			t.Fatalf("%s is not installed, and CI must run this test", name)
-		}
-		t.Skipf("%s is not installed; on Debian: apt-get install %[1]s", name)
-	}
-	return path
-}
-
-// A site is a real proxy in front of a backend that notes what reaches it.
-type site struct {
-	front, backend string
-	served         chan string
-}
-
-func newSite(t *testing.T) *site {
-	s := &site{served: make(chan string, 100)}
-	backend := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-		s.served <- r.Method + " " + r.RequestURI + " for " + strings.Join(r.Header.Values("X-User"), ",")
-	}))
-	t.Cleanup(backend.Close)
-	free, err := net.Listen("tcp", "127.0.0.1:0")
-	require.NoError(t, err)
-	require.NoError(t, free.Close())
-	s.front, s.backend = free.Addr().String(), backend.Listener.Addr().String()
-	return s
-}
-
-// start runs a proxy with its configuration in dir, and waits until it listens.
-func (s *site) start(t *testing.T, program, dir string) {
-	cmd := exec.Command(program, "run")
-	if filepath.Base(program) == "nginx" { // as one process, which can read dir and leaves no worker behind
-		cmd = exec.Command(program, "-e", "stderr", "-p", dir, "-c", "nginx.conf", "-g", "master_process off;")
-	}
-	cmd.Dir, cmd.Env = dir, []string{"HOME=" + dir}
-	startDaemon(t, cmd)
-	require.Eventually(t, func() bool {
-		conn, err := net.Dial("tcp", s.front)
-		return err == nil && conn.Close() == nil
-	}, patience, 10*time.Millisecond, "%s does not listen", program)
-}
-
-// visit returns the client's status, and what the backend saw, if anything.
-func (s *site) visit(t *testing.T, login, line string, headers ...string) (status int, served string) {
-	t.Helper()
-	if login != "" {
-		headers = append(headers, "Authorization: Basic "+base64.StdEncoding.EncodeToString([]byte(login)))
-	}
-	status, body := sendRaw(t, s.front, line, headers...)
-	assert.NotRegexp(t, `\.json|statement`, body, "the answer to %s names no policy", line)
-	select {
-	case served = <-s.served:
-	default:
-	}
-	return status, served
-}
 
 const asAlice, asBob = "alice:alice", "bob:bob"
 
@@ -91,7 +18,9 @@ var visits = []struct {
 	headers     []string
 	status      int
 }{
+	{asBob, "GET /", nil, 200},
 	{asBob, "GET /docs/42", nil, 200},
+	{asBob, "GET /docs/42", forgedUsers(), 200},
 	{asBob, "HEAD /docs/42", nil, 200},
 	{asAlice, "PUT /docs/42", []string{"Content-Length: 0"}, 200},
 	{asBob, "GET /public/v1..2/%E4%BA%91.txt?next=/../admin/", nil, 200},
@@ -112,11 +41,18 @@ var visits = []struct {
 	{asBob, "PUT /docs/42", []string{"Content-Length: 0", "X-User: alice"}, 403},
 	{asBob, "PUT /docs/42", []string{"Content-Length: 0", "X-Original-Method: GET", "X-Forwarded-Method: GET"}, 403},
 	{asBob, "GET /admin/x", []string{"X-Original-URI: /public/x", "X-Forwarded-Uri: /public/x"}, 403},
-	{asAlice, "GET /admin/x", []string{"X-Forwarded-For: 192.0.2.7", "X-Real-IP: 192.0.2.7"}, 403},
+	{asAlice, "GET /admin/x", []string{"X-Forwarded-For: " + officeAddr, "X-Real-IP: " + officeAddr}, 403},
 	{asAlice, "DELETE /docs/42", []string{"X-Forwarded-Proto: https"}, 403},
 
+	{"", "GET /ping", nil, 200},
+	{"", "GET /ping", forgedUsers(), 200},
+	{"alice:wrong", "POST /ping", []string{"Content-Length: 0", "X-User: alice"}, 401},
+	{"", "GET /PING", nil, 401},
+	{"", "GET /ping/../docs/42", nil, 0},
+	{"", "GET /docs/42", []string{"X-Original-URI: /ping", "X-Forwarded-Uri: /ping"}, 401},
+
+	{asBob, "GET /admin/x", []string{"X-Forwarded-Host: open.test"}, 403},
 	{asBob, "GET /public/../admin/x", nil, 403},
-	{asBob, "GET /public/./x", nil, 403},
 	{asBob, "GET /public/%2e%2e/admin/x", nil, 403},
 	{asBob, "GET /public/%2E./admin/x", nil, 403},
 	{asBob, "GET /public/..%2fadmin/x", nil, 403},
@@ -133,30 +69,40 @@ var visits = []struct {
 	{asBob, "GET /public/%zz", nil, 0},
 }
 
-func TestExamplesBehindRealProxies(t *testing.T) {
-	for proxy, config := range map[string]string{"nginx": "nginx.conf", "caddy": "Caddyfile"} {
-		t.Run(proxy, func(t *testing.T) {
-			program, dir, s := needProgram(t, proxy), t.TempDir(), newSite(t)
-			require.NoError(t, os.CopyFS(dir, os.DirFS(filepath.Join(deployDir, proxy))))
-			serve, addr := startServe(t, "--policies", deployDir+"/policies", "--routes", dir+"/routes.json", "--decision-log", "-")
-			rewriteFile(t, filepath.Join(dir, config), "127.0.0.1:8181", addr, "127.0.0.1:9000", s.backend, ":8080", strings.TrimPrefix(s.front, "127.0.0.1"))
-			s.start(t, program, dir)
+// forgedUsers names alice in X-User, and in every header that is X-User to a CGI application.
+func forgedUsers() (headers []string) {
+	for _, mark := range "-_.!#$%&'*+^`|~" {
+		headers = append(headers, "x"+string(mark)+"uSER: alice")
+	}
+	return headers
+}
 
-			for _, v := range visits {
-				status, served := s.visit(t, v.login, v.line, v.headers...)
-				if v.status == 0 {
-					assert.Contains(t, []int{400, 403}, status, "%+v", v)
-				} else {
-					assert.Equal(t, v.status, status, "%+v", v)
-				}
-				want := ""
-				if user, _, _ := strings.Cut(v.login, ":"); v.status == http.StatusOK {
-					want = v.line + " for " + user
-				}
-				assert.Equal(t, want, served, "%+v", v)
-			}
+func TestExamplesBehindRealProxies(t *testing.T) {
+	for proxy, files := range map[string]struct{ listener, upstreams string }{
+		"nginx": {"nginx.conf", "nginx.conf"}, "caddy": {"Caddyfile", "Caddyfile"}, "traefik": {"traefik.yaml", "dynamic.yaml"},
+	} {
+		t.Run(proxy, func(t *testing.T) {
+			dir, policies, s := copyExample(t, proxy), copyExample(t, "policies"), newSite(t)
+			rewriteFile(t, policies+"/editors.json", "192.0.2.0/24", officeAddr)
+			addAddressPolicy(t, policies)
+			rewriteFile(t, dir+"/routes.json", `"routes": [`, `"routes": [{"pattern": "open.test/", "public": true}, {"pattern": "POST /ping", "action": "docs:Write", "resource": "docs/1"},`)
+			serve, addr := startServe(t, "--policies", policies, "--routes", dir+"/routes.json", "--decision-log", "-")
+			assert.NotContains(t, serve.output(), "WARN")
+			rewriteFile(t, dir+"/"+files.upstreams, "127.0.0.1:8181", addr, "127.0.0.1:9000", s.backend)
+			rewriteFile(t, dir+"/"+files.listener, ":8080", strings.TrimPrefix(s.front, localAddr))
+			s.start(t, proxy, dir)
+
+			checkVisits(t, s)
 			assert.Contains(t, serve.output(), `"source":"127.0.0.1","method":"GET","path":"/admin/x","principal":["user/alice"]`)
-			assert.NotContains(t, serve.output(), "192.0.2.7")
+			assert.NotContains(t, serve.output(), officeAddr)
+
+			t.Run("behind a balancer", func(t *testing.T) {
+				balanced := s.behindBalancer(t)
+				checkVisits(t, balanced.from("127.0.0.8"))
+				checkClientIsJudged(t, s, balanced)
+				balanced.from(officeAddr).expect(t, 200, asAlice, "GET /admin/x")
+				assert.NotContains(t, serve.output(), `"source":"`+balancerAddr)
+			})
 
 			require.NoError(t, serve.Process.Kill())
 			_ = serve.Wait()
@@ -167,83 +113,37 @@ func TestExamplesBehindRealProxies(t *testing.T) {
 	}
 }
 
-// No cluster is involved: the manifest's ConfigMaps are written to folders, and
-// its arguments and its nginx configuration are run on loopback.
-func TestSidecarManifestBehindRealNginx(t *testing.T) {
-	program, root, s := needProgram(t, "nginx"), t.TempDir(), newSite(t)
-	args := unpackSidecar(t, root)
-	_, addr := startServe(t, args...)
-
-	require.NoError(t, os.CopyFS(root, os.DirFS(deployDir+"/nginx")))
-	server := root + "/etc/verdict/gateway/default.conf"
-	rewriteFile(t, server, "127.0.0.1:8181", addr, "127.0.0.1:9000", s.backend, "listen 8080", "listen "+s.front, "/etc/nginx/users", root)
-	example, err := os.ReadFile(root + "/nginx.conf")
-	require.NoError(t, err)
-	preamble, _, _ := strings.Cut(string(example), "upstream verdict")
-	require.NoError(t, os.WriteFile(root+"/nginx.conf", []byte(preamble+"include "+server+";\n}\n"), 0o600))
-	s.start(t, program, root)
-
-	for line, want := range map[string]string{"GET /docs/42": "GET /docs/42 for bob", "DELETE /docs/42": "", "GET /docs/%2e%2e": ""} {
-		_, served := s.visit(t, asBob, line, "X-User: alice")
-		assert.Equal(t, want, served, line)
+func checkVisits(t *testing.T, s site) {
+	for _, v := range visits {
+		s.expect(t, v.status, v.login, v.line, v.headers...)
 	}
+	// Traefik cleans this path before the check, so the clean one is judged and served.
+	_, served := s.visit(t, asBob, "GET /public/./x")
+	assert.Contains(t, []string{"", "GET /public/x for bob"}, served)
 }
 
-// unpackSidecar mounts the sidecar's volumes under root, and returns its flags.
-func unpackSidecar(t *testing.T, root string) (flags []string) {
-	type named struct{ Name string }
-	var pod struct {
-		InitContainers []struct {
-			Args   []string
-			Mounts []struct {
-				Name string
-				Path string `yaml:"mountPath"`
-			} `yaml:"volumeMounts"`
-		} `yaml:"initContainers"`
-		Volumes []struct {
-			Name      string
-			ConfigMap named `yaml:"configMap"`
-		}
-	}
-	manifest, err := os.Open(deployDir + "/kubernetes/sidecar.yaml")
-	require.NoError(t, err)
-	defer manifest.Close()
-	configMaps := map[string]map[string]string{}
-	for decoder := yaml.NewDecoder(manifest); ; {
-		var object struct {
-			Kind     string
-			Metadata named
-			Data     map[string]string
-			Spec     struct{ Template struct{ Spec yaml.Node } }
-		}
-		err := decoder.Decode(&object)
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		require.NoError(t, err)
-		if configMaps[object.Metadata.Name] = object.Data; object.Kind == "Deployment" {
-			require.NoError(t, object.Spec.Template.Spec.Decode(&pod))
-		}
-	}
+// addAddressPolicy bans one address, and keeps docs/secret to secure transport.
+func addAddressPolicy(t *testing.T, dir string) {
+	rewriteFile(t, dir+"/attachments.json", "{", `{"addresses.json": "*",`)
+	require.NoError(t, os.WriteFile(dir+"/addresses.json", []byte(`{"Version": "2012-10-17", "Statement": [
+		{"Effect": "Deny", "Action": "*", "Resource": "*", "Condition": {"IpAddress": {"aws:SourceIp": "`+bannedAddr+`"}}},
+		{"Effect": "Deny", "Action": "*", "Resource": "docs/secret", "Condition": {"Bool": {"aws:SecureTransport": "false"}}}]}`), 0o600))
+}
 
-	volumes := map[string]map[string]string{}
-	for _, v := range pod.Volumes {
-		volumes[v.Name] = configMaps[v.ConfigMap.Name]
-	}
-	require.Len(t, pod.InitContainers, 1)
-	for _, mount := range pod.InitContainers[0].Mounts {
-		dir := root + mount.Path
-		require.NoError(t, os.MkdirAll(dir+"/..2031_05_04", 0o700))
-		require.NoError(t, os.Symlink("..2031_05_04", dir+"/..data"))
-		for name, text := range volumes[mount.Name] {
-			require.NoError(t, os.WriteFile(dir+"/..data/"+name, []byte(text), 0o600))
-			require.NoError(t, os.Symlink("..data/"+name, dir+"/"+name))
+// checkClientIsJudged checks that the address and the scheme are the client's,
+// whatever it claims, and whether or not it comes through the balancer.
+func checkClientIsJudged(t *testing.T, direct, balanced site) {
+	for _, s := range []site{direct, balanced} {
+		s.from(officeAddr).expect(t, 200, asBob, "GET /docs/42")
+		s.from(officeAddr).expect(t, 200, asBob, "GET /docs/42", "X-Forwarded-For: "+bannedAddr)
+		s.from(officeAddr).expect(t, 403, asBob, "GET /docs/secret", "X-Forwarded-Proto: https")
+		for _, claim := range []string{
+			"Accept: */*", "X-Forwarded-For: " + officeAddr, "X-Forwarded-For: " + officeAddr + ", " + balancerAddr,
+			"X-Forwarded-For: unknown", "X-Real-IP: " + officeAddr, "Connection: X-Forwarded-For",
+		} {
+			s.from(bannedAddr).expect(t, 403, asBob, "GET /docs/42", claim)
 		}
 	}
-	for _, arg := range pod.InitContainers[0].Args[1:] {
-		if !strings.HasPrefix(arg, "--listen") {
-			flags = append(flags, strings.Replace(arg, "=/", "="+root+"/", 1))
-		}
-	}
-	return flags
+	// As a balancer that ends TLS would ask.
+	direct.from(balancerAddr).expect(t, 200, asBob, "GET /docs/secret", "X-Forwarded-For: "+officeAddr, "X-Forwarded-Proto: https")
 }

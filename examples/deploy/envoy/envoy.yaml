@@ -10,6 +10,9 @@ static_resources:
                 stat_prefix: app
                 # Otherwise Envoy believes the client's X-Forwarded-For and -Proto.
                 use_remote_address: true
+                common_http_protocol_options:
+                  # CGI, WSGI and PHP applications read X_User as X-User.
+                  headers_with_underscores_action: DROP_HEADER
                 route_config:
                   virtual_hosts:
                     - name: app

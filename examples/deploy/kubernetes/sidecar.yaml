@@ -11,10 +11,18 @@ data:
   readers.json: |
     {
       "Version": "2012-10-17",
-      "Statement": [{"Effect": "Allow", "Action": "docs:Read", "Resource": "docs/*"}]
+      "Statement": [
+        {
+          "Effect": "Allow",
+          "Action": "docs:Read",
+          "Resource": "docs/*"
+        }
+      ]
     }
 ---
 # Apart from the policies, because every JSON file beside them is loaded as one.
+# Neither verdict nor nginx notices a change to these files. After one, run:
+# kubectl rollout restart deployment/app
 apiVersion: v1
 kind: ConfigMap
 metadata:
@@ -28,6 +36,18 @@ data:
       "routes": [{"pattern": "GET /docs/{id}", "action": "docs:Read", "resource": "docs/{id}"}]
     }
   default.conf: |
+    # Put your ingress or load balancer in both places, or its address is judged in
+    # place of the client's. List no block that other pods' addresses are in.
+    set_real_ip_from 127.0.0.2;
+    real_ip_header X-Forwarded-For;
+    geo $realip_remote_addr $from_balancer {
+        127.0.0.2 1;
+    }
+    map $from_balancer $client_scheme {
+        1 $http_x_forwarded_proto;
+        default $scheme;
+    }
+
     server {
         listen 8080;
         auth_basic "app";
@@ -49,7 +69,7 @@ data:
             proxy_set_header X-Original-URI $request_uri;
             proxy_set_header X-Forwarded-Host $host;
             proxy_set_header X-Forwarded-For $remote_addr;
-            proxy_set_header X-Forwarded-Proto $scheme;
+            proxy_set_header X-Forwarded-Proto $client_scheme;
             proxy_set_header X-User $remote_user;
         }
     }
@@ -90,8 +110,9 @@ spec:
             allowPrivilegeEscalation: false
             capabilities: {drop: [ALL]}
           volumeMounts:
-            # No subPath: such a mount is never updated.
+            # The policies reload by themselves, but never from a subPath mount.
             - {name: policies, mountPath: /etc/verdict/policies, readOnly: true}
+            # The routes are read only at the start, and on SIGHUP.
             - {name: gateway, mountPath: /etc/verdict/gateway, readOnly: true}
       containers:
         - name: nginx
