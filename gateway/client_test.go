@@ -129,6 +129,28 @@ func TestCallerNeverWritesTheContext(t *testing.T) {
 	}, x.Request.Context)
 }
 
+func TestConditionKeysAreThoseOfTheMiddleware(t *testing.T) {
+	c := open(t)
+	c.Now = func() time.Time { return noon }
+	for peer, addr := range map[string]string{"192.0.2.1:1": "::ffff:192.0.2.1", "[fe80::1]:1": "fe80::1%eth0"} {
+		assert.Equal(t, send(t, c, from(t, peer)).Request.Context, gateway.ConditionKeys(netip.MustParseAddr(addr), noon, false))
+	}
+}
+
+func TestUnknownAddressOrTimeSwitchesNoDenyOff(t *testing.T) {
+	for _, condition := range []string{
+		`"IpAddress": {"aws:SourceIp": "203.0.113.0/24"}`, `"StringLike": {"aws:SourceIp": "203.*"}`,
+		`"DateGreaterThan": {"aws:CurrentTime": "2040-01-01"}`, `"NumericGreaterThan": {"aws:EpochTime": "3000000000"}`,
+	} {
+		set := compile(t, aws(allowAll+`, {"Effect": "Deny", "Action": "*", "Resource": "*", "Condition": {`+condition+`}}`))
+		allowed := func(addr netip.Addr, now time.Time) bool {
+			return set.Evaluate(verdict.Request{Action: "a:b", Resource: "r", Context: gateway.ConditionKeys(addr, now, true)}).Allowed()
+		}
+		assert.True(t, allowed(netip.IPv6Loopback(), noon), condition)
+		assert.False(t, allowed(netip.Addr{}, time.Time{}), condition)
+	}
+}
+
 func TestEveryDialectReadsItsKeys(t *testing.T) {
 	for version, condition := range map[string]string{
 		"1":          `"IpAddress": {"acs:SourceIp": "192.0.2.0/24"}, "DateGreaterThan": {"acs:CurrentTime": "2031-05-04T12:00:00Z"}, "Bool": {"acs:SecureTransport": "true"}`,

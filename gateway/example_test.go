@@ -1,6 +1,8 @@
 package gateway_test
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
 	"log"
 	"net/http"
@@ -88,4 +90,91 @@ func Example_tenants() {
 	// Output:
 	// 200 docs/42: allow by statement 1 (line 1)
 	// 403 Forbidden
+}
+
+func Example_public() {
+	guard, err := gateway.New(gateway.Config{
+		Evaluator: mustCompile(readDocs),
+		Routes: []gateway.Route{
+			{Pattern: "GET /healthz", Public: true},
+			{Pattern: "OPTIONS /docs/", Public: true}, // CORS preflights
+			{Pattern: "GET /docs/{id}", Action: "docs:Read", Resource: "docs/{id}"},
+		},
+		Principal: func(*http.Request) ([]string, error) { return nil, gateway.ErrNoCredentials },
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	handler := guard(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") }))
+
+	show(handler, "GET", "/healthz", "")
+	show(handler, "OPTIONS", "/docs/42", "")
+	show(handler, "GET", "/docs/42", "")
+	// Output:
+	// 200 ok
+	// 200 ok
+	// 401 Unauthorized
+}
+
+func Example_refuse() {
+	lookUp := func(token string) ([]string, error) {
+		if token == "" {
+			return nil, errors.New("the database is down")
+		}
+		return sessions[token], nil
+	}
+
+	guard, err := gateway.New(gateway.Config{
+		Evaluator: mustCompile(readDocs),
+		Routes:    []gateway.Route{{Pattern: "PUT /docs/{id}", Action: "docs:Write", Resource: "docs/{id}"}},
+		Principal: func(r *http.Request) ([]string, error) {
+			names, err := lookUp(r.Header.Get("Authorization"))
+			if err != nil {
+				return nil, fmt.Errorf("%w: %w", gateway.ErrUnavailable, err)
+			}
+			return names, nil
+		},
+		Refuse: func(w http.ResponseWriter, _ *http.Request, result gateway.Result) {
+			status := result.Status()
+			if status == http.StatusForbidden {
+				status = http.StatusNotFound // hides whether the document exists
+			}
+			w.Header().Set("Content-Type", "application/problem+json")
+			w.WriteHeader(status)
+			_ = json.NewEncoder(w).Encode(map[string]string{"title": http.StatusText(status)})
+		},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	show(guard(app), "PUT", "/docs/42", "Bearer 7f3a")
+	show(guard(app), "PUT", "/docs/42", "")
+	// Output:
+	// 404 {"title":"Not Found"}
+	// 503 {"title":"Service Unavailable"}
+}
+
+func Example_shadow() {
+	policies := mustCompile(readDocs)
+	candidate := mustCompile(`{"Version": "1", "Statement": [{"Effect": "Allow", "Action": "docs:Read", "Resource": "docs/public-*"}]}`)
+
+	guard, err := gateway.New(gateway.Config{
+		Routes:    []gateway.Route{{Pattern: "GET /docs/{id}", Action: "docs:Read", Resource: "docs/{id}"}},
+		Evaluator: policies,
+		Shadow:    candidate,
+		OnDecision: func(_ *http.Request, result gateway.Result) {
+			if result.Disagrees() {
+				fmt.Println(result.Request.Resource, "is now", result.Decision.Outcome, "and would be", result.Shadow.Outcome)
+			}
+		},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	show(guard(app), "GET", "/docs/42", "")
+	// Output:
+	// docs/42 is now allow and would be implicit_deny
+	// 200 docs/42: allow by statement 1 (line 1)
 }

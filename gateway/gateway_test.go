@@ -1,6 +1,7 @@
 package gateway_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -37,7 +38,8 @@ func TestIncompleteConfigIsRefused(t *testing.T) {
 			func(c *gateway.Config) { c.Routes = nil },
 			func(c *gateway.Config) { c.Target = bothWays(*c)[1].Target },
 		},
-		"TrustedProxies[0]": {func(c *gateway.Config) { c.TrustedProxies = []netip.Prefix{{}} }},
+		"one of Shadow and ShadowFor": {func(c *gateway.Config) { c.Shadow, c.ShadowFor = fixed{}, shadowing(nil, nil) }},
+		"TrustedProxies[0]":           {func(c *gateway.Config) { c.TrustedProxies = []netip.Prefix{{}} }},
 	} {
 		for _, change := range changes {
 			c := open(t)
@@ -108,6 +110,16 @@ func TestHandlerReadsWhatTheHookWasTold(t *testing.T) {
 
 	_, ok = gateway.FromContext(r.Context())
 	assert.False(t, ok)
+}
+
+func TestHandlerKeepsTheContextThatCameIn(t *testing.T) {
+	type key struct{}
+	outer, cancel := context.WithCancel(context.WithValue(t.Context(), key{}, "kept"))
+	inner := send(t, open(t), request(t, "GET /x", "Authorization: secret").WithContext(outer)).served.Context()
+	assert.Equal(t, "kept", inner.Value(key{}))
+	assert.NotContains(t, fmt.Sprint(inner), "secret")
+	cancel()
+	assert.ErrorIs(t, inner.Err(), context.Canceled)
 }
 
 func TestConcurrentTenantsGetTheirOwnEvaluators(t *testing.T) {

@@ -52,20 +52,23 @@ func request(t testing.TB, line string, headers ...string) *http.Request {
 type exchange struct {
 	*httptest.ResponseRecorder
 	gateway.Result
-	served *http.Request // nil if the handler was not called
+	served   *http.Request // nil if the handler was not called
+	warnings verdict.Problems
 }
 
 // send also checks what holds for every request: the hook is called once, and
-// the handler only on an allow.
+// the handler only on an allow, or when nothing is enforced.
 func send(t testing.TB, c gateway.Config, r *http.Request) exchange {
 	t.Helper()
 	x, calls := exchange{ResponseRecorder: httptest.NewRecorder()}, 0
 	c.OnDecision = func(_ *http.Request, result gateway.Result) { x.Result, calls = result, calls+1 }
+	c.OnWarning = func(p verdict.Problem) { x.warnings = append(x.warnings, p) }
 	guard, err := gateway.New(c)
 	require.NoError(t, err)
 	guard(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { x.served = r })).ServeHTTP(x, r)
 	require.Equal(t, 1, calls)
-	require.Equal(t, x.Decision.Allowed(), x.served != nil, "%v", x.Decision)
-	require.Equal(t, x.Decision.Allowed(), x.Code == http.StatusOK, "%v", x.Decision)
+	passes := x.Decision.Allowed() || c.ReportOnly
+	require.Equal(t, passes, x.served != nil, "%v", x.Decision)
+	require.Equal(t, passes, x.Code == http.StatusOK, "%v", x.Decision)
 	return x
 }

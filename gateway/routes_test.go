@@ -135,6 +135,35 @@ func TestFaultyRoutesAreAllReportedInPlace(t *testing.T) {
 	}
 }
 
+func TestDoubtfulRoutesWorkAsWrittenAndAreWarnedOf(t *testing.T) {
+	for _, test := range []struct {
+		routes [][3]string
+		want   string // of the first route
+	}{
+		{[][3]string{{"GET /docs/:id", "a", "r"}}, `pattern: ":id" is plain text, and matches only itself; write {id} for a wildcard, or %3A`},
+		{[][3]string{{"/files/*path", "a", "r"}}, `write {path...} for`},
+		{[][3]string{{"/a/<int:id>/b", "a", "r"}}, `"<int:id>" is plain text, and matches only itself; write {id}`},
+		{[][3]string{{"/docs/%3Aid", "a", "r"}}, ""},
+		{[][3]string{{"POST /v1/docs:batchGet", "a", "r"}}, ""},
+
+		{[][3]string{{"GET /{path...}", "a", "{path}"}}, "resource: the template is empty when {path...} matches nothing"},
+		{[][3]string{{"a.test/%E4%BA%91/{x}/{call...}", "{call...}{call}", "r"}}, "action: the template is empty"},
+		{[][3]string{{"/{path...}", "a", "{path}"}, {"GET /{$}", "a", "home"}}, "resource: the template is empty"},
+		{[][3]string{{"GET /{path...}", "a", "{path}"}, {"GET /{$}", "a", "home"}}, ""},
+		{[][3]string{{"/{path...}", "a{path}", "{path}/"}}, ""},
+		{[][3]string{{"/{id}/{path...}", "{id}", "{id}{path}"}}, ""},
+	} {
+		warnings := send(t, routed(t, test.routes...), request(t, "GET /")).warnings
+		if test.want == "" {
+			assert.Empty(t, warnings, "%q", test.routes)
+		} else if assert.Len(t, warnings, 1, "%q", test.routes) {
+			assert.Contains(t, warnings[0].Pointer+": "+warnings[0].Message, test.want)
+			assert.Contains(t, warnings[0].Pointer, "/routes/0/")
+		}
+	}
+	assert.True(t, send(t, routed(t, [3]string{"/docs/:id", "a", "r"}), request(t, "GET /docs/:id")).Decision.Allowed())
+}
+
 func TestOneLowerCaseLetterMakesAMethodAmbiguous(t *testing.T) {
 	assert.ErrorIs(t, send(t, open(t), request(t, "DELETe /x")).Decision.Err, gateway.ErrAmbiguous)
 }

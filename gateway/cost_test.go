@@ -1,0 +1,41 @@
+//go:build !race
+
+package gateway_test
+
+import (
+	"net/http"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/verdict/verdict/gateway"
+)
+
+// ordinary returns a function that sends an allowed request through the middleware.
+func ordinary(t testing.TB, change func(*gateway.Config)) func() {
+	c := gateway.Config{
+		Evaluator: compile(t, aws(`{"Effect": "Allow", "Action": "docs:Read", "Resource": "docs/*", "Condition": {"IpAddress": {"aws:SourceIp": "203.0.113.0/24"}}}`)),
+		Routes:    []gateway.Route{{Pattern: "GET /docs/{id}", Action: "docs:Read", Resource: "docs/{id}"}},
+		Principal: func(r *http.Request) ([]string, error) { return r.Header["X-User"], nil },
+	}
+	c = trusting(c, "192.0.2.1/32")
+	change(&c)
+	guard, err := gateway.New(c)
+	require.NoError(t, err)
+	handler := guard(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
+	r := request(t, "GET /docs/42", "X-User: bob", "X-Forwarded-For: 203.0.113.9")
+	return func() { handler.ServeHTTP(nil, r) } // a refusal would panic
+}
+
+func TestAllocationsOfARequest(t *testing.T) {
+	assert.LessOrEqual(t, testing.AllocsPerRun(100, ordinary(t, func(*gateway.Config) {})), 11.0)
+}
+
+func BenchmarkMiddleware(b *testing.B) {
+	send := ordinary(b, func(*gateway.Config) {})
+	b.ReportAllocs()
+	for b.Loop() {
+		send()
+	}
+}
