@@ -19,8 +19,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/authzen"
 	"github.com/verdict/verdict/gateway"
+	"github.com/verdict/verdict/policydir"
 )
 
 var memoryRequests = flag.Int("requests", 8000, "how many requests of each kind TestMemoryIsFlat sends")
@@ -40,10 +42,11 @@ type workload struct {
 }
 
 // A rig has a server with 100 policies, and beside it, with the same timeouts,
-// the middleware around an empty handler and the empty handler alone.
+// the middleware around an empty handler and the empty handler alone. The
+// shadow is the same policies, compiled again.
 type rig struct {
-	middleware, authZEN, forwardAuth workload
-	emptyAddr                        string
+	middleware, shadowed, authZEN, forwardAuth workload
+	emptyAddr                                  string
 }
 
 func newRig(t testing.TB) rig {
@@ -56,11 +59,17 @@ func newRig(t testing.TB) rig {
 			{"Effect": "Deny", "Action": "docs:*", "Resource": "docs/team%[1]d-secret*"}]}`, team))
 	}
 	s := start(t, c)
-	guard, err := gateway.New(gateway.Config{
-		Evaluator: s.live(nil),
-		Routes:    []gateway.Route{{Pattern: "GET /docs/{id}", Action: "docs:Read", Resource: "docs/{id}"}},
-		Principal: func(r *http.Request) ([]string, error) { return r.Header["X-User"], nil },
-	})
+	guard := func(shadow verdict.Evaluator) func(http.Handler) http.Handler {
+		guard, err := gateway.New(gateway.Config{
+			Evaluator: s.live(nil),
+			Shadow:    shadow,
+			Routes:    []gateway.Route{{Pattern: "GET /docs/{id}", Action: "docs:Read", Resource: "docs/{id}"}},
+			Principal: func(r *http.Request) ([]string, error) { return r.Header["X-User"], nil },
+		})
+		require.NoError(t, err)
+		return guard
+	}
+	candidate, err := policydir.Watch(c.Policies, c.PolicyOptions...)
 	require.NoError(t, err)
 	serve := func(h http.Handler) string {
 		listener, err := net.Listen("tcp", "127.0.0.1:0")
@@ -73,9 +82,13 @@ func newRig(t testing.TB) rig {
 	empty := http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})
 	document := func(n int) string { return fmt.Sprintf("/docs/team%d-%d", n%teams, n) }
 	always := func(text string) func(int) string { return func(int) string { return text } }
+	guarded := func(shadow verdict.Evaluator) workload {
+		return workload{addr: serve(guard(shadow)(empty)), method: "GET", headers: []string{"X-User: bob"}, path: document, body: always("")}
+	}
 	return rig{
 		emptyAddr:  serve(empty),
-		middleware: workload{addr: serve(guard(empty)), method: "GET", headers: []string{"X-User: bob"}, path: document, body: always("")},
+		middleware: guarded(nil),
+		shadowed:   guarded(candidate),
 		forwardAuth: workload{
 			addr: s.addr, method: "GET", path: func(n int) string { return fmt.Sprint("/check?", n) }, body: always(""),
 			headers: []string{"X-User: bob", "X-Original-Method: GET", "X-Original-URI: " + document(7), "X-Forwarded-For: 127.0.0.9"},
@@ -200,6 +213,7 @@ func (r rig) each(run func(name string, c client, w workload)) {
 		client
 	}{{"standard", standardClient}, {"lean", leanClient}} {
 		run("middleware/"+c.name, c.client, r.middleware)
+		run("shadowed/"+c.name, c.client, r.shadowed)
 		run("authzen/"+c.name, c.client, r.authZEN)
 		run("check/"+c.name, c.client, r.forwardAuth)
 	}
@@ -249,7 +263,7 @@ func TestMemoryIsFlat(t *testing.T) {
 	const steps, slack = 4, 128 << 10
 	r := newRig(t)
 	var loads []func(int) time.Duration
-	for _, w := range []workload{r.middleware, r.authZEN, r.forwardAuth} {
+	for _, w := range []workload{r.shadowed, r.authZEN, r.forwardAuth} {
 		loads = append(loads, load(t, leanClient, w))
 		loads[len(loads)-1](1000)
 	}
