@@ -141,7 +141,7 @@ func (c Cursor) Document() Value {
 	if c.Kind() == String {
 		return Written(c.At(), c.source.At(c.start+1), c.Text(), Escaped)
 	}
-	return Written(c.At(), c.At(), c.Raw(), Plain)
+	return Written(c.At(), c.At(), c.Raw(), verbatim)
 }
 
 func skipSpace(text string, at int) int {

@@ -30,11 +30,20 @@ type Place struct {
 // At returns the place of an offset.
 func (s *Source) At(offset int) Place { return Place{s, offset} }
 
+// Whole returns the place of a file as a whole, which has no line.
+func Whole(file string) Place { return Place{&Source{Name: file}, -1} }
+
+// Contents returns the text as a string.
+func (s *Source) Contents() Value { return Written(s.At(0), s.At(0), s.Text, verbatim) }
+
 // Position returns the file, line and column of p. They count from 1, and a
 // column is one character.
 func (p Place) Position() (file string, line, column int) {
 	if p.Source == nil {
 		return "", 0, 0
+	}
+	if p.Offset < 0 {
+		return p.Source.Name, 0, 0
 	}
 	m := p.Source.seek(func(m mark) bool { return m.offset >= p.Offset })
 	return p.Source.Name, m.line, m.column

@@ -23,6 +23,7 @@ type Style uint8
 // The styles.
 const (
 	computed Style = iota // it is not written there; all of it has one place
+	verbatim              // byte for byte
 	Plain                 // as it is, but for white space and doubled quotes or signs
 	Escaped               // with backslashes too
 )
@@ -44,6 +45,7 @@ func (b *Builder) Add(v Value) {
 	switch {
 	case v.Kind == Unknown:
 		b.addGap(v.At, v.Gap, false)
+	case v.Text == "":
 	case v.spans == nil:
 		b.Write(v.At, v.Text)
 	default:
@@ -75,6 +77,9 @@ const gapSize = 9
 
 // Len returns the number of bytes so far.
 func (b *Builder) Len() int { return b.text.Len() }
+
+// Weight is that of the string so far.
+func (b *Builder) Weight() int { return b.Len() + len(b.spans) }
 
 // Value returns the string.
 func (b *Builder) Value(at Place) Value {
@@ -114,17 +119,49 @@ func (v Value) Fill(filler string) string {
 	return out.String()
 }
 
+// Slice returns a part of a string that has no gap.
+func (v Value) Slice(start, end int) Value { return v.slice(v.Locator(), start, end) }
+
+// Split returns the parts of a string that has no gap, between its separators.
+func (v Value) Split(separator string) (parts []Value) {
+	locate, start := v.Locator(), 0
+	for part := range strings.SplitSeq(v.Text, separator) {
+		parts = append(parts, v.slice(locate, start, start+len(part)))
+		start += len(part) + len(separator)
+	}
+	return parts
+}
+
+func (v Value) slice(locate func(int) Place, start, end int) Value {
+	part := NewString(v.At, v.Text[start:end])
+	for i := max(0, v.spanAt(start)); i < len(v.spans) && v.spans[i].start < end; i++ {
+		s := v.spans[i]
+		s.start = max(s.start, start)
+		s.at, s.start = locate(s.start), s.start-start
+		part.spans = append(part.spans, s)
+	}
+	return part
+}
+
+// spanAt returns the index of the span that has a byte, or -1 if there are none.
+func (v Value) spanAt(offset int) int {
+	return sort.Search(len(v.spans), func(i int) bool { return v.spans[i].start > offset }) - 1
+}
+
 // Locator returns a function that says where a byte of a string was written.
 func (v Value) Locator() func(offset int) Place {
 	aligned := map[int][]int32{}
 	return func(offset int) Place {
-		i := sort.Search(len(v.spans), func(i int) bool { return v.spans[i].start > offset }) - 1
+		i := v.spanAt(offset)
 		if i < 0 {
 			return v.At
 		}
 		s := v.spans[i]
 		if s.style == computed {
 			return s.at
+		}
+		if s.style == verbatim {
+			return s.at.Source.At(s.at.Offset + offset - s.start)
 		}
 		if aligned[i] == nil {
 			aligned[i] = align(v.Text[s.start:v.spanEnd(i)], s.at.Source.Text[s.at.Offset:], s.style)

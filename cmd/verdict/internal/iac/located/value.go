@@ -135,7 +135,7 @@ func (v Value) Bare() Value {
 
 // Weight is about the size of v as JSON. It counts a shared part each time, and
 // so shows at once a value that aliases or references have blown up.
-func (v Value) Weight() int { return 4 + len(v.Text) + v.weight }
+func (v Value) Weight() int { return 4 + len(v.Text) + len(v.spans) + v.weight }
 
 // Depth is the number of lists and objects that lie inside one another in v.
 func (v Value) Depth() int { return v.depth }

@@ -1,0 +1,163 @@
+package terraform
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+	"strconv"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+)
+
+// isText reports whether v can be a string, or a part of one.
+func isText(v located.Value) bool {
+	return !v.Missing() && v.Kind != located.List && v.Kind != located.Object
+}
+
+func isIterable(v located.Value) bool {
+	return v.Kind == located.List || v.Kind == located.Object || v.Kind == located.Unknown
+}
+
+// openness returns the gap that hides which items v has, or their order. In a set,
+// an unknown item may turn out to be one of the others.
+func openness(v located.Value) *located.Gap {
+	if v.Set {
+		return located.FirstGap(v)
+	}
+	return v.Open()
+}
+
+func hasKnownKeys(v located.Value) bool { return openness(v) == nil }
+
+func byName(a, b located.Value) int { return cmp.Compare(a.Name, b.Name) }
+
+// entries yields the keys and values of a collection in Terraform's order. Where
+// it is not known which there are, it yields one unknown pair that is Maybe.
+func entries(v located.Value) iter.Seq2[located.Value, located.Value] {
+	return func(yield func(key, value located.Value) bool) {
+		items, open := v.Items, openness(v)
+		switch v.Kind {
+		case located.Unknown:
+			items = []located.Value{open.Many()}
+		case located.Object:
+			items = slices.SortedStableFunc(slices.Values(items), byName)
+		}
+		for i, item := range items {
+			key, value := located.NewInt(item.At, i), item.Bare()
+			switch {
+			case v.Set:
+				key = value
+			case v.Kind == located.Object && item.NameGap == nil:
+				key = located.NewString(item.NameAt, item.Name)
+			case open != nil:
+				key = open.Opaque()
+			}
+			if value.Maybe = item.Maybe || item.Many; !yield(key, value) {
+				return
+			}
+		}
+	}
+}
+
+// keyed returns value as the member of an object that key names.
+func keyed(key, value located.Value) located.Value {
+	member := value.Named(key.Text, key.At)
+	member.NameGap = located.FirstGap(key)
+	return member
+}
+
+// A memberList keeps the last member of each name, in the place of the first.
+type memberList struct {
+	items []located.Value
+	index map[string]int
+}
+
+func (l *memberList) put(member located.Value) {
+	if l.index == nil {
+		l.index = map[string]int{}
+	}
+	if i, ok := l.index[member.Name]; ok && member.NameGap == nil {
+		l.items[i] = member
+		return
+	}
+	if member.NameGap == nil {
+		l.index[member.Name] = len(l.items)
+	}
+	l.items = append(l.items, member)
+}
+
+// mapItems returns a list or an object like v, with each item changed. A set becomes a list.
+func mapItems(v located.Value, change func(i int, item located.Value) located.Value) located.Value {
+	items := make([]located.Value, len(v.Items))
+	for i, item := range v.Items {
+		changed := change(i, item.Bare()).Bare()
+		changed.Many, changed.Maybe = item.Many, item.Maybe
+		if v.Kind == located.Object {
+			changed.Name, changed.NameAt, changed.NameGap = item.Name, item.NameAt, item.NameGap
+		}
+		items[i] = changed
+	}
+	if v.Kind == located.Object {
+		return located.NewObject(v.At, items...)
+	}
+	return asList(v, items)
+}
+
+// asList returns a list of items that come from v. If v is a set with a gap, it is
+// not known how many of them are left.
+func asList(v located.Value, items []located.Value) located.Value {
+	if gap := openness(v); v.Set && gap != nil && v.Open() == nil {
+		items = append(slices.Clip(items), gap.Many())
+	}
+	return located.NewList(v.At, items...)
+}
+
+// distinct drops each known item that is equal to an earlier one.
+func distinct(items []located.Value) []located.Value {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(slices.Clone(items), func(item located.Value) bool {
+		if !item.Known() || item.Maybe {
+			return false
+		}
+		key := identity(item)
+		defer func() { seen[key] = true }()
+		return seen[key]
+	})
+}
+
+// identity is the same text for values that are equal once they have one type.
+func identity(v located.Value) string {
+	if text, ok := v.Literal(); ok {
+		return strconv.Quote(text)
+	}
+	return located.Encode(sortedDeep(v)).Text
+}
+
+// sortedDeep sorts the members of each object, as Terraform does when it writes one.
+func sortedDeep(v located.Value) located.Value {
+	if len(v.Items) == 0 {
+		return v
+	}
+	v = mapItems(v, func(_ int, item located.Value) located.Value { return sortedDeep(item) })
+	slices.SortStableFunc(v.Items, byName)
+	return v
+}
+
+func toSet(list located.Value) located.Value {
+	items := distinct(list.Items)
+	mixed := slices.ContainsFunc(items, func(item located.Value) bool { return item.Kind == located.String })
+	for i, item := range items {
+		if mixed && (item.Kind == located.Number || item.Kind == located.Bool) {
+			items[i].Kind = located.String
+		}
+	}
+	slices.SortStableFunc(items, func(a, b located.Value) int {
+		if a.Kind == located.Number && b.Kind == located.Number {
+			return toCty(a).AsBigFloat().Cmp(toCty(b).AsBigFloat())
+		}
+		return cmp.Compare(a.Text, b.Text)
+	})
+	set := located.NewList(list.At, items...)
+	set.Set = true
+	return set
+}

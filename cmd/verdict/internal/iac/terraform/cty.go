@@ -1,0 +1,158 @@
+package terraform
+
+import (
+	"errors"
+	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/convert"
+	"github.com/zclconf/go-cty/cty/function"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+)
+
+// sealed is the type of a value that a function moves but does not look at. It
+// comes back as it went in, with its places and gaps.
+var sealed = cty.Capsule("value", reflect.TypeFor[located.Value]())
+
+func seal(v located.Value) cty.Value { return cty.CapsuleVal(sealed, &v) }
+
+// toCty converts a value that is known.
+func toCty(v located.Value) cty.Value { return toCtyWith(v, toCty) }
+
+// toCtyWith converts the top of a value, and leaves its items to inner.
+func toCtyWith(v located.Value, inner func(located.Value) cty.Value) cty.Value {
+	switch v.Kind {
+	case located.Bool:
+		return cty.BoolVal(v.Text == "true")
+	case located.Number:
+		if n, err := cty.ParseNumberVal(v.Text); err == nil && isModest(v.Text) {
+			return n
+		}
+		return cty.StringVal(v.Text)
+	case located.String:
+		return cty.StringVal(v.Text)
+	case located.List:
+		items := make([]cty.Value, len(v.Items))
+		for i, item := range v.Items {
+			items[i] = inner(item)
+		}
+		return cty.TupleVal(items)
+	case located.Object:
+		members := make(map[string]cty.Value, len(v.Items))
+		for _, member := range v.Items {
+			members[member.Name] = inner(member)
+		}
+		return cty.ObjectVal(members)
+	}
+	return cty.NullVal(cty.DynamicPseudoType)
+}
+
+func fromCty(at located.Place, v cty.Value) located.Value {
+	switch ty := v.Type(); {
+	case !v.IsKnown():
+		return unread(at, "this value", "cannot be computed", usePlan)
+	case v.IsNull():
+		return located.Value{Kind: located.Null, At: at}
+	case ty == cty.String:
+		return located.NewString(at, v.AsString())
+	case ty == cty.Bool:
+		return located.NewBool(at, v.True())
+	case ty == cty.Number:
+		return numberFromCty(at, v)
+	case ty.IsCapsuleType():
+		inner, _ := v.EncapsulatedValue().(*located.Value)
+		return inner.Bare()
+	}
+	var items []located.Value
+	isObject := v.Type().IsObjectType() || v.Type().IsMapType()
+	for key, element := range v.Elements() {
+		item := fromCty(at, element)
+		if isObject {
+			item = item.Named(key.AsString(), at)
+		}
+		items = append(items, item)
+	}
+	if isObject {
+		return located.NewObject(at, items...)
+	}
+	list := located.NewList(at, items...)
+	list.Set = v.Type().IsSetType()
+	return list
+}
+
+func numberFromCty(at located.Place, v cty.Value) located.Value {
+	n := v.AsBigFloat()
+	if small, accuracy := n.Int64(); accuracy == 0 {
+		return located.Value{Kind: located.Number, At: at, Text: strconv.FormatInt(small, 10)}
+	}
+	if exponent := n.MantExp(nil); n.IsInf() || max(exponent, -exponent) > 2*maxDigits {
+		return unread(at, "this number", "is too large or too small", "")
+	}
+	return located.Value{Kind: located.Number, At: at, Text: n.Text('f', -1)}
+}
+
+// maxLibraryItems bounds a collection that cty converts. It takes time in step
+// with the square of the length to find one type for the items.
+const maxLibraryItems = 2000
+
+// library calls a function of cty's that needs to know all of its arguments.
+func (s *scope) library(f function.Function, name string, at located.Place, args []located.Value) (located.Value, error) {
+	if gap := located.FirstGap(args...); gap != nil {
+		return gap.Opaque(), nil
+	}
+	converted := make([]cty.Value, len(args))
+	for i, arg := range args {
+		if arg.Kind == located.String && isHugeNumber(arg.Text) || breadth(arg) > maxLibraryItems {
+			return unread(at, name, "is given a value that is too large", usePlan), nil
+		}
+		if err := s.spend(at, arg.Weight()/16+breadth(arg)*breadth(arg)/64); err != nil {
+			return arg, err
+		}
+		converted[i] = toCty(arg)
+	}
+	return s.apply(f, name, at, args, converted)
+}
+
+// breadth returns the length of the longest list or object in v.
+func breadth(v located.Value) int {
+	n := len(v.Items)
+	for _, item := range v.Items {
+		n = max(n, breadth(item))
+	}
+	return n
+}
+
+var isHugeNumber = regexp.MustCompile(`^[+-]?[0-9.]+[eEpP][+-]?0*[1-9][0-9]{2,}$`).MatchString
+
+func (s *scope) apply(f function.Function, name string, at located.Place, args []located.Value, converted []cty.Value) (located.Value, error) {
+	params, variadic := f.Params(), f.VarParam()
+	var err error
+	for i := 0; i < len(converted) && err == nil; i++ {
+		if i < len(params) {
+			converted[i], err = convert.Convert(converted[i], params[i].Type)
+		} else if variadic != nil {
+			converted[i], err = convert.Convert(converted[i], variadic.Type)
+		}
+	}
+	var result cty.Value
+	if err == nil {
+		result, err = f.Call(converted)
+	}
+	if err == nil {
+		v := fromCty(at, result)
+		return v, s.spend(at, 4+len(v.Items)+len(v.Text)/64)
+	}
+	if panicked := (function.PanicError{}); errors.As(err, &panicked) {
+		return unread(at, name, "cannot be computed", usePlan), nil
+	}
+	// Collections have no exact types here, so Terraform might take what cty has just
+	// refused. try() must not go on to its next argument for that.
+	if slices.ContainsFunc(args, func(arg located.Value) bool { return len(arg.Items) > 0 }) {
+		return unread(at, name, "fails: "+err.Error(), ""), nil
+	}
+	return located.Value{}, mistake(at, "%s fails: %v", name, err)
+}

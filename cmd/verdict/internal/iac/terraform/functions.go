@@ -1,0 +1,186 @@
+package terraform
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/function"
+	"github.com/zclconf/go-cty/cty/function/stdlib"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+)
+
+// A call is a function's name and its evaluated arguments.
+type call struct {
+	*scope
+	name string // with its brackets, for messages
+	at   located.Place
+	args []located.Value
+}
+
+// A builtin is one of Terraform's functions.
+type builtin struct {
+	least, most int // arguments
+	run         func(call) (located.Value, error)
+}
+
+const many = 1 << 30
+
+// builtins is filled by init, since templatefile() leads back to it.
+var builtins map[string]builtin
+
+func init() {
+	builtins = map[string]builtin{
+		"abs": whole(stdlib.AbsoluteFunc), "ceil": whole(stdlib.CeilFunc), "floor": whole(stdlib.FloorFunc),
+		"max": whole(stdlib.MaxFunc), "min": whole(stdlib.MinFunc), "signum": whole(stdlib.SignumFunc),
+		"range": whole(stdlib.RangeFunc), "formatdate": whole(stdlib.FormatDateFunc), "timeadd": whole(stdlib.TimeAddFunc),
+		"lower": whole(stdlib.LowerFunc), "upper": whole(stdlib.UpperFunc), "title": whole(stdlib.TitleFunc),
+		"split": whole(stdlib.SplitFunc), "substr": whole(stdlib.SubstrFunc), "strrev": whole(stdlib.ReverseFunc),
+		"trim": whole(stdlib.TrimFunc), "trimprefix": whole(stdlib.TrimPrefixFunc), "trimsuffix": whole(stdlib.TrimSuffixFunc),
+		"sort": whole(stdlib.SortFunc), "csvdecode": whole(stdlib.CSVDecodeFunc),
+		"setunion": whole(stdlib.SetUnionFunc), "setintersection": whole(stdlib.SetIntersectionFunc), "setsubtract": whole(stdlib.SetSubtractFunc),
+		"tonumber": whole(stdlib.MakeToFunc(cty.Number)), "tobool": whole(stdlib.MakeToFunc(cty.Bool)),
+		"regex": bounded(stdlib.RegexFunc), "regexall": bounded(stdlib.RegexAllFunc), "setproduct": {2, many, setproduct},
+
+		"element": moving(stdlib.ElementFunc), "slice": moving(stdlib.SliceFunc), "reverse": moving(stdlib.ReverseListFunc),
+		"keys": moving(stdlib.KeysFunc), "values": moving(stdlib.ValuesFunc), "coalescelist": moving(stdlib.CoalesceListFunc),
+		"chunklist": moving(stdlib.ChunklistFunc),
+
+		"concat": {1, many, concat}, "merge": {0, many, merge}, "flatten": {1, 1, flatten}, "lookup": {2, 3, lookup},
+		"compact": {1, 1, compact}, "distinct": {1, 1, distinctItems}, "coalesce": {1, many, coalesce}, "one": {1, 1, one},
+		"length": {1, 1, length}, "contains": {2, 2, contains}, "zipmap": {2, 2, zipmap},
+		"alltrue": {1, 1, quantify("false")}, "anytrue": {1, 1, quantify("true")},
+		"toset": {1, 1, toset}, "tolist": {1, 1, tolist}, "tomap": {1, 1, same}, "tostring": {1, 1, tostring},
+		"sensitive": {1, 1, same}, "nonsensitive": {1, 1, same},
+
+		"format": {1, many, format}, "formatlist": {1, many, formatlist}, "join": {2, 2, joinList}, "replace": {3, 3, replace},
+		"trimspace": {1, 1, trimming(stdlib.TrimSpaceFunc)}, "chomp": {1, 1, trimming(stdlib.ChompFunc)},
+		"startswith": test(strings.HasPrefix), "endswith": test(strings.HasSuffix), "strcontains": test(strings.Contains),
+		"basename": rewrite(path.Base), "dirname": rewrite(path.Dir),
+
+		"jsonencode": {1, 1, jsonencode}, "jsondecode": {1, 1, jsondecode}, "yamldecode": {1, 1, yamldecode},
+		"file": {1, 1, file}, "templatefile": {2, 2, templatefile}, "fileset": {2, 2, fileset},
+	}
+}
+
+func (s *scope) invoke(e *hclsyntax.FunctionCallExpr, at located.Place) (located.Value, error) {
+	name := strings.TrimPrefix(e.Name, "core::")
+	if (name == "try" || name == "can") && !e.ExpandFinal {
+		return s.attempt(e.Args, name == "can", at)
+	}
+	f, ok := builtins[name]
+	if !ok {
+		return unread(at, name+"()", "is a function that verdict does not evaluate", usePlan), nil
+	}
+	args, err := s.evalAll(e.Args...)
+	if err != nil {
+		return located.Value{}, err
+	}
+	if e.ExpandFinal {
+		last := args[len(args)-1]
+		if gap := openness(last); gap != nil {
+			return gap.Opaque(), nil
+		} else if last.Kind != located.List {
+			return last, mistake(at, "only a list can be expanded, not %s", last.Kind)
+		}
+		args = append(args[:len(args)-1], last.Items...)
+	}
+	if len(args) < f.least || len(args) > f.most {
+		return located.Value{}, mistake(at, "%s() cannot take %d arguments", name, len(args))
+	}
+	for _, arg := range args {
+		if err := s.spend(at, 1+len(arg.Items)/4); err != nil {
+			return arg, err
+		}
+	}
+	return f.run(call{s, name + "()", at, args})
+}
+
+// attempt is try(), or can().
+func (s *scope) attempt(exprs []hclsyntax.Expression, onlyAsk bool, at located.Place) (located.Value, error) {
+	for _, expr := range exprs {
+		v, err := s.eval(expr)
+		_, isReference := expr.(*hclsyntax.ScopeTraversalExpr)
+		switch {
+		case s.stopped != nil:
+			return v, s.stopped
+		case err != nil:
+			continue
+		case v.Kind == located.Unknown || !v.Known() && !isReference:
+			return located.FirstGap(v).Opaque(), nil // it may yet fail
+		case onlyAsk:
+			return located.NewBool(at, true), nil
+		}
+		return v, nil
+	}
+	if onlyAsk {
+		return located.NewBool(at, false), nil
+	}
+	return located.Value{}, mistake(at, "every argument of try() fails")
+}
+
+// whole takes a function from cty that needs all of its arguments known.
+func whole(f function.Function) builtin {
+	return builtin{0, many, func(c call) (located.Value, error) { return c.library(f, c.name, c.at, c.args) }}
+}
+
+// bounded is whole for a function whose work is the product of its arguments' sizes.
+func bounded(f function.Function) builtin {
+	return builtin{2, 2, func(c call) (located.Value, error) {
+		if err := c.spend(c.at, product(c.args[0].Weight(), c.args[1].Weight())/64); err != nil {
+			return located.Value{}, err
+		}
+		return c.library(f, c.name, c.at, c.args)
+	}}
+}
+
+// product multiplies, and stops at a number that is over every limit.
+func product(a, b int) int { return int(min(int64(a)*int64(b), 1<<29)) }
+
+// moving takes a function from cty that only moves the items of collections.
+func moving(f function.Function) builtin {
+	return builtin{1, many, func(c call) (located.Value, error) {
+		converted := make([]cty.Value, len(c.args))
+		for i, arg := range c.args {
+			if gap := openness(arg); gap != nil {
+				return gap.Opaque(), nil
+			} else if isText(arg) && !arg.Known() {
+				return located.FirstGap(arg).Opaque(), nil
+			} else if len(arg.Items) > maxLibraryItems || isHugeNumber(arg.Text) {
+				return unread(c.at, c.name, "is given a value that is too large", usePlan), nil
+			} else if err := c.spend(c.at, len(arg.Items)); err != nil {
+				return arg, err
+			}
+			converted[i] = toCtyWith(arg, seal)
+		}
+		return c.apply(f, c.name, c.at, c.args, converted)
+	}}
+}
+
+// want checks the kind of an argument. If done, the call's result is v and err.
+func (c call) want(i int, kind located.Kind) (v located.Value, done bool, err error) {
+	switch arg := c.args[i]; arg.Kind {
+	case kind:
+		return arg, false, nil
+	case located.Unknown:
+		return arg.Gap.Opaque(), true, nil
+	default:
+		return arg, true, mistake(c.at, "%s wants %s, not %s", c.name, kind, arg.Kind)
+	}
+}
+
+func setproduct(c call) (located.Value, error) {
+	size := 1
+	for _, arg := range c.args {
+		size = product(size, max(1, len(arg.Items)))
+	}
+	if err := c.spend(c.at, product(size, located.NewList(c.at, c.args...).Weight())/16); err != nil {
+		return located.Value{}, err
+	}
+	v, err := c.library(stdlib.SetProductFunc, c.name, c.at, c.args)
+	v.Set = v.Kind == located.List && slices.ContainsFunc(c.args, func(arg located.Value) bool { return arg.Set })
+	return v, err
+}

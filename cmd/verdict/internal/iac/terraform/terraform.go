@@ -1,0 +1,148 @@
+// Package terraform evaluates Terraform and OpenTofu sources as far as the files
+// allow. It runs no provider and fetches nothing.
+//
+// HCL parses the files, and go-cty does the arithmetic and most functions. The
+// walk over expressions is this package's own, because HCL's forgets where a value
+// was written, makes a whole document unknown for one unknown part, and has no
+// bound on its work.
+package terraform
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+)
+
+// A Reader reads configurations, each folder once. Its zero value is ready.
+type Reader struct {
+	// Root is the tree that file() and module calls stay in. If it is empty, that is
+	// the folder of the file that is read.
+	Root string
+
+	Vars     map[string]string // as from -var; other references, such as "aws_s3_bucket.b.arn", too
+	VarFiles []string
+	Getenv   func(string) (string, bool) // for TF_VAR_name; it may be nil
+	Decode   func([]byte) ([]byte, error)
+
+	sources map[string]*located.Source
+	configs map[string]*config
+	roots   map[string]*module
+	used    map[string]bool // of Vars
+	called  map[string]bool // folders of modules
+	quoted  map[string]bool // files that functions have read
+}
+
+// Contents is what a file declares, with the modules that it calls.
+type Contents struct {
+	Resources []*Resource
+	Documents []Document
+	Skipped   []*located.Gap // modules that are not read
+
+	run *run
+}
+
+// A Document is a data source that builds a policy.
+type Document struct {
+	*Resource
+	Value located.Value
+}
+
+// Err returns the limit that evaluation has met, if any. Attributes are evaluated
+// on demand, so ask after reading them.
+func (c *Contents) Err() *located.Fault { return c.run.stopped }
+
+// Read evaluates a file as a part of the root module in its folder.
+func (r *Reader) Read(file string) (*Contents, *located.Fault) {
+	if r.sources == nil {
+		r.sources, r.configs, r.roots = map[string]*located.Source{}, map[string]*config{}, map[string]*module{}
+		r.used, r.called, r.quoted = map[string]bool{}, map[string]bool{}, map[string]bool{}
+	}
+	file = filepath.Clean(file)
+	dir := filepath.Dir(file)
+	c := r.config(dir)
+	if fault := cmp.Or(r.add(c, file), c.fatal); fault != nil {
+		return nil, fault
+	}
+	if r.roots[dir] == nil {
+		root, fault := r.newRoot(c)
+		if fault != nil {
+			return nil, fault
+		}
+		r.roots[dir] = root
+	}
+	contents := &Contents{run: r.roots[dir].run}
+	r.roots[dir].collect(contents, file, located.Place{})
+	return contents, nil
+}
+
+// Used reports whether something that was read has a use for one of Vars.
+func (r *Reader) Used(name string) bool { return r.used[name] }
+
+// Called reports whether something that was read calls the module in a folder.
+func (r *Reader) Called(dir string) bool { return r.called[filepath.Clean(dir)] }
+
+// Quoted reports whether a function such as file() has read a file.
+func (r *Reader) Quoted(file string) bool { return r.quoted[filepath.Clean(file)] }
+
+// IsSource reports whether a file's name is that of a configuration.
+func IsSource(name string) bool {
+	ext := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".json"))
+	return ext == ".tf" || ext == ".tofu"
+}
+
+// The limits on the evaluation of one root module.
+const (
+	maxSteps  = 2_000_000 // one for each expression, and for each 64 bytes that are copied
+	maxWeight = 8 << 20   // of one value
+	maxNested = 1000      // expressions and references that wait for one another
+	maxCalls  = 16        // modules that call one another
+)
+
+// A run is the evaluation of a root module and of those that it calls.
+type run struct {
+	*Reader
+	dir           string // of the root module, which relative paths start from
+	steps, nested int
+	stopped       *located.Fault
+}
+
+// spend counts work, and returns the fault that ends the run once there is one.
+func (r *run) spend(at located.Place, steps int) error {
+	if r.steps += steps; r.steps > maxSteps {
+		return r.stop(at, "too-large", "the configuration takes too much work to evaluate: the limit is %d steps", maxSteps)
+	}
+	if r.stopped != nil {
+		return r.stopped
+	}
+	return nil
+}
+
+// fits ends the run if a value of this weight is over the limit.
+func (r *run) fits(at located.Place, weight int) error {
+	if weight > maxWeight {
+		return r.stop(at, "too-large", "this value is too large: the limit is %d MiB", maxWeight>>20)
+	}
+	return nil
+}
+
+func (r *run) stop(at located.Place, code, format string, args ...any) error {
+	if r.stopped == nil {
+		r.stopped = &located.Fault{At: at, Code: code, Message: fmt.Sprintf(format, args...)}
+	}
+	return r.stopped
+}
+
+// mistake returns an error that Terraform would have too, and that try() catches.
+func mistake(at located.Place, format string, args ...any) error {
+	return &located.Fault{At: at, Message: fmt.Sprintf(format, args...)}
+}
+
+// unread returns an unknown value that the files may well hold.
+func unread(at located.Place, what, why, remedy string) located.Value {
+	return (&located.Gap{At: at, What: what, Why: why, Remedy: remedy, Unread: true}).Value()
+}
+
+const usePlan = "give a plan or a state in place of the source"

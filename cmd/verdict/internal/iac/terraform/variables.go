@@ -1,0 +1,202 @@
+package terraform
+
+import (
+	"cmp"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/ext/typeexpr"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/convert"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+)
+
+// newRoot reads the files of variables in Terraform's order, in which later ones win.
+func (r *Reader) newRoot(c *config) (*module, *located.Fault) {
+	m := (&run{Reader: r, dir: c.dir}).newModule(c)
+	m.given = map[string]located.Value{}
+	names, _ := namesIn(c.dir) // c.fatal has the error
+	var files, automatic []string
+	for _, name := range names {
+		if plain := strings.TrimSuffix(name, ".json"); plain == "terraform.tfvars" {
+			files = append(files, filepath.Join(c.dir, name))
+		} else if strings.HasSuffix(plain, ".auto.tfvars") {
+			automatic = append(automatic, filepath.Join(c.dir, name))
+		}
+	}
+	for _, file := range slices.Concat(files, automatic, r.VarFiles) {
+		body, fault := r.parseFile(file, false)
+		if fault != nil {
+			if fault.Code == "syntax" {
+				fault.Message = "the file of variables cannot be parsed here" // HCL's message may quote a secret
+			}
+			return nil, fault
+		}
+		for name := range body.Attributes {
+			m.given[name] = (&scope{module: m, closed: true}).attribute(body, name).Bare()
+		}
+	}
+	for name := range r.Vars {
+		r.used[name] = r.used[name] || c.byName["var."+name] != nil
+	}
+	return m, nil
+}
+
+func (m *module) variable(d *declaration) located.Value {
+	name, constants := strings.TrimPrefix(d.name, "var."), &scope{module: m, closed: true}
+	ty, defaults, ok := m.typeOf(d)
+	if !ok {
+		return unread(d.at, m.prefix+d.name, "has a type that cannot be read", "")
+	}
+	var v located.Value
+	if m.call != nil {
+		v = m.call.Attribute(name)
+	} else if _, declared := d.body.Attributes["type"]; declared {
+		v = m.supplied(name, !ty.IsPrimitiveType())
+	} else {
+		v = m.supplied(name, false)
+	}
+	if v.Kind == located.Absent || v.Kind == located.Null && constants.attribute(d.body, "nullable").Text == "false" {
+		v = constants.attribute(d.body, "default")
+	}
+	switch {
+	case v.Kind != located.Absent:
+		return conform(v.Bare(), ty, defaults)
+	case m.call != nil:
+		return unread(m.call.At, m.prefix+d.name, "is not set by the module's caller", "")
+	}
+	return m.rootVariable(name, "has no value")
+}
+
+// rootVariable returns a variable that has no declaration or no default.
+func (m *module) rootVariable(name, why string) located.Value {
+	text := strings.TrimSpace(m.Vars[name])
+	if v := m.supplied(name, strings.HasPrefix(text, "[")); v.Kind != located.Absent {
+		return v
+	}
+	return (&located.Gap{What: "var." + name, Why: why, Remedy: "give it with --var " + name + "=VALUE or --var-file"}).Value()
+}
+
+// supplied returns what the user gave for a variable of the root module. As in
+// Terraform, a flag's text is an expression only if the type is not a simple one.
+func (m *module) supplied(name string, isExpression bool) located.Value {
+	text, ok := m.Vars[name]
+	if ok {
+		m.used[name] = true
+	} else if v, inFile := m.given[name]; inFile {
+		return v
+	} else if m.Getenv != nil {
+		text, ok = m.Getenv("TF_VAR_" + name)
+	}
+	switch {
+	case !ok:
+		return located.Value{}
+	case isExpression:
+		return m.flagValue(name, text)
+	}
+	return located.NewString(located.Place{}, text)
+}
+
+func (r *run) flagValue(name, text string) located.Value {
+	expr, fault := r.parseExpression(text)
+	if fault != nil {
+		return unread(located.Place{}, "the value given for "+name, "cannot be parsed", `write it as in a .tfvars file, such as ["a", "b"]`)
+	}
+	return (&scope{module: r.newModule(nil), closed: true}).settle(expr)
+}
+
+func (m *module) typeOf(d *declaration) (cty.Type, *typeexpr.Defaults, bool) {
+	a := d.body.Attributes["type"]
+	if a == nil {
+		return cty.DynamicPseudoType, nil, true
+	}
+	expr := a.Expr
+	// A type is a string in JSON, and was one before Terraform 0.12.
+	if text, ok := (&scope{module: m, closed: true}).settle(expr).Literal(); ok {
+		var fault *located.Fault
+		if expr, fault = m.parseExpression(text); fault != nil {
+			return cty.NilType, nil, false
+		}
+	}
+	if keyword := hcl.ExprAsKeyword(expr); keyword == "list" || keyword == "map" {
+		return cty.DynamicPseudoType, nil, true
+	}
+	// typeexpr evaluates the defaults of optional attributes, and without a bound.
+	loops := hclsyntax.VisitAll(expr, func(n hclsyntax.Node) hcl.Diagnostics {
+		if _, ok := n.(*hclsyntax.ForExpr); ok {
+			return hcl.Diagnostics{{Severity: hcl.DiagError}}
+		}
+		return nil
+	})
+	if loops.HasErrors() {
+		return cty.NilType, nil, false
+	}
+	ty, defaults, diagnostics := typeexpr.TypeConstraintWithDefaults(expr)
+	return ty, defaults, !diagnostics.HasErrors()
+}
+
+// conform converts v to a variable's type, and fills in the optional attributes.
+// It does what cty's conversion does, but keeps places and gaps.
+func conform(v located.Value, ty cty.Type, defaults *typeexpr.Defaults) located.Value {
+	child := func(key string) *typeexpr.Defaults {
+		if defaults == nil {
+			return nil
+		}
+		return defaults.Children[key]
+	}
+	switch {
+	case ty == cty.DynamicPseudoType || v.Kind == located.Null || v.Kind == located.Unknown:
+		return v
+	case ty.IsPrimitiveType():
+		return conformScalar(v, ty)
+	case ty.IsObjectType() && v.Kind == located.Object:
+		var members []located.Value
+		for _, name := range slices.Sorted(maps.Keys(ty.AttributeTypes())) {
+			member := v.Get(name)
+			at := cmp.Or(member.NameAt, v.At)
+			if member.Missing() {
+				member = located.Value{Kind: located.Null, At: v.At}
+				if defaults != nil && defaults.DefaultValues[name] != cty.NilVal {
+					member = fromCty(v.At, defaults.DefaultValues[name])
+				}
+			}
+			members = append(members, conform(member, ty.AttributeType(name), child(name)).Named(name, at))
+		}
+		return located.NewObject(v.At, members...)
+	case ty.IsTupleType() && v.Kind == located.List && len(v.Items) == ty.Length() && v.Open() == nil:
+		return mapItems(v, func(i int, item located.Value) located.Value {
+			return conform(item, ty.TupleElementType(i), child(strconv.Itoa(i)))
+		})
+	case ty.IsMapType() && v.Kind == located.Object, (ty.IsListType() || ty.IsSetType()) && v.Kind == located.List:
+		v = mapItems(v, func(_ int, item located.Value) located.Value { return conform(item, ty.ElementType(), child("")) })
+		if ty.IsSetType() {
+			return toSet(v)
+		}
+		return v
+	}
+	return mismatch(v, ty)
+}
+
+func conformScalar(v located.Value, ty cty.Type) located.Value {
+	switch {
+	case v.Kind == located.String && ty == cty.String:
+		return v
+	case !v.Known():
+		return located.FirstGap(v).Opaque()
+	}
+	converted, err := convert.Convert(toCty(v), ty)
+	if err != nil {
+		return mismatch(v, ty)
+	}
+	return fromCty(v.At, converted)
+}
+
+func mismatch(v located.Value, ty cty.Type) located.Value {
+	return unread(v.At, "this value", "is not of its variable's type, "+ty.FriendlyName(), "")
+}
