@@ -1,0 +1,180 @@
+package policydb
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// These keep a statement within every engine's limits.
+const (
+	batchRows  = 200
+	batchBytes = 1 << 20
+)
+
+// A conn runs statements, with ? for their arguments, on a pool or in a transaction.
+type conn struct {
+	ctx context.Context
+	db  interface {
+		ExecContext(context.Context, string, ...any) (sql.Result, error)
+		QueryContext(context.Context, string, ...any) (*sql.Rows, error)
+	}
+	grammar *grammar
+
+	// With a watchdog, ctx ends when a query has been silent for this long.
+	patience time.Duration
+	watchdog *time.Timer
+}
+
+// connect returns a conn on the pool. A patience of 0 is without end. It bounds
+// silence and not the whole time, so that a large load may take what it needs.
+func (s *Store) connect(ctx context.Context, patience time.Duration) (c *conn, release func()) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	c = &conn{ctx: ctx, db: s.db, grammar: s.grammar, patience: patience}
+	if patience > 0 {
+		c.watchdog = time.AfterFunc(patience, func() { cancel(fmt.Errorf("the database has not answered for %v", patience)) })
+	}
+	return c, func() { c.rest(); cancel(nil) }
+}
+
+func (c *conn) await() {
+	if c.watchdog != nil {
+		c.watchdog.Reset(c.patience)
+	}
+}
+
+func (c *conn) rest() {
+	if c.watchdog != nil {
+		c.watchdog.Stop()
+	}
+}
+
+// cause says why the context ended, where that is what failed a statement.
+func (c *conn) cause(err error) error {
+	if err != nil && c.ctx.Err() != nil {
+		return context.Cause(c.ctx)
+	}
+	return err
+}
+
+// view calls read with a conn that sees one state of the database throughout.
+func (s *Store) view(ctx context.Context, patience time.Duration, read func(*conn, state) error) error {
+	if err := s.usable(); err != nil {
+		return err
+	}
+	c, release := s.connect(ctx, patience)
+	defer release()
+	tx, err := s.db.BeginTx(c.ctx, &s.grammar.snapshot)
+	if err != nil {
+		return c.cause(err)
+	}
+	defer func() {
+		c.await()
+		_ = tx.Rollback() // it wrote nothing
+	}()
+	c.db = tx
+	now, err := c.readState("")
+	if err != nil {
+		return err
+	}
+	return read(c, now)
+}
+
+func (c *conn) exec(statement string, args ...any) error {
+	_, err := c.db.ExecContext(c.ctx, c.grammar.bind(statement), args...)
+	return c.cause(err)
+}
+
+func (c *conn) query(statement string, args []any, each func(*sql.Rows) error) error {
+	c.await()
+	defer c.rest()
+	rows, err := c.db.QueryContext(c.ctx, c.grammar.bind(statement), args...)
+	if err != nil {
+		return c.cause(err)
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := each(rows); err != nil {
+			return c.cause(err)
+		}
+		c.await()
+	}
+	return c.cause(rows.Err())
+}
+
+// delete runs a statement that ends in IN, for each batch of names.
+func (c *conn) delete(statement string, names []string, first ...any) error {
+	for batch := range slices.Chunk(names, batchRows) {
+		if err := c.exec(statement+placeholders(len(batch)), slices.Concat(first, arguments(batch))...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *conn) insert(into string, rows [][]any) error {
+	var values []string
+	var args []any
+	size := 0
+	for i, row := range rows {
+		values, args, size = append(values, placeholders(len(row))), append(args, row...), size+sizeOf(row)
+		if i == len(rows)-1 || len(values) == batchRows || size+sizeOf(rows[i+1]) > batchBytes {
+			if err := c.exec("INSERT INTO "+into+" VALUES "+strings.Join(values, ", "), args...); err != nil {
+				return err
+			}
+			values, args, size = nil, nil, 0
+		}
+	}
+	return nil
+}
+
+func sizeOf(row []any) (size int) {
+	for _, value := range row {
+		switch value := value.(type) {
+		case string:
+			size += len(value)
+		case []byte:
+			size += len(value)
+		}
+	}
+	return size
+}
+
+func placeholders(n int) string { return "(?" + strings.Repeat(", ?", n-1) + ")" }
+
+func arguments(names []string) []any {
+	args := make([]any, len(names))
+	for i, name := range names {
+		args[i] = name
+	}
+	return args
+}
+
+// bind writes placeholders in the engine's way. No statement holds a user's text.
+func (g *grammar) bind(statement string) string {
+	if !g.numbered {
+		return statement
+	}
+	var b strings.Builder
+	for i, part := range strings.Split(statement, "?") {
+		if i > 0 {
+			b.WriteString("$" + strconv.Itoa(i))
+		}
+		b.WriteString(part)
+	}
+	return b.String()
+}
+
+// sleep waits for d, and reports whether ctx is still live.
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
+	}
+}

@@ -1,0 +1,102 @@
+package policydb_test
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/verdict/verdict/policydb"
+)
+
+// A tap opens real connections, and notes what is asked of them.
+type tap struct {
+	driver driver.Driver
+	dsn    string
+
+	mu   sync.Mutex
+	seen []string
+}
+
+// tapped returns a store whose statements are noted.
+func (f fixture) tapped() (fixture, *tap) {
+	t := &tap{driver: f.db.DB.Driver(), dsn: f.db.DSN}
+	db := sql.OpenDB(t)
+	f.t.Cleanup(func() { db.Close() })
+	f.Store = newStore(f.t, db, f.db.Engine)
+	return f, t
+}
+
+func (t *tap) Driver() driver.Driver { return t.driver }
+
+func (t *tap) Connect(context.Context) (driver.Conn, error) {
+	conn, err := t.driver.Open(t.dsn)
+	return tappedConn{conn, t}, err
+}
+
+func (t *tap) note(statement string) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.seen = append(t.seen, statement)
+}
+
+func (t *tap) take() []string {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	seen := t.seen
+	t.seen = nil
+	return seen
+}
+
+// A tappedConn hides the driver's short cuts, so every statement is prepared.
+type tappedConn struct {
+	driver.Conn
+	tap *tap
+}
+
+func (c tappedConn) Prepare(statement string) (driver.Stmt, error) {
+	c.tap.note(statement)
+	return c.Conn.Prepare(statement)
+}
+
+func (c tappedConn) BeginTx(ctx context.Context, opts driver.TxOptions) (driver.Tx, error) {
+	c.tap.note("BEGIN")
+	return c.Conn.(driver.ConnBeginTx).BeginTx(ctx, opts)
+}
+
+func TestALookThatFindsNothingIsOneQueryAndADecisionIsNone(t *testing.T) {
+	eachHolding(t, func(t *testing.T, f fixture, holding policydb.WatchOption) {
+		f.write(policydb.Put("s", allow("p", "*")))
+		f, tap := f.tapped()
+		w := f.watch(holding)
+		decide := func() { require.True(t, w.allows("s", "plan") && !w.allows("none", "plan")) }
+		decide()
+		tap.take()
+
+		for range 3 {
+			decide()
+			w.wait(1)
+		}
+		assert.Equal(t, slices.Repeat([]string{"SELECT format, revision, stamp FROM verdict_state WHERE id = 1"}, 3), tap.take())
+	})
+}
+
+func TestADecisionDoesNotAllocate(t *testing.T) {
+	eachHolding(t, func(t *testing.T, f fixture, holding policydb.WatchOption) {
+		f.write(policydb.Put("s", allow("p", "*")))
+		w := f.watch(holding, policydb.WithMaxStaleness(patience))
+		r, bare, e := reading("plan"), w.Set("s"), w.Evaluator("s")
+		// The race detector may add to both.
+		want := 3 * testing.AllocsPerRun(100, func() { bare.Evaluate(r) })
+		assert.LessOrEqual(t, testing.AllocsPerRun(100, func() {
+			w.Evaluate("s", r)
+			w.Evaluate("none", r)
+			e.Evaluate(r)
+		}), want)
+	})
+}

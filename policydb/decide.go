@@ -1,0 +1,154 @@
+package policydb
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/verdict/verdict"
+)
+
+// The causes of a [verdict.DecisionError] that a [Watcher] adds.
+const (
+	UnusableSet verdict.Cause = "unusable_set" // it is damaged, or does not compile
+	Unavailable verdict.Cause = "unavailable"  // it could not be loaded at first use
+	Stale       verdict.Cause = "stale"        // see [WithMaxStaleness]
+)
+
+var (
+	// emptySet stands for a set that does not exist.
+	emptySet = verdict.Union()
+
+	// failedSet stands for a set whose policies are not known. It must not be nil
+	// or empty: in a layer or a union, either could drop the real set's denies.
+	failedSet = verdict.Union(nil)
+)
+
+// Evaluate decides r by one set. A set that does not exist allows nothing. If
+// the set's policies are not known, the decision is a denial with an Err.
+func (w *Watcher) Evaluate(set string, r verdict.Request) verdict.Decision {
+	if found := w.ready(set); found != nil {
+		return found.Evaluate(r)
+	}
+	found, err := w.Sets(context.Background(), set)
+	if err != nil {
+		return verdict.Decision{Err: err}
+	}
+	return found[0].Evaluate(r)
+}
+
+// Evaluator returns [Watcher.Evaluate] for one set, as the gateway package takes it.
+func (w *Watcher) Evaluator(set string) verdict.Evaluator { return evaluator{w, set} }
+
+type evaluator struct {
+	watcher *Watcher
+	set     string
+}
+
+func (e evaluator) Evaluate(r verdict.Request) verdict.Decision { return e.watcher.Evaluate(e.set, r) }
+
+// Set returns a set as it is in force, which later changes leave as it is. Use
+// it to explain a decision, to fill a layer, or to decide a batch by one state.
+//
+// It is never nil. A set that does not exist is empty. A set whose policies are
+// not known denies every request, also as a layer or as part of a union.
+func (w *Watcher) Set(name string) *verdict.Set {
+	if found := w.ready(name); found != nil {
+		return found
+	}
+	found, _ := w.Sets(context.Background(), name)
+	return found[0]
+}
+
+// Sets is [Watcher.Set] for several sets, all as they were at one revision. ctx
+// bounds the wait for those that are loaded at first use.
+//
+// There is a set for each name even with an error, which is a
+// [*verdict.DecisionError] about the first set whose policies are not known.
+func (w *Watcher) Sets(ctx context.Context, names ...string) ([]*verdict.Set, error) {
+	found := slices.Repeat([]*verdict.Set{failedSet}, len(names))
+	sets, err := w.holding(ctx, names)
+	if err != nil {
+		return found, err
+	}
+	for i, name := range names {
+		switch e := sets.get(name); {
+		case e == nil:
+			found[i] = emptySet
+		case e.set != nil:
+			found[i] = e.set
+		case err == nil:
+			fault := *e.fault
+			err = &fault
+		}
+	}
+	return found, err
+}
+
+// ready is the fast path. It returns nil if there is more to do than a lookup.
+func (w *Watcher) ready(name string) *verdict.Set {
+	if w == nil || w.done == nil || w.stale.Load() {
+		return nil
+	}
+	switch e := w.sets.Load().get(name); {
+	case e != nil:
+		if w.config.maxSets > 0 {
+			e.touch()
+		}
+		return e.set
+	case w.config.maxSets == 0:
+		return emptySet
+	}
+	return nil
+}
+
+// holding returns a table in which a name that is missing has no set.
+func (w *Watcher) holding(ctx context.Context, names []string) (*table, error) {
+	if w == nil || w.done == nil {
+		return nil, &verdict.DecisionError{Cause: Unavailable, Message: errClosed.Error()}
+	}
+	if w.stale.Load() {
+		return nil, &verdict.DecisionError{Cause: Stale, Message: "the database of policies has not been read for " + w.config.maxStaleness.String()}
+	}
+	sets := w.sets.Load()
+	if w.config.maxSets == 0 {
+		return sets, nil
+	}
+	var wanted []string
+	missing := false
+	for _, name := range names {
+		if e := sets.get(name); e != nil {
+			e.touch()
+		} else if checkName("set", name) == nil {
+			missing = true
+		} else {
+			continue // no set has such a name, and the database might refuse it
+		}
+		wanted = append(wanted, name)
+	}
+	if !missing {
+		return sets, nil
+	}
+	a := w.ask(ctx, &request{wanted: wanted})
+	if a.err != nil {
+		return nil, unavailable(a.err)
+	}
+	return a.sets, nil
+}
+
+// unavailable keeps a driver's words out of a decision, which callers may see.
+// They go to OnReload.
+func unavailable(err error) error {
+	message := "the set cannot be loaded from the database of policies"
+	if errors.Is(err, errClosed) || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+		message += ": " + err.Error()
+	}
+	return &verdict.DecisionError{Cause: Unavailable, Message: message}
+}
+
+// touch writes only once, so that the cores do not contend for a busy set.
+func (d *details) touch() {
+	if !d.used.Load() {
+		d.used.Store(true)
+	}
+}

@@ -1,0 +1,165 @@
+package policydb
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"time"
+)
+
+// An Engine is a kind of database, or one that speaks its protocol and its SQL.
+type Engine string
+
+// The engines.
+const (
+	Postgres Engine = "postgres"
+	MySQL    Engine = "mysql" // and MariaDB
+	SQLite   Engine = "sqlite"
+)
+
+// A grammar holds what differs between the engines.
+type grammar struct {
+	numbered bool              // placeholders are $1, $2 and not ?
+	types    *strings.Replacer // fills in the tables
+	ifAbsent string            // makes an INSERT into verdict_state pass over a row that is there
+	latest   string            // makes a SELECT see the latest commit, not the transaction's snapshot
+	snapshot sql.TxOptions     // for several queries that must see one state
+}
+
+// The types of names compare bytes, whatever the database's collation.
+var grammars = map[Engine]*grammar{
+	Postgres: {
+		numbered: true,
+		types:    strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BYTEA", "{options}", ""),
+		ifAbsent: " ON CONFLICT DO NOTHING",
+		snapshot: sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true},
+	},
+	MySQL: {
+		types:    strings.NewReplacer("{name}", "VARBINARY(255)", "{json}", "LONGBLOB", "{bytes}", "LONGBLOB", "{options}", " ENGINE=InnoDB"),
+		ifAbsent: " ON DUPLICATE KEY UPDATE id = id",
+		latest:   " FOR UPDATE",
+		snapshot: sql.TxOptions{Isolation: sql.LevelRepeatableRead},
+	},
+	SQLite: {
+		types:    strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BLOB", "{options}", ""),
+		ifAbsent: " ON CONFLICT DO NOTHING",
+		snapshot: sql.TxOptions{ReadOnly: true},
+	},
+}
+
+// format is the version of the tables. Every later format keeps the columns of
+// verdict_state, so that this code can refuse it by its number.
+const format = 1
+
+// verdict_state sorts last, so the usual dumps restore it last, and a Watcher
+// sees the restored revision only once the other tables are whole.
+var tables = []string{
+	// The sets that each recent revision changed. parent is the stamp of the
+	// revision before it.
+	`verdict_changes (
+		revision BIGINT NOT NULL,
+		set_name {name} NOT NULL,
+		parent BIGINT NOT NULL,
+		PRIMARY KEY (revision, set_name))`,
+	`verdict_policies (
+		set_name {name} NOT NULL,
+		name {name} NOT NULL,
+		attached_to {json} NOT NULL,
+		document {bytes} NOT NULL,
+		PRIMARY KEY (set_name, name))`,
+	`verdict_sets (
+		set_name {name} NOT NULL,
+		revision BIGINT NOT NULL,
+		manifest {json} NOT NULL,
+		PRIMARY KEY (set_name))`,
+	`verdict_state (
+		id INTEGER NOT NULL,
+		format INTEGER NOT NULL,
+		revision BIGINT NOT NULL,
+		stamp BIGINT NOT NULL,
+		PRIMARY KEY (id))`,
+}
+
+// A state is the one row of verdict_state.
+type state struct {
+	revision Revision
+
+	// stamp is random for each write. It tells two revisions of one number apart,
+	// as there are when a restored database is written to again.
+	stamp int64
+}
+
+var errNoTables = fmt.Errorf("%w: they have not been created; call Init, or run 'verdict db init'", ErrFormat)
+
+func (c *conn) readState(suffix string) (state, error) {
+	var s state
+	var found, rows int64
+	err := c.query("SELECT format, revision, stamp FROM verdict_state WHERE id = 1"+suffix, nil, func(r *sql.Rows) error {
+		rows++
+		return r.Scan(&found, &s.revision, &s.stamp)
+	})
+	switch {
+	case err != nil:
+		return s, explainMissingTable(err)
+	case rows == 0:
+		return s, errNoTables
+	case found > format:
+		return s, fmt.Errorf("%w: they have format %d, which is newer than this program's %d; upgrade the program", ErrFormat, found, format)
+	case found != format:
+		return s, fmt.Errorf("%w: they have the unknown format %d", ErrFormat, found)
+	}
+	return s, nil
+}
+
+// explainMissingTable goes by the message, since each driver has its own type of error.
+func explainMissingTable(err error) error {
+	for _, text := range []string{`"verdict_state" does not exist`, "verdict_state' doesn't exist", "no such table: verdict_state"} {
+		if strings.Contains(err.Error(), text) {
+			return errNoTables
+		}
+	}
+	return err
+}
+
+// Init creates the tables, whose names start with "verdict_", unless they are
+// there. Any number of processes may call it, at once or again. If the tables
+// have a newer format, it changes nothing and the error is [ErrFormat].
+func (s *Store) Init(ctx context.Context) error {
+	if err := s.usable(); err != nil {
+		return err
+	}
+	c := &conn{ctx: ctx, db: s.db, grammar: s.grammar}
+	_, err := c.readState("")
+	if err == nil || errors.Is(err, ErrFormat) && !errors.Is(err, errNoTables) {
+		return err
+	}
+	// Of two that create one table at once, PostgreSQL fails one, in spite of IF NOT EXISTS.
+	for attempt := range len(tables) + 1 {
+		if !sleep(ctx, time.Duration(attempt)*20*time.Millisecond) {
+			return ctx.Err()
+		}
+		if err = c.createTables(); err == nil {
+			_, err = c.readState("")
+			return err
+		}
+	}
+	return err
+}
+
+func (c *conn) createTables() error {
+	for _, table := range tables {
+		if err := c.exec(c.grammar.types.Replace("CREATE TABLE IF NOT EXISTS " + table + "{options}")); err != nil {
+			return err
+		}
+	}
+	// The numbers go on where they were, if only the row of the state was lost.
+	var last int64
+	err := c.query("SELECT COALESCE(MAX(revision), 0) FROM verdict_changes", nil, func(r *sql.Rows) error { return r.Scan(&last) })
+	if err != nil {
+		return err
+	}
+	return c.exec("INSERT INTO verdict_state (id, format, revision, stamp) VALUES (1, ?, ?, ?)"+c.grammar.ifAbsent, format, last, rand.Int64())
+}

@@ -1,0 +1,114 @@
+package policydb
+
+import (
+	"crypto/sha256"
+	"hash/maphash"
+	"iter"
+	"math/bits"
+	"sync/atomic"
+
+	"github.com/verdict/verdict"
+)
+
+// An entry is one set as a Watcher holds it.
+type entry struct {
+	name string
+	set  *verdict.Set // nil if it cannot be used
+	*details
+}
+
+// details is apart, to keep small what a decision reads.
+type details struct {
+	fault  *verdict.DecisionError // why set is nil
+	digest [sha256.Size]byte      // of the manifest that set was compiled from
+	used   atomic.Bool            // since the cache last thought of dropping it
+}
+
+const shardBits = 8
+
+// A table maps names to entries, and never changes. A changed copy shares all
+// but the shards that differ, so it costs little however many sets there are.
+// Each shard is a hash table with open addressing, at most half full, so that
+// one hash finds both the shard and the slot.
+type table struct {
+	seed   maphash.Seed
+	size   int
+	shards [1 << shardBits][]entry
+}
+
+func newTable() *table { return &table{seed: maphash.MakeSeed()} }
+
+// get returns nil if there is no such entry.
+func (t *table) get(name string) *entry {
+	hash := maphash.String(t.seed, name)
+	slots := t.shards[hash>>(64-shardBits)]
+	if slots == nil {
+		return nil
+	}
+	for mask := uint64(len(slots) - 1); ; hash++ {
+		switch e := &slots[hash&mask]; {
+		case e.details == nil:
+			return nil
+		case e.name == name:
+			return e
+		}
+	}
+}
+
+func (t *table) all() iter.Seq[*entry] {
+	return func(yield func(*entry) bool) {
+		for _, slots := range &t.shards {
+			for i := range slots {
+				if slots[i].details != nil && !yield(&slots[i]) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// with returns a copy of t with changes made. A nil entry removes its name.
+func (t *table) with(changes map[string]*entry) *table {
+	if len(changes) == 0 {
+		return t
+	}
+	byShard := map[uint64][]*entry{}
+	for name, e := range changes {
+		shard := maphash.String(t.seed, name) >> (64 - shardBits)
+		entries := byShard[shard]
+		if e != nil {
+			entries = append(entries, e)
+		}
+		byShard[shard] = entries
+	}
+	next := *t
+	for shard, entries := range byShard {
+		for i := range t.shards[shard] {
+			if e := &t.shards[shard][i]; e.details != nil {
+				next.size--
+				if _, changed := changes[e.name]; !changed {
+					entries = append(entries, e)
+				}
+			}
+		}
+		next.size += len(entries)
+		next.shards[shard] = t.newShard(entries)
+	}
+	return &next
+}
+
+func (t *table) newShard(entries []*entry) []entry {
+	if len(entries) == 0 {
+		return nil
+	}
+	slots := make([]entry, 1<<bits.Len(uint(2*len(entries)-1)))
+	mask := uint64(len(slots) - 1)
+	for _, e := range entries {
+		hash := maphash.String(t.seed, e.name)
+		for slots[hash&mask].details != nil {
+			hash++
+		}
+		slots[hash&mask] = *e
+	}
+	return slots
+}

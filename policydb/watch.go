@@ -1,0 +1,191 @@
+package policydb
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// A Watcher decides requests by the sets in a database, which it holds compiled
+// and keeps fresh. It is safe for concurrent use. A decision by a set that it
+// holds takes no lock, makes no query, and sees each write whole or not at all.
+// A nil or zero Watcher denies every request.
+type Watcher struct {
+	sets  atomic.Pointer[table]
+	stale atomic.Bool
+
+	config   watchConfig
+	requests chan *request
+	stop     context.CancelFunc
+	done     chan struct{}
+
+	mu     sync.Mutex
+	status Status
+	expiry *time.Timer // sets stale, so that a decision need not read the clock
+}
+
+// A Status says how well a [Watcher] is following the database.
+type Status struct {
+	// Revision is the one in force.
+	Revision Revision
+
+	// Confirmed is when Revision was last known to be the database's latest.
+	Confirmed time.Time
+
+	// Stale says that Confirmed is too long ago, so every request is denied.
+	// See [WithMaxStaleness].
+	Stale bool
+
+	// Sets counts the sets in memory, and Unusable those of them that deny
+	// everything because they are damaged or do not compile.
+	Sets, Unusable int
+
+	// Err is why the last look at the database failed, or nil.
+	Err error
+}
+
+// Watch loads the sets, and follows the database until Close is called. It fails
+// if the database cannot be read. A set that cannot be used does not fail it;
+// see [OnReload]. ctx bounds only this first load.
+func (s *Store) Watch(ctx context.Context, opts ...WatchOption) (*Watcher, error) {
+	config, err := newWatchConfig(opts)
+	if err != nil {
+		return nil, err
+	}
+	w := &Watcher{config: config, requests: make(chan *request), done: make(chan struct{})}
+	f := &follower{watcher: w, store: s, sets: newTable(), unusable: map[string]bool{}}
+	if err := f.start(ctx); err != nil {
+		return nil, err
+	}
+	ctx, w.stop = context.WithCancel(context.WithoutCancel(ctx))
+	go func() {
+		defer close(w.done)
+		f.follow(ctx)
+	}()
+	return w, nil
+}
+
+// Wait returns once a revision, or a later one, is in force in this Watcher. It
+// tries until ctx ends.
+//
+// It always asks the database, since a restored one gives out numbers again
+// that the Watcher has already seen. Calls that overlap share their queries.
+func (w *Watcher) Wait(ctx context.Context, revision Revision) error {
+	var obstacle error
+	for pause := 5 * time.Millisecond; ; pause = min(2*pause, 250*time.Millisecond) {
+		switch a := w.ask(ctx, &request{}); {
+		case a.err == nil && a.revision >= revision:
+			return nil
+		case errors.Is(a.err, errClosed):
+			return a.err
+		case a.err == nil:
+			obstacle = fmt.Errorf("the database is at revision %d", a.revision)
+		case ctx.Err() == nil:
+			obstacle = a.err
+		}
+		if !sleep(ctx, pause) {
+			return fmt.Errorf("waiting for revision %d: %w", revision, errors.Join(ctx.Err(), obstacle))
+		}
+	}
+}
+
+// Reload reads every set again, changed or not, as a server does on SIGHUP. That
+// finds rows which were damaged or mended by hand. When it returns nil, what it
+// read is in force.
+func (w *Watcher) Reload(ctx context.Context) error {
+	return w.ask(ctx, &request{everything: true}).err
+}
+
+// Status returns how things stand. It makes no query.
+func (w *Watcher) Status() Status {
+	if w == nil || w.done == nil {
+		return Status{Err: errClosed}
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	status := w.status
+	status.Stale = w.stale.Load()
+	return status
+}
+
+// Close stops following the database. The sets in memory stay in force, up to
+// any limit on staleness. It may be called more than once.
+func (w *Watcher) Close() {
+	if w != nil && w.stop != nil {
+		w.stop()
+		<-w.done
+	}
+}
+
+// A request asks the follower for a look that starts after it was made.
+type request struct {
+	wanted     []string // sets to load, if they are not held
+	everything bool
+	reply      chan answer
+}
+
+type answer struct {
+	revision Revision
+	sets     *table // with those that were wanted
+	err      error
+}
+
+var errClosed = errors.New("policydb: the Watcher is closed, or was not made by Watch")
+
+func (w *Watcher) ask(ctx context.Context, r *request) answer {
+	if w == nil || w.done == nil {
+		return answer{err: errClosed}
+	}
+	r.reply = make(chan answer, 1)
+	for send := w.requests; ; send = nil {
+		select {
+		case send <- r:
+		case a := <-r.reply:
+			return a
+		case <-w.done:
+			return answer{err: errClosed}
+		case <-ctx.Done():
+			return answer{err: ctx.Err()}
+		}
+	}
+}
+
+// publish puts sets in force.
+func (w *Watcher) publish(sets *table, status Status) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.sets.Store(sets)
+	w.status = status
+	if w.config.maxStaleness == 0 {
+		return
+	}
+	left := w.judgeAge()
+	if w.expiry != nil {
+		w.expiry.Reset(left)
+		return
+	}
+	w.expiry = time.AfterFunc(left, func() {
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		w.judgeAge()
+	})
+}
+
+// judgeAge sets stale, and returns how long the sets stay fresh. It needs mu.
+func (w *Watcher) judgeAge() time.Duration {
+	left := w.config.maxStaleness - time.Since(w.status.Confirmed)
+	w.stale.Store(left <= 0)
+	return left
+}
+
+// fail notes a failed look, and reports whether that is news.
+func (w *Watcher) fail(err error) bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	last := w.status.Err
+	w.status.Err = err
+	return last == nil || last.Error() != err.Error()
+}
