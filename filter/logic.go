@@ -1,0 +1,206 @@
+package filter
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict/internal/rule"
+)
+
+// These are the only constant nodes, so they are known by their addresses. No
+// other node holds one.
+var always, never = &Node{Op: OpTrue}, &Node{Op: OpFalse}
+
+func constant(b bool) *Node {
+	if b {
+		return always
+	}
+	return never
+}
+
+func not(n *Node) *Node {
+	switch {
+	case n == always || n == never:
+		return constant(n == never)
+	case n.Op == OpNot:
+		return n.Of[0]
+	}
+	return &Node{Op: OpNot, Of: []*Node{n}}
+}
+
+func notIf(negate bool, n *Node) *Node {
+	if negate {
+		return not(n)
+	}
+	return n
+}
+
+func and(parts ...*Node) *Node { return join(OpAnd, parts) }
+func or(parts ...*Node) *Node  { return join(OpOr, parts) }
+
+// join makes a flat AND or OR, without the parts that cannot change it.
+func join(op Op, parts []*Node) *Node {
+	neutral, decisive := constant(op == OpAnd), constant(op == OpOr)
+	if slices.Contains(parts, decisive) {
+		return decisive
+	}
+	only, count := neutral, 0
+	for _, part := range parts {
+		if part != neutral {
+			only, count = part, count+1
+		}
+	}
+	if count <= 1 {
+		return only
+	}
+	flat := make([]*Node, 0, count)
+	for _, part := range parts {
+		if part.Op == op {
+			flat = append(flat, part.Of...)
+		} else if part != neutral {
+			flat = append(flat, part)
+		}
+	}
+	flat, decided := prune(op, flat)
+	if decided {
+		return decisive
+	}
+	if op == OpOr {
+		flat = mergeLists(flat)
+	}
+	if len(flat) == 1 {
+		return flat[0]
+	}
+	return &Node{Op: op, Of: flat}
+}
+
+// prune drops the parts that repeat another, or that the tests beside them settle.
+// It reports whether the parts decide the whole, as a test and its opposite do.
+func prune(op Op, parts []*Node) (kept []*Node, decided bool) {
+	// A part matters only while each of the others is neutral.
+	neutral := rule.TruthOf(op == OpAnd)
+	assumed := make(map[string]rule.Truth, len(parts))
+	kept = parts[:0]
+	for _, part := range parts {
+		id, truth := part.positive().id(), neutral.NotIf(part.Op == OpNot)
+		if earlier, ok := assumed[id]; !ok {
+			assumed[id], kept = truth, append(kept, part)
+		} else if earlier != truth {
+			return nil, true
+		}
+	}
+	lookUp := func(test *Node) rule.Truth {
+		if truth, ok := assumed[test.id()]; ok {
+			return truth
+		}
+		return rule.Unknown
+	}
+	kept = slices.DeleteFunc(kept, func(part *Node) bool {
+		if part.positive().Of == nil {
+			return false
+		}
+		truth := part.truth(lookUp)
+		decided = decided || truth == neutral.NotIf(true)
+		return truth == neutral
+	})
+	return kept, decided
+}
+
+func (n *Node) positive() *Node {
+	if n.Op == OpNot {
+		return n.Of[0]
+	}
+	return n
+}
+
+// mergeLists makes one list of the values that an OR compares with one column.
+func mergeLists(parts []*Node) []*Node {
+	type list struct {
+		op     Op
+		column Column
+	}
+	var merged map[list]*Node
+	kept := parts[:0]
+	for _, part := range parts {
+		if part.Op != OpEqual && part.Op != OpEqualFold {
+			kept = append(kept, part)
+			continue
+		}
+		key := list{part.Op, Column{part.Column, part.Type}}
+		if merged == nil {
+			merged = map[list]*Node{}
+		}
+		if merged[key] == nil {
+			merged[key] = test(key.op, key.column)
+			kept = append(kept, merged[key])
+		}
+		merged[key].Values = append(merged[key].Values, part.Values...)
+	}
+	for _, n := range merged {
+		slices.Sort(n.Values)
+		n.Values = slices.Compact(n.Values)
+	}
+	return kept
+}
+
+// truth evaluates n, given what is known of its tests.
+func (n *Node) truth(of func(test *Node) rule.Truth) rule.Truth {
+	switch n.Op {
+	case OpTrue, OpFalse:
+		return rule.TruthOf(n == always)
+	case OpNot:
+		return n.Of[0].truth(of).NotIf(true)
+	case OpAnd, OpOr:
+		// Every part holds exactly when not some part fails.
+		every, some := n.Op == OpAnd, rule.No
+		for i := 0; i < len(n.Of) && some != rule.Yes; i++ {
+			some = some.Or(n.Of[i].truth(of).NotIf(every))
+		}
+		return some.NotIf(every)
+	}
+	return of(n)
+}
+
+// withoutValue evaluates n for the rows in which c is NULL, or else is not valid.
+func (n *Node) withoutValue(c Column, isNull bool) rule.Truth {
+	return n.truth(func(test *Node) rule.Truth {
+		if test.Column != c.SQL || !isNull && test.Type != c.Type {
+			return rule.Unknown
+		}
+		return rule.TruthOf(isNull && test.Op == OpNull)
+	})
+}
+
+// id returns a text that only the same condition has. It is for [New] alone, since
+// it writes to n.
+func (n *Node) id() string {
+	if n.identity != "" {
+		return n.identity
+	}
+	const next, end = "\xff", "\xfe" // neither is UTF-8, so no value holds one
+	var b strings.Builder
+	write := func(texts ...string) {
+		for _, text := range texts {
+			b.WriteString(text)
+			b.WriteString(next)
+		}
+	}
+	b.Grow(64)
+	write(string(n.Op), n.Column, string(n.Type), n.Before)
+	write(n.Values...)
+	for _, piece := range n.Pattern {
+		if write(piece.Text, piece.Wildcard, piece.Column); piece.Default != nil {
+			write(end, *piece.Default)
+		}
+	}
+	for _, part := range n.Of {
+		write(part.id())
+	}
+	if n.inexact != nil {
+		fmt.Fprintf(&b, "%p", n)
+	}
+	b.WriteString(end)
+	n.identity = b.String()
+	return n.identity
+}

@@ -1,0 +1,230 @@
+package filter
+
+import (
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/words"
+)
+
+// A Database is a dialect of SQL.
+type Database string
+
+// The databases.
+const (
+	PostgreSQL Database = "postgres"
+	MySQL      Database = "mysql" // and MariaDB
+	SQLite     Database = "sqlite"
+)
+
+var syntaxes = map[Database]syntax{PostgreSQL: postgres{}, MySQL: mysql{}, SQLite: sqlite{}}
+
+// A syntax writes tests in one database's SQL. A test may be NULL in place of false.
+// Its columns are ready to be operands.
+type syntax interface {
+	// exact returns a column as text that equals only the same characters.
+	exact(column string) string
+	// canHold reports whether a column, and so an argument, can have this text.
+	canHold(text string) bool
+	prefix(column, start string) phrase
+	match(w *writer, n *Node) phrase
+	equalFold(w *writer, column string, values []string) phrase
+
+	// These return a test that an index can serve, and that passes all the rows
+	// that the exact one does; or nothing.
+	equalHint(column string, values []string) phrase
+	prefixHint(column, start string) phrase
+
+	// The comparisons need be right only for valid values.
+	validNumber(column string) phrase
+	compareNumber(column string, order rule.Order, bound number) phrase
+	// testTime returns the test that a column is valid, and that its instant passes.
+	testTime(column string, passes func(instant string) phrase) phrase
+	compareTime(instant string, order rule.Order, bound time.Time) phrase
+
+	// table returns a SELECT of these columns from one argument, a JSON list of lists.
+	table(columns []string) string
+	// anyRow returns the test that a row of such a table passes.
+	anyRow(table, passes string) string
+}
+
+// A WHERE clause of up to maxInlineArgs gives each value a placeholder, which suits
+// the planner best. A larger one packs its lists into tables. SQLite has the lowest
+// limit on arguments, 32,766, and the caller needs some too.
+const maxInlineArgs, maxArgs = 2_000, 30_000
+
+// Where returns f as an SQL condition, and the arguments for its placeholders. It is
+// valid for all rows and for none too, and it comes in parentheses, ready for an AND.
+// The arguments are strings, int64s and float64s; no text of a policy is ever in
+// the SQL itself.
+//
+// PostgreSQL's placeholders are numbered from first, which is at least 1. The other
+// databases' are "?". With an error, the condition passes no row.
+func (f Filter) Where(db Database, first int) (where string, args []any, err error) {
+	s, ok := syntaxes[db]
+	if !ok {
+		var names []string
+		for _, name := range slices.Sorted(maps.Keys(syntaxes)) {
+			names = append(names, string(name))
+		}
+		return noRow, []any{}, fmt.Errorf("unknown database %s; %s", words.Quote(string(db)), words.Advise(string(db), names))
+	}
+	if first < 1 {
+		return noRow, []any{}, fmt.Errorf("the first placeholder is %d; want 1 or more", first)
+	}
+	p := f.write(&writer{syntax: s})
+	if len(p.args) > maxInlineArgs {
+		p = f.write(&writer{syntax: s, packs: true})
+	}
+	if len(p.args) > maxArgs {
+		return noRow, []any{}, fmt.Errorf("the filter needs %d arguments even with its lists packed; the limit is %d", len(p.args), maxArgs)
+	}
+	return p.sql(db, first), append([]any{}, p.args...), nil
+}
+
+func (f Filter) write(w *writer) phrase {
+	root := f.condition()
+	if root == never {
+		return phrase{text: noRow}
+	}
+	var parts []phrase
+	if root.withoutValue(Column{f.nameColumn, Text}, true) != rule.No {
+		parts = append(parts, phrase{text: operand(f.nameColumn) + " IS NOT NULL"})
+	}
+	if root != always {
+		parts = append(parts, w.node(root))
+	}
+	for _, column := range w.withoutNUL {
+		parts = append(parts, phrase{text: "coalesce(instr(" + column + ", char(0)), 0) = 0"})
+	}
+	return all(parts...).enclosed()
+}
+
+const noRow = "(1 = 0)"
+
+// A writer writes one filter.
+type writer struct {
+	syntax
+	packs      bool
+	negated    bool     // an index cannot help here
+	withoutNUL []string // columns whose test would stop reading at a NUL
+}
+
+func (w *writer) node(n *Node) phrase {
+	column := operand(n.Column)
+	switch n.Op {
+	case OpAnd:
+		return all(w.nodes(n.Of)...)
+	case OpOr:
+		return w.either(w.nodes(n.Of))
+	case OpNot:
+		return w.not(n.Of[0])
+	case OpNull:
+		return phrase{text: column + " IS NULL"}
+	}
+	switch n.Type {
+	case Number:
+		return w.number(n, column)
+	case Time:
+		return w.time(n, column)
+	case Bool:
+		if n.Op == OpValid || len(n.Values) > 1 {
+			return phrase{text: column + " IN (TRUE, FALSE)"}
+		}
+		return phrase{text: column + map[string]string{"true": " = TRUE", "false": " = FALSE"}[n.Values[0]]}
+	}
+	return w.text(n, column)
+}
+
+func (w *writer) nodes(nodes []*Node) []phrase {
+	phrases := make([]phrase, len(nodes))
+	for i, n := range nodes {
+		phrases[i] = w.node(n)
+	}
+	return phrases
+}
+
+func (w *writer) not(n *Node) phrase {
+	if n.Op == OpNull {
+		return phrase{text: operand(n.Column) + " IS NOT NULL"}
+	}
+	w.negated = !w.negated
+	p := w.node(n).enclosed()
+	w.negated = !w.negated
+	return p.within("", " IS NOT TRUE") // NOT would leave NULL as it is
+}
+
+func (w *writer) text(n *Node, column string) phrase {
+	var exact, hint phrase
+	values := slices.DeleteFunc(slices.Clone(n.Values), func(v string) bool { return !w.canHold(v) })
+	switch {
+	case n.Op == OpMatch && slices.ContainsFunc(n.Pattern, func(p Piece) bool { return !w.canHold(p.Text) }),
+		n.Op != OpMatch && len(values) == 0:
+		return nothing
+	case n.Op == OpEqualFold:
+		return w.equalFold(w, column, values)
+	case n.Op == OpEqual:
+		exact = w.in(phrase{text: w.exact(column)}, values)
+	case n.Op == OpPrefix:
+		exact = w.prefix(column, values[0])
+	default:
+		exact = w.match(w, n)
+	}
+	switch {
+	case w.negated || w.packs:
+	case n.Op == OpEqual:
+		hint = w.equalHint(column, values)
+	case n.lead() != "":
+		hint = w.prefixHint(column, n.lead())
+	}
+	return all(hint, exact)
+}
+
+func (w *writer) number(n *Node, column string) phrase {
+	if n.Op == OpValid {
+		return w.validNumber(column)
+	}
+	parts := make([]phrase, len(n.Values))
+	for i, text := range n.Values {
+		bound, _ := readNumber(text)
+		parts[i] = w.compareNumber(column, orderOfTest(n), bound)
+	}
+	return all(w.validNumber(column), w.either(parts))
+}
+
+func (w *writer) time(n *Node, column string) phrase {
+	return w.testTime(column, func(instant string) phrase {
+		parts := make([]phrase, len(n.Values))
+		for i, text := range n.Values {
+			bound, _ := time.Parse(time.RFC3339Nano, text)
+			parts[i] = w.compareTime(instant, orderOfTest(n), bound)
+		}
+		if n.Op == OpValid {
+			return phrase{}
+		}
+		return w.either(parts)
+	})
+}
+
+func orderOfTest(n *Node) rule.Order {
+	for order, op := range comparisons {
+		if op == n.Op {
+			return order
+		}
+	}
+	return 0
+}
+
+var plainColumn = regexp.MustCompile(`^[\w.]*$`)
+
+// operand puts a column in parentheses, unless it is a plain name.
+func operand(column string) string {
+	if plainColumn.MatchString(column) {
+		return column
+	}
+	return "(" + column + ")"
+}
