@@ -56,20 +56,30 @@ cloud's order, and each POLICY is in the identity layer.`,
 	flags.SortFlags = false
 	addSingleFlag(cmd, &c.action, "action", "the `ACTION` that the caller wants to do")
 	addSingleFlag(cmd, &c.resource, "resource", "the `RESOURCE` that it is done to; '*' if the call has none")
-	flags.StringArrayVar(&c.principal, "principal", nil, "a `NAME` that the caller goes by; repeat it for each")
-	flags.StringArrayVar(&c.context, "context", nil, "a condition `KEY=VALUE`; repeat a key to make a list")
+	c.addCallerFlags(cmd)
 	addSingleFlag(cmd, &c.requests, "requests", "decide each line of `FILE`, or of standard input for -")
 	c.api.addFlags(cmd)
 	flags.BoolVar(&c.explain, "explain", false, "say why each statement applied or did not")
 	flags.BoolVar(&c.explainCaller, "explain-caller", false, "as --explain, without the policies and names of other callers")
 	flags.BoolVar(&c.json, "json", false, "print JSON")
+	c.addLayerFlags(cmd)
+	c.in = newInput(cmd).withActionSets()
+	return cmd
+}
+
+func (c *evalCall) addCallerFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringArrayVar(&c.principal, "principal", nil, "a `NAME` that the caller goes by; repeat it for each")
+	flags.StringArrayVar(&c.context, "context", nil, "a condition `KEY=VALUE`; repeat a key to make a list")
+}
+
+func (c *evalCall) addLayerFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
 	flags.StringArrayVar(&c.resourcePolicy, "resource-policy", nil, "a `POLICY` of the resource, such as a bucket policy")
 	flags.StringArrayVar(&c.boundary, "boundary", nil, "a `POLICY` of the caller's permissions boundary")
 	flags.StringArrayVar(&c.session, "session", nil, "a `POLICY` of the caller's session")
 	flags.StringArrayVar(&c.control, "control", nil, "the control `POLICY` of one level; repeat it for each, root first")
 	flags.BoolVar(&c.crossAccount, "cross-account", false, "the caller and the resource are in different accounts")
-	c.in = newInput(cmd).withActionSets()
-	return cmd
 }
 
 func (c *evalCall) run(cmd *cobra.Command, args []string) error {
