@@ -1,15 +1,16 @@
 package main
 
 import (
+	"context"
+	"database/sql"
 	_ "embed"
+	"errors"
 	"fmt"
-	"maps"
 	"slices"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/policydb"
 )
 
 // These limits bound what one tenant can cost the others.
@@ -25,11 +26,12 @@ var guardrailText []byte
 
 // access decides for all tenants. It is safe for concurrent use.
 type access struct {
-	guardrail []*verdict.Set     // the control layer: a ceiling on every tenant
-	tenants   map[string]*tenant // fixed at the start
+	guardrail []*verdict.Set // the control layer: a ceiling on every tenant
+	store     *policydb.Store
+	tenants   *policydb.Watcher // a set for each tenant
 }
 
-func newAccess(guardrail []byte, tenants ...string) (*access, error) {
+func newAccess(ctx context.Context, db *sql.DB, engine policydb.Engine, guardrail []byte) (*access, error) {
 	policy, err := verdict.Parse(guardrail, verdict.WithName("guardrail"), verdict.WithDialect(verdict.AWS))
 	if err != nil {
 		return nil, err
@@ -38,11 +40,22 @@ func newAccess(guardrail []byte, tenants ...string) (*access, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &access{guardrail: []*verdict.Set{ceiling}, tenants: map[string]*tenant{}}
-	for _, id := range tenants {
-		a.tenants[id] = &tenant{id: id, policies: map[string]*verdict.Policy{}}
+	store, err := policydb.New(db, engine, policydb.WithParseOptions(
+		verdict.WithDialect(verdict.AWS),
+		verdict.WithKind(verdict.IdentityPolicy),
+		verdict.WithMaxSize(maxPolicySize),
+	))
+	if err != nil {
+		return nil, err
 	}
-	return a, nil
+	if err := store.Init(ctx); err != nil {
+		return nil, err
+	}
+	tenants, err := store.Watch(ctx, policydb.WithMaxStaleness(5*time.Minute))
+	if err != nil {
+		return nil, err
+	}
+	return &access{guardrail: []*verdict.Set{ceiling}, store: store, tenants: tenants}, nil
 }
 
 // A caller is someone who has been authenticated.
@@ -64,71 +77,60 @@ func (c caller) names() []string {
 // A document is a resource of this service.
 type document struct{ tenant, path string }
 
-// decide asks only the policies of the tenant that owns doc. It takes no lock.
+// layers holds the policies of one tenant and no other. It takes no lock and
+// makes no query. A tenant without policies has an empty set, which allows nothing.
+func (a *access) layers(tenant string) verdict.Layers {
+	return verdict.Layers{Identity: a.tenants.Set(tenant), Control: a.guardrail, SameAccount: true}
+}
+
+// decide asks the policies of the tenant that owns doc.
 func (a *access) decide(c caller, action string, doc document) verdict.Decision {
-	owner := a.tenants[doc.tenant]
-	if owner == nil {
-		return verdict.Decision{}
-	}
-	layers := verdict.Layers{Identity: owner.set.Load(), Control: a.guardrail, SameAccount: true}
-	return layers.Evaluate(verdict.Request{
+	return a.layers(doc.tenant).Evaluate(c.request(action, doc))
+}
+
+func (c caller) request(action string, doc document) verdict.Request {
+	return verdict.Request{
 		Principal: c.names(),
 		Action:    action,
 		Resource:  doc.tenant + "/" + doc.path,
 		Context:   verdict.Context{"app:tenant": c.tenant, "app:user": c.user, "app:now": time.Now()},
-	})
-}
-
-type tenant struct {
-	id  string
-	set atomic.Pointer[verdict.Set] // nil before the first upload, which allows nothing
-
-	writing  sync.Mutex
-	policies map[string]*verdict.Policy
-}
-
-// upload adds or replaces a policy, and attaches it to users and groups of this
-// tenant, such as "group/staff". If it fails, nothing changes.
-func (t *tenant) upload(name string, text []byte, attachTo []string) error {
-	policy, err := verdict.Parse(text,
-		verdict.WithName(name),
-		verdict.WithDialect(verdict.AWS),
-		verdict.WithKind(verdict.IdentityPolicy),
-		verdict.WithMaxSize(maxPolicySize),
-	)
-	if err != nil {
-		return err
 	}
-	policy.AttachedTo = []string{} // nil would attach it to everyone
+}
+
+// upload adds or replaces a policy, and attaches it to users and groups of its
+// tenant, such as "group/staff". If the policy is refused, nothing changes.
+func (a *access) upload(ctx context.Context, tenant, name string, text []byte, attachTo []string) error {
+	policy := policydb.Policy{Name: name, Text: text}
 	for _, who := range attachTo {
-		policy.AttachedTo = append(policy.AttachedTo, t.id+"/"+who)
+		policy.AttachedTo = append(policy.AttachedTo, tenant+"/"+who)
 	}
-	return t.change(func(policies map[string]*verdict.Policy) { policies[name] = policy })
+	for {
+		stored, revision, err := a.store.Read(ctx, tenant)
+		if err != nil {
+			return err
+		}
+		isNew := !slices.ContainsFunc(stored, func(p policydb.Policy) bool { return p.Name == name })
+		if isNew && len(stored) >= maxPolicies {
+			return errTooManyPolicies
+		}
+		// The count holds only if no other copy has changed the set meanwhile.
+		err = a.change(ctx, policydb.IfRevision(tenant, revision), policydb.Put(tenant, policy))
+		if !errors.Is(err, policydb.ErrConflict) {
+			return err
+		}
+	}
 }
 
-func (t *tenant) remove(name string) error {
-	return t.change(func(policies map[string]*verdict.Policy) { delete(policies, name) })
+func (a *access) remove(ctx context.Context, tenant, name string) error {
+	return a.change(ctx, policydb.Delete(tenant, name))
 }
 
-// change compiles this tenant's edited policies, and puts them in force at once.
-func (t *tenant) change(edit func(map[string]*verdict.Policy)) error {
-	t.writing.Lock()
-	defer t.writing.Unlock()
-
-	next := maps.Clone(t.policies)
-	edit(next)
-	if len(next) > maxPolicies {
-		return errTooManyPolicies
-	}
-	var inOrder []*verdict.Policy
-	for _, name := range slices.Sorted(maps.Keys(next)) {
-		inOrder = append(inOrder, next[name])
-	}
-	set, err := verdict.Compile(inOrder)
+// change returns once the changes are in force in this copy. The others follow
+// within a second.
+func (a *access) change(ctx context.Context, changes ...policydb.Change) error {
+	revision, err := a.store.Write(ctx, changes...)
 	if err != nil {
 		return err
 	}
-	t.policies = next
-	t.set.Store(set)
-	return nil
+	return a.tenants.Wait(ctx, revision)
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"database/sql"
 	"encoding/json"
 	"errors"
 	"io"
@@ -9,19 +10,26 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
+	"unicode/utf8"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/policydb"
 )
 
-const maxBodySize = 1 << 20
+const (
+	maxBodySize = 1 << 20
+	maxPathSize = 1 << 10
+)
 
-var attachment = regexp.MustCompile(`^(user|group)/[^/]+$`)
+var (
+	attachment    = regexp.MustCompile(`^(user|group)/[^/]+$`)
+	errAttachment = errors.New("attach the policy with ?attach=user/NAME or ?attach=group/NAME")
+)
 
 type service struct {
 	access    *access
 	callers   map[string]caller
-	documents sync.Map // from document to []byte
+	documents documents
 }
 
 // A call is an authenticated request.
@@ -33,15 +41,14 @@ type call struct {
 
 type callHandler func(http.ResponseWriter, call)
 
-func newHandler(a *access, callers map[string]caller) http.Handler {
-	s := &service{access: a, callers: callers}
+func (s *service) handler() http.Handler {
 	mux := http.NewServeMux()
 	for pattern, handle := range map[string]callHandler{
 		"GET /{tenant}/docs/{path...}":     s.ifAllowed("docs:Read", s.read),
 		"PUT /{tenant}/docs/{path...}":     s.ifAllowed("docs:Write", s.write),
 		"DELETE /{tenant}/docs/{path...}":  s.ifAllowed("docs:Delete", s.delete),
-		"PUT /{tenant}/policies/{name}":    s.ifAdmin(uploadPolicy),
-		"DELETE /{tenant}/policies/{name}": s.ifAdmin(removePolicy),
+		"PUT /{tenant}/policies/{name}":    s.ifAdmin(s.uploadPolicy),
+		"DELETE /{tenant}/policies/{name}": s.ifAdmin(s.removePolicy),
 	} {
 		mux.Handle(pattern, s.authenticated(handle))
 	}
@@ -70,6 +77,10 @@ func (s *service) authenticated(next callHandler) http.HandlerFunc {
 func (s *service) ifAllowed(action string, next func(http.ResponseWriter, call, document)) callHandler {
 	return func(w http.ResponseWriter, c call) {
 		doc := document{c.PathValue("tenant"), c.PathValue("path")}
+		if len(doc.path) > maxPathSize || !utf8.ValidString(doc.path) || strings.Contains(doc.path, "\x00") {
+			http.Error(w, "a path is at most 1,024 bytes of UTF-8 text", http.StatusBadRequest)
+			return
+		}
 		if decision := s.access.decide(c.caller, action, doc); !decision.Allowed() {
 			// The cause names policies, so it goes to the log and not to the caller.
 			slog.Info("denied", "caller", c.caller.names(), "action", action, "path", c.URL.Path, "decision", decision.String())
@@ -81,54 +92,63 @@ func (s *service) ifAllowed(action string, next func(http.ResponseWriter, call, 
 }
 
 func (s *service) read(w http.ResponseWriter, c call, doc document) {
-	content, found := s.documents.Load(doc)
-	if !found {
-		http.NotFound(w, c.Request)
+	content, err := s.documents.read(c.Context(), doc)
+	if err != nil {
+		answer(w, err)
 		return
 	}
 	w.Header().Set("Content-Type", "application/octet-stream")
-	_, _ = w.Write(content.([]byte))
+	_, _ = w.Write(content)
 }
 
 func (s *service) write(w http.ResponseWriter, c call, doc document) {
-	s.documents.Store(doc, c.body)
-	w.WriteHeader(http.StatusNoContent)
+	answer(w, s.documents.write(c.Context(), doc, c.body))
 }
 
-func (s *service) delete(w http.ResponseWriter, _ call, doc document) {
-	s.documents.Delete(doc)
-	w.WriteHeader(http.StatusNoContent)
+func (s *service) delete(w http.ResponseWriter, c call, doc document) {
+	answer(w, s.documents.delete(c.Context(), doc))
 }
 
 // ifAdmin does not ask the policies, so a tenant cannot lock itself out.
-func (s *service) ifAdmin(change func(*tenant, call) error) callHandler {
+func (s *service) ifAdmin(change func(call) error) callHandler {
 	return func(w http.ResponseWriter, c call) {
-		t := s.access.tenants[c.PathValue("tenant")]
-		if t == nil || t.id != c.caller.tenant || !c.caller.admin {
+		if c.PathValue("tenant") != c.caller.tenant || !c.caller.admin {
 			http.Error(w, "forbidden", http.StatusForbidden)
 			return
 		}
-		var problems verdict.Problems
-		switch err := change(t, c); {
-		case errors.As(err, &problems):
-			w.Header().Set("Content-Type", "application/json")
-			w.WriteHeader(http.StatusUnprocessableEntity)
-			_ = json.NewEncoder(w).Encode(problems)
-		case err != nil:
-			http.Error(w, err.Error(), http.StatusBadRequest)
-		default:
-			w.WriteHeader(http.StatusNoContent)
-		}
+		answer(w, change(c))
 	}
 }
 
-func uploadPolicy(t *tenant, c call) error {
+func (s *service) uploadPolicy(c call) error {
 	attachTo := c.URL.Query()["attach"]
 	malformed := func(who string) bool { return !attachment.MatchString(who) }
 	if len(attachTo) == 0 || slices.ContainsFunc(attachTo, malformed) {
-		return errors.New("attach the policy with ?attach=user/NAME or ?attach=group/NAME")
+		return errAttachment
 	}
-	return t.upload(c.PathValue("name"), c.body, attachTo)
+	return s.access.upload(c.Context(), c.caller.tenant, c.PathValue("name"), c.body, attachTo)
 }
 
-func removePolicy(t *tenant, c call) error { return t.remove(c.PathValue("name")) }
+func (s *service) removePolicy(c call) error {
+	return s.access.remove(c.Context(), c.caller.tenant, c.PathValue("name"))
+}
+
+// answer tells callers of their own mistakes, and only the log of the service's.
+func answer(w http.ResponseWriter, err error) {
+	var problems verdict.Problems
+	switch {
+	case err == nil:
+		w.WriteHeader(http.StatusNoContent)
+	case errors.As(err, &problems):
+		w.Header().Set("Content-Type", "application/json")
+		w.WriteHeader(http.StatusUnprocessableEntity)
+		_ = json.NewEncoder(w).Encode(problems)
+	case errors.Is(err, errAttachment), errors.Is(err, errTooManyPolicies), errors.Is(err, policydb.ErrInvalid):
+		http.Error(w, err.Error(), http.StatusBadRequest)
+	case errors.Is(err, sql.ErrNoRows), errors.Is(err, policydb.ErrNotFound):
+		http.Error(w, "not found", http.StatusNotFound)
+	default:
+		slog.Error("a call failed", "error", err)
+		http.Error(w, "try again later", http.StatusServiceUnavailable)
+	}
+}

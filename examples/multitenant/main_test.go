@@ -11,12 +11,17 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/dbtest"
+	"github.com/verdict/verdict/policydb"
 )
+
+func TestMain(m *testing.M) { dbtest.Main(m) }
 
 func policy(effect, resource string) string {
 	return fmt.Sprintf(`{"Version": "2012-10-17", "Statement": {"Effect": %q, "Action": "*", "Resource": %q}}`, effect, resource)
@@ -31,9 +36,21 @@ type client struct {
 }
 
 func start(t *testing.T, guardrail []byte) client {
-	a, err := newAccess(guardrail, "acme", "globex")
+	return startOn(t, dbtest.New(t, dbtest.SQLite), guardrail)
+}
+
+// startOn starts a copy of the service.
+func startOn(t *testing.T, db *dbtest.Database, guardrail []byte) client {
+	s, err := newService(t.Context(), db.Open(t), policydb.Engine(db.Engine), guardrail)
 	require.NoError(t, err)
-	return client{t, a, newHandler(a, callers)}
+	t.Cleanup(s.access.tenants.Close)
+	return client{t, s.access, s.handler()}
+}
+
+func eachEngine(t *testing.T, test func(*testing.T, *dbtest.Database)) {
+	for _, engine := range []dbtest.Engine{dbtest.SQLite, dbtest.Postgres} {
+		t.Run(string(engine), func(t *testing.T) { test(t, dbtest.New(t, engine)) })
+	}
 }
 
 // expect sends "METHOD target" with a token, checks the status and returns the body.
@@ -73,9 +90,8 @@ func TestNoPolicyReachesAnotherTenant(t *testing.T) {
 func TestTheGuardrailHoldsIfTenantsAreMixedUp(t *testing.T) {
 	c := start(t, guardrailText)
 	c.expect(204, "ann", "PUT /acme/policies/all?attach=group/staff", everything)
-	c.access.tenants["globex"] = c.access.tenants["acme"]
 
-	decision := c.access.decide(callers["al"], "docs:Read", document{"globex", "plan"})
+	decision := c.access.layers("acme").Evaluate(callers["al"].request("docs:Read", document{"globex", "plan"}))
 	assert.Equal(t, verdict.ImplicitDeny, decision.Outcome)
 	assert.Equal(t, verdict.ControlLayer, decision.Layer)
 }
@@ -133,12 +149,35 @@ func TestATenantHasOnlySoManyPolicies(t *testing.T) {
 	}
 	c.expect(400, "ann", "PUT /acme/policies/more?attach=user/al", everything)
 	c.expect(403, "al", "GET /acme/docs/a", "")
+	c.expect(204, "ann", "PUT /acme/policies/0?attach=user/al", everything)
+}
+
+func TestCopiesOfTheServiceShareTheDatabase(t *testing.T) {
+	eachEngine(t, func(t *testing.T, db *dbtest.Database) {
+		one, other := startOn(t, db, guardrailText), startOn(t, db, guardrailText)
+		follows := func(allowed bool) {
+			require.Eventually(t, func() bool {
+				return other.access.decide(callers["al"], "docs:Read", document{"acme", "plan"}).Allowed() == allowed
+			}, time.Minute, 10*time.Millisecond)
+		}
+		one.expect(204, "ann", "PUT /acme/policies/all?attach=user/al", everything)
+		for _, content := range []string{"", "\x00\xff"} {
+			one.expect(204, "al", "PUT /acme/docs/plan", content)
+			follows(true)
+			assert.Equal(t, content, other.expect(200, "al", "GET /acme/docs/plan", ""))
+		}
+		other.expect(400, "al", "PUT /acme/docs/a%00", "")
+
+		one.expect(404, "ann", "DELETE /acme/policies/All", "")
+		one.expect(204, "ann", "DELETE /acme/policies/all", "")
+		follows(false)
+	})
 }
 
 func TestAChangeTakesEffectAndLeavesOtherTenantsAlone(t *testing.T) {
 	c := start(t, guardrailText)
 	c.expect(204, "gina", "PUT /globex/policies/all?attach=user/gus", everything)
-	compiled := c.access.tenants["globex"].set.Load()
+	compiled := c.access.tenants.Set("globex")
 
 	var reader sync.WaitGroup
 	reader.Add(1)
@@ -156,7 +195,7 @@ func TestAChangeTakesEffectAndLeavesOtherTenantsAlone(t *testing.T) {
 		c.expect(403, "al", "GET /acme/docs/a", "")
 	}
 	reader.Wait()
-	assert.Same(t, compiled, c.access.tenants["globex"].set.Load())
+	assert.Same(t, compiled, c.access.tenants.Set("globex"))
 }
 
 // The README's session is an sh block whose "#> " lines are its output.
@@ -177,11 +216,13 @@ func TestREADMESession(t *testing.T) {
 		}
 	}
 
-	server := httptest.NewServer(start(t, guardrailText).handler)
-	defer server.Close()
-	shell := exec.Command("bash", "-c", strings.Replace(string(session[1]), "http://127.0.0.1:8080", server.URL, 1))
-	shell.Env = append(os.Environ(), "no_proxy=*")
-	got, err := shell.CombinedOutput()
-	require.NoError(t, err, "%s", got)
-	assert.Equal(t, want.String(), string(got))
+	eachEngine(t, func(t *testing.T, db *dbtest.Database) {
+		server := httptest.NewServer(startOn(t, db, guardrailText).handler)
+		defer server.Close()
+		shell := exec.Command("bash", "-c", strings.Replace(string(session[1]), "http://127.0.0.1:8080", server.URL, 1))
+		shell.Env = append(os.Environ(), "no_proxy=*")
+		got, err := shell.CombinedOutput()
+		require.NoError(t, err, "%s", got)
+		assert.Equal(t, want.String(), string(got))
+	})
 }
