@@ -63,7 +63,8 @@ type ResourceType struct {
 	Name string `json:"name"`
 
 	// Forms are the shapes of its names, as in "docs/${Folder}/${Path+}". ${Name}
-	// stands for any text without "/" or ":", and ${Name+} or * for any text.
+	// stands for any text without "/" or ":", ${Name+} for any that is not empty,
+	// and * for any at all.
 	Forms []string `json:"forms"`
 }
 

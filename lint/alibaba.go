@@ -8,6 +8,7 @@ import (
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -18,37 +19,34 @@ const (
 
 var alibabaCloud = cloud{
 	scheme: "acs:", shape: "acs:service:region:account:relative-id",
-	storage: storage{"oss", regexp.MustCompile(`^oss:listobject(s|sv2|versions)$`), ossObjectActions},
-	keys: []knownKey{
-		{"acs:CurrentTime", rule.Date}, {alibabaSourceIP, rule.Address},
-		{"acs:SecureTransport", rule.Bool}, {"acs:MFAPresent", rule.Bool},
-		{alibabaSourceVPC, rule.Text}, {"acs:UserAgent", rule.Text}, {"acs:AccessId", rule.Text},
-		{"acs:PrincipalARN", rule.Text}, {"acs:Service", rule.Text}, {"ram:ServiceName", rule.Text},
-		{"acs:RequestTag/", rule.Text}, {"acs:ResourceTag/", rule.Text}, {"ecs:tag/", rule.Text}, {"rds:ResourceTag/", rule.Text},
-		{"oss:Prefix", rule.Text}, {"oss:Delimiter", rule.Text},
-		{"saml:recipient", rule.Text}, {"oidc:iss", rule.Text}, {"oidc:aud", rule.Text}, {"oidc:sub", rule.Text},
-		{"Action", rule.Text}, {"Resource", rule.Text},
+	keyPrefix: "acs",
+	storage:   storage{"oss", "acs:oss:*:*:"},
+	identity:  identity{"ram", []string{"ram:AttachPolicyToUser", "ram:AttachPolicyToRole"}, "ram:PassRole"},
+	products: map[string]string{
+		"sls": "log", "dysmsapi": "dysms", "dyvmsapi": "dyvms", "cloudapi": "apigateway", "bssopenapi": "bss", "maxcompute": "odps",
+		"tablestore": "ots", "ack": "cs", "acr": "cr", "cloudmonitor": "cms", "cloudfw": "yundun-cloudfirewall", "sas": "yundun-sas",
+		"redis": "kvstore", "mongodb": "dds", "clb": "slb", "dns": "alidns", "eip": "vpc", "sms": "dysms",
 	},
+	fieldFault: alibabaFieldFault, principalFault: alibabaPrincipalFault,
 }
 
 var alibabaRules = []row{
-	{"resource-not-acs", warning, on(alibaba), eachResource(resourceNotACS),
-		"A resource is not * and does not start with acs:."},
+	{"resource-not-acs", warning, on(alibaba), inStatement(resourcesOf, resourceNotACS),
+		"A resource of the cloud's actions is not * and does not start with acs:."},
 	{"several-booleans", warning, on(alibaba), eachKey(severalBooleans),
 		"A key has several values under Bool."},
 	{"negated-in-allow", warning, on(alibaba), eachKey(negatedInAllow),
 		"A negated operator in an allow holds when the request lacks the key."},
-	{"single-address-block", warning, on(alibaba), eachValue(singleAddressBlock),
+	{"single-address-block", warning, on(alibaba), eachMendableValue(singleAddressBlock),
 		"A value of acs:SourceIp ends in /32."},
 	{"source-ip-without-vpc", warning, on(alibaba), eachStatement(sourceIPWithoutVPC),
 		"A bucket policy tests acs:SourceIp without acs:SourceVpc."},
-	{"unquoted-value", warning, on(alibaba), eachValue(unquotedValue),
+	{"unquoted-value", warning, on(alibaba), eachMendableValue(unquotedValue),
 		"A number or a Boolean has no quotes."},
 }
 
-func resourceNotACS(p *policy, resource string) string {
-	return when(resource != "*" && !strings.HasPrefix(resource, p.scheme),
-		`is not a name of Alibaba Cloud, which would refuse it; write "*" or `+p.shape)
+func resourceNotACS(p *policy, s *statement, resource string) string {
+	return when(p.isForeignResource(s, resource), `is not a name of Alibaba Cloud, which would refuse it; write "*" or `+p.shape)
 }
 
 func severalBooleans(_ *policy, _ *statement, c *condition) string {
@@ -56,16 +54,22 @@ func severalBooleans(_ *policy, _ *statement, c *condition) string {
 }
 
 func negatedInAllow(_ *policy, s *statement, c *condition) string {
+	// OSS prescribes this pair for a public address, whose requests have no VPC.
+	if c.key.Name == alibabaSourceVPC && slices.ContainsFunc(s.conditions, func(other condition) bool {
+		return other.key.Name == alibabaSourceIP && other.keyIsNeeded
+	}) {
+		return ""
+	}
 	return when(s.allows() && c.op.Negated && c.op.Qualifier != dialect.ForAllValues && !c.keyIsNeeded,
 		"may be left out of a request, and "+c.op.Name+" then holds, so the allow applies"+needTheKey)
 }
 
-func singleAddressBlock(_ *policy, c *condition, v *jsontree.Node) string {
+func singleAddressBlock(c *condition, v *jsontree.Node) (message, remedy string) {
 	address, isSingle := strings.CutSuffix(v.Text, "/32")
 	if !isSingle || c.op.Type != rule.Address || c.key.Name != alibabaSourceIP || strings.Contains(address, ":") {
-		return ""
+		return "", ""
 	}
-	return "is one address, which the cloud wants without a prefix length; write " + words.Quote(address)
+	return "is one address, which the cloud wants without a prefix length; write " + words.Quote(address), address
 }
 
 func sourceIPWithoutVPC(p *policy, s *statement, r *report) {
@@ -85,6 +89,49 @@ func isBucketStatement(p *policy, s *statement) bool {
 	return s.principal.node != nil && (s.principal.node.Kind != jsontree.Object || s.action.find(isOSS) != nil)
 }
 
-func unquotedValue(_ *policy, _ *condition, v *jsontree.Node) string {
-	return when(v.Kind != jsontree.String, "is written without quotes, and the cloud asks for them; put it in quotes")
+func unquotedValue(_ *condition, v *jsontree.Node) (message, remedy string) {
+	return when(v.Kind != jsontree.String, "is written without quotes, and the cloud asks for them; put it in quotes"), v.Text
+}
+
+var alibabaAccount = regexp.MustCompile(`^([0-9*?]*|system)$`)
+
+func alibabaFieldFault(name resourceName) string {
+	isBucket := name.service == "oss" && !strings.HasPrefix(name.path, "accesspoint") && !strings.HasPrefix(name.path, "resourcepool")
+	switch {
+	case name.service == "oss" && (name.region == "" || name.account == ""):
+		return `has an empty region or account, which matches no request of OSS; start it with "acs:oss:*:*:"`
+	case isBucket && !isStars(name.region):
+		return `names a region, which OSS does not support in the name of a bucket; write "*" for the region`
+	case name.service == "ram" && !isStars(name.region):
+		return `names a region, and RAM has none; write "*" for the region`
+	case !alibabaAccount.MatchString(name.account):
+		return "has " + words.Quote(name.account) + ` for its account; write the account's number, or "*"`
+	case isBucket:
+		return bucketFault(name.path, ossBucket)
+	}
+	return ""
+}
+
+var (
+	ossBucket = regexp.MustCompile(`^[a-z0-9*?-]+$`)
+
+	alibabaBareName   = regexp.MustCompile(`^([0-9*?]+|arn:sts::[0-9*?]+:.+)$`)
+	alibabaRole       = regexp.MustCompile(`^acs:ram:[^:]*:([^:]*):role/(.+)`)
+	alibabaPrincipals = principalForms{
+		"RAM":       {regexp.MustCompile(`(?i)^acs:ram::[0-9*?]+:(root|\*|(user|role)/.+)$`), `"acs:ram::ACCOUNT:root", or end it in ":user/NAME" or ":role/NAME"`},
+		"Service":   {regexp.MustCompile(`(?i)^([0-9*]+@)?[\w.*-]+\.(aliyuncs|aliyun|alibabacloud)\.com$`), `a name such as "ecs.aliyuncs.com"`},
+		"Federated": {regexp.MustCompile(`(?i)^acs:ram::[0-9*?]+:(saml|oidc)-provider/.`), `"acs:ram::ACCOUNT:saml-provider/NAME" or "acs:ram::ACCOUNT:oidc-provider/NAME"`},
+	}
+)
+
+func alibabaPrincipalFault(s *statement, key, entry string) string {
+	isOSS := func(action string) bool { return strings.HasPrefix(value.Lower(action), "oss:") }
+	if key != "" || s.action.find(isOSS) == nil || alibabaBareName.MatchString(entry) {
+		return alibabaPrincipals.fault(key, entry)
+	}
+	const reason = "is not how a bucket policy names a caller; write "
+	if role := alibabaRole.FindStringSubmatch(entry); role != nil {
+		return reason + words.Quote("arn:sts::"+role[1]+":assumed-role/"+role[2]+"/*")
+	}
+	return reason + `the number of the account or the user, or "arn:sts::ACCOUNT:assumed-role/ROLE/*"`
 }

@@ -13,7 +13,21 @@ import (
 
 const awsWithoutVariables = "2008-10-17"
 
-var awsCloud = cloud{scheme: "arn:", shape: "arn:partition:service:region:account:resource"}
+var awsCloud = cloud{
+	scheme: "arn:", shape: "arn:partition:service:region:account:resource", keyPrefix: "aws",
+	storage:  storage{"s3", "arn:aws:s3:::"},
+	identity: identity{"iam", []string{"iam:AttachUserPolicy", "iam:AttachRolePolicy", "iam:PutUserPolicy", "iam:PutRolePolicy"}, "iam:PassRole"},
+	products: map[string]string{
+		"s3api": "s3", "s3control": "s3", "elb": "elasticloadbalancing", "elbv2": "elasticloadbalancing", "alb": "elasticloadbalancing",
+		"efs": "elasticfilesystem", "emr": "elasticmapreduce", "eventbridge": "events", "cloudwatchevents": "events",
+		"stepfunctions": "states", "sfn": "states", "cloudwatchlogs": "logs", "cloudwatch-logs": "logs", "monitoring": "cloudwatch",
+		"elasticsearch": "es", "vpc": "ec2", "msk": "kafka", "cognito": "cognito-idp", "configservice": "config", "sesv2": "ses",
+		"parameterstore": "ssm", "systemsmanager": "ssm", "costexplorer": "ce", "aurora": "rds", "docdb": "rds", "neptune": "rds",
+		"bedrock-runtime": "bedrock", "sagemaker-runtime": "sagemaker", "dynamodbstreams": "dynamodb", "resourcegroupstaggingapi": "tag",
+		"kinesisfirehose": "firehose", "beanstalk": "elasticbeanstalk", "fargate": "ecs", "pinpoint": "mobiletargeting",
+	},
+	fieldFault: awsFieldFault, principalFault: awsPrincipalFault,
+}
 
 var awsRules = []row{
 	{"many-valued-key", warning, on(aws), eachKey(manyValuedKey),
@@ -38,10 +52,8 @@ var awsRules = []row{
 
 const awsTagKeys = "aws:tagkeys"
 
-var awsManyValuedKeys = []string{awsTagKeys, "aws:calledvia", "aws:principalorgpaths"}
-
-func manyValuedKey(_ *policy, _ *statement, c *condition) string {
-	return when(c.op.Qualifier == dialect.Unqualified && c.op.Type != rule.Presence && slices.Contains(awsManyValuedKeys, c.rule.Key.Name),
+func manyValuedKey(p *policy, _ *statement, c *condition) string {
+	return when(c.op.Qualifier == dialect.Unqualified && c.op.Type != rule.Presence && p.isTyped(c.known) && c.known.Many,
 		`may have several values, which `+c.op.Name+` cannot judge; put "ForAnyValue:" or "ForAllValues:" before the operator`)
 }
 

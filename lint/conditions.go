@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"net/netip"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/rule"
-	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -21,10 +21,8 @@ var conditionRules = []row{
 		"A value has a wildcard under an operator that compares plain text."},
 	{"host-bits", warning, everyCloud, eachValue(hostBits),
 		"A CIDR block has host bits set, so it is wider than the address that it shows."},
-	{"key-case", warning, on(alibaba, tencent), eachKeyName(keyCase),
-		"A well-known key is in another letter case, where case matters."},
-	{"key-type", warning, on(alibaba, tencent, jdcloud), eachKey(keyType),
-		"A well-known key stands under an operator of another type."},
+	{"impossible-value", warning, on(aws), eachValue(impossibleValue),
+		"A value has a form that its key never has."},
 }
 
 const needTheKey = `; add a "Null" condition with the value "false" on this key`
@@ -91,47 +89,36 @@ func hostBits(_ *policy, c *condition, v *jsontree.Node) string {
 	return fmt.Sprintf("has host bits set, and covers all of %s; write that, or %s for the one address", block.Masked(), block.Addr())
 }
 
-// A knownKey is a condition key that the cloud supplies.
-type knownKey struct {
-	name string // one that ends in a slash is followed by the name of a tag
-	typ  rule.Type
+// awsValues gives the form of the values of some keys, which are in lower case.
+var awsValues = []struct {
+	keys []string
+	form *regexp.Regexp
+	want string
+}{
+	{strings.Fields("aws:sourceaccount aws:principalaccount aws:resourceaccount aws:sourceowner"), regexp.MustCompile(`^([0-9]{12}|[a-z-]*)$`), "the 12 digits of an account"},
+	{strings.Fields("aws:principalorgid aws:resourceorgid aws:sourceorgid"), regexp.MustCompile(`^o-`), `an organisation's ID, which starts with "o-"`},
+	{strings.Fields("aws:sourcevpc"), regexp.MustCompile(`^vpc-`), `a VPC's ID, which starts with "vpc-", or test "aws:SourceVpce" for an endpoint`},
+	{strings.Fields("aws:sourcevpce"), regexp.MustCompile(`^vpce-`), `an endpoint's ID, which starts with "vpce-", or test "aws:SourceVpc" for a VPC`},
+	{strings.Fields("aws:requestedregion"), awsRegion, `a region, such as "eu-west-1"`},
+	{strings.Fields("aws:sourcearn aws:principalarn"), regexp.MustCompile(`^arn:`), "a whole ARN"},
 }
 
-// knownKey finds key in any letter case, and spells it as the cloud does.
-func (c *cloud) knownKey(key string) (knownKey, bool) {
-	head, tag, hasTag := strings.Cut(key, "/")
-	if hasTag {
-		head += "/"
-	}
-	for _, known := range c.keys {
-		if value.EqualFold(known.name, head) {
-			return knownKey{known.name + tag, known.typ}, true
-		}
-	}
-	return knownKey{}, false
-}
-
-func keyCase(p *policy, key string) string {
-	if known, ok := p.knownKey(key); ok && known.name != key {
-		return "is not the key that the cloud supplies, because letter case matters; write " + words.Quote(known.name)
-	}
-	return ""
-}
-
-// keyTypes names each type of key, and an operator for it.
-var keyTypes = map[rule.Type]struct{ name, base string }{
-	rule.Text:    {"text", "StringEquals"},
-	rule.Date:    {"a date", "DateLessThan"},
-	rule.Bool:    {"a Boolean", "Bool"},
-	rule.Address: {"an address", "IpAddress"},
-}
-
-func keyType(p *policy, _ *statement, c *condition) string {
-	known, ok := p.knownKey(c.key.Name)
-	if !ok || c.op.Type == known.typ || c.op.Type == rule.Presence {
+func impossibleValue(p *policy, c *condition, v *jsontree.Node) string {
+	isOpen := strings.HasSuffix(v.Text, "*") || strings.Contains(v.Text, "${")
+	switch {
+	case c.op.Type != rule.Text && c.op.Type != rule.ARN, v.Text == "", findPlaceholder(v.Text) != "":
+		return ""
+	case c.op.Type == rule.ARN && !isOpen && strings.Count(v.Text, ":") < 5 && !strings.HasPrefix(v.Text, "*"):
+		return "is not a whole ARN, so " + c.op.Name + " finds it in no request; write " + p.shape + `, with "*" for any field`
+	case c.rule.Key.Name == "aws:principalarn" && strings.Contains(v.Text, ":assumed-role/"):
+		return `names a session, but this key holds the ARN of the role; write "arn:aws:iam::ACCOUNT:role/NAME"`
+	case strings.ContainsAny(v.Text, "*?$"), c.op.IgnoreCase:
 		return ""
 	}
-	typ := keyTypes[known.typ]
-	return fmt.Sprintf("holds %s, which %s does not compare as such; use an operator like %s",
-		typ.name, c.op.Name, p.operator(typ.base, dialect.Unqualified, false))
+	for _, row := range awsValues {
+		if slices.Contains(row.keys, c.rule.Key.Name) && !row.form.MatchString(v.Text) {
+			return "is never the value of " + words.Quote(c.key.Name) + "; write " + row.want
+		}
+	}
+	return ""
 }

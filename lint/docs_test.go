@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -67,39 +68,43 @@ func TestEveryErrorIsListed(t *testing.T) {
 	for _, m := range regexp.MustCompile("(?m)^\\| `([a-z0-9-]+)` \\|").FindAllStringSubmatch(readPage(t, "problems.md"), -1) {
 		inPage = append(inPage, m[1])
 	}
-	for _, dir := range []string{".", "internal/jsontree", "internal/envelope", "internal/document", "internal/dialect", "internal/source"} {
-		paths, err := filepath.Glob(filepath.Join("..", dir, "*.go"))
-		require.NoError(t, err)
-		for _, path := range paths {
-			if !strings.HasSuffix(path, "_test.go") {
-				inSource = append(inSource, codesIn(t, path)...)
-			}
+	require.NoError(t, filepath.WalkDir("..", func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && slices.Contains([]string{".git", "node_modules", "lint", "bench"}, entry.Name()) {
+			return fs.SkipDir
 		}
-	}
+		if strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") {
+			inSource = append(inSource, codesIn(t, path)...)
+		}
+		return err
+	}))
 	slices.Sort(inSource)
-	slices.Sort(inPage)
-	assert.Equal(t, strings.Join(slices.Compact(inSource), "\n"), strings.Join(inPage, "\n"), "the tables of docs/problems.md are out of date")
+	assert.ElementsMatch(t, slices.Compact(inSource), inPage, "the tables of docs/problems.md are out of date")
 	for _, rule := range lint.Rules() {
 		assert.NotContains(t, inSource, rule.Code, "ignoring the rule would hide the error")
 	}
 }
 
 var (
-	namesACode     = regexp.MustCompile(`^[cC]ode`)
+	namesACode     = regexp.MustCompile(`^[cC]ode|^Fail$`)
 	looksLikeACode = regexp.MustCompile(`^"[a-z]+(-[a-z]+)+"$`)
 )
 
+// parsingFolders write no hyphenated word that is not a code.
+var parsingFolders = strings.Fields(". internal/jsontree internal/envelope internal/document internal/dialect internal/source")
+
 // codesIn returns the strings that a file gives to a constant, a variable or a
-// field whose name starts with Code, and any other of hyphenated words.
+// field whose name starts with Code, or to a method that is called Fail.
 func codesIn(t *testing.T, path string) (codes []string) {
 	file, err := parser.ParseFile(token.NewFileSet(), path, nil, 0)
+	require.NoError(t, err)
+	folder, err := filepath.Rel("..", filepath.Dir(path))
 	require.NoError(t, err)
 	take := func(name, value ast.Expr) {
 		if selector, ok := name.(*ast.SelectorExpr); ok {
 			name = selector.Sel
 		}
 		ident, _ := name.(*ast.Ident)
-		if literal, ok := value.(*ast.BasicLit); ok && ident != nil && namesACode.MatchString(ident.Name) {
+		if literal, ok := value.(*ast.BasicLit); ok && literal.Kind == token.STRING && ident != nil && namesACode.MatchString(ident.Name) {
 			code, err := strconv.Unquote(literal.Value)
 			require.NoError(t, err)
 			codes = append(codes, code)
@@ -108,7 +113,7 @@ func codesIn(t *testing.T, path string) (codes []string) {
 	ast.Inspect(file, func(n ast.Node) bool {
 		switch n := n.(type) {
 		case *ast.BasicLit:
-			if looksLikeACode.MatchString(n.Value) {
+			if looksLikeACode.MatchString(n.Value) && slices.Contains(parsingFolders, filepath.ToSlash(folder)) {
 				codes = append(codes, strings.Trim(n.Value, `"`))
 			}
 		case *ast.ValueSpec:
@@ -118,6 +123,10 @@ func codesIn(t *testing.T, path string) (codes []string) {
 		case *ast.AssignStmt:
 			for i, value := range n.Rhs {
 				take(n.Lhs[i], value)
+			}
+		case *ast.CallExpr:
+			if len(n.Args) > 1 {
+				take(n.Fun, n.Args[1])
 			}
 		case *ast.KeyValueExpr:
 			take(n.Key, n.Value)

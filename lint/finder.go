@@ -37,6 +37,16 @@ func eachResource(test textTest) finder {
 	return eachStatement(func(p *policy, s *statement, r *report) { r.atEntries(p, s.resource, test) })
 }
 
+// inStatement tests the entries of one element, with their statement.
+func inStatement(of func(*statement) element, test func(*policy, *statement, string) string) finder {
+	return eachStatement(func(p *policy, s *statement, r *report) {
+		r.atEntries(p, of(s), func(p *policy, text string) string { return test(p, s, text) })
+	})
+}
+
+func actionsOf(s *statement) element   { return s.action }
+func resourcesOf(s *statement) element { return s.resource }
+
 // eachShapedResource tests the fields of the resources that have the cloud's shape.
 func eachShapedResource(test func(resourceName) string) finder {
 	return eachResource(func(p *policy, text string) string {
@@ -89,8 +99,20 @@ func eachValue(test func(*policy, *condition, *jsontree.Node) string) finder {
 
 func (r *report) atEntries(p *policy, e element, test textTest) {
 	for _, entry := range e.entries {
-		r.atValue(entry, about(entry.Text, test(p, entry.Text)))
+		if !r.isFull() {
+			r.atValue(entry, about(entry.Text, test(p, entry.Text)))
+		}
 	}
+}
+
+// eachMendableValue is like eachValue, for a test that also gives a finding's remedy.
+func eachMendableValue(test func(*condition, *jsontree.Node) (message, remedy string)) finder {
+	return eachCondition(func(_ *policy, _ *statement, c *condition, r *report) {
+		for _, v := range c.values {
+			message, remedy := test(c, v)
+			r.mendable(v, about(v.Text, message), remedy)
+		}
+	})
 }
 
 // about puts text in front of a message, if there is one.

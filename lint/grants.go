@@ -1,11 +1,14 @@
 package lint
 
 import (
+	"net/netip"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/words"
 )
 
 // grantRules are about allows that are wider than they may look.
@@ -13,7 +16,7 @@ var grantRules = []row{
 	{"allow-everything", warning, everyCloud, eachStatement(allowEverything),
 		"A statement allows every action on every resource."},
 	{"allow-everyone", warning, everyCloud, eachStatement(allowEveryone),
-		"A statement allows every caller, with no condition."},
+		"A statement allows every caller, with no condition that keeps anyone out."},
 	{"allow-not-action", warning, on(alibaba, aws), eachStatement(allowNotAction),
 		"An allow with NotAction grants every action that it does not list."},
 	{"allow-not-resource", warning, on(alibaba, aws), eachStatement(allowNotResource),
@@ -23,10 +26,21 @@ var grantRules = []row{
 func allowEverything(p *policy, s *statement, r *report) {
 	action := s.action.find(p.isEveryAction)
 	everywhere := s.resource.node == nil || !s.resource.not && s.resource.find(p.isEveryResource) != nil
-	if s.allows() && !s.action.not && action != nil && everywhere {
+	if s.allows() && !s.action.not && action != nil && everywhere && !p.isNarrowed(s) {
 		r.atValue(action, "the statement allows every action on every resource; list the actions or the resources that are needed")
 	}
 }
+
+// isNarrowed reports whether the conditions of s stand in for a list of actions or
+// resources. Those of an endpoint's policy, which has a principal, may test anything.
+func (p *policy) isNarrowed(s *statement) bool {
+	return slices.ContainsFunc(s.conditions, func(c condition) bool {
+		return c.rule.Key.Source != rule.FromContext || p.isUnknown(c.key.Name) ||
+			!admitsAnyone(&c) && (p.principalOf(s).node != nil || narrowingKey.MatchString(c.key.Name))
+	})
+}
+
+var narrowingKey = regexp.MustCompile(`(?i)^(qcs:(read_only_action|resource_tag|tag)$|\w+:(resource)?tag/)`)
 
 // bareAction returns an action in the form in which it is compared.
 func (c *cloud) bareAction(action string) string {
@@ -47,15 +61,34 @@ func (c *cloud) isEveryResource(resource string) bool {
 }
 
 func allowEveryone(p *policy, s *statement, r *report) {
-	if !s.allows() || s.rule.Principal == nil || len(s.conditions) > 0 {
+	if !s.allows() || s.rule.Principal == nil || slices.ContainsFunc(s.conditions, func(c condition) bool { return !admitsAnyone(&c) }) {
 		return
 	}
-	const remedy = "; name the callers, or add a condition"
+	remedy := "; name the callers, or add a condition"
+	if len(s.conditions) > 0 {
+		remedy = ", since anyone can meet the condition on " + words.Quote(s.conditions[0].key.Name) +
+			", so the resource is public; name the callers, or test their account or network"
+	}
 	if s.rule.Principal.Everyone != 0 {
 		r.atName(p.principalOf(s).node, "every caller is allowed, even an anonymous one"+remedy)
 	} else if entry := s.principal.find(isEveryoneOfAKind); entry != nil {
 		r.atValue(entry, about(entry.Text, "allows every caller of its kind, in any account"+remedy))
 	}
+}
+
+// callersChoice matches the keys whose values any caller can choose, or wait for.
+var callersChoice = regexp.MustCompile(`(?i)^((aws|acs|qcs|jdcloud|s3|oss|cos):(secure-?transport|tls-?version|referer|user-?agent|current_?time|epochtime|` +
+	`prefix|delimiter|max-keys|content-(type|length)|x-(amz|oss|cos)-.*|signatureversion|requestedregion))$`)
+
+// admitsAnyone reports whether a stranger can meet c.
+func admitsAnyone(c *condition) bool {
+	switch {
+	case c.op.Negated, callersChoice.MatchString(c.key.Name):
+		return true
+	case c.op.Type == rule.Address: // IfExists is usual here, beside a test of the VPC
+		return slices.ContainsFunc(c.rule.Blocks, func(block netip.Prefix) bool { return block.Bits() <= 1 })
+	}
+	return !c.keyIsNeeded || c.op.Like && slices.ContainsFunc(c.written.Values, func(v string) bool { return v != "" && isStars(v) })
 }
 
 // isEveryoneOfAKind knows the entries of Alibaba Cloud's keyed principal that stop

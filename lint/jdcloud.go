@@ -9,16 +9,16 @@ import (
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/vocab"
 	"github.com/verdict/verdict/internal/words"
 )
 
 var jdCloud = cloud{
 	scheme: "jrn:", shape: "jrn:service:region:account:resource",
-	storage: storage{"oss", regexp.MustCompile(`^oss:listbucket(multipartuploads)?$`), ossObjectActions},
-	keys: []knownKey{
-		{"JDCloud:SourceIp", rule.Address}, {"JDCloud:CurrentTime", rule.Date},
-		{"JDCloud:ResourceTag/", rule.Text}, {"JDCloud:RequestTag/", rule.Text},
-	},
+	keyPrefix:  "jdcloud",
+	storage:    storage{"oss", "jrn:oss:*:*:"},
+	identity:   identity{service: "iam", attach: []string{"iam:attachSubUserPolicy", "iam:attachRolePolicy"}},
+	fieldFault: jdFieldFault, principalFault: jdPrincipalFault,
 }
 
 var jdcloudRules = []row{
@@ -51,14 +51,24 @@ func undocumentedOperator(c *condition) string {
 }
 
 func undocumentedKey(p *policy, key string) string {
-	if _, known := p.knownKey(key); known || !strings.HasPrefix(value.Lower(key), "jdcloud:") {
+	if p.knownKey(key).Key != nil || !strings.HasPrefix(value.Lower(key), "jdcloud:") {
 		return ""
 	}
 	var names []string
-	for _, known := range p.keys {
-		names = append(names, known.name)
+	for _, known := range vocab.Global(p.dialect.Name).Keys {
+		names = append(names, showForm(known.Name))
 	}
 	return "is not a key that JD Cloud documents, so its requests may never have it; use " + words.Or(names)
+}
+
+func jdFieldFault(name resourceName) string {
+	return when(strings.Trim(name.account, "0123456789*") != "", "has "+words.Quote(name.account)+` for its account; write the account's number, or "*"`)
+}
+
+var jdPrincipal = regexp.MustCompile(`^([0-9]+|jrn:iam::[0-9]+:.+|[\w.-]+\.jdcloud\.com)$`)
+
+func jdPrincipalFault(_ *statement, _, entry string) string {
+	return when(!jdPrincipal.MatchString(entry), `names no caller of the cloud; write "jrn:iam::ACCOUNT:root", or a service such as "vm.jdcloud.com"`)
 }
 
 func dateWithoutZone(_ *policy, c *condition, v *jsontree.Node) string {

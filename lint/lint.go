@@ -1,6 +1,6 @@
 // Package lint finds what parses but is probably wrong in a policy: an allow that
 // is wider than it looks, a deny that a request can slip past, text that can never
-// match, and forms that the cloud itself refuses.
+// match, names that the cloud does not have, and forms that the cloud itself refuses.
 //
 // Each rule has a stable code. docs/problems.md lists them, with examples. Later
 // versions may add rules, and may narrow one or change its severity.
@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/catalog"
 )
 
 // Check returns the problems of one policy document, in the order of the text, or
@@ -25,7 +26,23 @@ import (
 // Time and memory grow in step with the size of data. Check is safe for
 // concurrent use.
 func Check(data []byte, opts ...verdict.ParseOption) verdict.Problems {
-	p, err := readPolicy(data, opts)
+	return Checker{}.Check(data, opts...)
+}
+
+// A Checker is [Check] with settings. The zero Checker knows the clouds' services,
+// and says nothing about the names of any other.
+type Checker struct {
+	// Catalog adds your own services.
+	Catalog *catalog.Catalog
+
+	// Unknown, unless it is empty, marks the parts of a document that are not known
+	// yet, as in a template. No warning rests on a string that contains it.
+	Unknown string
+}
+
+// Check is like the function [Check].
+func (c Checker) Check(data []byte, opts ...verdict.ParseOption) verdict.Problems {
+	p, err := c.readPolicy(data, opts)
 	if err != nil {
 		var problems verdict.Problems
 		if !errors.As(err, &problems) {
@@ -34,13 +51,18 @@ func Check(data []byte, opts ...verdict.ParseOption) verdict.Problems {
 		return problems
 	}
 	var r report
+	p.examine(&r)
+	return r.problems(p)
+}
+
+func (p *policy) examine(r *report) {
+	r.restsOnUnknown = p.holdsUnknown
 	for i := range table {
 		if row := &table[i]; slices.Contains(row.clouds, p.written.Dialect()) {
 			r.start(row)
-			row.find(p, &r)
+			row.find(p, r)
 		}
 	}
-	return r.problems(p)
 }
 
 // A Rule describes one kind of warning or note.
@@ -71,8 +93,8 @@ type row struct {
 	summary  string
 }
 
-var table = slices.Concat(grantRules, nameRules, conditionRules, documentRules, storageRules,
-	alibabaRules, tencentRules, jdcloudRules, awsRules)
+var table = slices.Concat(grantRules, identityRules, nameRules, actionRules, resourceRules, fitRules, principalRules,
+	conditionRules, keyRules, documentRules, alibabaRules, tencentRules, jdcloudRules, awsRules, awsFormRules)
 
 const (
 	warning = verdict.SeverityWarning

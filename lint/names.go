@@ -18,7 +18,7 @@ var nameRules = []row{
 		"An action has no colon, so it names no service."},
 	{"full-width-colon", warning, everyCloud, all(eachAction(fullWidthColon), eachResource(fullWidthColonInHead), eachKeyName(fullWidthColonInHead)),
 		"An action, a resource or a key has a full-width colon in place of an ASCII one."},
-	{"white-space", warning, everyCloud, all(eachAction(spaceInAction), eachResource(spaceAtEnd), eachPrincipal(spaceAtEnd), eachKeyName(spaceInKey)),
+	{"white-space", warning, everyCloud, all(eachStatement(spacesInActions), eachResource(spaceAtEnd), eachPrincipal(spaceAtEnd), eachKeyName(spaceInKey)),
 		"An action, a resource, a principal or a key has stray white space."},
 	{"short-resource", warning, everyCloud, eachResource(shortResource),
 		"A resource starts like a name of the cloud, but has too few fields."},
@@ -77,11 +77,15 @@ func spaceAtEnd(_ *policy, text string) string {
 	return when(strings.TrimFunc(text, isBlank) != text, spaceIsCompared)
 }
 
-func spaceInAction(p *policy, action string) string {
-	if strings.ContainsFunc(p.bareAction(action), isBlank) {
-		return spaceIsCompared
+func spacesInActions(p *policy, s *statement, r *report) {
+	for _, entry := range s.action.entries {
+		if strings.ContainsFunc(p.bareAction(entry.Text), isBlank) {
+			r.atValue(entry, about(entry.Text, spaceIsCompared))
+		} else if strings.Contains(entry.Text, " ") {
+			r.mendable(entry, about(entry.Text, "has a space, which is ignored here but may not be by other tools; remove it"),
+				strings.ReplaceAll(entry.Text, " ", ""))
+		}
 	}
-	return when(strings.Contains(action, " "), "has a space, which is ignored here but may not be by other tools; remove it")
 }
 
 // spaceInKey allows spaces within the name of a tag, which follows a slash.

@@ -2,6 +2,7 @@ package lint
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/dialect"
@@ -9,6 +10,7 @@ import (
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/vocab"
 )
 
 // A policy joins what a document means with where each part is written.
@@ -20,6 +22,10 @@ type policy struct {
 	kind       verdict.Kind // empty if the caller did not say
 	principal  element      // at the level of the policy
 	statements []statement
+
+	catalog *vocab.Catalog
+	unknown string          // see [Checker.Unknown]
+	misfits func() []misfit // found once, for three rules
 }
 
 type statement struct {
@@ -28,6 +34,7 @@ type statement struct {
 	node                        *jsontree.Node
 	principal, action, resource element // principal is the statement's own
 	conditions                  []condition
+	origin
 }
 
 func (s *statement) allows() bool { return !s.rule.Deny }
@@ -49,6 +56,8 @@ type condition struct {
 
 	// keyIsNeeded says that some condition of the statement fails without the key.
 	keyIsNeeded bool
+
+	known knownKey // zero if no catalogue has the key
 }
 
 // A cloud is what the rules that several clouds share need to know of each.
@@ -56,13 +65,18 @@ type cloud struct {
 	scheme       string // starts the name of a resource
 	shape        string // of that name, for messages
 	exactActions bool   // letter case matters in an action
-	keys         []knownKey
+	keyPrefix    string // of the keys that belong to no service, in lower case
 	storage      storage
+	identity     identity
+
+	products       map[string]string // the prefix of each product that is often written under another name
+	fieldFault     func(resourceName) string
+	principalFault func(s *statement, key, entry string) string
 }
 
 var clouds = map[verdict.Dialect]*cloud{alibaba: &alibabaCloud, tencent: &tencentCloud, jdcloud: &jdCloud, aws: &awsCloud}
 
-func readPolicy(data []byte, opts []verdict.ParseOption) (*policy, error) {
+func (c Checker) readPolicy(data []byte, opts []verdict.ParseOption) (*policy, error) {
 	written, err := verdict.Parse(data, opts...)
 	if err != nil {
 		return nil, err
@@ -72,6 +86,7 @@ func readPolicy(data []byte, opts []verdict.ParseOption) (*policy, error) {
 		return nil, err
 	}
 	p := &policy{cloud: clouds[written.Dialect()], dialect: dialect.ByVersion(written.Version), written: written, doc: door.Tree(data, opts)}
+	p.catalog, p.unknown = (*vocab.Catalog)(c.Catalog), c.Unknown
 	if kind := option.ForParse(opts).Kind; kind != nil {
 		p.kind = verdict.Kind(*kind)
 	}
@@ -81,6 +96,8 @@ func readPolicy(data []byte, opts []verdict.ParseOption) (*policy, error) {
 	for i, s := range inside.Statements() {
 		p.statements = append(p.statements, p.readStatement(nodes[i], &written.Statements[i], s.Rule))
 	}
+	p.findOrigins()
+	p.misfits = sync.OnceValue(p.findMisfits)
 	return p, nil
 }
 
@@ -112,6 +129,7 @@ func (p *policy) readStatement(n *jsontree.Node, written *verdict.Statement, r r
 			s.conditions = append(s.conditions, condition{
 				written: written.Conditions[i], rule: &r.Conditions[i], op: p.dialect.Operator(operator.Name),
 				operator: operator, key: key, values: leavesOf(key), keyIsNeeded: needed[r.Conditions[i].Key],
+				known: p.knownKey(key.Name),
 			})
 		}
 	}

@@ -2,9 +2,12 @@ package lint
 
 import (
 	"fmt"
+	"net/url"
 	"regexp"
+	"slices"
 	"strings"
 
+	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
@@ -12,10 +15,11 @@ import (
 
 var tencentCloud = cloud{
 	scheme: "qcs:", shape: "qcs:project:service:region:account:resource", exactActions: true,
-	keys: []knownKey{
-		{"qcs:ip", rule.Address}, {"qcs:current_time", rule.Date}, {"cos:secure-transport", rule.Bool},
-		{"qcs:resource_tag", rule.Text}, {"qcs:request_tag", rule.Text}, {"cos:prefix", rule.Text},
-	},
+	keyPrefix:  "qcs",
+	storage:    storage{"cos", "qcs::cos:REGION:uid/APPID:"},
+	identity:   identity{"cam", []string{"cam:AttachUserPolicy", "cam:AttachRolePolicy"}, "cam:PassRole"},
+	products:   map[string]string{"billing": "finance", "cbs": "cvm", "mysql": "cdb", "eip": "cvm"},
+	fieldFault: tencentFieldFault, principalFault: tencentPrincipalFault,
 }
 
 var tencentRules = []row{
@@ -41,6 +45,8 @@ var tencentRules = []row{
 		"A COS directory ends in / with no *, so it covers none of its objects."},
 	{"cos-variable", warning, on(tencent), eachCOSResource(cosVariable),
 		"A COS path has a variable, which the cloud does not fill in."},
+	{"cos-unencoded-value", warning, on(tencent), eachValue(cosUnencodedValue),
+		"A value that COS compares URL-encoded is not encoded."},
 }
 
 func negatedInDeny(p *policy, s *statement, c *condition) string {
@@ -88,6 +94,9 @@ func shortRegion(name resourceName) string {
 var tencentAccount = regexp.MustCompile(`^(\*?$|ui[nd]/.)`)
 
 func accountForm(name resourceName) string {
+	if _, number, ok := strings.Cut(name.account, "/"); ok && strings.Trim(number, "0123456789*") != "" && !strings.Contains(number, "${") {
+		return "has the account " + words.Quote(name.account) + `, which is not a number; write "uin/N" for an account's ID, or "uid/N" for its APPID`
+	}
 	return when(!tencentAccount.MatchString(name.account), `has an account that no request carries; write "uin/N", "uid/N", "*" or nothing`)
 }
 
@@ -130,4 +139,36 @@ func cosDirectory(name resourceName) string {
 
 func cosVariable(name resourceName) string {
 	return when(variables.MatchString(name.path), "has a variable in a COS path, which verdict fills in but the cloud does not; write the value out")
+}
+
+// cosParameters are the keys whose values come from a request's query.
+var cosParameters = []string{"cos:prefix", "cos:response-content-type"}
+
+var unencoded = regexp.MustCompile(`/|[^\x21-\x7e]+`)
+
+func cosUnencodedValue(_ *policy, c *condition, v *jsontree.Node) string {
+	if c.op.Type != rule.Text || !slices.Contains(cosParameters, c.key.Name) || !unencoded.MatchString(v.Text) {
+		return ""
+	}
+	return "is compared with a URL-encoded value, so it never matches; write " + words.Quote(unencoded.ReplaceAllStringFunc(v.Text, url.PathEscape))
+}
+
+// tencentFieldFault finds a COS path whose APPID is not that of its account.
+func tencentFieldFault(name resourceName) string {
+	appID, _ := strings.CutPrefix(name.account, "uid/")
+	path, ownerFirst := strings.CutPrefix(name.path, rule.OwnerFirstPrefix)
+	owner, _, _ := strings.Cut(path, "/")
+	if !ownerFirst {
+		owner = owner[strings.LastIndexByte(owner, '-')+1:]
+	}
+	const leastDigits = 6 // fewer are part of a name that lacks its APPID
+	return when(name.service == "cos" && value.IsDigits(appID) && value.IsDigits(owner) && len(owner) >= leastDigits && owner != appID,
+		"has one APPID in its account and another in its bucket, which no request does; write the same one in both")
+}
+
+var tencentPrincipal = regexp.MustCompile(`^(qcs::cam::(anyone:anyone|anonymous:anonymous|uin/[0-9]+:(root|(uin|groupid)/[0-9]+|(roleName|role|[a-z]+-provider)/.+))|[\w-]+(\.[\w-]+){2,})$`)
+
+func tencentPrincipalFault(_ *statement, _, entry string) string {
+	return when(!tencentPrincipal.MatchString(entry),
+		`names no caller of the cloud; write "qcs::cam::uin/OWNER:uin/USER" with their numbers, or a service such as "scf.qcloud.com"`)
 }

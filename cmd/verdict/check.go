@@ -10,7 +10,6 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/source"
-	"github.com/verdict/verdict/internal/words"
 	"github.com/verdict/verdict/lint"
 )
 
@@ -19,7 +18,9 @@ type checkCall struct {
 
 	strict       bool
 	format, kind string
-	ignored      []string
+	ignored      ignoreFlags
+	catalog      *catalogFlag
+	checker      lint.Checker
 }
 
 func newCheckCommand() *cobra.Command {
@@ -30,6 +31,9 @@ func newCheckCommand() *cobra.Command {
 		Long: `Report the errors of policies, and warn of what parses but is probably wrong. A
 POLICY is a file, a folder, or - for standard input. A folder's attachments.json
 is checked too. Each warning ends in its code; docs/problems.md explains them.
+
+Actions, resources and keys are looked up in the clouds' catalogues. Nothing is
+said about the names of another service, unless --catalog describes it.
 
 Tencent's permid/N needs no action sets here. With --action-sets, a set that is
 missing from the file is an error.
@@ -44,8 +48,8 @@ if there is a warning), and 2 if a file cannot be read. Notes never fail.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.BoolVar(&c.strict, "strict", false, "fail on warnings too")
-	flags.StringSliceVar(&c.ignored, "ignore", nil, "leave out the warning or note with this `CODE`; repeat it, or use commas")
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("ignore", cobra.FixedCompletions(lintCodes(), cobra.ShellCompDirectiveNoFileComp)))
+	c.ignored.addTo(cmd)
+	c.catalog = addCatalogFlag(cmd)
 	addChoiceFlag(cmd, &c.format, "format", "form of the report", "text", "json", "sarif")
 	addChoiceFlag(cmd, &c.kind, "kind", "refuse policies of any kind but this", string(verdict.IdentityPolicy), string(verdict.ResourcePolicy))
 	c.in = newInput(cmd).withActionSets()
@@ -53,11 +57,12 @@ if there is a warning), and 2 if a file cannot be read. Notes never fail.`,
 	return cmd
 }
 
-// checkRules returns the rules about a policy, and then those about a folder.
+// checkRules returns the rules about a policy, and then those about a folder or a call.
 func checkRules() []lint.Rule {
 	return append(lint.Rules(),
 		lint.Rule{Code: source.CodeAttachedNobody, Severity: verdict.SeverityWarning, Summary: "A name in attachments.json is unlikely to be that of any caller."},
-		lint.Rule{Code: source.CodePassedOver, Severity: verdict.SeverityWarning, Summary: "A file looks like a policy, but is not read because of its name."})
+		lint.Rule{Code: source.CodePassedOver, Severity: verdict.SeverityWarning, Summary: "A file looks like a policy, but is not read because of its name."},
+		lint.Rule{Code: codeUnusedIgnore, Severity: verdict.SeverityNote, Summary: "A place that is ignored has nothing to silence."})
 }
 
 func lintCodes() (codes []string) {
@@ -71,8 +76,12 @@ func (c *checkCall) run(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return usageErrorf(cmd, "name at least one POLICY: a file, a folder, or - for standard input")
 	}
-	if err := checkIgnorable(c.ignored); err != nil {
-		return usageErrorf(cmd, "--ignore: %w", err)
+	if err := c.ignored.load(c.in); err != nil {
+		return err
+	}
+	var err error
+	if c.checker.Catalog, err = c.catalog.load(); err != nil {
+		return err
 	}
 	actionSets, err := c.in.compileOptions()
 	if err != nil {
@@ -83,7 +92,7 @@ func (c *checkCall) run(cmd *cobra.Command, args []string) error {
 	for _, f := range files {
 		problems = append(problems, c.check(f, actionSets)...)
 	}
-	problems = slices.DeleteFunc(c.in.withHints(problems), func(p verdict.Problem) bool { return slices.Contains(c.ignored, p.Code) })
+	problems = c.ignored.apply(c.in.withHints(problems), c.in)
 
 	if err := c.print(cmd.OutOrStdout(), cmd.ErrOrStderr(), problems); err != nil {
 		return err
@@ -97,22 +106,6 @@ func (c *checkCall) run(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
-// checkIgnorable refuses a code that would silence nothing.
-func checkIgnorable(codes []string) error {
-	known := lintCodes()
-	for _, code := range codes {
-		if slices.Contains(known, code) {
-			continue
-		}
-		advice := "docs/problems.md lists them, and errors cannot be ignored"
-		if closest, ok := words.Closest(code, known); ok {
-			advice = "did you mean " + words.Quote(closest) + "?"
-		}
-		return fmt.Errorf("%s is not the code of a warning or a note; %s", words.Quote(code), advice)
-	}
-	return nil
-}
-
 func (c *checkCall) check(f source.Policy, actionSets []verdict.Option) verdict.Problems {
 	if f.Err != nil {
 		return publicProblems(source.Problems{*f.Err})
@@ -121,7 +114,7 @@ func (c *checkCall) check(f source.Policy, actionSets []verdict.Option) verdict.
 	if c.kind != "" {
 		opts = append(opts, verdict.WithKind(verdict.Kind(c.kind)))
 	}
-	problems := lint.Check(f.Data, opts...)
+	problems := c.checker.Check(f.Data, opts...)
 	if actionSets == nil {
 		return problems
 	}

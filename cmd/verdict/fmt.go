@@ -15,6 +15,7 @@ import (
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
+	"github.com/verdict/verdict/lint"
 )
 
 type fmtCall struct {
@@ -42,7 +43,7 @@ cannot be used.`,
 	c := &fmtCall{in: newInput(cmd)}
 	cmd.Flags().BoolVarP(&c.write, "write", "w", false, "replace each file that is not in canonical form")
 	cmd.Flags().BoolVar(&c.check, "check", false, "only list the files that are not in canonical form")
-	cmd.Flags().BoolVar(&c.fix, "fix", false, "also mend comments, trailing commas, code fences, odd spaces and full-width punctuation")
+	cmd.Flags().BoolVar(&c.fix, "fix", false, "also mend pasted text, and apply the suggestions of check that change no decision")
 	cmd.RunE = c.run
 	return cmd
 }
@@ -75,6 +76,10 @@ func (c *fmtCall) run(cmd *cobra.Command, args []string) error {
 // handle does with one file what the flags ask.
 func (c *fmtCall) handle(cmd *cobra.Command, f source.Policy) error {
 	result, err := c.format(f)
+	var changes verdict.Problems
+	if c.fix && err == nil {
+		result.Text, changes, err = lint.Checker{}.Fix(f.Data, c.in.parseOptions()...)
+	}
 	if err != nil {
 		return err
 	}
@@ -97,7 +102,7 @@ func (c *fmtCall) handle(cmd *cobra.Command, f source.Policy) error {
 	if err != nil {
 		return verdict.Problems{{File: f.Name, Severity: verdict.SeverityError, Code: "not-written", Message: err.Error()}}
 	}
-	for _, change := range result.Changes {
+	for _, change := range changes {
 		fmt.Fprintln(cmd.ErrOrStderr(), words.Printable(fmt.Sprintf("%s:%d:%d: %s", f.Name, change.Line, change.Column, change.Message)))
 	}
 	return nil

@@ -22,11 +22,12 @@ type Rewritten struct {
 type Change struct {
 	Line    int    `json:"line"`
 	Column  int    `json:"column"`
+	Code    string `json:"-"` // of the problem that was mended
 	Message string `json:"message"`
 }
 
-// Rewrite is all that "verdict fmt" does to one document, and with fix all that
-// "verdict fmt --fix" does. Its error is that of parse, whose positions hold for data.
+// Rewrite is all that "verdict fmt" does to one document. With fix it also mends
+// pasted text. Its error is that of parse, whose positions hold for data.
 func Rewrite(data []byte, fix bool, parse Parser) (Rewritten, error) {
 	original, mends, _ := jsontree.ReadMending(data, jsontree.PolicyDepth)
 	if fix && len(mends) > 0 {
@@ -43,7 +44,7 @@ func Rewrite(data []byte, fix bool, parse Parser) (Rewritten, error) {
 	}
 	for _, m := range mends {
 		line, column := original.Locate(m.Offset)
-		r.Changes = append(r.Changes, Change{line, column, describeMend(m)})
+		r.Changes = append(r.Changes, Change{line, column, m.Code, describeMend(m)})
 	}
 	return r, nil
 }

@@ -1,8 +1,9 @@
-//go:build !verdict_late_tables
-
 package vocab
 
-import _ "embed"
+import (
+	_ "embed"
+	"sync"
+)
 
 var (
 	//go:embed tables/alibaba.gz
@@ -15,16 +16,24 @@ var (
 	awsTable string
 )
 
-func embedded(dialect string) string {
-	switch dialect {
-	case "alibaba":
-		return alibabaTable
-	case "tencent":
-		return tencentTable
-	case "jdcloud":
-		return jdcloudTable
-	case "aws":
-		return awsTable
+var tables = map[string]func() *table{
+	"alibaba": lazily(alibabaTable), "tencent": lazily(tencentTable), "jdcloud": lazily(jdcloudTable), "aws": lazily(awsTable),
+}
+
+func lazily(packed string) func() *table {
+	return sync.OnceValue(func() *table {
+		t, err := openTable(packed)
+		if err != nil {
+			panic(err) // the tests open every table
+		}
+		return t
+	})
+}
+
+// tableOf returns an empty table for what is not a dialect.
+func tableOf(dialect string) *table {
+	if open := tables[dialect]; open != nil {
+		return open()
 	}
-	return ""
+	return &table{}
 }

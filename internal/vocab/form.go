@@ -6,7 +6,8 @@ import (
 )
 
 // A Form is the shape of a name, as in "arn:${Partition}:s3:::${BucketName}/${ObjectName+}".
-// ${Name} stands for any text without "/" or ":". ${Name+} and * stand for any text.
+// ${Name} stands for any text without "/" or ":". ${Name+} stands for any text that is
+// not empty, and * for any text.
 //
 // It holds literal text and marks, none of which can occur in UTF-8.
 type Form string
@@ -31,7 +32,7 @@ func ParseForm(text string) (Form, error) {
 			return Form(out.String() + anyText), errors.New(`has a "${" without its "}"`)
 		}
 		if text = rest; strings.HasSuffix(name, "+") {
-			out.WriteString(anyText)
+			out.WriteString(anyByte + anyText)
 		} else {
 			out.WriteString(segment)
 		}

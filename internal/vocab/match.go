@@ -2,9 +2,11 @@ package vocab
 
 import (
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/value"
 )
 
 // Matching yields the actions that an action entry of a policy matches, by the
@@ -15,8 +17,11 @@ func (c *Catalog) Matching(dialect, entry string) iter.Seq2[*Service, *Action] {
 	return func(yield func(*Service, *Action) bool) {
 		for _, name := range c.reachedBy(dialect, g.Text) {
 			s := c.Service(dialect, name)
-			for i := 0; s != nil && i < len(s.Actions); i++ {
-				if g.Match(s.Actions[i].Name) && !yield(s, &s.Actions[i]) {
+			if s == nil {
+				continue
+			}
+			for _, a := range s.Matching(g) {
+				if !yield(s, a) {
 					return
 				}
 			}
@@ -33,7 +38,7 @@ func (c *Catalog) reachedBy(dialect, pattern string) (names []string) {
 		return []string{service}
 	}
 	for _, name := range c.Services(dialect) {
-		if len(name) >= len(head) && compareFold(name[:len(head)], head) == 0 {
+		if hasPrefixFold(name, head) {
 			names = append(names, name)
 		}
 	}
@@ -78,4 +83,37 @@ func (g NameGlob) Match(name string) bool {
 
 func (g NameGlob) accepts(pattern, c byte) bool {
 	return pattern == c || g.AnyOne && pattern == '?' || g.AnyCase && lower(pattern) == lower(c)
+}
+
+// Matching returns the actions of s that g matches.
+func (s *Service) Matching(g NameGlob) (actions []*Action) {
+	head := g.Text
+	if i := strings.IndexAny(head, "*?"); i >= 0 {
+		head = head[:i]
+	}
+	first, _ := slices.BinarySearchFunc(s.Actions, head, func(a Action, head string) int { return compareFold(a.Name, head) })
+	for i := first; i < len(s.Actions) && hasPrefixFold(s.Actions[i].Name, head); i++ {
+		if g.Match(s.Actions[i].Name) {
+			actions = append(actions, &s.Actions[i])
+		}
+	}
+	return actions
+}
+
+// Key finds the key of s that name is an instance of, in any letter case, or returns nil.
+func (s *Service) Key(name string) *Key {
+	var found *Key
+	for i, k := range s.Keys {
+		switch open := strings.IndexAny(k.Name, "$*"); {
+		case compareFold(k.Name, name) == 0:
+			return &s.Keys[i]
+		case open >= 0 && found == nil && hasPrefixFold(name, k.Name[:open]) && FormOf(value.Lower(k.Name)).Meets(Form(value.Lower(name))):
+			found = &s.Keys[i]
+		}
+	}
+	return found
+}
+
+func hasPrefixFold(text, prefix string) bool {
+	return len(text) >= len(prefix) && compareFold(text[:len(prefix)], prefix) == 0
 }

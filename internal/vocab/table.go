@@ -10,7 +10,6 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"sync/atomic"
 )
 
 // A table is one cloud's services. Its file is a run of gzip members, so zcat
@@ -29,40 +28,6 @@ type entry struct {
 
 	once    sync.Once
 	service *Service
-}
-
-// tables holds each dialect's table, once it has been opened or supplied.
-var tables = map[string]*atomic.Pointer[table]{"alibaba": {}, "tencent": {}, "jdcloud": {}, "aws": {}}
-
-// tableOf returns an empty table if the dialect has none.
-func tableOf(dialect string) *table {
-	slot, packed := tables[dialect], embedded(dialect)
-	if slot != nil && slot.Load() == nil && packed != "" {
-		t, err := openTable(packed)
-		if err != nil {
-			panic(err) // the tests open every embedded table
-		}
-		slot.CompareAndSwap(nil, t)
-	}
-	if slot == nil || slot.Load() == nil {
-		return &table{}
-	}
-	return slot.Load()
-}
-
-// Supply gives a dialect its table, in a program that was built without them by
-// the tag verdict_late_tables. Until then the dialect has no services.
-func Supply(dialect string, packed []byte) error {
-	slot := tables[dialect]
-	if slot == nil {
-		return fmt.Errorf("%q is not a dialect", dialect)
-	}
-	t, err := openTable(string(packed))
-	if err != nil {
-		return fmt.Errorf("the table of %s: %w", dialect, err)
-	}
-	slot.Store(t)
-	return nil
 }
 
 func openTable(packed string) (*table, error) {

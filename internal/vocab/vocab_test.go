@@ -12,9 +12,7 @@ import (
 
 func TestEveryEmbeddedServiceIsSound(t *testing.T) {
 	var clouds *Catalog
-	size := 0
 	for dialect, least := range map[string]int{"alibaba": 18_000, "tencent": 15_000, "jdcloud": 2_800, "aws": 22_000} {
-		size += len(embedded(dialect))
 		assert.NotEmpty(t, Global(dialect).Keys)
 		actions := 0
 		for _, name := range clouds.Services(dialect) {
@@ -32,7 +30,7 @@ func TestEveryEmbeddedServiceIsSound(t *testing.T) {
 		}
 		assert.Greater(t, actions, least, dialect)
 	}
-	assert.Less(t, size, 700_000, "every program that imports the catalogue carries this")
+	assert.Less(t, len(alibabaTable+tencentTable+jdcloudTable+awsTable), 700_000, "every program that imports the catalogue carries this")
 }
 
 func TestATableGivesBackWhatWasPacked(t *testing.T) {
@@ -50,9 +48,9 @@ func TestATableGivesBackWhatWasPacked(t *testing.T) {
 	assert.Nil(t, table.service("b"))
 
 	for size := range file {
-		assert.Error(t, Supply("aws", file[:size]), "cut at %d", size)
+		_, err := openTable(string(file[:size]))
+		assert.Error(t, err, "cut at %d", size)
 	}
-	assert.Error(t, Supply("other", file))
 }
 
 // texts returns every text of at most n of the pieces.

@@ -77,7 +77,7 @@ func addAlibabaFacts(c *cloud) {
 	c.trust("ecs", "oss", "sts", "vpc", "ram", "kms", "rds", "slb")
 	c.global = slices.Concat(
 		keys("date", "acs:CurrentTime"), keys("address", "acs:SourceIp"), keys("boolean", "acs:{SecureTransport,MFAPresent}"),
-		keys("text", "acs:{SourceVpc,UserAgent,AccessId,PrincipalARN,Service,RequestTag/,ResourceTag/} saml:recipient oidc:{iss,aud,sub}"))
+		keys("text", "acs:{SourceVpc,UserAgent,AccessId,PrincipalARN,Service,RequestTag/,ResourceTag/} saml:recipient oidc:{iss,aud,sub} Action Resource"))
 	c.service("ram").Keys = keys("text", "ram:ServiceName")
 	c.service("ecs").Keys = keys("text", "ecs:tag/")
 	c.service("rds").Keys = keys("text", "rds:ResourceTag/")

@@ -65,6 +65,9 @@ func buildAWS(c *cloud) error {
 			err = readAWSService(c.service(name), texts)
 		}
 	}
+	// AWS's own policies use actions of these services, and this key, that its reference lacks.
+	c.trust("payments", "securityagent", "cloudhsm", "servicecatalog", "qapps", "cloud9", "memorydb", "route53-recovery-control-config")
+	c.global = append(c.global, textKey("aws:PrincipalOrgMasterAccountId"))
 	return err
 }
 

@@ -51,7 +51,7 @@ func addTencentFacts(c *cloud) {
 	c.trust("cos", "cam", "sts", "tag", "clb", "as")
 	c.global = slices.Concat(
 		keys("address", "qcs:ip"), keys("date", "qcs:current_time"), keys("number", "qcs:read_only_action"),
-		keys("text", "qcs:{vpc,uin,owner_uin,resource_tag,request_tag}"))
+		keys("text", "qcs:{vpc,resource_tag,request_tag}"), keys("", "qcs:{uin,owner_uin}"))
 	for i := range c.global {
 		c.global[i].Many = strings.HasSuffix(c.global[i].Name, "_tag")
 	}

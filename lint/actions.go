@@ -1,0 +1,239 @@
+package lint
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/vocab"
+	"github.com/verdict/verdict/internal/words"
+)
+
+// actionRules look actions up in the catalogue.
+var actionRules = []row{
+	{"malformed-action", warning, everyCloud, inStatement(actionsOf, malformedAction),
+		"An action is not of the form service:Name."},
+	{"unknown-service", warning, everyCloud, eachUnmatchedAction(unknownService),
+		"An action has a product's name, or a slip, in place of its service's prefix."},
+	{"api-call", warning, everyCloud, eachUnmatchedAction(apiCall),
+		"An action is the name of an API call that needs an action of another name."},
+	{"unknown-action", warning, everyCloud, eachUnmatchedAction(unknownAction),
+		"A service has no such action."},
+	{"unmatched-wildcard", warning, everyCloud, eachUnmatchedAction(unmatchedWildcard),
+		"A pattern matches no action of its service."},
+}
+
+// An unmatched is a well-formed entry that matches nothing in the catalogue.
+type unmatched struct {
+	prefix, name string
+	service      *vocab.Service // nil if the prefix is unknown
+	namesake     bool           // see [origin]
+}
+
+func (u unmatched) isPattern() bool { return strings.ContainsAny(u.name, "*?") }
+
+// isSure reports whether the service is known to have nothing that it does not list.
+func (u unmatched) isSure() bool {
+	return u.service.Coverage == vocab.Complete && (u.service.Own || !u.namesake)
+}
+
+func eachUnmatchedAction(test func(*policy, unmatched) string) finder {
+	return eachStatement(func(p *policy, s *statement, r *report) {
+		for i, entry := range s.action.entries {
+			if s.actions[i].matches != nil || r.isFull() {
+				continue
+			}
+			prefix, name, ok := strings.Cut(p.actionText(entry.Text), ":")
+			if ok && plainAction.MatchString(prefix) && plainAction.MatchString(name) && !p.isOtherRulesAction(prefix, name) {
+				r.atValue(entry, about(entry.Text, test(p, unmatched{prefix, name, s.actions[i].service, s.namesake})))
+			}
+		}
+	})
+}
+
+// isOtherRulesAction holds where upper-case-service, plain-question-mark or
+// bucket-policy-syntax has the better word.
+func (p *policy) isOtherRulesAction(prefix, name string) bool {
+	return p.exactActions && value.Lower(prefix) != prefix ||
+		strings.Contains(name, "?") && !vocab.ActionGlob(p.dialect.Name, "").AnyOne ||
+		p.written.Dialect() == jdcloud && value.EqualFold(prefix, "s3")
+}
+
+var (
+	plainAction    = regexp.MustCompile(`^[\w*?./-]+$`)
+	severalActions = regexp.MustCompile(`[,;|，、；]`)
+)
+
+func malformedAction(p *policy, s *statement, entry string) string {
+	action := p.actionText(entry)
+	prefix, name, hasColon := strings.Cut(action, ":")
+	if !hasColon {
+		return ""
+	}
+	unlabelled, isLabelled := strings.CutPrefix(prefix, "name/")
+	service := p.catalog.Service(p.dialect.Name, unlabelled)
+	switch isClouds := service != nil && !service.Own && !s.namesake; {
+	case severalActions.MatchString(action):
+		return "is read as one action, which nothing is called; write a JSON list, with one action in each string"
+	case p.written.Dialect() == aws && !s.own && strings.ContainsAny(prefix, "*?") && !p.isEveryAction(action):
+		return "has a wildcard in its service, which AWS refuses; name each service"
+	case service == nil, strings.ContainsFunc(action, isBlank), strings.Contains(action, "${"):
+		return ""
+	case isLabelled:
+		return `starts with "name/", which only Tencent Cloud reads; write ` + words.Quote(unlabelled+":"+name)
+	case !isClouds && !service.Own:
+		return ""
+	case name == "":
+		return "has no name after its colon; write " + words.Quote(action+"*") + " for every action of the service"
+	case isClouds && strings.Contains(name, ":") && service.Coverage != vocab.Sparse, !plainAction.MatchString(strings.ReplaceAll(name, ":", "")):
+		return `is not of the form "service:Name", so it matches no action; ` + cmp.Or(p.nearestAction(service, name), `write one colon, and no wildcard but "*"`)
+	}
+	return ""
+}
+
+func unknownService(p *policy, u unmatched) string {
+	if u.service != nil || strings.ContainsAny(u.prefix, "*?") {
+		return ""
+	}
+	prefix := value.Lower(u.prefix)
+	has := func(service string) bool { return p.knownAction(service+":"+u.name).matches != nil }
+	if meant := p.products[prefix]; meant != "" && !u.namesake && (has(meant) || sureProducts[prefix]) {
+		return "has the name of a product, whose actions have another prefix; write " + words.Quote(meant+":"+when(has(meant), u.name))
+	}
+	if other := storageCloud(prefix); other != "" && !u.namesake {
+		return fmt.Sprintf("is an action of %s, not of %s; use the actions of %q", titleOf(other), p.dialect.Title, p.storage.service+":")
+	}
+	// A slip in the prefix is told from a user's own service by a real name after it.
+	for _, service := range p.catalog.Services(p.dialect.Name) {
+		if len(prefix) >= 3 && distance(prefix, service, 1) == 1 && p.isComplete(service) && has(service) &&
+			(p.catalog.Service(p.dialect.Name, service).Own || !u.namesake && (!u.isPattern() || len(prefix) > 6)) {
+			return "names no service; " + didYouMean(service+":"+u.name)
+		}
+	}
+	return ""
+}
+
+// sureProducts are no likely name for a user's service, so they need no real action
+// after them. Their services' lists are too short to demand one.
+var sureProducts = map[string]bool{"sls": true, "maxcompute": true, "tablestore": true}
+
+func (p *policy) isComplete(service string) bool {
+	s := p.catalog.Service(p.dialect.Name, service)
+	return s != nil && s.Coverage == vocab.Complete
+}
+
+// awsCalls are the calls outside S3 that are most often taken for actions.
+var awsCalls = map[string][]string{
+	"lambda:invoke": {"lambda:InvokeFunction"}, "lambda:invokewithresponsestream": {"lambda:InvokeFunction"},
+	"sqs:sendmessagebatch": {"sqs:SendMessage"}, "sqs:deletemessagebatch": {"sqs:DeleteMessage"},
+	"sqs:changemessagevisibilitybatch": {"sqs:ChangeMessageVisibility"}, "sns:publishbatch": {"sns:Publish"},
+	"kms:reencrypt":               {"kms:ReEncryptFrom", "kms:ReEncryptTo"},
+	"dynamodb:transactgetitems":   {"dynamodb:GetItem"},
+	"dynamodb:transactwriteitems": {"dynamodb:PutItem", "dynamodb:UpdateItem", "dynamodb:DeleteItem", "dynamodb:ConditionCheckItem"},
+	"bedrock:converse":            {"bedrock:InvokeModel"}, "bedrock:conversestream": {"bedrock:InvokeModelWithResponseStream"},
+}
+
+func (p *policy) callActions(u unmatched) []string {
+	call := u.prefix + ":" + u.name
+	if u.service == nil || u.service.Own {
+		return nil
+	}
+	if actions := awsCalls[value.Lower(call)]; actions != nil && p.written.Dialect() == aws {
+		return actions
+	}
+	return vocab.CallActions(p.dialect.Name, call)
+}
+
+func apiCall(p *policy, u unmatched) string {
+	actions := p.callActions(u)
+	if actions == nil {
+		return ""
+	}
+	return "is an API call and not an action, so it matches no request; write " + strings.Join(words.QuoteAll(actions), " and ")
+}
+
+func unknownAction(p *policy, u unmatched) string {
+	if u.service == nil || u.isPattern() || p.callActions(u) != nil {
+		return ""
+	}
+	reason := "is not an action of " + u.service.Name + ", so it matches no request; "
+	same := u.service.Action(u.prefix + ":" + u.name)
+	switch bare := u.service.Action(u.prefix + ":" + separators.Replace(u.name)); {
+	case same != nil && u.service.Coverage != vocab.Sparse:
+		return "is not an action, because letter case matters; write " + words.Quote(same.Name)
+	case same == nil && bare != nil && !u.namesake:
+		return reason + "write " + words.Quote(bare.Name)
+	case u.service.Coverage == vocab.Sparse:
+		return ""
+	}
+	if advice := p.nearestAction(u.service, u.name); advice != "" || u.isSure() {
+		return reason + cmp.Or(advice, "look it up in the service's list of actions")
+	}
+	return ""
+}
+
+var separators = strings.NewReplacer("-", "", "_", "", ".", "", ":", "")
+
+// nearestAction returns advice, or "" if no action is close to name.
+func (p *policy) nearestAction(s *vocab.Service, name string) string {
+	name = separators.Replace(name)
+	limit := min(2, len(name)/3)
+	if s.Coverage == vocab.Complete && len(name) > 12 {
+		limit = 3
+	}
+	var nearest string
+	for _, a := range s.Actions {
+		listed := a.Name[len(s.Name)+1:]
+		if d := distance(name, listed, limit); d <= limit && (s.Coverage == vocab.Complete || !isSibling(name, listed)) {
+			nearest, limit = a.Name, d-1
+		}
+	}
+	return didYouMean(nearest)
+}
+
+var siblingParts = regexp.MustCompile(`^(?i:get|put|set)|[vV]?[0-9]+`)
+
+// isSibling reports whether two names differ only as real ones often do: in Get
+// against Put, or in a version.
+func isSibling(a, b string) bool {
+	return !value.EqualFold(a, b) && value.EqualFold(siblingParts.ReplaceAllString(a, ""), siblingParts.ReplaceAllString(b, ""))
+}
+
+func unmatchedWildcard(p *policy, u unmatched) string {
+	if u.service == nil || !u.isPattern() || u.service.Coverage == vocab.Sparse {
+		return ""
+	}
+	if advice := didYouMean(p.nearestPattern(u)); advice != "" || u.isSure() {
+		return "matches no action of " + u.service.Name + "; " + cmp.Or(advice, "check its spelling against the service's list of actions")
+	}
+	return ""
+}
+
+// nearestPattern mends the longest literal run of a pattern by one edit, to a run of
+// whole words in some action that the pattern then matches.
+func (p *policy) nearestPattern(u unmatched) string {
+	run := slices.MaxFunc(strings.Split(u.name, "*"), func(a, b string) int { return len(a) - len(b) })
+	limit := min(1, len(run)/4)
+	for _, a := range u.service.Actions {
+		listed := a.Name[len(u.service.Name)+1:]
+		for start := range len(listed) {
+			for end := start + len(run) - 1; isWordEdge(listed, start) && end <= min(start+len(run)+1, len(listed)); end++ {
+				if end <= start || !isWordEdge(listed, end) || distance(strings.TrimSuffix(run, "."), listed[start:end], limit) > limit {
+					continue
+				}
+				pattern := u.service.Name + ":" + strings.Replace(u.name, run, listed[start:end], 1)
+				if vocab.ActionGlob(p.dialect.Name, pattern).Match(a.Name) {
+					return pattern
+				}
+			}
+		}
+	}
+	return ""
+}
+
+func isWordEdge(name string, i int) bool {
+	return i == 0 || i == len(name) || name[i] < 'a' || name[i] > 'z'
+}

@@ -1,0 +1,120 @@
+package lint
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/vocab"
+	"github.com/verdict/verdict/internal/words"
+)
+
+// identityRules are about allows that let a caller become somebody else.
+var identityRules = []row{
+	{"identity-control", warning, everyCloud, eachStatement(identityControl),
+		"A statement gives control over every identity, and so over everything."},
+	{"unchecked-subject", warning, on(alibaba, tencent, aws), eachStatement(uncheckedSubject),
+		"A role trusts an OIDC provider without testing the token's subject."},
+}
+
+// An identity describes a cloud's service for users and roles.
+type identity struct {
+	service  string
+	attach   []string // actions that give an identity a policy
+	passRole string
+}
+
+var everyIdentity = regexp.MustCompile(`^((user|role|uin|roleName)/?)?\*+$`)
+
+func identityControl(p *policy, s *statement, r *report) {
+	isEveryIdentity := func(resource string) bool {
+		name, _ := p.split(resource)
+		return p.isEveryResource(resource) || name.service == p.identity.service && everyIdentity.MatchString(name.path)
+	}
+	limitsIdentities := func(c condition) bool {
+		return strings.HasPrefix(value.Lower(c.key.Name), p.identity.service+":") || p.isUnknown(c.key.Name)
+	}
+	if !s.allows() || s.action.not || s.resource.not || s.resource.find(isEveryIdentity) == nil || p.isNarrowed(s) || slices.ContainsFunc(s.conditions, limitsIdentities) {
+		return
+	}
+	for i, entry := range s.action.entries {
+		if service := s.actions[i].service; service == nil || service.Own || service.Name != p.identity.service {
+			continue
+		}
+		if glob := vocab.ActionGlob(p.dialect.Name, entry.Text); slices.ContainsFunc(p.identity.attach, glob.Match) {
+			r.atValue(entry, about(entry.Text,
+				"lets the caller give any policy to any identity, and so become an administrator; list the actions, and the users or roles that they are for"))
+		} else if glob.Match(p.identity.passRole) && len(s.conditions) == 0 {
+			r.atValue(entry, about(entry.Text, "lets the caller hand any role to a service, and so use that role's rights; name the roles"))
+		}
+	}
+}
+
+var (
+	// anySubject matches a pattern that stops before the owner of a repository or a workload.
+	anySubject = regexp.MustCompile(`^(repo:|project_path:|organization:|system:serviceaccount:)?\*[*/:]*$|^repo:\*`)
+
+	// sharedIssuer matches providers that sign tokens for anyone, with any audience.
+	sharedIssuer = regexp.MustCompile(`^(token\.actions\.githubusercontent\.com|gitlab\.com|app\.terraform\.io|agent\.buildkite\.com)$`)
+
+	// publicIssuers are trusted by their name alone, and the audience names the application.
+	publicIssuers = []string{"cognito-identity.amazonaws.com", "accounts.google.com", "graph.facebook.com", "www.amazon.com"}
+)
+
+func uncheckedSubject(p *policy, s *statement, r *report) {
+	if !s.allows() {
+		return
+	}
+	var tested map[string]claims
+	for _, entry := range s.principal.entries {
+		_, issuer, ok := strings.Cut(entry.Text, ":oidc-provider/")
+		if !ok && !slices.Contains(publicIssuers, entry.Text) {
+			continue
+		}
+		if tested == nil {
+			tested = p.testedClaims(s)
+		}
+		claim := ":sub"
+		if !ok {
+			issuer, claim = entry.Text, ":aud"
+		} else if p.written.Dialect() != aws {
+			issuer = "oidc"
+		}
+		if c := tested[value.Lower(issuer)]; !c.subject && !tested[""].subject && (!c.audience || sharedIssuer.MatchString(issuer)) {
+			r.atValue(entry, about(entry.Text,
+				"is trusted with no test of the token's subject, so anyone it signs for can take the role; add a condition on "+words.Quote(issuer+claim)))
+		}
+	}
+}
+
+// claims says what a statement demands of one issuer's tokens.
+type claims struct {
+	subject  bool // or any other claim about the caller
+	audience bool // one that is not the cloud's usual
+}
+
+// testedClaims goes by issuer, in lower case. A key that is not known yet counts for "".
+func (p *policy) testedClaims(s *statement) map[string]claims {
+	tested := map[string]claims{}
+	for _, c := range s.conditions {
+		key := value.Lower(c.key.Name)
+		colon := strings.LastIndexByte(key, ':')
+		if p.isUnknown(c.key.Name) {
+			tested[""] = claims{subject: true}
+		}
+		if colon <= 0 || c.op.Negated || c.op.Like && slices.ContainsFunc(c.written.Values, anySubject.MatchString) {
+			continue
+		}
+		t := tested[key[:colon]]
+		switch key[colon+1:] {
+		case "aud":
+			t.audience = t.audience || !slices.ContainsFunc(c.written.Values, func(v string) bool { return strings.HasPrefix(v, "sts.") })
+		case "iss", "amr":
+		default:
+			t.subject = true
+		}
+		tested[key[:colon]] = t
+	}
+	return tested
+}

@@ -1,0 +1,283 @@
+package lint
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/vocab"
+	"github.com/verdict/verdict/internal/words"
+)
+
+// keyRules look condition keys up in the catalogue.
+var keyRules = []row{
+	{"unknown-key", warning, everyCloud, eachKey(unknownKey),
+		"A condition key is misspelt, or does not exist."},
+	{"unknown-variable", warning, on(aws), eachStatement(unknownVariables),
+		"A variable names a key that is misspelt, or does not exist."},
+	{"foreign-key", warning, everyCloud, eachKey(foreignKey),
+		"A condition key is another cloud's."},
+	{"key-case", warning, on(alibaba, tencent), eachKey(keyCase),
+		"A well-known key is in another letter case, where case matters."},
+	{"key-type", warning, everyCloud, eachKey(keyType),
+		"A well-known key stands under an operator of another type."},
+	{"key-not-sent", warning, everyCloud, eachKey(keyNotSent),
+		"An action never comes with the key that its statement tests."},
+}
+
+// A knownKey is what a catalogue has for a key. Key is nil if it has nothing.
+type knownKey struct {
+	*vocab.Key
+	service *vocab.Service // nil for a global key
+}
+
+// isTyped leaves out the keys of AWS's services, whose listed types are often at odds
+// with what its own policies do with them.
+func (p *policy) isTyped(k knownKey) bool {
+	return k.Key != nil && (k.service == nil || k.service.Own || p.written.Dialect() != aws)
+}
+
+// knownKey finds key in any letter case.
+func (p *policy) knownKey(key string) knownKey {
+	for _, s := range p.catalog.Own() {
+		if k := s.Key(key); k != nil {
+			return knownKey{k, s}
+		}
+	}
+	if k := vocab.Global(p.dialect.Name).Key(key); k != nil {
+		return knownKey{Key: k}
+	}
+	if s := p.serviceOfKey(key); s != nil {
+		return knownKey{s.Key(key), s}
+	}
+	return knownKey{}
+}
+
+func (p *policy) serviceOfKey(key string) *vocab.Service {
+	if prefix, _, ok := strings.Cut(key, ":"); ok {
+		return p.catalog.Service(p.dialect.Name, prefix)
+	}
+	return nil
+}
+
+func unknownKey(p *policy, s *statement, c *condition) string {
+	if c.known.Key != nil || p.written.Dialect() == jdcloud && strings.HasPrefix(value.Lower(c.key.Name), "jdcloud:") {
+		return "" // undocumented-key is for those
+	}
+	if advice := p.adviseOnKey(s, c.key.Name); advice != "" {
+		return "is not a condition key, so no request has it; " + advice
+	}
+	return ""
+}
+
+// adviseOnKey returns what to do about a key that no catalogue has, or "" if it may
+// be real all the same.
+func (p *policy) adviseOnKey(s *statement, key string) string {
+	if spaceInKey(p, key) != "" || strings.Contains(key, "${") || fullWidthColonInHead(p, key) != "" || p.cloudOfKey(key) != "" {
+		return ""
+	}
+	prefix, _, hasPrefix := strings.Cut(value.Lower(key), ":")
+	global, service := vocab.Global(p.dialect.Name), p.serviceOfKey(key)
+	switch {
+	case prefix == p.keyPrefix:
+		sure := p.written.Dialect() == aws && !s.own
+		return cmp.Or(didYouMean(cmp.Or(nearestKey(global, key, 2), p.localKey(key))), when(sure, "look it up among the global keys of AWS"))
+	case service != nil && service.Own:
+		sure := service.Coverage == vocab.Complete && len(service.Keys) > 0
+		return cmp.Or(didYouMean(nearestKey(service, key, 2)), when(sure, "look it up in the catalogue of "+service.Name))
+	case s.own:
+		return ""
+	case service != nil && service.Coverage != vocab.Sparse:
+		sure := service.Coverage == vocab.Complete && service.Name == p.storage.service
+		return cmp.Or(didYouMean(cmp.Or(nearestKey(service, key, 2), when(service.Name == p.storage.service, p.localKey(key)))),
+			when(sure, "look it up among the keys of "+service.Name))
+	case !hasPrefix:
+		return didYouMean(nearestKey(global, p.keyPrefix+":"+key, 0))
+	}
+	return didYouMean(nearestKey(global, key, 1)) // a slip in the prefix
+}
+
+// nearestKey returns the key of s that is within limit of key, or "". It keeps the
+// name of a tag.
+func nearestKey(s *vocab.Service, key string, limit int) (nearest string) {
+	_, name, _ := strings.Cut(key, ":")
+	limit = min(limit, max(1, len(name)/4))
+	for _, k := range s.Keys {
+		listed, _, hasTag := strings.Cut(k.Name, "${")
+		head, tag := key, ""
+		if hasTag {
+			if at := strings.IndexAny(name, "/:"); at >= 0 {
+				head, tag = key[:len(key)-len(name)+at+1], name[at+1:]
+			}
+			tag = cmp.Or(tag, "NAME")
+		}
+		if d := distance(separators.Replace(head), separators.Replace(listed), limit); d <= limit {
+			nearest, limit = listed+tag, d-1
+		}
+	}
+	return nearest
+}
+
+var variableKey = regexp.MustCompile(`\$\{ *([^{}$,'*? ][^{}$,']*?) *[,}]`)
+
+func unknownVariables(p *policy, s *statement, r *report) {
+	if p.written.Version == awsWithoutVariables {
+		return
+	}
+	check := func(entries []*jsontree.Node) {
+		r.atEntries(p, element{entries: entries}, func(p *policy, text string) string {
+			if !strings.Contains(text, "${") || templateVariable.MatchString(text) {
+				return ""
+			}
+			for _, m := range variableKey.FindAllStringSubmatch(text, -1) {
+				if p.knownKey(m[1]).Key != nil {
+					continue
+				}
+				isBare := !s.own && !strings.Contains(m[1], ":")
+				if advice := cmp.Or(p.adviseOnKey(s, m[1]), when(isBare, "write the real value, if a template was to fill it in")); advice != "" {
+					return "has the variable " + words.Quote(m[1]) + ", which no request has; " + advice
+				}
+			}
+			return ""
+		})
+	}
+	check(s.resource.entries)
+	for _, c := range s.conditions {
+		check(c.values)
+	}
+}
+
+// sameKeys lists the clouds' names for one thing. One that ends in a slash is followed
+// by the name of a tag.
+var sameKeys = []map[verdict.Dialect]string{
+	{aws: "aws:SourceIp", alibaba: "acs:SourceIp", tencent: "qcs:ip", jdcloud: "JDCloud:SourceIp"},
+	{aws: "aws:CurrentTime", alibaba: "acs:CurrentTime", tencent: "qcs:current_time", jdcloud: "JDCloud:CurrentTime"},
+	{aws: "aws:SecureTransport", alibaba: "acs:SecureTransport", tencent: "cos:secure-transport"},
+	{aws: "aws:MultiFactorAuthPresent", alibaba: "acs:MFAPresent"},
+	{aws: "aws:SourceVpc", alibaba: "acs:SourceVpc", tencent: "qcs:vpc"},
+	{aws: "aws:UserAgent", alibaba: "acs:UserAgent"},
+	{aws: "aws:PrincipalArn", alibaba: "acs:PrincipalARN"},
+	{aws: "s3:prefix", alibaba: "oss:Prefix", tencent: "cos:prefix"},
+	{aws: "s3:delimiter", alibaba: "oss:Delimiter"},
+	{aws: "s3:x-amz-acl", alibaba: "oss:x-oss-acl", tencent: "cos:x-cos-acl"},
+	{aws: "s3:TlsVersion", tencent: "cos:tls-version"},
+	{aws: "aws:ResourceTag/", alibaba: "acs:ResourceTag/", jdcloud: "JDCloud:ResourceTag/"},
+	{aws: "aws:RequestTag/", alibaba: "acs:RequestTag/", jdcloud: "JDCloud:RequestTag/"},
+}
+
+// localKey returns this cloud's name for what any cloud calls key, whatever its
+// prefix, or "".
+func (p *policy) localKey(key string) string {
+	bare := func(key string) string {
+		_, name, _ := strings.Cut(key, ":")
+		name, _, _ = strings.Cut(name, "/")
+		return value.Lower(separators.Replace(name))
+	}
+	_, tag, _ := strings.Cut(key, "/")
+	for _, names := range sameKeys {
+		for _, name := range names {
+			if local := names[p.written.Dialect()]; local != "" && bare(name) == bare(key) {
+				return local + tag
+			}
+		}
+	}
+	return ""
+}
+
+var keyPrefixes = map[string]verdict.Dialect{"aws": aws, "s3": aws, "acs": alibaba, "oss": alibaba, "qcs": tencent, "cos": tencent, "jdcloud": jdcloud}
+
+// cloudOfKey returns the other cloud whose prefix key has, or "".
+func (p *policy) cloudOfKey(key string) verdict.Dialect {
+	prefix, _, ok := strings.Cut(key, ":")
+	if other := keyPrefixes[value.Lower(prefix)]; ok && other != p.written.Dialect() && p.serviceOfKey(key) == nil {
+		return other
+	}
+	return ""
+}
+
+func foreignKey(p *policy, s *statement, c *condition) string {
+	other := p.cloudOfKey(c.key.Name)
+	if other == "" || s.own || c.known.Key != nil {
+		return ""
+	}
+	advice := "use a key of " + p.dialect.Title
+	if local := p.localKey(c.key.Name); local != "" {
+		advice = "write " + words.Quote(local)
+	}
+	return fmt.Sprintf("is a key of %s, which %s never sends; %s", titleOf(other), p.dialect.Title, advice)
+}
+
+func keyCase(_ *policy, _ *statement, c *condition) string {
+	if c.known.Key == nil {
+		return ""
+	}
+	head, _, _ := strings.Cut(c.known.Name, "${")
+	if strings.HasPrefix(c.key.Name, head) || len(c.key.Name) < len(head) || strings.Contains(head, "*") {
+		return ""
+	}
+	return "is not the key that requests have, because letter case matters; write " + words.Quote(head+c.key.Name[len(head):])
+}
+
+// keyTypes names each type of key, an operator for it, and the types that compare it well.
+var keyTypes = map[string]struct {
+	name, base string
+	fits       []rule.Type
+}{
+	"text":    {"text", "StringEquals", []rule.Type{rule.Text, rule.ARN, rule.Binary}},
+	"arn":     {"an ARN", "StringLike", []rule.Type{rule.Text, rule.ARN}},
+	"number":  {"a number", "NumericLessThan", []rule.Type{rule.Number, rule.Text}},
+	"date":    {"a date", "DateLessThan", []rule.Type{rule.Date}},
+	"boolean": {"a Boolean", "Bool", []rule.Type{rule.Bool}},
+	"address": {"an address", "IpAddress", []rule.Type{rule.Address}},
+}
+
+func keyType(p *policy, _ *statement, c *condition) string {
+	if !p.isTyped(c.known) || c.known.Type == "" || c.op.Type == rule.Presence {
+		return ""
+	}
+	typ := keyTypes[c.known.Type]
+	// AWS's own policies compare Booleans as text, and it documents both kinds of operator for the epoch.
+	isUsual := p.written.Dialect() == aws &&
+		(typ.base == "Bool" && c.op.Type == rule.Text || c.rule.Key.Name == "aws:epochtime" && c.op.Type == rule.Number)
+	if isUsual || slices.Contains(typ.fits, c.op.Type) {
+		return ""
+	}
+	if typ.base == "IpAddress" && c.op.Negated {
+		typ.base = "NotIpAddress"
+	}
+	return fmt.Sprintf("holds %s, which %s does not compare as such; use an operator like %s",
+		typ.name, c.op.Name, p.operator(typ.base, dialect.Unqualified, false))
+}
+
+// keyNotSent passes over a condition that provides for a missing key.
+func keyNotSent(p *policy, s *statement, c *condition) string {
+	service := c.known.service
+	if c.known.Key == nil || service == nil || !p.isWellDescribed(service) || s.action.not || c.op.IfExists || c.op.Type == rule.Presence || c.op.Qualifier == dialect.ForAllValues {
+		return ""
+	}
+	sends := func(a *vocab.Action) bool { return slices.Contains(a.Keys, c.known.Name) }
+	if !slices.ContainsFunc(service.Actions, func(a vocab.Action) bool { return sends(&a) }) {
+		return "" // it may come with any
+	}
+	var silent []string
+	for i, a := range s.actions {
+		if a.matches != nil && !slices.ContainsFunc(a.matches, sends) && (a.service == service || !service.Own) {
+			silent = append(silent, s.action.entries[i].Text)
+		}
+	}
+	if silent == nil || !service.Own && service.Name != p.storage.service && len(silent) < len(s.actions) {
+		return ""
+	}
+	effect := "never"
+	if c.rule.IfMissing {
+		effect = "always"
+	}
+	return fmt.Sprintf("does not come with %s, so there the condition %s holds; give such actions a statement without it", words.SomePlain(silent), effect)
+}

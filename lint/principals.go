@@ -1,0 +1,65 @@
+package lint
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/jsontree"
+)
+
+var principalRules = []row{
+	{"malformed-principal", warning, everyCloud, eachStatement(malformedPrincipal),
+		"A principal has a form that no caller of the cloud has."},
+	{"missing-principal", warning, on(alibaba, aws), missingPrincipal,
+		"A statement has no principal, though others of its policy do."},
+}
+
+func malformedPrincipal(p *policy, s *statement, r *report) {
+	principal := p.principalOf(s)
+	if s.own || principal.node == nil || principal.node == p.principal.node && s != &p.statements[0] {
+		return
+	}
+	for _, list := range principal.lists() {
+		key := ""
+		if principal.node.Kind == jsontree.Object {
+			key, _ = dialect.Find(p.dialect.PrincipalKeys, list.Name)
+		}
+		r.atEntries(p, element{entries: leavesOf(list)}, func(p *policy, entry string) string {
+			if entry == "*" || strings.Contains(entry, "${") || findPlaceholder(entry) != "" || spaceAtEnd(p, entry) != "" || listInString(p, entry) != "" {
+				return "" // sound, or the case of another rule
+			}
+			return p.principalFault(s, key, entry)
+		})
+	}
+}
+
+// principalForms gives the form of the entries under each key of a principal.
+type principalForms map[string]struct {
+	form *regexp.Regexp
+	want string
+}
+
+func (forms principalForms) fault(key, entry string) string {
+	row, ok := forms[key]
+	if !ok || row.form.MatchString(entry) {
+		return ""
+	}
+	for _, other := range []string{"AWS", "RAM", "Service"} {
+		if row, ok := forms[other]; ok && row.form.MatchString(entry) {
+			return `is not a caller of the kind "` + key + `"; put it under "` + other + `"`
+		}
+	}
+	return `names no caller of the kind "` + key + `", so the cloud refuses it; write ` + row.want
+}
+
+func missingPrincipal(p *policy, r *report) {
+	named := false
+	for _, s := range p.statements {
+		named = named || s.principal.node != nil
+	}
+	for _, s := range p.statements {
+		r.atValue(s.node, when(named && !s.own && s.principal.node == nil,
+			"the statement has no principal, though another has one, and the cloud takes no such mix; name its callers, or move it to an identity policy"))
+	}
+}

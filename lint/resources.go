@@ -1,0 +1,206 @@
+package lint
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/vocab"
+	"github.com/verdict/verdict/internal/words"
+)
+
+// resourceRules are about text that is the name of no resource.
+var resourceRules = []row{
+	{"placeholder", warning, everyCloud, eachStatement(placeholders),
+		"A resource, a principal or a value has a placeholder that was never filled in."},
+	{"url-as-resource", warning, everyCloud, inStatement(resourcesOf, urlAsResource),
+		"A resource is the URL of a bucket or an object, and not its name."},
+	{"malformed-resource", warning, everyCloud, inStatement(resourcesOf, malformedResource),
+		"A resource has a form that no real one has."},
+}
+
+// A storage describes a cloud's object storage.
+type storage struct {
+	service string
+	head    string // what comes before a bucket in its name
+}
+
+// storageCloud returns the first cloud whose object storage has this prefix, or "".
+func storageCloud(prefix string) verdict.Dialect {
+	return map[string]verdict.Dialect{"oss": alibaba, "cos": tencent, "s3": aws}[prefix]
+}
+
+func titleOf(d verdict.Dialect) string { return dialect.ByName(string(d)).Title }
+
+var (
+	cloudScheme = regexp.MustCompile(`^\s*(?i:(arn|acs|qcs|jrn)[:：]|(s3[an]?|oss|cosn?)://)`)
+
+	// Templates fill these in before the cloud sees the policy.
+	templateVariable = regexp.MustCompile(`\$\{\s*((var|local|module|each)\.|data\.\w+\.|(aws|alicloud|tencentcloud)_\w+\.|AWS::|Token\[)[^}]*\}|\{\{[^{}]*\}\}`)
+	blankToFill      = regexp.MustCompile(`<[^<>]+>|(^|[^$]){[\w -]+}|\$[A-Z][A-Z_]{2,}\b|%[sd]($|[/:])|` +
+		`(?i:\byour[-_](bucket|account|role|user|region|app)\w*)|\b(ACCOUNT|BUCKET|ROLE|USER|APP)[-_](ID|NAME)\b`)
+)
+
+var versionAliases = strings.NewReplacer("$LATEST", "", "$DEFAULT", "")
+
+// findPlaceholder returns the part of text that someone forgot to fill in, or "".
+func findPlaceholder(text string) string {
+	if !strings.ContainsAny(text, "<{$%_-") {
+		return ""
+	}
+	if found := templateVariable.FindString(text); found != "" {
+		return found
+	}
+	found := blankToFill.FindString(versionAliases.Replace(text))
+	return found[max(0, strings.IndexByte(found, '{')):]
+}
+
+func placeholders(p *policy, s *statement, r *report) {
+	check := func(entries []*jsontree.Node, fillsVariables bool) {
+		for _, entry := range entries {
+			found := findPlaceholder(entry.Text)
+			// Where ${...} is not filled in, plain-variable says so. A user's own names may hold anything.
+			if found != "" && (fillsVariables || !strings.HasPrefix(found, "${")) && (!s.own || templateVariable.MatchString(found)) {
+				r.atValue(entry, about(entry.Text, "has the placeholder "+words.Quote(found)+", which nothing fills in; write the real value"))
+			}
+		}
+	}
+	fillsVariables := p.written.Dialect() == aws && p.written.Version != awsWithoutVariables
+	check(p.principalOf(s).entries, false)
+	check(s.resource.entries, fillsVariables)
+	for _, c := range s.conditions {
+		check(c.values, fillsVariables)
+	}
+}
+
+var (
+	storageURL  = regexp.MustCompile(`(?i)(?:^|:)(?:s3[an]?|oss|cosn?)://(.*)`)
+	storageHost = regexp.MustCompile(`(?i)(?:^|:)(?:https?://)?(?:([^/:]+?)\.)?(?:s3|oss|cos)(?:[.-][\w.-]+)?\.(?:amazonaws|aliyuncs|myqcloud|jdcloud-oss)\.com(?:\.cn)?(/.*)?$`)
+)
+
+// pathInURL returns BUCKET/KEY from the URL of a bucket or an object.
+func pathInURL(text string) (path string, ok bool) {
+	if !strings.Contains(text, "://") && !strings.Contains(text, ".com") {
+		return "", false
+	}
+	if m := storageURL.FindStringSubmatch(text); m != nil {
+		return m[1], true
+	}
+	if m := storageHost.FindStringSubmatch(text); m != nil {
+		return strings.TrimPrefix(m[1]+m[2], "/"), true
+	}
+	return "", false
+}
+
+func urlAsResource(p *policy, s *statement, resource string) string {
+	name, shaped := p.split(resource)
+	if shaped && (name.service != p.storage.service || name.service == "cos" && !strings.Contains(name.path, "://")) {
+		return "" // for COS, cos-bucket-name finds a domain name
+	}
+	if path, ok := pathInURL(resource); ok && !s.own {
+		return "has a URL, which is not how a request names its resource; write " + words.Quote(p.storage.head+path)
+	}
+	return ""
+}
+
+// isForeignResource reports whether the cloud's actions are given a resource that is
+// not a name of the cloud, and about which no other rule has more to say.
+func (p *policy) isForeignResource(s *statement, resource string) bool {
+	if s.own || resource == "*" || strings.HasPrefix(resource, p.scheme) {
+		return false
+	}
+	return urlAsResource(p, s, resource) == "" && findPlaceholder(resource) == "" && !strings.HasPrefix(resource, "${")
+}
+
+func malformedResource(p *policy, s *statement, resource string) string {
+	name, shaped := p.split(resource)
+	switch d := p.written.Dialect(); {
+	case s.own:
+		return ownResourceFault(s, resource)
+	case !shaped && (d == alibaba || d == jdcloud && strings.HasPrefix(resource, "arn:")):
+		return "" // these have codes of their own
+	case p.isForeignResource(s, resource):
+		return "is not a name of " + p.dialect.Title + `, so no request has it; write "*" or ` + p.shapeFor(s, resource)
+	case !shaped, findPlaceholder(resource) != "", urlAsResource(p, s, resource) != "", spaceAtEnd(p, resource) != "":
+		return ""
+	}
+	if strings.Contains(resource, "${") { // its colons are not those between fields
+		name, _ = p.split(variables.ReplaceAllString(resource, "*"))
+	}
+	return p.fieldFault(name)
+}
+
+// shapeFor guesses that a bare path beside an action on storage is a bucket's.
+func (p *policy) shapeFor(s *statement, resource string) string {
+	isStorage := func(a knownAction) bool { return a.service != nil && a.service.Name == p.storage.service }
+	if slices.ContainsFunc(s.actions, isStorage) && !strings.Contains(resource, ":") {
+		return words.Quote(p.storage.head + resource)
+	}
+	return p.shape
+}
+
+// ownResourceFault holds a resource to the forms in a user's catalogue, if that has
+// them for every action of the statement.
+func ownResourceFault(s *statement, resource string) string {
+	if s.ownForms == nil || len(resource) > longestResource {
+		return ""
+	}
+	glob := vocab.Glob(resource)
+	if slices.ContainsFunc(s.ownForms, func(form string) bool { return glob.Meets(vocab.FormOf(form)) }) {
+		return ""
+	}
+	return "is not the name of any resource of its service; write " + showForms(s.ownForms)
+}
+
+// ownForms returns the forms of the services of some actions, or nil unless each is a
+// user's, complete, and has forms.
+func ownForms(actions []knownAction) (forms []string) {
+	seen := map[*vocab.Service]bool{}
+	for _, a := range actions {
+		if a.service == nil || !a.service.Own || a.service.Coverage != vocab.Complete || len(a.service.Resources) == 0 {
+			return nil
+		}
+		for i := 0; !seen[a.service] && i < len(a.service.Resources); i++ {
+			forms = append(forms, a.service.Resources[i].Forms...)
+		}
+		seen[a.service] = true
+	}
+	return forms
+}
+
+// bucketFault tests the bucket at the start of a path.
+func bucketFault(path string, valid *regexp.Regexp) string {
+	bucket, _, _ := strings.Cut(path, "/")
+	switch {
+	case valid.MatchString(bucket):
+		return ""
+	case valid.MatchString(value.Lower(bucket)):
+		return "has capitals in its bucket, and no bucket does; write " + words.Quote(value.Lower(bucket))
+	}
+	return "has " + words.Quote(bucket) + ` for its bucket, which no bucket can be called; write "BUCKET" or "BUCKET/KEY" after the last colon`
+}
+
+var formPlaceholder = regexp.MustCompile(`\$\{([^}+]*)\+?\}`)
+
+// showForm writes a form for people, as in docs/FOLDER.
+func showForm(form string) string {
+	return formPlaceholder.ReplaceAllStringFunc(strings.Replace(form, "${Partition}", "aws", 1), func(p string) string {
+		return strings.ToUpper(strings.Trim(p, "${+}"))
+	})
+}
+
+func showForms(forms []string) string {
+	const most = 3
+	var shown []string
+	for _, form := range forms[:min(len(forms), most)] {
+		shown = append(shown, words.Quote(showForm(form)))
+	}
+	if len(forms) > most {
+		shown = append(shown, "another of its forms")
+	}
+	return words.Or(shown)
+}
