@@ -95,3 +95,12 @@ func TestARegionEndsWithWhatItStartsAt(t *testing.T) {
 		assert.Equal(t, test.want, newExtents([]byte(test.text)).regionAt(test.line, test.column), name)
 	}
 }
+
+func FuzzARegionNeverEndsBeforeItStarts(f *testing.F) {
+	f.Add([]byte("{\"a\": [1, {\"b\\\"\": null}], // c\r\n 'd'： 2,}"), uint8(1), uint8(7))
+	f.Fuzz(func(t *testing.T, data []byte, line, column uint8) {
+		r := newExtents(data).regionAt(int(line), int(column))
+		assert.Positive(t, min(r.StartLine, r.StartColumn))
+		assert.True(t, r.EndLine > r.StartLine || r.EndLine == r.StartLine && r.EndColumn >= r.StartColumn, "%+v", r)
+	})
+}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -52,6 +53,8 @@ type junitFault struct {
 }
 
 type seconds time.Duration
+
+var _ encoding.TextMarshaler = seconds(0)
 
 // MarshalText writes three decimals, which is the most that Surefire's schema takes.
 func (s seconds) MarshalText() ([]byte, error) {
