@@ -98,18 +98,20 @@ func TestGrantsSayWhatAnActionDependsOn(t *testing.T) {
 		statements []string
 		want       string
 	}{
-		"always":                   {[]string{allow + whole}, "[]"},
-		"one allow has no limit":   {[]string{allow + `'Resource': 'a'` + office, allow + whole}, "[]"},
-		"each allow has a limit":   {[]string{allow + `'Resource': 'a'`, allow + whole + office}, "[resource condition]"},
-		"a principal":              {[]string{allow + whole + `, 'Principal': {'AWS': '111122223333'}`}, "[caller]"},
-		"everyone":                 {[]string{allow + whole + `, 'Principal': '*'`}, "[]"},
-		"a deny with a limit":      {[]string{allow + whole, deny + whole + office}, "[condition]"},
-		"a narrower deny":          {[]string{allow + `'Resource': 'a/*'`, deny + `'Resource': 'a/?'`}, "[resource]"},
-		"a deny of all but some":   {[]string{allow + `'Resource': 'a'`, deny + `'NotResource': 'a'`}, "[resource]"},
-		"a deny of everything":     {[]string{allow + whole, deny + whole}, never},
-		"a deny of the same":       {[]string{allow + `'Resource': 'a/${x}'` + office, deny + `'Resource': 'a/${x}'` + office}, never},
-		"two denies between them":  {[]string{allow + `'Resource': ['a/b*', 'c/读']`, deny + `'Resource': 'a/*'`, deny + `'Resource': 'c/?'`}, never},
-		"an overruled allow aside": {[]string{allow + `'Resource': 'a'` + office, allow + `'Resource': 'b'`, deny + `'Resource': 'a'`}, "[resource]"},
+		"always":                          {[]string{allow + whole}, "[]"},
+		"one allow has no limit":          {[]string{allow + `'Resource': 'a'` + office, allow + whole}, "[]"},
+		"each allow has a limit":          {[]string{allow + `'Resource': 'a'`, allow + whole + office}, "[resource condition]"},
+		"a principal":                     {[]string{allow + whole + `, 'Principal': {'AWS': '111122223333'}`}, "[caller]"},
+		"everyone":                        {[]string{allow + whole + `, 'Principal': '*'`}, "[]"},
+		"a deny with a limit":             {[]string{allow + whole, deny + whole + office}, "[condition]"},
+		"a narrower deny":                 {[]string{allow + `'Resource': 'a/*'`, deny + `'Resource': 'a/?'`}, "[resource]"},
+		"a deny of all but some":          {[]string{allow + `'Resource': 'a'`, deny + `'NotResource': 'a'`}, "[resource]"},
+		"a variable is not one character": {[]string{allow + `'Resource': 'a/${x}'`, deny + `'Resource': 'a/?'`}, "[resource]"},
+		"a deny of one caller":            {[]string{allow + whole, deny + whole + `, 'Principal': {'AWS': '111122223333'}`}, "[caller]"},
+		"a deny of everything":            {[]string{allow + whole, deny + whole}, never},
+		"a deny of the same":              {[]string{allow + `'Resource': 'a/${x}'` + office, deny + `'Resource': 'a/${x}'` + office}, never},
+		"two denies between them":         {[]string{allow + `'Resource': ['a/b*', 'c/读']`, deny + `'Resource': 'a/*'`, deny + `'Resource': 'c/?'`}, never},
+		"an overruled allow aside":        {[]string{allow + `'Resource': 'a'` + office, allow + `'Resource': 'b'`, deny + `'Resource': 'a'`}, "[resource]"},
 	} {
 		got := never
 		if grants := docsCatalog(t).Grants(setOf(t, "2012-10-17", test.statements...)); len(grants) > 0 {
@@ -118,6 +120,21 @@ func TestGrantsSayWhatAnActionDependsOn(t *testing.T) {
 		}
 		assert.Equal(t, test.want, got, name)
 	}
+}
+
+func TestGrantsForOneCallerTestThePrincipal(t *testing.T) {
+	const alice = "arn:aws:iam::111122223333:user/alice"
+	c, set := docsCatalog(t), setOf(t, "2012-10-17", `'Effect': 'Allow', 'Action': 'docs:Read', 'Resource': '*', 'Principal': {'AWS': '`+alice+`'}`)
+	assert.Equal(t, []catalog.Grant{{Action: "docs:Read", Service: "docs", Level: catalog.LevelRead}}, c.Grants(set, alice))
+	assert.Empty(t, c.Grants(set, "someone else"))
+}
+
+func TestADenyInOneSpellingOfCOSDoesNotCoverTheOther(t *testing.T) {
+	set := setOf(t, "2.0",
+		`'Effect': 'Allow', 'Action': 'docs:Read', 'Resource': 'qcs::cos:r:uid/1:prefix//1/a/b'`,
+		`'Effect': 'Deny', 'Action': 'docs:Read', 'Resource': 'qcs::cos:r:uid/1:p*'`)
+	require.True(t, set.Evaluate(verdict.Request{Action: "docs:Read", Resource: "qcs::cos:r:uid/1:a-1/b"}).Allowed())
+	assert.Len(t, docsCatalog(t).Grants(set), 1)
 }
 
 // A world is small enough to try every request in it.

@@ -13,6 +13,7 @@ import (
 const officePolicy = `{"Version": "1", "Statement": [` +
 	`{"Effect": "Allow", "Action": "docs:Read", "Resource": "*", "Condition": {"IpAddress": {"ip": "42.120.66.0/24"}}},` +
 	`{"Effect": "Deny", "Action": "docs:Write", "Resource": "*", "Condition": {"NotIpAddress": {"ip": "42.120.66.0/24"}}},` +
+	`{"Effect": "Allow", "Action": "docs:Write", "Resource": "*"},` +
 	`{"Effect": "Deny", "Action": "*", "Resource": "payroll"}]}`
 
 const typoSuite = `{"policies": [` + officePolicy + `], "cases": [
