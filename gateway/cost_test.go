@@ -28,14 +28,24 @@ func ordinary(t testing.TB, change func(*gateway.Config)) func() {
 	return func() { handler.ServeHTTP(nil, r) } // a refusal would panic
 }
 
+func plain(*gateway.Config)    {}
+func hooked(c *gateway.Config) { c.OnDecision = func(*http.Request, gateway.Result) {} }
+
 func TestAllocationsOfARequest(t *testing.T) {
-	assert.LessOrEqual(t, testing.AllocsPerRun(100, ordinary(t, func(*gateway.Config) {})), 11.0)
+	assert.LessOrEqual(t, testing.AllocsPerRun(100, ordinary(t, plain)), 7.0)
+	assert.LessOrEqual(t, testing.AllocsPerRun(100, ordinary(t, hooked)), 11.0)
 }
 
 func BenchmarkMiddleware(b *testing.B) {
-	send := ordinary(b, func(*gateway.Config) {})
-	b.ReportAllocs()
-	for b.Loop() {
-		send()
+	run := func(name string, change func(*gateway.Config)) {
+		b.Run(name, func(b *testing.B) {
+			send := ordinary(b, change)
+			b.ReportAllocs()
+			for b.Loop() {
+				send()
+			}
+		})
 	}
+	run("plain", plain)
+	run("OnDecision", hooked)
 }

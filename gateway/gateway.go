@@ -143,7 +143,7 @@ type Config struct {
 // between requests. Faults in c.Routes are reported together, as
 // [verdict.Problems] with pointers such as "/routes/0/resource".
 func New(c Config) (func(http.Handler) http.Handler, error) {
-	g, warnings, err := newGuard(c.withDefaults())
+	g, warnings, err := newGuard(c)
 	if err != nil {
 		return nil, fmt.Errorf("gateway: %w", err)
 	}

@@ -13,13 +13,14 @@ type guard struct {
 	Config
 	proxies proxies
 	table   *table // nil without routes
+	borrows bool   // see [Config.keepsNoKeys]
 }
 
 func newGuard(c Config) (g *guard, warnings verdict.Problems, err error) {
 	if err := c.check(); err != nil {
 		return nil, nil, err
 	}
-	g = &guard{Config: c}
+	g = &guard{Config: c.withDefaults(), borrows: c.keepsNoKeys()}
 	if g.proxies, err = newProxies(c.TrustedProxies); err != nil {
 		return nil, nil, err
 	}
@@ -37,7 +38,7 @@ func (g *guard) wrap(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		v := newVisit(r)
 		r, result := &v.request, &v.result
-		if err := g.judge(r, result); err != nil {
+		if err := g.judge(v); err != nil {
 			result.Decision = verdict.Decision{Err: err}
 		}
 		if g.OnDecision != nil {
@@ -46,14 +47,25 @@ func (g *guard) wrap(next http.Handler) http.Handler {
 		if result.Decision.Allowed() || g.ReportOnly {
 			next.ServeHTTP(w, r)
 		} else {
-			g.refuse(w, r, *result)
+			g.refuse(w, v)
 		}
 	})
 }
 
 // judge fills in the result as far as it can, so that a denial can still be
 // logged. It fails if the policies could not be asked.
-func (g *guard) judge(r *http.Request, result *Result) error {
+func (g *guard) judge(v *visit) error {
+	r, result := &v.request, &v.result
+	client, err := g.proxies.client(r)
+	if err != nil {
+		return err
+	}
+	if v.facts = (facts{client, g.Now()}); g.borrows {
+		v.borrowKeys()
+		defer v.returnKeys()
+	} else {
+		result.Request.Context = v.facts.keys()
+	}
 	if err := g.describeTarget(r, result); err != nil {
 		return err
 	}
@@ -75,12 +87,7 @@ func (g *guard) judge(r *http.Request, result *Result) error {
 	return nil
 }
 
-func (g *guard) describeTarget(r *http.Request, result *Result) error {
-	client, err := g.proxies.client(r)
-	if err != nil {
-		return err
-	}
-	result.Request.Context = ConditionKeys(client.addr, g.Now(), client.secure)
+func (g *guard) describeTarget(r *http.Request, result *Result) (err error) {
 	if err := checkPath(r.URL); err != nil {
 		return err
 	}

@@ -29,22 +29,38 @@ var (
 // An invalid address or a zero time is unreadable: a deny that asks about it
 // applies, and an allow does not. For a [*net.TCPAddr], pass AddrPort().Addr().
 func ConditionKeys(addr netip.Addr, now time.Time, secure bool) verdict.Context {
+	return facts{client{addr.WithZone("").Unmap(), secure}, now}.keys()
+}
+
+// facts are what the middleware knows of a request without asking anyone.
+type facts struct {
+	client
+	now time.Time
+}
+
+func (f facts) keys() verdict.Context {
+	context := make(verdict.Context, len(ownKeys))
+	f.writeTo(context)
+	return context
+}
+
+// writeTo sets every one of ownKeys.
+func (f facts) writeTo(context verdict.Context) {
 	// The three texts share one allocation.
-	text := addr.WithZone("").Unmap().AppendTo(make([]byte, 0, 96))
+	text := f.addr.AppendTo(make([]byte, 0, 96))
 	addrEnd := len(text)
-	text = now.UTC().AppendFormat(text, time.RFC3339Nano)
+	text = f.now.UTC().AppendFormat(text, time.RFC3339Nano)
 	timeEnd := len(text)
-	texts := string(strconv.AppendInt(text, now.Unix(), 10))
+	texts := string(strconv.AppendInt(text, f.now.Unix(), 10))
 
 	// What is unknown stays nil. Left out, it could switch a deny off.
 	var address, date, epoch any
-	if addr.IsValid() {
+	if f.addr.IsValid() {
 		address = texts[:addrEnd]
 	}
-	if !now.IsZero() {
+	if !f.now.IsZero() {
 		date, epoch = texts[addrEnd:timeEnd], texts[timeEnd:]
 	}
-	context := make(verdict.Context, len(ownKeys))
 	set := func(keys []string, value any) {
 		for _, key := range keys {
 			context[key] = value
@@ -53,12 +69,11 @@ func ConditionKeys(addr netip.Addr, now time.Time, secure bool) verdict.Context 
 	set(addressKeys, address)
 	set(timeKeys, date)
 	set(epochKeys, epoch)
-	if secure {
+	if f.secure {
 		set(secureKeys, "true")
 	} else {
 		set(secureKeys, "false")
 	}
-	return context
 }
 
 // addKeys compares keys in any case, because AWS and JD Cloud would pool the

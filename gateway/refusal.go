@@ -2,10 +2,10 @@ package gateway
 
 import "net/http"
 
-func (g *guard) refuse(w http.ResponseWriter, r *http.Request, result Result) {
-	out := &refusal{ResponseWriter: w, status: result.Status(), challenge: g.Challenge}
+func (g *guard) refuse(w http.ResponseWriter, v *visit) {
+	out := &refusal{ResponseWriter: w, status: v.result.Status(), challenge: g.Challenge}
 	if g.Refuse != nil {
-		g.Refuse(out, r, result)
+		g.Refuse(out, &v.request, v.lastingResult())
 	}
 	if !out.started {
 		http.Error(out, http.StatusText(out.status), out.status)

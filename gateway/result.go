@@ -50,33 +50,8 @@ func (r Result) Status() int {
 // false if the middleware has not allowed that request, which includes one that
 // only [Config.ReportOnly] let through.
 func FromContext(ctx context.Context) (Result, bool) {
-	if result, ok := ctx.Value(resultKey{}).(*Result); ok && result.Decision.Allowed() {
-		return *result, true
+	if v, ok := ctx.Value(visitKey{}).(*visit); ok && v.result.Decision.Allowed() {
+		return v.lastingResult(), true
 	}
 	return Result{}, false
 }
-
-type resultKey struct{}
-
-// A visit is a copy of a request, its context and its result, in one allocation.
-type visit struct {
-	context.Context
-	request http.Request
-	result  Result
-}
-
-func newVisit(r *http.Request) *visit {
-	v := &visit{Context: r.Context()}
-	v.request = *r.WithContext(v)
-	return v
-}
-
-func (v *visit) Value(key any) any {
-	if key == (resultKey{}) {
-		return &v.result
-	}
-	return v.Context.Value(key)
-}
-
-// String keeps the request's headers out of a log that prints the context.
-func (*visit) String() string { return "gateway.visit" }
