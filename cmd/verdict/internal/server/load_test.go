@@ -45,8 +45,8 @@ type workload struct {
 // the middleware around an empty handler and the empty handler alone. The
 // shadow is the same policies, compiled again.
 type rig struct {
-	middleware, shadowed, authZEN, forwardAuth workload
-	emptyAddr                                  string
+	middleware, hooked, shadowed, authZEN, forwardAuth workload
+	emptyAddr                                          string
 }
 
 func newRig(t testing.TB) rig {
@@ -59,12 +59,13 @@ func newRig(t testing.TB) rig {
 			{"Effect": "Deny", "Action": "docs:*", "Resource": "docs/team%[1]d-secret*"}]}`, team))
 	}
 	s := start(t, c)
-	guard := func(shadow verdict.Evaluator) func(http.Handler) http.Handler {
+	guard := func(shadow verdict.Evaluator, hook func(*http.Request, gateway.Result)) func(http.Handler) http.Handler {
 		guard, err := gateway.New(gateway.Config{
-			Evaluator: s.live(nil),
-			Shadow:    shadow,
-			Routes:    []gateway.Route{{Pattern: "GET /docs/{id}", Action: "docs:Read", Resource: "docs/{id}"}},
-			Principal: func(r *http.Request) ([]string, error) { return r.Header["X-User"], nil },
+			Evaluator:  s.live(nil),
+			Shadow:     shadow,
+			OnDecision: hook,
+			Routes:     []gateway.Route{{Pattern: "GET /docs/{id}", Action: "docs:Read", Resource: "docs/{id}"}},
+			Principal:  func(r *http.Request) ([]string, error) { return r.Header["X-User"], nil },
 		})
 		require.NoError(t, err)
 		return guard
@@ -82,13 +83,19 @@ func newRig(t testing.TB) rig {
 	empty := http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})
 	document := func(n int) string { return fmt.Sprintf("/docs/team%d-%d", n%teams, n) }
 	always := func(text string) func(int) string { return func(int) string { return text } }
-	guarded := func(shadow verdict.Evaluator) workload {
-		return workload{addr: serve(guard(shadow)(empty)), method: "GET", headers: []string{"X-User: bob"}, path: document, body: always("")}
+	agree := func(_ *http.Request, result gateway.Result) {
+		if result.Disagrees() {
+			t.Error("the shadow disagrees")
+		}
+	}
+	guarded := func(middleware func(http.Handler) http.Handler) workload {
+		return workload{addr: serve(middleware(empty)), method: "GET", headers: []string{"X-User: bob"}, path: document, body: always("")}
 	}
 	return rig{
 		emptyAddr:  serve(empty),
-		middleware: guarded(nil),
-		shadowed:   guarded(candidate),
+		middleware: guarded(guard(nil, nil)),
+		hooked:     guarded(guard(nil, agree)),
+		shadowed:   guarded(guard(candidate, agree)),
 		forwardAuth: workload{
 			addr: s.addr, method: "GET", path: func(n int) string { return fmt.Sprint("/check?", n) }, body: always(""),
 			headers: []string{"X-User: bob", "X-Original-Method: GET", "X-Original-URI: " + document(7), "X-Forwarded-For: 127.0.0.9"},
@@ -213,6 +220,7 @@ func (r rig) each(run func(name string, c client, w workload)) {
 		client
 	}{{"standard", standardClient}, {"lean", leanClient}} {
 		run("middleware/"+c.name, c.client, r.middleware)
+		run("hooked/"+c.name, c.client, r.hooked)
 		run("shadowed/"+c.name, c.client, r.shadowed)
 		run("authzen/"+c.name, c.client, r.authZEN)
 		run("check/"+c.name, c.client, r.forwardAuth)
@@ -263,7 +271,7 @@ func TestMemoryIsFlat(t *testing.T) {
 	const steps, slack = 4, 128 << 10
 	r := newRig(t)
 	var loads []func(int) time.Duration
-	for _, w := range []workload{r.shadowed, r.authZEN, r.forwardAuth} {
+	for _, w := range []workload{r.middleware, r.shadowed, r.authZEN, r.forwardAuth} {
 		loads = append(loads, load(t, leanClient, w))
 		loads[len(loads)-1](1000)
 	}
