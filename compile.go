@@ -3,17 +3,15 @@ package verdict
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"strconv"
-	"strings"
 
+	"github.com/verdict/verdict/internal/arena"
 	"github.com/verdict/verdict/internal/dialect"
-	"github.com/verdict/verdict/internal/index"
-	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
-	"github.com/verdict/verdict/internal/rule"
-	"github.com/verdict/verdict/internal/words"
+	"github.com/verdict/verdict/internal/program"
+	"github.com/verdict/verdict/internal/scratch"
+	"github.com/verdict/verdict/internal/value"
 )
 
 // Compile checks policies as strictly as [Parse] does, reads their patterns and
@@ -21,12 +19,11 @@ import (
 // dialects. The error, if there is one, is [Problems], and the set is then nil.
 //
 // The set keeps nothing that the caller could change afterwards. Time and memory
-// grow in step with the size of the policies, in which an action set counts once
-// for each statement that names it.
+// grow in step with the size of the policies and of the action sets that they name.
 func Compile(policies []*Policy, opts ...Option) (*Set, error) {
-	o := option.ForCompile(opts)
-	set, c := newSet(), newCompiler(policies)
+	c := compiler{sets: dialect.ActionSets{ByID: option.ForCompile(opts).ActionSets}}
 	var problems Problems
+	var size program.Size
 	for i := 0; i < len(policies) && len(problems) <= maxProblems; i++ {
 		if policies[i] == nil {
 			problems = append(problems, Problem{
@@ -34,166 +31,170 @@ func Compile(policies []*Policy, opts ...Option) (*Set, error) {
 			})
 			continue
 		}
-		p := policies[i]
-		rules, faults := p.lower(dialect.ActionSets{ByID: o.ActionSets})
-		if problems = append(problems, faults...); len(problems) > 0 {
-			continue
-		}
-		set.addDialect(dialect.ByVersion(p.Version), false)
-		c.add(p, rules)
+		problems = append(problems, policies[i].problems(&c.sets)...)
+		policies[i].addSize(&size)
 	}
 	if len(problems) > 0 {
 		return nil, problems.capped()
 	}
+
+	set := newSet()
 	if len(policies) > 0 {
-		set.parts = []*part{{statements: c.statements, index: c.index.Build()}}
+		c.start(size)
+		for _, p := range policies {
+			d := dialect.ByVersion(p.Version)
+			set.addDialect(d, false)
+			c.policy(p, d)
+		}
+		set.programs = []*program.Program{c.Build()}
 	}
 	return set, nil
 }
 
-// lower checks a policy whose text is not at hand, and returns its rules.
-func (p *Policy) lower(sets dialect.ActionSets) ([]rule.Rule, Problems) {
-	d := dialect.ByVersion(p.Version)
-	if d == nil {
-		return nil, Problems{p.problem(dialect.Fault{
-			Path: []string{string(dialect.Version)}, Code: dialect.CodeUnknownVersion,
-			Message: dialect.UnknownVersion("unknown version " + words.Quote(p.Version)),
-		})}
+func (p *Policy) addSize(size *program.Size) {
+	size.Policies++
+	size.Statements += len(p.Statements)
+	for i := range p.Statements {
+		size.Elements += 2
+		size.Conditions += len(p.Statements[i].Conditions)
 	}
-	rules, faults := d.Lower(p.source(), sets)
-	var problems Problems
-	for _, f := range faults[:min(len(faults), maxProblems+1)] {
-		problems = append(problems, p.problem(f))
-	}
-	return rules, problems
 }
 
-// problem places f by its pointer, and at the start of its statement.
-func (p *Policy) problem(f dialect.Fault) Problem {
-	problem := Problem{File: p.Name, Severity: SeverityError, Code: f.Code, Message: f.Message}
-	for _, token := range f.Path {
-		problem.Pointer = jsontree.Pointer(problem.Pointer, token)
-	}
-	problem.Pointer = shortPointer(problem.Pointer)
-	if len(f.Path) > 1 && strings.EqualFold(f.Path[0], string(dialect.Statements)) {
-		i, _ := strconv.Atoi(f.Path[1])
-		problem.Line, problem.Column = p.Statements[i].Line, p.Statements[i].Column
-	}
-	return problem
-}
-
-// A compiler gathers the statements of one part. What is written alike it
-// compiles only once: tenants' policies are mostly alike, so this saves memory
-// and keeps the shared pieces in the processor's cache.
+// A compiler has the dialect lower each part of a statement, and the builder pack it.
+// What is written alike is compiled only once: tenants' policies are mostly alike, so
+// this saves time and memory, and keeps the shared parts in the processor's cache.
 type compiler struct {
-	statements []statement
-	index      *index.Builder
-	arena
+	program.Builder
+	sets dialect.ActionSets
 
-	elementMemo   memo[element]
-	principalMemo memo[*element]
-	conditionMemo memo[*condition]
+	versions []string
+	lowerers []*dialect.Lowerer // one for each version
+	current  int
+
+	key                            []byte // of the part in hand
+	actions, resources, principals arena.Memo[program.Element]
+	conditions                     arena.Memo[program.Condition]
+	actionSets                     map[string]*program.Element
 }
 
-// A writing is all that the meaning of a list of entries depends on, beside them.
-type writing struct {
-	version, member, key string
+func (c *compiler) start(size program.Size) {
+	c.Glob, c.key = compileGlob, make([]byte, 0, 128)
+	c.Expect(size)
+	c.actions.Expect(size.Statements)
+	c.resources.Expect(size.Statements)
+	c.principals.Expect(size.Statements)
+	c.conditions.Expect(size.Conditions)
 }
 
-// A memo holds recently compiled pieces. Common ones come back soon, so it can
-// forget the rest and stay small.
-type memo[T element | *element | *condition] map[string]T
-
-const memoSize = 2048
-
-func (m memo[T]) get(w writing, entries []string, compile func() T) T {
-	const end = 0xff // is not UTF-8, so no text holds it
-	id := make([]byte, 0, 256)
-	for _, texts := range [][]string{{w.version, w.member, w.key}, entries} {
-		for _, text := range texts {
-			id = append(append(id, text...), end)
+func (c *compiler) policy(p *Policy, d *dialect.Dialect) {
+	if c.current = slices.Index(c.versions, p.Version); c.current < 0 {
+		c.current = len(c.versions)
+		c.versions, c.lowerers = append(c.versions, p.Version), append(c.lowerers, d.Lowerer(p.Version))
+	}
+	policy := c.Policy(p.Name, d.Name, p.AttachedTo, len(p.Statements), p.Principal != nil)
+	shared := c.principal(p.Principal, nil)
+	for i := range p.Statements {
+		s := &p.Statements[i]
+		compiled := program.Statement{
+			Policy: policy, Number: int32(i + 1), Line: int32(s.Line), Sid: s.Sid,
+			Deny:      value.EqualFold(string(s.Effect), string(Deny)),
+			Principal: cmp.Or(shared, c.principal(s.Principal, s.NotPrincipal)),
+			Action:    c.action(either(s.Action, s.NotAction)),
+			Resource:  c.resource(either(s.Resource, s.NotResource)),
 		}
-	}
-	compiled, ok := m[string(id)]
-	if !ok {
-		if len(m) == memoSize {
-			clear(m)
+		compiled.Conditions = c.Conditions(len(s.Conditions))
+		for j := range s.Conditions {
+			compiled.Conditions[j] = c.condition(&s.Conditions[j])
 		}
-		compiled = compile()
-		m[string(id)] = compiled
+		c.Add(compiled)
 	}
-	return compiled
 }
 
-func newCompiler(policies []*Policy) *compiler {
-	count := 0
-	for _, p := range policies {
-		if p != nil {
-			count += len(p.Statements)
+func either(entries, notEntries []string) (_ []string, not bool) {
+	if notEntries != nil {
+		return notEntries, true
+	}
+	return entries, false
+}
+
+// startKey starts the text by which a memo knows a part: all that its meaning depends on.
+// What the part has written goes last, so that one copy serves explanations too.
+func (c *compiler) startKey(not bool) (length int) {
+	mark := byte(2 * c.current)
+	if not {
+		mark++
+	}
+	c.key = append(c.key[:0], mark)
+	return len(c.key)
+}
+
+func (c *compiler) addToKey(texts ...string) string {
+	c.key = program.AppendWritten(c.key, texts...)
+	return scratch.String(c.key)
+}
+
+func (c *compiler) action(entries []string, not bool) *program.Element {
+	start := c.startKey(not)
+	return c.actions.Get(c.addToKey(entries...), &c.Cold, func(key string) *program.Element {
+		e, ids := c.lowerers[c.current].Actions(entries)
+		e.Not = not
+		element := c.Actions(e, program.Written(key[start:]))
+		if len(ids) > 0 {
+			element.Include(c.actionSetsOf(ids))
 		}
-	}
-	return &compiler{
-		statements: make([]statement, 0, count), index: index.NewBuilder(count),
-		elementMemo: memo[element]{}, principalMemo: memo[*element]{}, conditionMemo: memo[*condition]{},
-	}
+		return element
+	})
 }
 
-// add compiles the rules of p.
-func (c *compiler) add(p *Policy, rules []rule.Rule) {
-	attached := c.policies.keep(attachedPolicy{name: c.cold.copy(p.Name)})
-	if p.AttachedTo != nil {
-		attached.names = c.list(&c.hot, p.AttachedTo)
-		slices.Sort(attached.names)
+// actionSetsOf compiles each set once, however many statements name it.
+func (c *compiler) actionSetsOf(ids []string) (sets []*program.Element) {
+	if c.actionSets == nil {
+		c.actionSets = map[string]*program.Element{}
 	}
-	shared := &everyone
-	if p.Principal != nil {
-		shared = c.principal(writing{version: p.Version}, p.Principal, rules[0].Principal)
-	}
-	for i := range rules {
-		s := c.statement(p.Version, &p.Statements[i], &rules[i])
-		s.policy, s.number, s.principal = attached, int32(i+1), cmp.Or(s.principal, shared)
-		c.statements = append(c.statements, s)
-	}
-	c.index.Add(index.Policy{AttachedTo: attached.names, SharesPrincipal: p.Principal != nil, Rules: rules})
-}
-
-func (c *compiler) statement(version string, written *Statement, r *rule.Rule) statement {
-	s := statement{deny: r.Deny, sid: c.cold.copy(written.Sid), line: int32(written.Line)}
-
-	actions, resources := written.Action, written.Resource
-	if r.Action.Not {
-		actions = written.NotAction
-	}
-	if r.Resource.Not {
-		resources = written.NotResource
-	}
-	s.action = c.elementMemo.get(writing{version: version, member: "action"}, actions,
-		func() element { return c.compileActions(r.Action, actions) })
-	s.resource = c.elementMemo.get(writing{version: version, member: "resource"}, resources,
-		func() element { return c.compileElement(r.Resource, resources) })
-	s.action.not, s.resource.not = r.Action.Not, r.Resource.Not
-
-	if written.Principal != nil {
-		s.principal = c.principal(writing{version: version}, written.Principal, r.Principal)
-	} else if written.NotPrincipal != nil {
-		s.principal = c.principal(writing{version: version, member: "not"}, written.NotPrincipal, r.Principal)
-	}
-
-	s.conditions = c.conditions.take(len(r.Conditions))
-	for i, cond := range written.Conditions {
-		s.conditions[i] = c.conditionMemo.get(writing{version: version, member: cond.Operator, key: cond.Key}, cond.Values,
-			func() *condition { return c.compileCondition(&r.Conditions[i], cond) })
-	}
-	return s
-}
-
-func (c *compiler) principal(w writing, p *Principal, e *rule.Element) *element {
-	entries := p.Names
-	if p.Keyed != nil {
-		for _, key := range slices.Sorted(maps.Keys(p.Keyed)) {
-			w.key += key + strconv.Itoa(len(p.Keyed[key]))
-			entries = append(entries, p.Keyed[key]...)
+	for _, id := range slices.Compact(slices.Sorted(slices.Values(ids))) {
+		if c.actionSets[id] == nil {
+			e, _ := c.lowerers[c.current].Actions(c.sets.ByID[id])
+			c.actionSets[id] = c.Actions(e, program.Written(program.AppendWritten(nil, c.sets.ByID[id]...)))
 		}
+		sets = append(sets, c.actionSets[id])
 	}
-	return c.principalMemo.get(w, entries, func() *element { return c.elements.keep(c.compileElement(*e, entries)) })
+	return sets
+}
+
+func (c *compiler) resource(entries []string, not bool) *program.Element {
+	start := c.startKey(not)
+	return c.resources.Get(c.addToKey(entries...), &c.Cold, func(key string) *program.Element {
+		e := c.lowerers[c.current].Resources(entries)
+		e.Not = not
+		return c.Element(e, program.Written(key[start:]))
+	})
+}
+
+func (c *compiler) principal(principal, notPrincipal *Principal) *program.Element {
+	p, not := cmp.Or(principal, notPrincipal), notPrincipal != nil
+	if p == nil {
+		return nil
+	}
+	c.startKey(not)
+	kinds := p.callers().AppendKeys(make([]string, 0, dialect.MostKeys))
+	c.key = append(c.key, byte(len(kinds)))
+	for _, kind := range kinds {
+		c.addToKey(kind, strconv.Itoa(len(p.Keyed[kind])))
+	}
+	start := len(c.key)
+	for _, kind := range kinds {
+		c.addToKey(p.Keyed[kind]...)
+	}
+	return c.principals.Get(c.addToKey(p.Names...), &c.Cold, func(key string) *program.Element {
+		return c.Element(c.lowerers[c.current].Callers(p.callers(), not), program.Written(key[start:]))
+	})
+}
+
+func (c *compiler) condition(written *Condition) *program.Condition {
+	start := c.startKey(false)
+	c.addToKey(written.Operator, written.Key)
+	return c.conditions.Get(c.addToKey(written.Values...), &c.Cold, func(key string) *program.Condition {
+		lowered := c.lowerers[c.current].Condition(written.Operator, written.Key, written.Values)
+		return c.Condition(lowered, program.Written(key[start:]))
+	})
 }

@@ -3,77 +3,150 @@ package verdict
 import (
 	"time"
 
+	"github.com/verdict/verdict/internal/program"
+	"github.com/verdict/verdict/internal/query"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/scratch"
 	"github.com/verdict/verdict/internal/value"
 )
 
-// A truth is a three-valued result. In this order, AND is the least of its
-// parts and OR the greatest.
-type truth uint8
+// A truth is a three-valued result.
+type truth = rule.Truth
 
 const (
-	no truth = iota
-	unknown
-	yes
+	no      = rule.No
+	unknown = rule.Unknown
+	yes     = rule.Yes
 )
 
-func truthOf(b bool) truth {
-	if b {
-		return yes
+// holds tests the request's values for the key of c.
+func (t *trial) holds(c *program.Condition) truth {
+	if c.Key.Source != rule.FromContext {
+		return t.holdsOfText(c, t.Text(c.Key.Source))
+	}
+	values := t.Values(&c.Key)
+	if text, ok := values.OnlyText(); ok {
+		return t.holdsOfText(c, text)
+	}
+	if addr, ok := values.OnlyIPv4(); ok && c.Type == rule.Address {
+		return rule.TruthOf(value.Blocks(c.Blocks).Contains(addr) != c.Negated)
+	}
+	switch {
+	case values.Len() == 0:
+		return rule.TruthOf(c.IfMissing)
+	case c.Type == rule.Presence:
+		return t.holdsOfPresence(c, values)
+	case values.Len() > 1 && c.Over == rule.Single:
+		return t.Unknown(writtenKey(c), query.Several, "has several values, which needs ForAnyValue or ForAllValues")
+	}
+	// Every value passes exactly when not some value fails.
+	every := c.Over == rule.Every
+	some := no
+	for i := 0; i < values.Len() && some != yes; i++ {
+		v := values.At(i)
+		some = some.Or(t.hits(c, &v).NotIf(c.Negated != every))
+	}
+	return some.NotIf(every)
+}
+
+func (t *trial) holdsOfText(c *program.Condition, text string) truth {
+	switch {
+	case c.Type != rule.Presence:
+		return t.textHits(c, text).NotIf(c.Negated)
+	case text == "" && c.BlankIsMissing:
+		return rule.TruthOf(c.IfMissing)
+	}
+	return rule.TruthOf(c.False)
+}
+
+// holdsOfPresence does not take an unreadable value, such as nil, as proof either
+// that the key is there or that it is not.
+func (t *trial) holdsOfPresence(c *program.Condition, values value.List) truth {
+	result := rule.TruthOf(c.IfMissing)
+	for i := range values.Len() {
+		switch v := values.At(i); {
+		case v.IsUnreadable():
+			result = t.unreadable(c)
+		case v.Kind != value.Text || v.Text != "" || !c.BlankIsMissing:
+			return rule.TruthOf(c.False)
+		}
+	}
+	return result
+}
+
+// hits reports whether v satisfies any of the policy's values.
+func (t *trial) hits(c *program.Condition, v *value.Value) truth {
+	switch {
+	case v.Kind == value.Text:
+		return t.textHits(c, v.Text)
+	case v.Kind == value.Addr && c.Type == rule.Address:
+		return rule.TruthOf(value.Blocks(c.Blocks).Contains(v.Addr))
+	case v.Kind == value.Time && c.Type == rule.Date:
+		return dateHits(c, v.Time)
+	}
+	var space [value.UsualTextLength]byte
+	if text, ok := v.AppendText(space[:0]); ok {
+		return t.textHits(c, scratch.String(text))
+	}
+	return t.unreadable(c)
+}
+
+func (t *trial) textHits(c *program.Condition, text string) truth {
+	switch c.Type {
+	case rule.Text:
+		return t.matchText(c.Texts, text)
+	case rule.ARN:
+		if value.IsARN(text) {
+			return t.matchText(c.Texts, text)
+		}
+	case rule.Binary:
+		return t.base64Hits(c, text)
+	case rule.Number:
+		if number, ok := value.ParseDecimal(text); ok {
+			return numberHits(c, number)
+		}
+	case rule.Date:
+		if date, ok := c.DateForm.Parse(text); ok {
+			return dateHits(c, date)
+		}
+	case rule.Bool:
+		if b, ok := value.ParseBool(text); ok {
+			return rule.TruthOf(b && c.True || !b && c.False)
+		}
+	case rule.Address:
+		if addr, ok := value.ParseAddr(text); ok {
+			return rule.TruthOf(value.Blocks(c.Blocks).Contains(addr))
+		}
+	}
+	return t.unreadable(c)
+}
+
+func numberHits(c *program.Condition, number value.Decimal) truth {
+	for _, bound := range c.Numbers {
+		if c.Order.Accepts(number.Compare(bound)) {
+			return yes
+		}
 	}
 	return no
 }
 
-func (t truth) and(u truth) truth { return min(t, u) }
-func (t truth) or(u truth) truth  { return max(t, u) }
-
-// notIf negates t if asked. What is unknown stays so: it never turns into a yes.
-func (t truth) notIf(negate bool) truth {
-	if negate {
-		return yes - t
+func dateHits(c *program.Condition, date time.Time) truth {
+	for _, bound := range c.Dates {
+		if c.Order.Accepts(date.Compare(bound)) {
+			return yes
+		}
 	}
-	return t
+	return no
 }
 
-// A condition is a compiled [rule.Condition].
-type condition struct {
-	key       rule.Key
-	typ       rule.Type
-	over      rule.Quantifier
-	negated   bool
-	ifMissing truth
-
-	order           rule.Order
-	dateForm        value.DateForm
-	ifTrue, ifFalse truth
-	blankIsMissing  bool
-	blocks          value.Blocks
-	texts           element
-	numbers         []value.Decimal
-	dates           []time.Time
-
-	written Condition
-}
-
-func (a *arena) compileCondition(c *rule.Condition, written Condition) *condition {
-	out := &condition{
-		key: c.Key, typ: c.Type, over: c.Over, negated: c.Negated, ifMissing: truthOf(c.IfMissing),
-		order: c.Order, dateForm: c.DateForm, dates: c.Dates,
-		ifTrue: truthOf(c.True), ifFalse: truthOf(c.False), blankIsMissing: c.BlankIsMissing,
-		written: Condition{a.cold.copy(written.Operator), a.cold.copy(written.Key), a.list(&a.cold, written.Values)},
+func (t *trial) base64Hits(c *program.Condition, text string) truth {
+	canonical := scratch.Get()
+	defer canonical.Release()
+	var ok bool
+	if canonical.Bytes, ok = value.AppendBase64(canonical.Bytes, text); !ok {
+		return t.unreadable(c)
 	}
-	out.key.Name = a.hot.copy(c.Key.Name)
-	for _, number := range c.Numbers {
-		out.numbers = append(out.numbers, number.Clone())
-	}
-	if c.Blocks != nil {
-		out.blocks = value.NewBlocks(c.Blocks)
-	}
-	if c.Names != nil {
-		out.texts = a.compileElement(rule.Element{Names: c.Names}, nil)
-	}
-	return out
+	return t.matchText(c.Texts, canonical.String())
 }
 
 // cannotRead holds a whole reason for each type, so that giving one allocates nothing.
@@ -88,140 +161,11 @@ var cannotRead = [...]string{
 	rule.Presence: "cannot be read as a value",
 }
 
-func (c *condition) unreadable(q *query) truth {
-	return q.doubt(c.written.Key, UnreadableValue, cannotRead[c.typ])
+func (t *trial) unreadable(c *program.Condition) truth {
+	return t.Unknown(writtenKey(c), query.Unreadable, cannotRead[c.Type])
 }
 
-// holds tests the request's values for the key.
-func (c *condition) holds(q *query) truth {
-	if c.key.Source != rule.FromContext {
-		return c.holdsOfText(q, q.text(c.key.Source))
-	}
-	values := q.values(&c.key)
-	if text, ok := values.OnlyText(); ok {
-		return c.holdsOfText(q, text)
-	}
-	if addr, ok := values.OnlyIPv4(); ok && c.typ == rule.Address {
-		return truthOf(c.blocks.Contains(addr) != c.negated)
-	}
-	switch {
-	case values.Len() == 0:
-		return c.ifMissing
-	case c.typ == rule.Presence:
-		return c.holdsOfPresence(q, values)
-	case values.Len() > 1 && c.over == rule.Single:
-		return q.doubt(c.written.Key, SeveralValues, "has several values, which needs ForAnyValue or ForAllValues")
-	}
-	// Every value passes exactly when not some value fails.
-	every := c.over == rule.Every
-	some := no
-	for i := 0; i < values.Len() && some != yes; i++ {
-		v := values.At(i)
-		some = some.or(c.hits(q, &v).notIf(c.negated != every))
-	}
-	return some.notIf(every)
-}
-
-func (c *condition) holdsOfText(q *query, text string) truth {
-	switch {
-	case c.typ != rule.Presence:
-		return c.textHits(q, text).notIf(c.negated)
-	case text == "" && c.blankIsMissing:
-		return c.ifMissing
-	}
-	return c.ifFalse
-}
-
-// holdsOfPresence does not take an unreadable value, such as nil, as proof either
-// that the key is there or that it is not.
-func (c *condition) holdsOfPresence(q *query, values value.List) truth {
-	result := c.ifMissing
-	for i := range values.Len() {
-		switch v := values.At(i); {
-		case v.IsUnreadable():
-			result = c.unreadable(q)
-		case v.Kind != value.Text || v.Text != "" || !c.blankIsMissing:
-			return c.ifFalse
-		}
-	}
-	return result
-}
-
-// hits reports whether v satisfies any of the policy's values.
-func (c *condition) hits(q *query, v *value.Value) truth {
-	switch {
-	case v.Kind == value.Text:
-		return c.textHits(q, v.Text)
-	case v.Kind == value.Addr && c.typ == rule.Address:
-		return truthOf(c.blocks.Contains(v.Addr))
-	case v.Kind == value.Time && c.typ == rule.Date:
-		return c.dateHits(v.Time)
-	}
-	var space [usualNumberLength]byte
-	if text, ok := v.AppendText(space[:0]); ok {
-		return c.textHits(q, scratch.String(text))
-	}
-	return c.unreadable(q)
-}
-
-const usualNumberLength = 32
-
-func (c *condition) textHits(q *query, text string) truth {
-	switch c.typ {
-	case rule.Text:
-		return c.texts.match(q, text)
-	case rule.ARN:
-		if value.IsARN(text) {
-			return c.texts.match(q, text)
-		}
-	case rule.Binary:
-		return c.base64Hits(q, text)
-	case rule.Number:
-		if number, ok := value.ParseDecimal(text); ok {
-			return c.numberHits(number)
-		}
-	case rule.Date:
-		if date, ok := c.dateForm.Parse(text); ok {
-			return c.dateHits(date)
-		}
-	case rule.Bool:
-		if b, ok := value.ParseBool(text); ok && b {
-			return c.ifTrue
-		} else if ok {
-			return c.ifFalse
-		}
-	case rule.Address:
-		if addr, ok := value.ParseAddr(text); ok {
-			return truthOf(c.blocks.Contains(addr))
-		}
-	}
-	return c.unreadable(q)
-}
-
-func (c *condition) numberHits(number value.Decimal) truth {
-	for _, bound := range c.numbers {
-		if c.order.Accepts(number.Compare(bound)) {
-			return yes
-		}
-	}
-	return no
-}
-
-func (c *condition) dateHits(date time.Time) truth {
-	for _, bound := range c.dates {
-		if c.order.Accepts(date.Compare(bound)) {
-			return yes
-		}
-	}
-	return no
-}
-
-func (c *condition) base64Hits(q *query, text string) truth {
-	canonical := scratch.Get()
-	defer canonical.Release()
-	var ok bool
-	if canonical.Bytes, ok = value.AppendBase64(canonical.Bytes, text); !ok {
-		return c.unreadable(q)
-	}
-	return c.texts.match(q, canonical.String())
+func writtenKey(c *program.Condition) string {
+	_, key, _ := c.Spelling()
+	return key
 }

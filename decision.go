@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict/internal/program"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -24,6 +25,17 @@ type Request struct {
 	Resource string `json:"resource"`
 
 	Context Context `json:"context,omitempty"`
+}
+
+// check refuses a request that a pattern such as * would match by accident.
+func (r *Request) check() error {
+	switch {
+	case r.Action == "":
+		return &DecisionError{Cause: NoAction, Message: "the request has no action"}
+	case r.Resource == "":
+		return &DecisionError{Cause: NoResource, Message: `the request has no resource; a call without one asks about "*"`}
+	}
+	return nil
 }
 
 // A Context holds the values of condition keys, the time among them.
@@ -102,6 +114,10 @@ type Origin struct {
 	Statement int    `json:"statement,omitempty"` // in its policy
 	Sid       string `json:"sid,omitempty"`
 	Line      int    `json:"line,omitempty"`
+}
+
+func (o *Origin) set(s *program.Statement) {
+	o.Policy, o.Statement, o.Sid, o.Line = s.Policy.Name, int(s.Number), s.Sid, int(s.Line)
 }
 
 // String describes o as in `statement 2 "NoDeletes" (ops.json:9)`.

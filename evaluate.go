@@ -1,11 +1,13 @@
 package verdict
 
 import (
-	"math"
+	"maps"
 	"slices"
 
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/index"
+	"github.com/verdict/verdict/internal/program"
+	"github.com/verdict/verdict/internal/query"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -14,29 +16,11 @@ import (
 // of goroutines may use it at once. The zero Set is empty and allows nothing; a
 // nil *Set denies with an error.
 type Set struct {
-	handle // by which the module's other packages look inside
-
-	parts   []*part          // one for each call of Compile
-	dialect *dialect.Dialect // of the first policy; nil if there is none
-	mixed   bool             // another policy has another dialect
-	broken  bool             // a Union that was given a nil set
-}
-
-// A part is the statements of some policies, in input order, and their index.
-type part struct {
-	statements []statement
-	index      index.Index
-}
-
-// A statement is a compiled [rule.Rule] and its origin.
-type statement struct {
-	action, resource element
-	principal        *element
-	conditions       []*condition
-	policy           *attachedPolicy
-	deny             bool
-	number, line     int32
-	sid              string
+	programs []*program.Program // one for each call of Compile
+	dialect  *dialect.Dialect   // of the first policy; nil if there is none
+	mixed    bool               // another policy has another dialect
+	broken   bool               // a Union that was given a nil set
+	handle
 }
 
 func errNilSet() error { return &DecisionError{Cause: NilSet, Message: "a set of policies is nil"} }
@@ -55,12 +39,12 @@ func Union(sets ...*Set) *Set {
 			broken.broken = true
 			return broken
 		}
-		count += len(s.parts)
+		count += len(s.programs)
 	}
 	union := newSet()
-	union.parts = make([]*part, 0, count)
+	union.programs = make([]*program.Program, 0, count)
 	for _, s := range sets {
-		union.parts = append(union.parts, s.parts...)
+		union.programs = append(union.programs, s.programs...)
 		union.addDialect(s.dialect, s.mixed)
 	}
 	return union
@@ -73,6 +57,21 @@ func (s *Set) addDialect(d *dialect.Dialect, mixed bool) {
 		s.dialect = d
 	}
 	s.mixed = s.mixed || mixed || d != nil && d != s.dialect
+}
+
+// Keys returns the context keys that the set can ask about, in conditions and in
+// variables, sorted and spelt as its policies spell them. No other entry of a
+// request's [Context] changes a decision, so a service need fetch only these. The
+// cost grows with the size of the set: call it once for each set.
+func (s *Set) Keys() []string {
+	if s.isBroken() {
+		return nil
+	}
+	keys := map[string]bool{}
+	for _, p := range s.programs {
+		p.EachKey(func(key string) { keys[key] = true })
+	}
+	return slices.Sorted(maps.Keys(keys))
 }
 
 // Evaluate decides r. A deny that applies wins; else an allow that applies
@@ -89,167 +88,185 @@ func (s *Set) Evaluate(r Request) (d Decision) {
 	if err := r.check(); err != nil {
 		return Decision{Err: err}
 	}
-	var space workspace
-	q := newQuery(&r, &space)
-	found := s.judge(&q)
-	found.decide(&q, &d)
+	var space query.Space
+	t := newTrial(&r, &space)
+	found := t.judge(s)
+	t.decide(&found, &d)
+	space.Release()
 	return d
+}
+
+// A trial holds statements against one request.
+type trial struct {
+	query.Query
+
+	// Layers narrow the ways in which a principal element may reach the caller.
+	allowVia, denyVia rule.Via
+	spareNobody       bool
+	wantGrant         bool // try every allow, to learn how they reach the caller
+}
+
+func newTrial(r *Request, space *query.Space) trial {
+	return trial{
+		Query:    query.Query{Principal: r.Principal, Action: r.Action, Resource: r.Resource, Context: r.Context, Space: space},
+		allowVia: rule.Plain, denyVia: rule.Plain,
+	}
 }
 
 // findings are what a set says about a request.
 type findings struct {
-	decider *statement // the first deny that applies, or else the first allow
-	doubted *statement // the decider if it ended unknown, or else the first allow that did
-	grant   rule.Via   // how the allows reach the caller, if the query asks
+	decider *program.Statement // the first deny that applies, or else the first allow
+	doubted *program.Statement // the decider if it ended unknown, or else the first allow that did
+	grant   rule.Via           // how the allows reach the caller, if the trial asks
 }
 
 // decide fills in d, which is large enough for a copy to show in a profile.
-func (f *findings) decide(q *query, d *Decision) {
+func (t *trial) decide(f *findings, d *Decision) {
 	if s := f.decider; s != nil {
-		s.setOrigin(&d.Origin)
-		if d.Outcome = Allowed; s.deny {
+		d.Origin.set(s)
+		if d.Outcome = Allowed; s.Deny {
 			d.Outcome = ExplicitDeny
 		}
 	}
 	if f.doubted != nil && (f.decider == nil || f.decider == f.doubted) {
-		d.Err = f.doubted.doubt(q)
+		d.Err = t.doubt(f.doubted)
 	}
 }
 
-func (s *Set) judge(q *query) (found findings) {
-	for _, p := range s.parts {
-		best := leaders{applied: none, doubted: none}
+func (t *trial) judge(s *Set) (found findings) {
+	for _, p := range s.programs {
+		best := leaders{applied: none, doubted: none, bound: none}
 		if found.decider != nil {
-			best.applied = index.Allow // only a deny can overrule an earlier part's allow
+			t.lead(&best, program.Allow) // only a deny can overrule an earlier program's allow
 		}
-		p.search(q, p.index.Root, &best)
+		p.Index.Search(&t.Query, best.bound, func(ids []uint32) uint32 {
+			t.check(p, ids, &best)
+			return best.bound
+		})
 		found.grant |= best.grant
-		if best.applied < index.Allow {
-			found.decider = p.statement(best.applied)
+		if best.applied < program.Allow {
+			found.decider = p.Statement(best.applied)
 			if best.doubted == best.applied {
 				found.doubted = found.decider
 			}
 			break
 		}
 		if found.decider == nil && best.applied != none {
-			found.decider = p.statement(best.applied)
+			found.decider = p.Statement(best.applied)
 		}
 		if found.doubted == nil && best.doubted != none {
-			found.doubted = p.statement(best.doubted)
+			found.doubted = p.Statement(best.doubted)
 		}
 	}
 	return found
 }
 
-// leaders are the least ids so far of the statements of one part that applied,
-// and that ended unknown. Denies have lower ids than allows; see [index.Allow].
+// leaders are the least ids so far of the statements of one program that applied,
+// and that ended unknown. Denies have lower ids than allows; see [program.Allow].
 type leaders struct {
 	applied, doubted uint32
+	bound            uint32 // only the ids below it can still change the findings
 	grant            rule.Via
 }
 
-const none = math.MaxUint32
+const none = index.All
 
-func (p *part) statement(id uint32) *statement { return &p.statements[id&^index.Allow] }
+func (t *trial) lead(best *leaders, id uint32) {
+	if best.applied = min(best.applied, id); !t.wantGrant || id < program.Allow {
+		best.bound = best.applied
+	}
+}
 
 // check tries those of the statements with ids that could still take the lead.
-func (p *part) check(q *query, ids []uint32, best *leaders) {
+func (t *trial) check(p *program.Program, ids []uint32, best *leaders) {
 	for _, id := range ids {
-		if id >= best.applied && (!q.wantGrant || best.applied < index.Allow) {
+		if id >= best.bound {
 			return
 		}
-		s := p.statement(id)
-		result := s.match(q)
+		s := p.Statement(id)
+		result := t.match(s)
 		if result == unknown {
 			best.doubted = min(best.doubted, id)
 		}
-		if s.appliesWith(result) {
-			best.applied = min(best.applied, id)
-			if q.wantGrant && !s.deny {
-				best.grant |= s.grant(q)
+		if applies(s, result) {
+			if t.lead(best, id); t.wantGrant && !s.Deny {
+				best.grant |= t.grant(s)
 			}
 		}
 	}
 }
 
-// appliesWith is the rule that bad input never opens a door.
-func (s *statement) appliesWith(result truth) bool {
-	return result == yes || result == unknown && s.deny
+// applies is the rule that bad input never opens a door.
+func applies(s *program.Statement, result truth) bool {
+	return result == yes || result == unknown && s.Deny
 }
 
 // match is the AND of the statement's elements.
-func (s *statement) match(q *query) truth {
-	if s.action.match(q, q.actionIn(s.action.view)) == no {
+func (t *trial) match(s *program.Statement) truth {
+	if !t.matchAction(s.Action) {
 		return no
 	}
-	result := s.resource.matchResource(q)
-	if result == no || !s.reaches(q) || s.policy.names != nil && !s.policy.counts(q) {
+	result := t.matchResource(s.Resource)
+	if result == no || !t.reaches(s) || s.Attached && !t.isAttached(s.Policy) {
 		return no
 	}
-	for _, c := range s.conditions {
-		if result = result.and(c.holds(q)); result == no {
+	for _, c := range s.Conditions {
+		if result = result.And(t.holds(c)); result == no {
 			return no
 		}
 	}
 	return result
 }
 
-func (s *statement) reaches(q *query) bool {
-	via := q.allowVia
-	if s.deny {
-		via = q.denyVia
+func (t *trial) reaches(s *program.Statement) bool {
+	via := t.allowVia
+	if s.Deny {
+		via = t.denyVia
 	}
-	if s.principal == &everyone {
+	if s.Principal == nil {
 		return via&rule.Unnamed != 0
 	}
-	return s.principal.reaches(q, via)
+	return t.matchCaller(s.Principal, via)
 }
 
 // grant returns every way in which an allow reaches the caller.
-func (s *statement) grant(q *query) (grant rule.Via) {
-	for rest := s.principal.vias & q.allowVia; rest != 0; rest &= rest - 1 {
-		if via := rest & -rest; s.principal.reaches(q, via) {
+func (t *trial) grant(s *program.Statement) (grant rule.Via) {
+	if s.Principal == nil {
+		return t.allowVia & rule.Unnamed
+	}
+	for rest := s.Principal.Vias & t.allowVia; rest != 0; rest &= rest - 1 {
+		if via := rest & -rest; t.matchCaller(s.Principal, via) {
 			grant |= via
 		}
 	}
 	return grant
 }
 
-func (s *statement) setOrigin(o *Origin) {
-	o.Policy, o.Statement, o.Sid, o.Line = s.policy.name, int(s.number), s.sid, int(s.line)
-}
-
-// doubt says why s ended unknown. It matches again, so that a decision that has
-// no use for the cause need not keep it.
-func (s *statement) doubt(q *query) error {
-	tested := ""
-	if s.resource.matchResource(q) != unknown {
-		i := slices.IndexFunc(s.conditions, func(c *condition) bool { return c.holds(q) == unknown })
-		if i >= 0 && s.conditions[i].written.Key != q.doubtKey {
-			tested = ", to test " + words.Printable(s.conditions[i].written.Key)
-		}
-	}
-	return &DecisionError{Key: q.doubtKey, Cause: q.doubtCause, Message: q.doubtText() + tested}
-}
-
-func (q *query) doubtText() string { return words.Printable(q.doubtKey) + " " + q.doubtReason }
-
-// An attachedPolicy is what the statements of one policy share.
-type attachedPolicy struct {
-	name  string
-	names []string // sorted; nil if the policy counts for every caller
-}
-
-// counts reports whether the caller has one of the names.
-func (p *attachedPolicy) counts(q *query) bool {
-	for _, caller := range q.principal {
-		if len(p.names) <= shortList {
-			if slices.Contains(p.names, caller) {
+// isAttached reports whether the caller has one of the names that p is attached to.
+func (t *trial) isAttached(p *program.Policy) bool {
+	for _, caller := range t.Principal {
+		if len(p.AttachedTo) <= program.ShortList {
+			if slices.Contains(p.AttachedTo, caller) {
 				return true
 			}
-		} else if _, found := slices.BinarySearch(p.names, caller); found {
+		} else if _, found := slices.BinarySearch(p.AttachedTo, caller); found {
 			return true
 		}
 	}
 	return false
+}
+
+var causes = [...]Cause{query.Unreadable: UnreadableValue, query.Several: SeveralValues, query.Missing: MissingValue}
+
+// doubt says why s ended unknown. It matches again, so that a decision that has
+// no use for the cause need not keep it.
+func (t *trial) doubt(s *program.Statement) error {
+	tested := ""
+	if t.matchResource(s.Resource) != unknown {
+		i := slices.IndexFunc(s.Conditions, func(c *program.Condition) bool { return t.holds(c) == unknown })
+		if i >= 0 && writtenKey(s.Conditions[i]) != t.Doubt.Key {
+			tested = ", to test " + words.Printable(writtenKey(s.Conditions[i]))
+		}
+	}
+	return &DecisionError{Key: t.Doubt.Key, Cause: causes[t.Doubt.Cause], Message: t.Doubt.String() + tested}
 }

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/program"
+	"github.com/verdict/verdict/internal/query"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -66,8 +68,8 @@ const (
 func (s *Set) explain(r Request, scope scope) Explanation {
 	e := Explanation{Decision: s.Evaluate(r), Statements: []Trace{}}
 	if !s.isBroken() && r.check() == nil {
-		q := newQuery(&r, new(workspace))
-		e.trace(s, &q, Origin{}, scope)
+		t := newTrial(&r, new(query.Space))
+		e.trace(s, t, Origin{}, scope)
 		e.sort()
 	}
 	return e
@@ -80,27 +82,27 @@ func (l *Layers) explain(r Request, scope scope) Explanation {
 	if order == nil || r.check() != nil {
 		return e
 	}
-	q := newQuery(&r, new(workspace))
-	l.focus(&q, order, l.call(&r), dialect.ControlLayer)
+	t := newTrial(&r, new(query.Space))
+	l.focus(&t, order, l.call(&r), dialect.ControlLayer)
 	for i, set := range l.Control {
-		e.trace(set, &q, Origin{Layer: ControlLayer, Level: i + 1}, scope)
+		e.trace(set, t, Origin{Layer: ControlLayer, Level: i + 1}, scope)
 	}
 	for layer, set := range l.sets() {
 		if set == nil {
 			continue
 		}
-		l.focus(&q, order, l.call(&r), dialect.Layer(layer))
+		l.focus(&t, order, l.call(&r), dialect.Layer(layer))
 		// A public entry reaches an anonymous caller, and a signed one gets what that
 		// caller would. So it is never the principal that makes such an allow miss.
-		q.allowVia |= rule.Public
+		t.allowVia |= rule.Public
 		if len(r.Principal) == 0 {
-			q.denyVia |= rule.Public
+			t.denyVia |= rule.Public
 		}
-		if layerNames[layer] == ResourceLayer && l.decidedAnonymously(&q, e.Decision) {
-			anonymous := anonymousQuery(&r, new(workspace))
-			e.trace(set, &anonymous, Origin{Layer: ResourceLayer}, scope)
+		if layerNames[layer] == ResourceLayer && l.decidedAnonymously(&t, e.Decision) {
+			anonymous := anonymousTrial(&r, new(query.Space))
+			e.trace(set, anonymous, Origin{Layer: ResourceLayer}, scope)
 		} else {
-			e.trace(set, &q, Origin{Layer: layerNames[layer]}, scope)
+			e.trace(set, t, Origin{Layer: layerNames[layer]}, scope)
 		}
 	}
 	e.sort()
@@ -108,42 +110,47 @@ func (l *Layers) explain(r Request, scope scope) Explanation {
 }
 
 // decidedAnonymously reports whether the resource layer decided by a statement
-// that does not apply to the caller as q has it.
-func (l *Layers) decidedAnonymously(q *query, d Decision) bool {
+// that does not apply to the caller as t has it.
+func (l *Layers) decidedAnonymously(t *trial, d Decision) bool {
 	if d.Layer != ResourceLayer || d.Statement == 0 {
 		return false
 	}
 	d.Layer = ""
-	for _, p := range l.Resource.parts {
-		for i := range p.statements {
-			s, origin := &p.statements[i], Origin{}
-			if s.setOrigin(&origin); origin == d.Origin && s.appliesWith(s.match(q)) {
-				return false
-			}
+	for s := range l.Resource.statements {
+		var origin Origin
+		if origin.set(s); origin == d.Origin && applies(s, t.match(s)) {
+			return false
 		}
 	}
 	return true
 }
 
-func (e *Explanation) trace(set *Set, q *query, in Origin, scope scope) {
-	for _, p := range set.parts {
-		for i := range p.statements {
-			s := &p.statements[i]
-			if scope == callersOwn && s.isAboutOthers(q) {
-				continue
+// statements yields every statement, in input order.
+func (s *Set) statements(yield func(*program.Statement) bool) {
+	for _, p := range s.programs {
+		for i := range p.Statements {
+			if !yield(&p.Statements[i]) {
+				return
 			}
-			t := s.trace(q)
-			if scope == callersOwn {
-				t.hideOtherCallers()
-			}
-			t.Layer, t.Level = in.Layer, in.Level
-			e.Statements = append(e.Statements, t)
 		}
 	}
 }
 
-func (s *statement) isAboutOthers(q *query) bool {
-	return s.policy.names != nil && !s.policy.counts(q) || s.principal != &everyone && !s.reaches(q)
+func (e *Explanation) trace(set *Set, held trial, in Origin, scope scope) {
+	t := newTracer(held)
+	for s := range set.statements {
+		if scope == callersOwn && (s.Attached && !t.isAttached(s.Policy) || s.Principal != nil && !t.reaches(s)) {
+			continue
+		}
+		trace := Trace{Origin: in, Effect: Allow, Applied: applies(s, t.match(s)), Checks: t.checks(s)}
+		if trace.Origin.set(s); s.Deny {
+			trace.Effect = Deny
+		}
+		if scope == callersOwn {
+			trace.hideOtherCallers()
+		}
+		e.Statements = append(e.Statements, trace)
+	}
 }
 
 func (t *Trace) hideOtherCallers() {
@@ -152,15 +159,6 @@ func (t *Trace) hideOtherCallers() {
 			c.Want = slices.DeleteFunc(c.Want, func(name string) bool { return name != "*" && !slices.Contains(c.Got, name) })
 		}
 	}
-}
-
-func (s *statement) trace(q *query) Trace {
-	t := Trace{Effect: Allow, Applied: s.appliesWith(s.match(q)), Checks: s.checks(q)}
-	s.setOrigin(&t.Origin)
-	if s.deny {
-		t.Effect = Deny
-	}
-	return t
 }
 
 func (e *Explanation) sort() {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict/internal/program"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
@@ -54,22 +55,30 @@ var results = [...]CheckResult{no: CheckNoMatch, unknown: CheckUnknown, yes: Che
 
 const maxRepeated = 100
 
-func (s *statement) checks(q *query) []Check {
+// A tracer is a trial that says how each part fared.
+type tracer struct {
+	trial
+	written map[*program.Element][]string
+}
+
+func newTracer(t trial) *tracer { return &tracer{t, map[*program.Element][]string{}} }
+
+func (t *tracer) checks(s *program.Statement) []Check {
 	var checks []Check
-	if names := s.policy.names; names != nil {
-		check := newCheck(AttachmentElement, truthOf(s.policy.counts(q)), names, q.principal)
-		checks = append(checks, check.because(q, "the policy is attached to", show(names, "nobody"), "and not to", showCaller(q)))
+	if names := s.Policy.AttachedTo; s.Attached {
+		check := newCheck(AttachmentElement, rule.TruthOf(t.isAttached(s.Policy)), names, t.Principal)
+		checks = append(checks, check.because(t, "the policy is attached to", show(names, "nobody"), "and not to", showCaller(t)))
 	}
-	if s.principal != &everyone {
-		checks = append(checks, s.principal.check(q, PrincipalElement, truthOf(s.reaches(q)), q.principal))
-	} else if !s.reaches(q) {
-		check := newCheck(PrincipalElement, no, nil, q.principal)
-		checks = append(checks, check.because(q, "it names no principal, so in the resource layer it grants nothing"))
+	if s.Principal != nil {
+		checks = append(checks, t.checkElement(s.Principal, PrincipalElement, rule.TruthOf(t.reaches(s)), t.Principal))
+	} else if !t.reaches(s) {
+		check := newCheck(PrincipalElement, no, nil, t.Principal)
+		checks = append(checks, check.because(t, "it names no principal, so in the resource layer it grants nothing"))
 	}
-	checks = append(checks, s.action.check(q, ActionElement, s.action.match(q, q.actionIn(s.action.view)), []string{q.action}))
-	checks = append(checks, s.resource.check(q, ResourceElement, s.resource.matchResource(q), []string{q.resource}))
-	for _, c := range s.conditions {
-		checks = append(checks, c.check(q))
+	checks = append(checks, t.checkElement(s.Action, ActionElement, rule.TruthOf(t.matchAction(s.Action)), []string{t.Action}))
+	checks = append(checks, t.checkElement(s.Resource, ResourceElement, t.matchResource(s.Resource), []string{t.Resource}))
+	for _, c := range s.Conditions {
+		checks = append(checks, t.checkCondition(c))
 	}
 	return checks
 }
@@ -83,30 +92,39 @@ func newCheck(element Element, result truth, want, got []string) Check {
 	return Check{Element: element, Result: results[result], Want: append([]string{}, want...), Got: append([]string{}, got...)}
 }
 
-// because gives the reason for no match. That for an unknown is the query's latest.
-func (c Check) because(q *query, reason ...string) Check {
+// because gives the reason for no match. That for an unknown is the latest one.
+func (c Check) because(t *tracer, reason ...string) Check {
 	switch c.Result {
 	case CheckUnknown:
-		c.Reason = q.doubtText()
+		c.Reason = t.Doubt.String()
 	case CheckNoMatch:
 		c.Reason = strings.Join(reason, " ")
 	}
 	return c
 }
 
-func (e *element) check(q *query, part Element, result truth, got []string) Check {
-	check := newCheck(part, result, e.extra.written, got)
+func (t *tracer) checkElement(e *program.Element, part Element, result truth, got []string) Check {
+	written := t.textsOf(e)
+	check := newCheck(part, result, written, got)
 	subject := string(part) + " " + show(got, "")
 	if len(got) == 0 {
-		subject = showCaller(q)
+		subject = showCaller(t)
 	}
-	if e.not {
+	if e.Not {
 		if check.Not = true; result == yes {
-			check.Reason = e.unresolved(q)
+			check.Reason = t.unresolved(e)
 		}
-		return check.because(q, subject, "is excepted by", show(e.extra.written, ""))
+		return check.because(t, subject, "is excepted by", show(written, ""))
 	}
-	return check.because(q, subject, "does not match", show(e.extra.written, "everyone")+aside(e.unresolved(q)))
+	return check.because(t, subject, "does not match", show(written, "everyone")+aside(t.unresolved(e)))
+}
+
+// textsOf splits a list only once where the statements of a policy share it.
+func (t *tracer) textsOf(e *program.Element) []string {
+	if t.written[e] == nil {
+		t.written[e] = e.Written.Texts()
+	}
+	return t.written[e]
 }
 
 func aside(remark string) string {
@@ -117,67 +135,66 @@ func aside(remark string) string {
 }
 
 // unresolved points out a variable whose absence makes a name of e match nothing.
-func (e *element) unresolved(q *query) string {
-	for i := range e.names {
-		if tail := &e.names[i].tail; tail.shape == templateShape {
-			for _, v := range tail.slow.template.vars {
-				if v.IfMissing == rule.MatchNothing && q.values(&v.Key).Len() == 0 {
-					return words.Printable(v.Written) + " is not in the request"
-				}
+func (t *tracer) unresolved(e *program.Element) string {
+	for i := 0; e != nil && i < len(e.Names); i++ {
+		for _, v := range e.Names[i].Tail.Vars() {
+			if v.IfMissing == rule.MatchNothing && t.Values(&v.Key).Len() == 0 {
+				return words.Printable(v.Written) + " is not in the request"
 			}
 		}
 	}
 	return ""
 }
 
-func (c *condition) check(q *query) Check {
-	got := c.requestValues(q)
-	check := newCheck(ConditionElement, c.holds(q), c.written.Values, got)
-	check.Operator, check.Key = c.written.Operator, c.written.Key
-	key, want := words.Printable(check.Key), show(check.Want, "an empty list")+aside(c.texts.unresolved(q))
+func (t *tracer) checkCondition(c *program.Condition) Check {
+	got := t.requestValues(c)
+	operator, spelt, values := c.Spelling()
+	check := newCheck(ConditionElement, t.holds(c), values.Texts(), got)
+	check.Operator, check.Key = operator, spelt
+	key, want := words.Printable(check.Key), show(check.Want, "an empty list")+aside(t.unresolved(c.Texts))
 	switch {
 	case check.Result == CheckMatch && len(got) == 0:
-		check.Reason = fmt.Sprintf("%s is not in the request%s, and %s holds without it", key, q.otherSpelling(&c.key), check.Operator)
+		check.Reason = fmt.Sprintf("%s is not in the request%s, and %s holds without it", key, t.otherSpelling(&c.Key), check.Operator)
 		return check
-	case check.Result == CheckMatch && c.negated:
-		check.Reason = c.texts.unresolved(q)
+	case check.Result == CheckMatch && c.Negated:
+		check.Reason = t.unresolved(c.Texts)
 		return check
-	case check.Result == CheckUnknown && q.doubtKey == check.Key && len(got) > 0:
-		check.Reason = fmt.Sprintf("%s %s %s", key, show(got, ""), q.doubtReason)
+	case check.Result == CheckUnknown && t.Doubt.Key == check.Key && len(got) > 0:
+		check.Reason = fmt.Sprintf("%s %s %s", key, show(got, ""), t.Doubt.Reason)
 		return check
 	case len(got) == 0:
-		return check.because(q, key, "is not in the request"+q.otherSpelling(&c.key))
-	case c.typ == rule.Presence:
-		return check.because(q, key, show(got, ""), "fails", check.Operator, want)
-	case len(got) > 1 && c.over == rule.Every && !c.negated:
-		return check.because(q, "one of", key, show(got, ""), c.failure(), want)
+		return check.because(t, key, "is not in the request"+t.otherSpelling(&c.Key))
+	case c.Type == rule.Presence:
+		return check.because(t, key, show(got, ""), "fails", check.Operator, want)
+	case len(got) > 1 && c.Over == rule.Every && !c.Negated:
+		return check.because(t, "one of", key, show(got, ""), failure(c), want)
 	}
-	return check.because(q, key, show(got, ""), c.failure(), want)
+	return check.because(t, key, show(got, ""), failure(c), want)
 }
 
-func (c *condition) requestValues(q *query) []string {
-	if c.key.Source != rule.FromContext {
-		return []string{q.text(c.key.Source)}
+func (t *tracer) requestValues(c *program.Condition) []string {
+	if c.Key.Source != rule.FromContext {
+		return []string{t.Text(c.Key.Source)}
 	}
-	values := q.values(&c.key)
+	values := t.Values(&c.Key)
 	texts := make([]string, values.Len())
 	for i := range texts {
 		v := values.At(i)
 		texts[i] = v.String()
 	}
-	if c.key.Fold {
+	if c.Key.Fold {
 		slices.Sort(texts) // pooled spellings come in map order
 	}
 	return texts
 }
 
 // otherSpelling points out a context key that would have done but for its case.
-func (q *query) otherSpelling(key *rule.Key) string {
+func (t *tracer) otherSpelling(key *rule.Key) string {
 	if key.Fold {
 		return ""
 	}
 	var spellings []string
-	for name := range q.context {
+	for name := range t.Context {
 		if name != key.Name && value.EqualFold(name, key.Name) {
 			spellings = append(spellings, name)
 		}
@@ -196,24 +213,24 @@ var orderFailures = map[rule.Order][2]string{
 	rule.Greater | rule.Equal: {"is less than", "is before"},
 }
 
-func (c *condition) failure() string {
-	phrases, ordered := orderFailures[c.order]
+func failure(c *program.Condition) string {
+	phrases, ordered := orderFailures[c.Order]
 	switch {
-	case ordered && c.typ == rule.Number:
+	case ordered && c.Type == rule.Number:
 		return phrases[0]
 	case ordered:
 		return phrases[1]
-	case c.typ == rule.Address && c.negated:
+	case c.Type == rule.Address && c.Negated:
 		return "is in"
-	case c.typ == rule.Address:
+	case c.Type == rule.Address:
 		return "is not in"
-	case c.negated:
+	case c.Negated:
 		return "is ruled out by"
 	}
 	return "does not match"
 }
 
-func showCaller(q *query) string { return show(q.principal, "an anonymous caller") }
+func showCaller(t *tracer) string { return show(t.Principal, "an anonymous caller") }
 
 // show lists texts for a sentence, quoting only those that need it.
 func show(texts []string, ifNone string) string {

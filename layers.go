@@ -2,6 +2,7 @@ package verdict
 
 import (
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/query"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -57,27 +58,28 @@ func (l *Layers) decide(r *Request) (Decision, dialect.Step) {
 		return Decision{Origin: Origin{Layer: IdentityLayer}}, ""
 	}
 
-	var space workspace
-	q := newQuery(r, &space)
+	var space query.Space
+	defer space.Release()
+	t := newTrial(r, &space)
 	facts := dialect.Facts{Call: l.call(r)}
 	var found [dialect.LayerCount]findings
 	for layer, set := range l.sets() {
 		if set != nil {
-			l.focus(&q, order, facts.Call, dialect.Layer(layer))
-			found[layer] = set.judge(&q)
+			l.focus(&t, order, facts.Call, dialect.Layer(layer))
+			found[layer] = t.judge(set)
 			facts.Of[layer] = found[layer].result()
 		}
 	}
-	l.focus(&q, order, facts.Call, dialect.ControlLayer)
-	level := l.judgeControl(&q, order, &found[dialect.ControlLayer])
+	l.focus(&t, order, facts.Call, dialect.ControlLayer)
+	level := l.judgeControl(&t, order, &found[dialect.ControlLayer])
 	if level > 0 {
 		facts.Of[dialect.ControlLayer] = found[dialect.ControlLayer].result()
 	}
 	facts.Grant = found[dialect.ResourceLayer].grant
 
 	ruling := order.Decide(facts)
-	l.focus(&q, order, facts.Call, ruling.Layer)
-	decision := l.decision(&q, ruling, &found)
+	l.focus(&t, order, facts.Call, ruling.Layer)
+	decision := l.decision(&t, ruling, &found)
 	if ruling.Layer == dialect.ControlLayer {
 		decision.Level = level
 	}
@@ -129,12 +131,12 @@ func (l *Layers) order() (*dialect.Layers, error) {
 }
 
 // focus sets how the principal elements of one layer may reach the caller.
-func (l *Layers) focus(q *query, order *dialect.Layers, call dialect.Call, layer dialect.Layer) {
-	q.spareNobody = order.BoundarySparesNobody && l.Boundary != nil
-	q.allowVia, q.denyVia, q.wantGrant = rule.Plain, rule.Plain, layer == dialect.ResourceLayer
+func (l *Layers) focus(t *trial, order *dialect.Layers, call dialect.Call, layer dialect.Layer) {
+	t.spareNobody = order.BoundarySparesNobody && l.Boundary != nil
+	t.allowVia, t.denyVia, t.wantGrant = rule.Plain, rule.Plain, layer == dialect.ResourceLayer
 	if layer == dialect.ResourceLayer {
-		q.denyVia = order.ResourceVia(call)
-		q.allowVia = q.denyVia &^ rule.Unnamed
+		t.denyVia = order.ResourceVia(call)
+		t.allowVia = t.denyVia &^ rule.Unnamed
 	}
 }
 
@@ -142,7 +144,7 @@ func (f *findings) result() dialect.Result {
 	switch {
 	case f.decider == nil:
 		return dialect.Silent
-	case f.decider.deny:
+	case f.decider.Deny:
 		return dialect.Denies
 	}
 	return dialect.Allows
@@ -150,12 +152,12 @@ func (f *findings) result() dialect.Result {
 
 // judgeControl finds the level that speaks for all of them, and returns its
 // number; 0 if there are none.
-func (l *Layers) judgeControl(q *query, order *dialect.Layers, worst *findings) (level int) {
+func (l *Layers) judgeControl(t *trial, order *dialect.Layers, worst *findings) (level int) {
 	for i := range l.Control {
 		if order.ControlIsGates {
 			i = len(l.Control) - 1 - i
 		}
-		found := l.Control[i].judge(q)
+		found := t.judge(l.Control[i])
 		result := found.result()
 		if level == 0 || result == dialect.Denies || result == dialect.Silent && worst.result() == dialect.Allows {
 			*worst, level = found, i+1
@@ -168,7 +170,7 @@ func (l *Layers) judgeControl(q *query, order *dialect.Layers, worst *findings) 
 }
 
 // decision names the statement, or the unknown, behind a ruling.
-func (l *Layers) decision(q *query, ruling dialect.Ruling, found *[dialect.LayerCount]findings) Decision {
+func (l *Layers) decision(t *trial, ruling dialect.Ruling, found *[dialect.LayerCount]findings) Decision {
 	deciding := found[ruling.Layer]
 	switch {
 	case ruling.Result == dialect.Silent:
@@ -179,11 +181,11 @@ func (l *Layers) decision(q *query, ruling dialect.Ruling, found *[dialect.Layer
 		}
 	case ruling.Result == dialect.Allows && ruling.Layer == dialect.ResourceLayer && deciding.grant&^ruling.Via != 0:
 		// The first allow may not be among those that counted.
-		q.allowVia &= ruling.Via
-		deciding = l.Resource.judge(q)
+		t.allowVia &= ruling.Via
+		deciding = t.judge(l.Resource)
 	}
 	decision := Decision{Origin: Origin{Layer: layerNames[ruling.Layer]}}
-	deciding.decide(q, &decision)
+	t.decide(&deciding, &decision)
 	return decision
 }
 
@@ -193,11 +195,12 @@ func (l *Layers) orAnonymous(r *Request, signed Decision) Decision {
 	if l.Resource == nil {
 		return signed
 	}
-	var space workspace
-	q := anonymousQuery(r, &space)
-	found := l.Resource.judge(&q)
+	var space query.Space
+	defer space.Release()
+	t := anonymousTrial(r, &space)
+	found := t.judge(l.Resource)
 	decision := Decision{Origin: Origin{Layer: ResourceLayer}}
-	found.decide(&q, &decision)
+	t.decide(&found, &decision)
 	if decision.Outcome == ImplicitDeny && (decision.Err == nil || signed.Err != nil) {
 		return signed
 	}
@@ -207,8 +210,8 @@ func (l *Layers) orAnonymous(r *Request, signed Decision) Decision {
 	return decision
 }
 
-func anonymousQuery(r *Request, space *workspace) query {
-	q := newQuery(r, space)
-	q.principal, q.allowVia = nil, rule.Plain&^rule.Unnamed
-	return q
+func anonymousTrial(r *Request, space *query.Space) trial {
+	t := newTrial(r, space)
+	t.Principal, t.allowVia = nil, rule.Plain&^rule.Unnamed
+	return t
 }

@@ -6,126 +6,143 @@ import (
 
 	"github.com/gobwas/glob"
 
+	"github.com/verdict/verdict/internal/program"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/scratch"
 )
 
-// A name is a compiled [rule.Name]: acs:oss:*:*:logs/* is the head "acs:oss:",
-// two fields to pass over, and the tail logs/*.
-type name struct {
-	head   string // the leading fields that are literal, with their colons
-	tail   pattern
-	middle []pattern // nil if every field between head and tail accepts anything
-	cuts   uint8     // the number of those fields
-	view   rule.View
-	via    rule.Via
+// matchAction tests the request's action. Actions have no variables, so it is never unknown.
+func (t *trial) matchAction(e *program.Element) bool {
+	if e.Plain && e.Long == nil {
+		return anyTail(e, t.ActionIn(e.View)) != e.Not
+	}
+	found := t.anyName(e, t.ActionIn(e.View), rule.Direct) == yes
+	for _, set := range e.Sets() {
+		found = found || t.matchAction(set)
+	}
+	return found != e.Not
 }
 
-func (a *arena) compileName(n rule.Name) name {
-	last := len(n.Fields) - 1
-	out := name{view: n.View, via: n.Via, tail: a.compilePattern(n.Fields[last], n)}
-	if out.via == 0 {
-		out.via = rule.Direct
+// matchResource is matchText, but cuts the resource once for all plain names.
+func (t *trial) matchResource(e *program.Element) truth {
+	if !e.Plain {
+		return t.matchText(e, t.Resource)
 	}
-	fields, head := n.Fields[:last], make([]byte, 0, 64)
-	for len(fields) > 0 && rule.IndexMark(fields[0].Text) < 0 {
-		head, fields = append(append(head, fields[0].Text...), ':'), fields[1:]
+	frame := e.Names[0].Frame
+	tail, ok := t.ResourceAfter(frame.Cuts)
+	return rule.TruthOf((ok && anyTail(e, tail) && strings.HasPrefix(t.Resource, frame.Head)) != e.Not)
+}
+
+func (t *trial) matchText(e *program.Element, text string) truth {
+	return t.anyName(e, text, rule.Direct).NotIf(e.Not)
+}
+
+// matchCaller reports whether a principal element covers the caller in one of the
+// ways in via. The names of callers have no variables, so it is never unknown.
+func (t *trial) matchCaller(e *program.Element, via rule.Via) bool {
+	if e.Not && t.spareNobody {
+		return true
 	}
-	out.head, out.cuts = a.head(head), uint8(len(fields))
-	for i, field := range fields {
-		if field.Text != rule.Star && out.middle == nil {
-			out.middle = make([]pattern, len(fields))
+	if e.Everyone&via != 0 {
+		return !e.Not
+	}
+	for _, caller := range t.Principal {
+		if t.anyName(e, caller, via) == yes {
+			return !e.Not
 		}
-		if field.Text != rule.Star {
-			out.middle[i] = a.compilePattern(field, n)
+	}
+	return e.Not
+}
+
+// anyName is the OR of those names of e that reach in one of the ways in via.
+func (t *trial) anyName(e *program.Element, text string, via rule.Via) truth {
+	if e.Plain && e.Names[0].Cuts == 0 {
+		return rule.TruthOf(e.Names[0].Via&via != 0 && anyTail(e, text))
+	}
+	result := no
+	matches := func(i uint32) bool {
+		if n := &e.Names[i]; n.Via&via != 0 {
+			result = result.Or(t.matchName(n, text))
+		}
+		return result == yes
+	}
+	if len(e.Names) > program.ShortList {
+		e.Long.Index.Find(text, matches)
+		return result
+	}
+	for i := range e.Names {
+		if matches(uint32(i)) {
+			break
 		}
 	}
-	return out
+	return result
 }
 
-// isPlain reports whether comparing the head and the tail is all there is to do.
-func (n *name) isPlain() bool {
-	return n.view == rule.AsGiven && n.middle == nil && n.tail.shape <= literalShape
+// anyTail tests the last field of a text against a plain element.
+func anyTail(e *program.Element, text string) bool {
+	for i := range e.Names {
+		if matchPlain(&e.Names[i].Tail, text) {
+			return true
+		}
+	}
+	return false
 }
 
-func (n *name) match(q *query, text string) truth {
-	if n.view == rule.AsGiven || !n.view.Changes(text) {
-		return n.matchFields(q, text)
+func (t *trial) matchName(n *program.Name, text string) truth {
+	if n.View == rule.AsGiven || !n.View.Changes(text) {
+		return t.matchFields(n, text)
 	}
 	viewed := scratch.Get()
-	viewed.Bytes = n.view.Append(viewed.Bytes, text)
-	result := n.matchFields(q, viewed.String())
+	viewed.Bytes = n.View.Append(viewed.Bytes, text)
+	result := t.matchFields(n, viewed.String())
 	viewed.Release()
 	return result
 }
 
-func (n *name) matchFields(q *query, text string) truth {
-	if n.head != "" {
-		if !strings.HasPrefix(text, n.head) {
-			return no
-		}
-		text = text[len(n.head):]
-	}
-	result := yes
-	for i := range n.cuts {
+func (t *trial) matchFields(n *program.Name, text string) truth {
+	text, ok := strings.CutPrefix(text, n.Head)
+	result := rule.TruthOf(ok)
+	for i := uint8(0); i < n.Passed && result != no; i++ {
 		colon := strings.IndexByte(text, ':')
 		if colon < 0 {
 			return no
 		}
-		if n.middle != nil {
-			if result = result.and(n.middle[i].match(q, text[:colon])); result == no {
-				return no
-			}
+		if n.Middle != nil {
+			result = result.And(t.matchPattern(&n.Middle[i], text[:colon]))
 		}
 		text = text[colon+1:]
 	}
-	return result.and(n.tail.match(q, text))
-}
-
-// A pattern is a compiled [rule.Pattern]. None takes more steps than its length
-// times the text's. The zero pattern matches everything.
-type pattern struct {
-	text  string
-	slow  *slowPattern
-	shape shape
-}
-
-// A shape picks the cheapest way to match a pattern.
-type shape uint8
-
-const (
-	prefixShape  shape = iota // text is what stands before the one, final star
-	literalShape              // text is all of it
-	starsShape                // text has stars and no other mark
-	generalShape              // text has any marks but variables
-	templateShape
-)
-
-type slowPattern struct {
-	glob     *glob.Pattern
-	template template
-}
-
-// compilePattern compiles p, which is a field of in.
-func (a *arena) compilePattern(p rule.Pattern, in rule.Name) pattern {
-	p.Text = a.hot.copy(p.Text)
-	switch mark := rule.IndexMark(p.Text); {
-	case mark < 0:
-		return pattern{shape: literalShape, text: p.Text}
-	case p.Text[mark:] == rule.Star:
-		return pattern{shape: prefixShape, text: p.Text[:mark]}
-	case len(p.Vars) > 0:
-		return pattern{shape: templateShape, slow: &slowPattern{template: a.compileTemplate(p, in)}}
-	case !strings.Contains(p.Text, rule.One):
-		return pattern{shape: starsShape, text: p.Text}
+	if result == no {
+		return no
 	}
-	general := pattern{shape: generalShape, text: p.Text, slow: new(slowPattern)}
-	if len(p.Text)*len(p.Text) <= maxGlobSteps {
-		if g, err := glob.Compile(globSyntax.Replace(p.Text)); err == nil {
-			general.slow.glob = g
-		}
+	return result.And(t.matchPattern(&n.Tail, text))
+}
+
+// matchPattern takes at most as many steps as the pattern's length times the text's.
+func (t *trial) matchPattern(p *program.Pattern, text string) truth {
+	switch p.Shape {
+	case program.Literal, program.Prefix:
+		return rule.TruthOf(matchPlain(p, text))
+	case program.Stars:
+		return rule.TruthOf(matchStars(p.Text, text))
+	case program.General:
+		return rule.TruthOf(matchGeneral(p, text))
 	}
-	return general
+	if p.Rare.Vars[0].Guarded && !strings.HasPrefix(text, p.Text[:strings.Index(p.Text, rule.Slot)]) {
+		return no
+	}
+	filled := scratch.Get()
+	result := t.Fill(filled, p.Text, p.Rare.Vars, p.Rare.FoldCase)
+	if result == yes {
+		result = rule.TruthOf(matchFilled(filled.String(), text, p.Rare.CutLate))
+	}
+	filled.Release()
+	return result
+}
+
+// matchPlain matches a literal or a prefix. It is small enough to be inlined.
+func matchPlain(p *program.Pattern, text string) bool {
+	return (p.Shape == program.Prefix || len(text) == len(p.Text)) && strings.HasPrefix(text, p.Text)
 }
 
 // maxGlobSteps bounds the pattern's length times the text's for glob, which takes
@@ -136,27 +153,40 @@ const maxGlobSteps = 1 << 14
 var globSyntax = strings.NewReplacer(rule.Star, `*`, rule.One, `?`,
 	`*`, `\*`, `?`, `\?`, `\`, `\\`, `[`, `\[`, `]`, `\]`, `{`, `\{`, `}`, `\}`)
 
-func (p *pattern) match(q *query, text string) truth {
-	switch p.shape {
-	case literalShape, prefixShape:
-		return truthOf(p.matchPlain(text))
-	case starsShape:
-		return truthOf(matchStars(p.text, text))
-	case generalShape:
-		if p.slow.glob == nil || len(text) > maxGlobSteps/len(p.text) {
-			return truthOf(matchMarked(p.text, text))
-		}
-		lent := scratch.Copy(text) // or the request would escape through glob's interfaces
-		matched := p.slow.glob.Match(lent.String())
-		lent.Release()
-		return truthOf(matched)
+func compileGlob(marked string) *glob.Pattern {
+	if len(marked) > maxGlobSteps/len(marked) {
+		return nil
 	}
-	return p.slow.template.match(q, text)
+	compiled, err := glob.Compile(globSyntax.Replace(marked))
+	if err != nil {
+		return nil
+	}
+	return compiled
 }
 
-// matchPlain matches a literal or a prefix. It is small enough to be inlined.
-func (p *pattern) matchPlain(text string) bool {
-	return (p.shape == prefixShape || len(text) == len(p.text)) && strings.HasPrefix(text, p.text)
+func matchGeneral(p *program.Pattern, text string) bool {
+	if p.Rare.Glob == nil || len(text) > maxGlobSteps/len(p.Text) {
+		return matchMarked(p.Text, text)
+	}
+	lent := scratch.Copy(text) // or the request would escape through glob's interfaces
+	matched := p.Rare.Glob.Match(lent.String())
+	lent.Release()
+	return matched
+}
+
+// matchFilled matches a pattern whose variables are filled in; see [rule.Name.CutLate].
+func matchFilled(marked, text string, cutLate int) bool {
+	if cutLate > 0 && strings.Count(marked, ":") >= cutLate {
+		for range cutLate {
+			markedField, markedRest, _ := strings.Cut(marked, ":")
+			field, rest, ok := strings.Cut(text, ":")
+			if !ok || !matchMarked(markedField, field) {
+				return false
+			}
+			marked, text = markedRest, rest
+		}
+	}
+	return matchMarked(marked, text)
 }
 
 // matchStars matches a marked text without [rule.One]. Between the two ends, the

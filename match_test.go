@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/verdict/verdict/internal/program"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -40,16 +41,21 @@ func everyWord(n int, letters ...string) []string {
 	return all
 }
 
-func agreeWithRegexp(t *testing.T, patterns, texts []string) (shapes map[shape]int) {
-	shapes = map[shape]int{}
+func packed(marked string) *program.Pattern {
+	b := program.Builder{Glob: compileGlob}
+	return &b.Element(rule.Element{Names: []rule.Name{rule.Whole(rule.Pattern{Text: marked})}}, "").Names[0].Tail
+}
+
+func agreeWithRegexp(t *testing.T, patterns, texts []string) (shapes map[program.Shape]int) {
+	shapes = map[program.Shape]int{}
 	for _, marked := range patterns {
-		slow, compiled := slowMatcher(marked), new(arena).compilePattern(rule.Pattern{Text: marked}, rule.Name{})
-		shapes[compiled.shape]++
+		slow, compiled := slowMatcher(marked), packed(marked)
+		shapes[compiled.Shape]++
 		for _, text := range texts {
 			want := slow.MatchString(text)
-			if got := compiled.match(nil, text); got != truthOf(want) || matchMarked(marked, text) != want {
+			if got := new(trial).matchPattern(compiled, text); got != rule.TruthOf(want) || matchMarked(marked, text) != want {
 				require.Failf(t, "matchers disagree", "%s on %q: regexp %v, shape %d %v, matchMarked %v",
-					slow, text, want, compiled.shape, got == yes, matchMarked(marked, text))
+					slow, text, want, compiled.Shape, got == yes, matchMarked(marked, text))
 			}
 		}
 	}
@@ -58,7 +64,7 @@ func agreeWithRegexp(t *testing.T, patterns, texts []string) (shapes map[shape]i
 
 func TestEveryMatcherAgreesWithRegexpOnAllShortInputs(t *testing.T) {
 	shapes := agreeWithRegexp(t, everyWord(5, "a", "界", rule.Star, rule.One), everyWord(5, "a", "界", "/"))
-	for _, s := range []shape{literalShape, prefixShape, starsShape, generalShape} {
+	for _, s := range []program.Shape{program.Literal, program.Prefix, program.Stars, program.General} {
 		assert.Positive(t, shapes[s], "shape %d was never tried", s)
 	}
 }
@@ -80,9 +86,9 @@ func TestHostilePatternsEnd(t *testing.T) {
 	text := strings.Repeat("a", 5000)
 	for _, unit := range []string{rule.Star + "a", rule.Star + rule.One + "a"} {
 		marked := strings.Repeat(unit, 40) + rule.Star + "b" + rule.Star
-		compiled := new(arena).compilePattern(rule.Pattern{Text: marked}, rule.Name{})
-		assert.Equal(t, no, compiled.match(nil, text))
-		assert.Equal(t, yes, compiled.match(nil, text+"b"))
-		assert.Zero(t, testing.AllocsPerRun(1, func() { compiled.match(nil, text) }))
+		compiled := packed(marked)
+		assert.Equal(t, no, new(trial).matchPattern(compiled, text))
+		assert.Equal(t, yes, new(trial).matchPattern(compiled, text+"b"))
+		assert.Zero(t, testing.AllocsPerRun(1, func() { new(trial).matchPattern(compiled, text) }))
 	}
 }

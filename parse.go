@@ -1,12 +1,12 @@
 package verdict
 
 import (
-	"fmt"
 	"io"
 	"math"
 	"os"
 	"slices"
 
+	"github.com/verdict/verdict/internal/arena"
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/document"
 	"github.com/verdict/verdict/internal/jsontree"
@@ -23,15 +23,13 @@ import (
 // that it names. Time and memory grow in step with the size of data, which Parse
 // does not keep.
 func Parse(data []byte, opts ...ParseOption) (*Policy, error) {
-	o := option.ForParse(opts)
-	doc, faults := document.Read(data, &o)
-	p := parser{faultList: newFaultList(doc, faults), options: &o}
-	var policy *Policy
-	if doc.Root.Kind != jsontree.Invalid {
-		policy = p.policy(&doc.Root)
-	}
-	if len(p.faults) > 0 {
-		return nil, p.problems(o.Name)
+	o, space := option.ForParse(opts), jsontree.Borrow()
+	defer space.Release()
+	doc, faults := document.Read(data, &o, space)
+	p := parser{Faults: document.NewFaults(doc, faults), doc: doc}
+	policy := p.policy(&o)
+	if faults := p.Shown(); faults != nil {
+		return nil, problemsIn(doc, o.Name, faults)
 	}
 	return policy, nil
 }
@@ -61,16 +59,20 @@ func ParseFile(path string, opts ...ParseOption) (*Policy, error) {
 // to the dialect, which checks a policy built in Go in the same way. In place of
 // a value of the wrong type it puts an empty one, so that indexes stay true.
 type parser struct {
-	faultList
-	options *option.Parse
+	document.Faults
+	doc     *jsontree.Document
 	dialect *dialect.Dialect
+
+	lists      arena.Slab[string]
+	principals arena.Slab[Principal]
 }
 
-func (p *parser) policy(root *jsontree.Node) *Policy {
-	if !p.is(root, jsontree.Object, "a policy") {
+func (p *parser) policy(o *option.Parse) *Policy {
+	root := &p.doc.Root
+	if root.Kind == jsontree.Invalid || !p.is(root, jsontree.Object, "a policy") {
 		return nil
 	}
-	policy := &Policy{Name: p.options.Name, Version: p.version(root)}
+	policy := &Policy{Name: o.Name, Version: p.Version(o.Dialect)}
 	if p.dialect = dialect.ByVersion(policy.Version); p.dialect == nil {
 		return nil
 	}
@@ -84,21 +86,22 @@ func (p *parser) policy(root *jsontree.Node) *Policy {
 			policy.Statements = p.statements(n)
 		}
 	})
-	_, faults := p.dialect.Lower(policy.source(), dialect.ActionSets{Optional: true})
-	for _, f := range slices.Concat(faults, p.kindFaults(policy)) {
-		p.addAtPath(f)
+	for _, f := range policy.check(p.dialect, nil, o.Kind) {
+		p.AddAtPath(f)
 	}
 	return policy
 }
 
 func (p *parser) statements(n *jsontree.Node) []Statement {
-	items := itemsOf(n)
-	statements := make([]Statement, len(items))
-	for i, item := range items {
-		if p.is(item, jsontree.Object, "a statement") {
-			p.statement(item, &statements[i])
+	const usualEntries = 4
+	statements := make([]Statement, n.Len())
+	p.lists.Expect(usualEntries * len(statements))
+	p.principals.Expect(len(statements))
+	for i := range statements {
+		if p.is(n.At(i), jsontree.Object, "a statement") {
+			p.statement(n.At(i), &statements[i])
 		}
-		if p.isFull() {
+		if p.IsFull() {
 			return statements[:i+1]
 		}
 	}
@@ -144,34 +147,35 @@ func (p *parser) eachMember(n *jsontree.Node, known []dialect.Member, visit func
 		case ok && !slices.Contains(seen, member):
 			seen = append(seen, member)
 			visit(member, item)
-		case p.isFull():
+		case p.IsFull():
 		case ok:
 			p.repeated(item)
 		default:
-			p.addAtName(item, dialect.CodeUnknownMember, p.dialect.UnknownMember(item.Name, known))
+			p.AddAtName(item, dialect.CodeUnknownMember, p.dialect.UnknownMember(item.Name, known))
 		}
 	}
 }
 
 func (p *parser) repeated(n *jsontree.Node) {
-	p.addAtName(n, dialect.CodeRepeatedMember, words.Quote(n.Name)+" is repeated in another letter case; want it once")
+	p.AddAtName(n, dialect.CodeRepeatedMember, words.Quote(n.Name)+" is repeated in another letter case; want it once")
 }
 
 func (p *parser) principal(n *jsontree.Node) *Principal {
+	principal := p.principals.New()
 	switch isList := n.Kind == jsontree.Array; {
 	case n.Kind == jsontree.Object:
-		keyed := make(map[string][]string, len(n.Items))
+		principal.Keyed = make(map[string][]string, len(n.Items))
 		for i := range n.Items {
-			keyed[n.Items[i].Name] = p.texts(&n.Items[i])
+			principal.Keyed[n.Items[i].Name] = p.texts(&n.Items[i])
 		}
-		return &Principal{Keyed: keyed}
 	case isList && len(n.Items) == 0:
-		return &Principal{EmptyList: true}
+		principal.EmptyList = true
 	case isList && p.dialect.BareList, n.Kind == jsontree.String:
-		return &Principal{Names: p.texts(n)}
+		principal.Names = p.texts(n)
+	default:
+		p.WrongType(n, words.Quote(n.Name), p.dialect.PrincipalForms())
 	}
-	p.wrongType(n, words.Quote(n.Name), p.dialect.PrincipalForms())
-	return &Principal{}
+	return principal
 }
 
 func (p *parser) conditions(n *jsontree.Node) []Condition {
@@ -179,22 +183,22 @@ func (p *parser) conditions(n *jsontree.Node) []Condition {
 		return nil
 	}
 	if n.Kind != jsontree.Object {
-		p.wrongType(n, words.Quote(n.Name), "an object of the form {operator: {key: values}}")
+		p.WrongType(n, words.Quote(n.Name), "an object of the form {operator: {key: values}}")
 		return nil
 	}
 	var conditions []Condition
-	var seen []*dialect.Operator
-	for i := 0; i < len(n.Items) && !p.isFull(); i++ {
+	seen := make([]*dialect.Operator, 0, 8)
+	for i := 0; i < len(n.Items) && !p.IsFull(); i++ {
 		keys := &n.Items[i]
 		switch op := p.dialect.Operator(keys.Name); {
 		case op == nil:
-			p.addAtName(keys, dialect.CodeUnknownOperator, p.dialect.UnknownOperator(keys.Name))
+			p.AddAtName(keys, dialect.CodeUnknownOperator, p.dialect.UnknownOperator(keys.Name))
 		case slices.Contains(seen, op):
 			p.repeated(keys)
 		case keys.Kind != jsontree.Object:
-			p.wrongType(keys, words.Quote(keys.Name), "an object of the form {key: values}")
+			p.WrongType(keys, words.Quote(keys.Name), "an object of the form {key: values}")
 		case len(keys.Items) == 0 && !p.dialect.EmptyConditions:
-			p.add(keys, dialect.CodeEmpty, words.Quote(keys.Name)+" has no keys; want at least one")
+			p.Add(keys, dialect.CodeEmpty, words.Quote(keys.Name)+" has no keys; want at least one")
 		default:
 			seen = append(seen, op)
 			for j := range keys.Items {
@@ -207,56 +211,37 @@ func (p *parser) conditions(n *jsontree.Node) []Condition {
 
 // values reads the values of a key. A number or a Boolean is its text.
 func (p *parser) values(n *jsontree.Node) []string {
-	values := make([]string, 0, max(1, len(n.Items)))
-	for _, item := range itemsOf(n) {
+	values := p.lists.Take(n.Len())
+	for i := range values {
+		item := n.At(i)
 		if item.Kind == jsontree.Null || item.Kind == jsontree.Array || item.Kind == jsontree.Object {
-			p.wrongType(item, "a value of "+words.Quote(n.Name), "a string, a number or a Boolean")
+			p.WrongType(item, "a value of "+words.Quote(n.Name), "a string, a number or a Boolean")
 		}
-		values = append(values, item.Text)
+		values[i] = item.Text
 	}
 	return values
 }
 
 // texts reads a string or a list of strings. The result is never nil.
 func (p *parser) texts(n *jsontree.Node) []string {
-	texts := make([]string, 0, max(1, len(n.Items)))
-	for _, item := range itemsOf(n) {
-		texts = append(texts, p.text(item, n.Name))
+	texts := p.lists.Take(n.Len())
+	for i := range texts {
+		texts[i] = p.text(n.At(i), n.Name)
 	}
 	return texts
 }
 
 func (p *parser) text(n *jsontree.Node, member string) string {
 	if n.Kind != jsontree.String {
-		p.wrongType(n, "a value of "+words.Quote(member), "a string")
+		p.WrongType(n, "a value of "+words.Quote(member), "a string")
 		return ""
 	}
 	return n.Text
 }
 
-// itemsOf reads a single value as a list of one.
-func itemsOf(n *jsontree.Node) []*jsontree.Node {
-	if n.Kind != jsontree.Array {
-		return []*jsontree.Node{n}
-	}
-	items := make([]*jsontree.Node, len(n.Items))
-	for i := range items {
-		items[i] = &n.Items[i]
-	}
-	return items
-}
-
 func (p *parser) is(n *jsontree.Node, kind jsontree.Kind, what string) bool {
 	if n.Kind != kind {
-		p.wrongType(n, what, kind.String())
+		p.WrongType(n, what, kind.String())
 	}
 	return n.Kind == kind
-}
-
-func (p *parser) wrongType(n *jsontree.Node, what, want string) {
-	found := n.Kind.String()
-	if n.Kind == jsontree.String || n.Kind == jsontree.Number || n.Kind == jsontree.Bool {
-		found += ", " + words.Quote(n.Text)
-	}
-	p.add(n, dialect.CodeWrongType, fmt.Sprintf("%s is %s; want %s", what, found, want))
 }

@@ -1,9 +1,8 @@
 package verdict
 
 import (
-	"slices"
-
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/document"
 )
 
 // A Policy is a policy document as it was written. It is plain data: a program
@@ -88,25 +87,79 @@ func (p *Policy) Dialect() Dialect {
 	return ""
 }
 
-// source returns p in the form that dialects read. It shares the lists of p.
-func (p *Policy) source() dialect.Policy {
-	src := dialect.Policy{Version: p.Version, ID: p.ID, Principal: (*dialect.Callers)(p.Principal)}
-	if p.Statements != nil {
-		src.Statements = make([]dialect.Statement, len(p.Statements))
+// check returns what the dialect has against the strings of p, and what a kind has, if
+// that is not nil. With nil sets, p may name any action set.
+func (p *Policy) check(d *dialect.Dialect, sets *dialect.ActionSets, kind *string) []dialect.Fault {
+	c := d.Checker(p.Version, sets)
+	if c.Policy(p.ID, p.Principal.callers(), p.Statements != nil, len(p.Statements)); kind != nil {
+		c.Kind(*kind, p.Principal.callers(), nil)
 	}
-	for i := range p.Statements {
+	for i := 0; i < len(p.Statements) && c.Statement(i); i++ {
 		s := &p.Statements[i]
-		conditions := slices.Grow([]dialect.Condition(nil), len(s.Conditions))
-		for _, c := range s.Conditions {
-			conditions = append(conditions, dialect.Condition(c))
+		c.Sid(s.Sid)
+		c.Effect(string(s.Effect))
+		c.Principals(s.Principal.callers(), s.NotPrincipal.callers())
+		c.Actions(s.Action, s.NotAction)
+		c.Resources(s.Resource, s.NotResource)
+		for _, condition := range s.Conditions {
+			c.Condition(condition.Operator, condition.Key, condition.Values)
 		}
-		src.Statements[i] = dialect.Statement{
-			Sid: s.Sid, Effect: string(s.Effect),
-			Principal: (*dialect.Callers)(s.Principal), NotPrincipal: (*dialect.Callers)(s.NotPrincipal),
-			Action: s.Action, NotAction: s.NotAction,
-			Resource: s.Resource, NotResource: s.NotResource,
-			Conditions: conditions,
+		if kind != nil {
+			c.Kind(*kind, s.Principal.callers(), s.NotPrincipal.callers())
 		}
 	}
-	return src
+	return c.Faults
+}
+
+func (p *Principal) callers() *dialect.Callers { return (*dialect.Callers)(p) }
+
+// MarshalJSON writes the policy document, in its dialect's spelling. It refuses,
+// with [Problems], a policy that [Parse] would not read back, but does not check
+// its size: a document of over 1 MiB needs Parse with [WithMaxSize].
+func (p Policy) MarshalJSON() ([]byte, error) {
+	if problems := p.problems(nil); problems != nil {
+		return nil, problems.capped()
+	}
+	d := dialect.ByVersion(p.Version)
+	statements := make([][]byte, len(p.Statements))
+	for i := range p.Statements {
+		statements[i] = p.Statements[i].json(d)
+	}
+	return document.Members(d, d.PolicyMembers, map[dialect.Member][]byte{
+		dialect.Version:    document.Text(p.Version),
+		dialect.ID:         document.Text(p.ID),
+		dialect.Principal:  document.Principal(p.Principal.callers()),
+		dialect.Statements: document.List(statements),
+	}), nil
+}
+
+func (s *Statement) json(d *dialect.Dialect) []byte {
+	effect, _ := dialect.Find([]dialect.Member{dialect.Allow, dialect.Deny}, string(s.Effect))
+	var conditions document.Conditions
+	for _, c := range s.Conditions {
+		conditions.Add(d.Operator(c.Operator).Name, c.Key, c.Values)
+	}
+	return document.Members(d, d.StatementMembers, map[dialect.Member][]byte{
+		dialect.Sid:          document.Text(s.Sid),
+		dialect.Effect:       document.Text(d.Spell(effect)),
+		dialect.Principal:    document.Principal(s.Principal.callers()),
+		dialect.NotPrincipal: document.Principal(s.NotPrincipal.callers()),
+		dialect.Action:       document.Texts(s.Action),
+		dialect.NotAction:    document.Texts(s.NotAction),
+		dialect.Resource:     document.Texts(s.Resource),
+		dialect.NotResource:  document.Texts(s.NotResource),
+		dialect.Conditions:   conditions.JSON(),
+	})
+}
+
+// UnmarshalJSON reads a document as [Parse] does without options. It leaves Name
+// and AttachedTo as they are, and on an error it changes nothing.
+func (p *Policy) UnmarshalJSON(data []byte) error {
+	parsed, err := Parse(data, WithName(p.Name))
+	if err != nil {
+		return err
+	}
+	parsed.AttachedTo = p.AttachedTo
+	*p = *parsed
+	return nil
 }

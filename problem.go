@@ -2,8 +2,12 @@ package verdict
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/document"
+	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -68,9 +72,49 @@ func (ps Problems) Error() string {
 }
 
 const (
-	maxProblems = 100
+	maxProblems = document.MaxShown
 	maxPointer  = 1024
 )
+
+// problemsIn places faults in the text of their document.
+func problemsIn(doc *jsontree.Document, file string, faults []jsontree.Fault) Problems {
+	problems := make(Problems, len(faults))
+	for i, f := range faults {
+		line, column := doc.Locate(f.Offset)
+		problems[i] = Problem{file, line, column, shortPointer(f.Pointer), SeverityError, f.Code, f.Message}
+	}
+	return problems.capped()
+}
+
+// problems checks a policy whose text is not at hand.
+func (p *Policy) problems(sets *dialect.ActionSets) (problems Problems) {
+	d := dialect.ByVersion(p.Version)
+	if d == nil {
+		return Problems{p.problem(dialect.Fault{
+			Path: []string{string(dialect.Version)}, Code: dialect.CodeUnknownVersion,
+			Message: dialect.UnknownVersion("unknown version " + words.Quote(p.Version)),
+		})}
+	}
+	faults := p.check(d, sets, nil)
+	for _, f := range faults[:min(len(faults), maxProblems+1)] {
+		problems = append(problems, p.problem(f))
+	}
+	return problems
+}
+
+// problem places f by its pointer, and at the start of its statement.
+func (p *Policy) problem(f dialect.Fault) Problem {
+	problem := Problem{File: p.Name, Severity: SeverityError, Code: f.Code, Message: f.Message}
+	for _, token := range f.Path {
+		problem.Pointer = jsontree.Pointer(problem.Pointer, token)
+	}
+	problem.Pointer = shortPointer(problem.Pointer)
+	if len(f.Path) > 1 && strings.EqualFold(f.Path[0], string(dialect.Statements)) {
+		i, _ := strconv.Atoi(f.Path[1])
+		problem.Line, problem.Column = p.Statements[i].Line, p.Statements[i].Column
+	}
+	return problem
+}
 
 // shortPointer keeps a huge name from being repeated in every problem under it.
 func shortPointer(pointer string) string {

@@ -10,11 +10,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict/internal/index"
-	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/query"
 )
 
 // A family is statements that differ in one respect. In each text, # stands for
-// the number of a statement, and the request is the one that it allows.
+// the number of a statement (% in hexadecimal), and the request is the one that it allows.
 type family struct {
 	name, version, members, attachedTo string
 	principal, action, resource, value string
@@ -41,11 +41,14 @@ var families = []family{
 	{name: "all values", version: "2012-10-17", members: `"Condition": {"ForAllValues:StringEquals": {"k": "v#"}}`, value: "v#"},
 	{name: "before a variable", version: "2012-10-17", members: `"Resource": "arn:aws:s3:::b#/${k}/*"`, resource: "arn:aws:s3:::b#/v/k"},
 	{name: "after a variable", version: "2012-10-17", members: `"Resource": "${K}/b#"`, resource: "v/b#"},
+	{name: "number", version: "1", members: `"Condition": {"NumericEquals": {"k": "#"}}`, value: "#.0"},
+	{name: "window", version: "2012-10-17", members: `"Condition": {"DateGreaterThan": {"k": "#0"}, "DateLessThan": {"k": "#9"}}`, value: "#5"},
+	{name: "block", version: "2.0", members: `"Condition": {"ip_equal": {"k": "%::/16"}}`, value: "%::7"},
 	{name: "like value", version: "2012-10-17", members: `"Condition": {"ArnLike": {"k": "arn:*:s:*:#:*"}}`, value: "arn:aws:s:eu:#:x"},
 }
 
 func numbered(text string, i int) string {
-	return strings.ReplaceAll(text, "#", fmt.Sprintf("%05d", i))
+	return strings.NewReplacer("#", fmt.Sprintf("%05d", i), "%", fmt.Sprintf("%x", i)).Replace(text)
 }
 
 func (f family) set(tb testing.TB, size int) *Set {
@@ -83,19 +86,12 @@ func (f family) request(i int) Request {
 }
 
 // candidates counts the statements that a search may check.
-func candidates(x *index.Index, q *query, node index.Node) int {
-	count := len(x.IDs(node))
-	for i := range x.Splits(node) {
-		var children []index.Node
-		if split := &x.Splits(node)[i]; split.Probe.Key.Source == rule.FromPrincipal {
-			children = split.Find(nil, q.principal[0])
-		} else {
-			children = q.children(split, nil)
-		}
-		for _, child := range children {
-			count += candidates(x, q, child)
-		}
-	}
+func candidates(set *Set, r Request) (count int) {
+	t := newTrial(&r, new(query.Space))
+	set.programs[0].Index.Search(&t.Query, index.All, func(ids []uint32) uint32 {
+		count += len(ids)
+		return index.All
+	})
 	return count
 }
 
@@ -103,12 +99,10 @@ func TestTheIndexTellsStatementsApartByWhateverDiffers(t *testing.T) {
 	for _, f := range families {
 		t.Run(f.name, func(t *testing.T) {
 			set := f.set(t, 300)
-			x := &set.parts[0].index
 			for i := range 300 {
 				r := f.request(i)
-				q := newQuery(&r, new(workspace))
 				require.Equal(t, fmt.Sprint(i), set.Evaluate(r).Policy)
-				require.LessOrEqual(t, candidates(x, &q, x.Root), 2)
+				require.LessOrEqual(t, candidates(set, r), 2)
 			}
 			assert.False(t, set.Evaluate(f.request(300)).Allowed())
 		})
@@ -126,6 +120,9 @@ func TestTheIndexHidesNoDenyThatCannotBeRuledOut(t *testing.T) {
 		{"1", `"Resource": "*", "Condition": {"ForAllValues:StringLike": {"k": "v#*"}}`, Context{"k": []string{}}},
 		{"2012-10-17", `"Resource": "b#/${a}/${b, 'c'}"`, Context{"a": "x", "B": "y", "b": "z"}},
 		{"2012-10-17", `"Resource": ["c#", "b#/${a}"]`, Context{"a": nil}},
+		{"1", `"Resource": "*", "Condition": {"NumericEqualsIfExists": {"k": "#"}}`, nil},
+		{"1", `"Resource": "*", "Condition": {"IpAddress": {"k": "%::/16"}}`, Context{"k": []string{"10.0.0.1", "10.0.0.1/32"}}},
+		{"2012-10-17", `"Resource": "*", "Condition": {"DateEquals": {"k": "#"}}`, Context{"k": []int{900, 901}}},
 		{"2.0", `"Resource": "b#/${uin}"`, Context{"qcs:uin": ""}},
 		{"3", `"Resource": "*", "Condition": {"StringEquals": {"k": "v#${name}"}}`, Context{"k": "other"}},
 	} {
@@ -137,7 +134,7 @@ func TestTheIndexHidesNoDenyThatCannotBeRuledOut(t *testing.T) {
 		}
 		set, err := Compile(policies)
 		require.NoError(t, err)
-		require.Empty(t, set.parts[0].index.IDs(set.parts[0].index.Root), "not indexed: %s", tt.members)
+		require.Empty(t, set.programs[0].Index.Unsplit(), "not indexed: %s", tt.members)
 		d := set.Evaluate(Request{Action: "a", Resource: "other", Context: tt.context})
 		assert.Equal(t, []any{ExplicitDeny, "0"}, []any{d.Outcome, d.Policy}, tt.members)
 	}
@@ -160,8 +157,7 @@ func TestAnUnreadableValueMeetsALongListOnce(t *testing.T) {
 	require.NoError(t, err)
 
 	r := Request{Action: "a", Resource: "r", Context: Context{"k": nil}}
-	x, q := &set.parts[0].index, newQuery(&r, new(workspace))
-	assert.Equal(t, size+1, candidates(x, &q, x.Root))
+	assert.Equal(t, size+1, candidates(set, r))
 	assert.Equal(t, ExplicitDeny, set.Evaluate(r).Outcome)
 }
 

@@ -103,7 +103,7 @@ func variableInNotResource(p *policy, s *statement, r *report) {
 		return slices.ContainsFunc(f.Vars, func(v rule.Variable) bool { return v.IfMissing != rule.UseDefault })
 	}
 	r.atEntries(p, s.resource, func(p *policy, resource string) string {
-		return when(strings.Contains(resource, "${") && anyField(p.lower(dialect.Statement{Resource: []string{resource}}).Resource.Names, lacksDefault),
+		return when(strings.Contains(resource, "${") && anyField(p.lowerer().Resources([]string{resource}).Names, lacksDefault),
 			"excepts nothing when a request lacks the variable's key; give a default, as in ${key, 'none'}")
 	})
 }

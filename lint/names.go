@@ -140,34 +140,23 @@ func plainVariableInResource(p *policy, resource string) string {
 	if !strings.Contains(resource, "${") {
 		return ""
 	}
-	return when(p.keepsVariable(dialect.Statement{Resource: []string{resource}}), plainVariable(p, resource))
+	return when(keepsVariable(p.lowerer().Resources([]string{resource}).Names), plainVariable(p, resource))
 }
 
 func plainVariableInValue(p *policy, c *condition, v *jsontree.Node) string {
 	if !strings.Contains(v.Text, "${") {
 		return ""
 	}
-	probe := dialect.Statement{Resource: []string{"*"}, Conditions: []dialect.Condition{{Operator: c.op.Name, Key: probeKey, Values: []string{v.Text}}}}
-	return when(p.keepsVariable(probe), plainVariable(p, v.Text))
+	return when(keepsVariable(p.lowerer().Condition(c.op.Name, probeKey, []string{v.Text}).Names), plainVariable(p, v.Text))
 }
 
-// keepsVariable asks the dialect whether a "${" in probe stays literal text.
-func (p *policy) keepsVariable(probe dialect.Statement) bool {
-	r := p.lower(probe)
-	names := r.Resource.Names
-	for _, c := range r.Conditions {
-		names = append(names, c.Names...)
-	}
+// keepsVariable reports whether the dialect left a "${" as literal text.
+func keepsVariable(names []rule.Name) bool {
 	return anyField(names, func(f rule.Pattern) bool { return strings.Contains(f.Text, "${") })
 }
 
-// lower gives the meaning of parts of p on their own. They have parsed, so there
-// are no faults.
-func (p *policy) lower(probe dialect.Statement) rule.Rule {
-	probe.Effect, probe.Action = dialect.Allow, []string{"*"}
-	rules, _ := p.dialect.Lower(dialect.Policy{Version: p.written.Version, Statements: []dialect.Statement{probe}}, dialect.ActionSets{})
-	return rules[0]
-}
+// lowerer gives the meaning of parts of p on their own.
+func (p *policy) lowerer() *dialect.Lowerer { return p.dialect.Lowerer(p.written.Version) }
 
 func anyField(names []rule.Name, test func(rule.Pattern) bool) bool {
 	return slices.ContainsFunc(names, func(n rule.Name) bool { return slices.ContainsFunc(n.Fields, test) })

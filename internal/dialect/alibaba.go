@@ -18,6 +18,7 @@ var alibaba = Dialect{
 	BareNames:     true, BareList: true, EmptyPrincipalList: true,
 
 	action: anyCaseAction, resource: alibabaResource, principal: alibabaPrincipal,
+	principalPatterns: true,
 
 	operators: operatorGrammar{extra: []Base{
 		{Camel: "IpAddressIncludeBorder", Type: rule.Address},
@@ -33,8 +34,8 @@ var alibaba = Dialect{
 
 // alibabaResource matches field by field, so that a * for the region or the
 // account cannot reach into an object key, which the caller may control.
-func alibabaResource(entry string, _ patternReader) ([]rule.Name, error) {
-	return []rule.Name{{Fields: cutFields(starAndOne.glob(entry), "acs:", 4)}}, nil
+func alibabaResource(l *Lowerer, entry string) {
+	l.add(rule.Name{Fields: l.cut(l.glob(entry, starAndOne), "acs:", 4)})
 }
 
 // alibabaEveryOne is what "*" stands for under each key.
@@ -44,27 +45,26 @@ var alibabaEveryOne = map[string]string{
 	"Federated": "acs:ram::*-provider/*",
 }
 
-func alibabaPrincipal(key, entry string, into *rule.Element) error {
+func alibabaPrincipal(l *Lowerer, key, entry string) {
 	switch {
 	case key == "" && entry == "*":
-		into.Everyone |= rule.Direct
-		return nil
+		l.element.Everyone |= rule.Direct
+		return
 	case key == "":
-		reach(into, rule.Direct, starAndOne.glob(entry).Text)
-		return nil
+		l.reach(rule.Direct, l.glob(entry, starAndOne).Text)
+		return
 	case entry == "*":
 		entry = alibabaEveryOne[key]
 	}
-	entries := []string{value.Lower(entry)}
-	if account, ok := between(entries[0], "acs:ram::", ":root"); ok {
-		entries = append(entries, "acs:ram::"+account+":user/*", "acs:ram::"+account+":role/*")
+	entries := []string{entry}
+	if account, ok := between(l.lower(entry), "acs:ram::", ":root"); ok {
+		entries = []string{entry, "acs:ram::" + account + ":user/*", "acs:ram::" + account + ":role/*"}
 	}
 	for _, entry := range entries {
-		name := viewed(rule.LowerCase, starAndOne.glob(entry))
+		name := l.anyCase(entry, starAndOne)
 		name.Via = rule.Direct
-		into.Names = append(into.Names, name)
+		l.add(name)
 	}
-	return nil
 }
 
 func alibabaLayers(f *Facts) Ruling {

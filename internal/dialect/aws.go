@@ -1,7 +1,6 @@
 package dialect
 
 import (
-	"regexp"
 	"strings"
 
 	"github.com/verdict/verdict/internal/rule"
@@ -21,6 +20,7 @@ var aws = Dialect{
 	BareList:      true,
 
 	action: anyCaseAction, resource: awsResource, principal: awsPrincipal, spared: awsSpared,
+	checkResource: checkVariables, everyoneKeys: []string{"", "AWS"},
 
 	operators: operatorGrammar{
 		severalAreUnknown: true, anyValueIgnoresIf: true, presenceIsQualified: true,
@@ -39,32 +39,39 @@ var aws = Dialect{
 	Layers: Layers{order: awsOrder, BoundarySparesNobody: true},
 }
 
-func awsResource(entry string, read patternReader) ([]rule.Name, error) {
-	p, err := read(entry, starAndOne)
-	if strings.HasPrefix(entry, "arn:") && strings.Count(p.Text, ":") < 5 && !strings.HasSuffix(p.Text, rule.Star) {
+func awsResource(l *Lowerer, entry string) {
+	p := l.template(entry, starAndOne)
+	if strings.HasPrefix(entry, "arn:") && !isCut(p.Text, "", 5) && !strings.HasSuffix(p.Text, rule.Star) {
 		p.Text += ":" + rule.Star
 	}
-	return whole(p), err
+	l.add(rule.Name{Fields: l.whole(p)})
 }
 
-var (
-	awsEscape = regexp.MustCompile(`^ *([*?$]) *}`)
-	awsKeyed  = regexp.MustCompile(`^ *([^{}$,' ][^{}$,']*?) *(, *'([^']*)' *)?}`)
-)
+var errAWSVariable = refuse(CodeBadVariable, "has a malformed variable; want ${key}, ${key, 'default'}, ${*}, ${?} or ${$}")
 
-func awsVariable(text string) (rule.Pattern, string, error) {
-	if m := awsEscape.FindStringSubmatch(text); m != nil {
-		return rule.Pattern{Text: m[1]}, text[len(m[0]):], nil
+// awsVariable allows spaces around the key and the default.
+func awsVariable(text string) (piece, string, error) {
+	trim := func(text string) string { return strings.TrimLeft(text, " ") }
+	if text = trim(text); text != "" && strings.Contains("*?$", text[:1]) {
+		if rest, closed := strings.CutPrefix(trim(text[1:]), "}"); closed {
+			return piece{text: text[:1]}, rest, nil
+		}
 	}
-	m := awsKeyed.FindStringSubmatch(text)
-	if m == nil {
-		return rule.Pattern{}, "", refuse(CodeBadVariable, "has a malformed variable; want ${key}, ${key, 'default'}, ${*}, ${?} or ${$}")
+	end := strings.IndexAny(text, "{}$,'")
+	if end <= 0 {
+		return piece{}, "", errAWSVariable
 	}
-	v := rule.Variable{Key: rule.Key{Name: value.Lower(m[1]), Fold: true}, Written: m[1], IfMissing: rule.MatchNothing}
-	if m[2] != "" {
-		v.IfMissing, v.Default = rule.UseDefault, m[3]
+	key, rest := strings.TrimRight(text[:end], " "), text[end:]
+	v := rule.Variable{Key: rule.Key{Name: key, Fold: true}, Written: key, IfMissing: rule.MatchNothing}
+	if quoted, ok := strings.CutPrefix(trim(rest[1:]), "'"); ok && rest[0] == ',' {
+		v.IfMissing = rule.UseDefault
+		v.Default, rest, _ = strings.Cut(quoted, "'")
 	}
-	return rule.Pattern{Text: rule.Slot, Vars: []rule.Variable{v}}, text[len(m[0]):], nil
+	rest, closed := strings.CutPrefix(trim(rest), "}")
+	if !closed {
+		return piece{}, "", errAWSVariable
+	}
+	return piece{rule.Slot, v}, rest, nil
 }
 
 func isAWSAccount(text string) bool { return len(text) == 12 && value.IsDigits(text) }
@@ -81,45 +88,42 @@ func splitIAMName(entry string) (partition, account, name string) {
 	return f[1], f[4], f[5]
 }
 
-func inAnyPartition(service, account, name string, via rule.Via) rule.Name {
+func (l *Lowerer) reachInAnyPartition(via rule.Via, service, account, name string) {
 	arn := rule.Pattern{Text: "arn:" + rule.Star + ":" + service + "::" + account + ":" + name}
-	return rule.Name{Fields: cutFields(arn, "", 5), Via: via}
+	l.add(rule.Name{Fields: l.cut(arn, "", 5), Via: via})
 }
 
-func awsPrincipal(key, entry string, into *rule.Element) error {
+func awsPrincipal(l *Lowerer, key, entry string) {
 	underAWS := key == "" || key == "AWS"
 	partition, account, name := splitIAMName(entry)
 	switch {
-	case underAWS && entry == "*":
-		into.Everyone |= rule.Direct
-	case strings.Contains(entry, "*"):
-		return errPrincipalWildcard
+	case entry == "*":
+		l.element.Everyone |= rule.Direct
 	case underAWS && name == "root":
-		reach(into, rule.Account, account)
-		into.Names = append(into.Names,
-			inAnyPartition("iam", account, rule.Star, rule.Account), inAnyPartition("sts", account, rule.Star, rule.Account))
+		l.reach(rule.Account, account)
+		l.reachInAnyPartition(rule.Account, "iam", account, rule.Star)
+		l.reachInAnyPartition(rule.Account, "sts", account, rule.Star)
 	case underAWS && strings.HasPrefix(name, "role/"):
 		role := name[strings.LastIndexByte(name, '/')+1:] // a session's name omits the path
-		reach(into, rule.Role, entry, "arn:"+partition+":sts::"+account+":assumed-role/"+role+"/"+rule.Star)
+		l.reach(rule.Role, entry, "arn:"+partition+":sts::"+account+":assumed-role/"+role+"/"+rule.Star)
 	default:
-		reach(into, rule.Direct, entry)
+		l.reach(rule.Direct, entry)
 	}
-	return nil
 }
 
 // awsSpared wants an equal name: an account does not spare its users, nor a role
 // its sessions.
-func awsSpared(key, entry string, into *rule.Element) error {
+func awsSpared(l *Lowerer, _, entry string) {
 	switch _, account, name := splitIAMName(entry); {
-	case strings.Contains(entry, "*"):
-		return awsPrincipal(key, entry, into)
+	case entry == "*":
+		l.element.Everyone |= rule.Direct
+		return
 	case entry == account:
-		into.Names = append(into.Names, inAnyPartition("iam", account, "root", rule.Direct))
+		l.reachInAnyPartition(rule.Direct, "iam", account, "root")
 	case name == "root":
-		reach(into, rule.Direct, account)
+		l.reach(rule.Direct, account)
 	}
-	reach(into, rule.Direct, entry)
-	return nil
+	l.reach(rule.Direct, entry)
 }
 
 func awsLayers(f *Facts) Ruling {

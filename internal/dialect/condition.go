@@ -11,137 +11,172 @@ import (
 	"github.com/verdict/verdict/internal/words"
 )
 
-// A Condition is one key under one operator, as strings.
-type Condition struct {
-	Operator, Key string
-	Values        []string
-}
-
-func (l *lowering) conditions(at place, written []Condition) []rule.Condition {
-	if len(written) == 0 {
-		return nil
-	}
-	type pair struct {
-		op  *Operator
-		key string
-	}
-	seen := map[pair]bool{}
-	lowered := make([]rule.Condition, len(written))
-	for i, c := range written {
-		at := at.under(c.Operator)
-		op := l.Operator(c.Operator)
-		if op == nil {
-			if len(l.faults) < maxFaults { // advice takes a search
-				l.fault(at.name(), CodeUnknownOperator, "%s", l.UnknownOperator(c.Operator))
-			}
-			continue
+// Condition checks one key under one operator.
+func (c *Checker) Condition(operator, key string, values []string) {
+	at := c.at.of(Conditions).under(operator)
+	op := c.d.Operator(operator)
+	if op == nil {
+		if len(c.Faults) < maxFaults { // advice takes a search
+			c.fault(at.name(), CodeUnknownOperator, "%s", c.d.UnknownOperator(operator))
 		}
-		at = at.under(c.Key)
-		lowered[i] = l.condition(at, op, c)
-		if key := (pair{op, lowered[i].Key.Name}); seen[key] {
-			l.fault(at.name(), CodeRepeatedMember, "the key %s is repeated under %s; want one list of values", words.Quote(c.Key), op.Name)
-		} else if i < len(written)-1 {
-			seen[key] = true
+		return
+	}
+	if at = at.under(key); key == "" {
+		c.fault(at.name(), CodeEmpty, "%s has an empty key; want the name of a condition key", op.Name)
+	}
+	c.isUTF8(at.name(), key)
+	if len(values) == 0 && !c.d.EmptyConditions {
+		c.emptyList(at)
+	}
+	for i, text := range values {
+		if c.isUTF8(at.item(i), text) {
+			c.report(at.item(i), CodeBadValue, text, c.value(op.Type, text))
 		}
 	}
-	return lowered
+	if c.keys.repeats(op, key, c.d.FoldKeys) {
+		c.fault(at.name(), CodeRepeatedMember, "the key %s is repeated under %s; want one list of values", words.Quote(key), op.Name)
+	}
 }
 
-func (l *lowering) condition(at place, op *Operator, c Condition) rule.Condition {
-	if c.Key == "" {
-		l.fault(at.name(), CodeEmpty, "%s has an empty key; want the name of a condition key", op.Name)
-	}
-	l.isUTF8(at.name(), c.Key)
-	if len(c.Values) == 0 && !l.EmptyConditions {
-		l.emptyList(at, c.Key)
-	}
-	out := rule.Condition{
-		Key: l.key(c.Key), Type: op.Type, Negated: op.Negated, Over: op.Over, IfMissing: op.IfMissing,
-		Order: op.Order, DateForm: l.dates,
-	}
-	for i, text := range c.Values {
-		if l.isUTF8(at.item(i), text) {
-			l.report(at.item(i), CodeBadValue, text, l.addValue(&out, op, text))
-		}
-	}
-	if op.Type == rule.Presence {
-		out.BlankIsMissing = l.blankIsNull
-		if op.Qualifier == Unqualified {
-			out.IfMissing = out.True
-		}
-	}
-	return out
+var unreadable = map[rule.Type]string{
+	rule.Number:   "is not a number; want one such as 10, -0.5 or 1e6",
+	rule.Date:     `is not a date; want a real one such as "2031-05-04T09:30:00Z" or "2031-05-04T17:30:00+08:00"`,
+	rule.Bool:     `is not a Boolean; want "true" or "false"`,
+	rule.Presence: `is not a Boolean; want "true" or "false"`,
+	rule.Address:  `is not an address or a CIDR block; want one such as "192.0.2.7", "192.0.2.0/24" or "2001:db8::/32"`,
+	rule.Binary:   `is not base64; want the standard alphabet with padding, such as "aGk="`,
 }
 
-func (d *Dialect) key(name string) rule.Key {
-	if d.FoldKeys {
-		return rule.Key{Name: value.Lower(name), Fold: true}
-	}
-	return rule.Key{Name: name, Source: d.requestKeys[name]}
-}
-
-// addValue reads one of the policy's values as the operator's type.
-func (l *lowering) addValue(c *rule.Condition, op *Operator, text string) error {
-	switch op.Type {
+// value refuses a value that is not of its operator's type.
+func (c *Checker) value(typ rule.Type, text string) error {
+	var ok bool
+	switch typ {
 	case rule.Number:
-		number, ok := value.ParseDecimal(text)
-		c.Numbers = append(c.Numbers, number)
-		return unless(ok, "is not a number; want one such as 10, -0.5 or 1e6")
+		_, ok = value.ParseDecimal(text)
 	case rule.Date:
-		date, ok := l.dates.Parse(text)
-		c.Dates = append(c.Dates, date)
-		return unless(ok, `is not a date; want a real one such as "2031-05-04T09:30:00Z" or "2031-05-04T17:30:00+08:00"`)
+		_, ok = c.d.dates.Parse(text)
 	case rule.Bool, rule.Presence:
-		b, ok := value.ParseBool(text)
-		c.True, c.False = c.True || b, c.False || !b
-		return unless(ok, `is not a Boolean; want "true" or "false"`)
+		_, ok = value.ParseBool(text)
 	case rule.Address:
-		blocks, ok := l.blocks(text)
-		c.Blocks = append(c.Blocks, blocks...)
-		return unless(ok, `is not an address or a CIDR block; want one such as "192.0.2.7", "192.0.2.0/24" or "2001:db8::/32"`)
+		_, ok = c.d.appendBlocks(make([]netip.Prefix, 0, 2), text)
 	case rule.Binary:
-		canonical, ok := value.AppendBase64(nil, text)
-		c.Names = append(c.Names, rule.Whole(rule.Pattern{Text: string(canonical)}))
-		return unless(ok, `is not base64; want the standard alphabet with padding, such as "aGk="`)
+		_, ok = value.AppendBase64(nil, text)
+	default:
+		return checkVariables(text, c.variables)
 	}
-	name, err := l.textValue(op, text)
-	c.Names = append(c.Names, name)
-	return err
+	if !ok {
+		return errors.New(unreadable[typ])
+	}
+	return nil
 }
 
-func unless(ok bool, message string) error {
-	if ok {
-		return nil
-	}
-	return errors.New(message)
+// seenKeys are the conditions of a statement so far. Most have too few for a map.
+type seenKeys struct {
+	count int
+	first [8]operatorKey
+	many  map[operatorKey]bool
 }
 
-func (l *lowering) textValue(op *Operator, text string) (rule.Name, error) {
+type operatorKey struct {
+	op  *Operator
+	key string
+}
+
+// repeats adds a key, and reports whether it was there.
+func (s *seenKeys) repeats(op *Operator, key string, fold bool) bool {
+	for _, seen := range s.first[:s.count] {
+		if seen.op == op && (seen.key == key || fold && value.EqualFold(seen.key, key)) {
+			return true
+		}
+	}
+	if s.count < len(s.first) {
+		s.first[s.count] = operatorKey{op, key}
+		s.count++
+		return false
+	}
+	if s.many == nil {
+		s.many = map[operatorKey]bool{}
+	}
+	if fold {
+		key = value.Lower(key)
+	}
+	before := len(s.many)
+	s.many[operatorKey{op, key}] = true
+	return len(s.many) == before
+}
+
+// Condition lowers one key under one operator.
+func (l *Lowerer) Condition(operator, key string, values []string) *rule.Condition {
+	l.reset()
+	op, c := l.d.Operator(operator), &l.condition
+	*c = rule.Condition{
+		Key:  rule.Key{Name: key, Source: l.d.requestKeys[key]},
+		Type: op.Type, Negated: op.Negated, Over: op.Over, IfMissing: op.IfMissing, Order: op.Order, DateForm: l.d.dates,
+		Blocks: c.Blocks[:0], Dates: c.Dates[:0], Numbers: c.Numbers[:0],
+	}
+	if l.d.FoldKeys {
+		c.Key = rule.Key{Name: l.lower(key), Fold: true}
+	}
+	for _, text := range values {
+		l.value(op, text)
+	}
+	if c.Names = l.element.Names; op.Type == rule.Presence {
+		c.BlankIsMissing = l.d.blankIsNull
+		if op.Qualifier == Unqualified {
+			c.IfMissing = c.True
+		}
+	}
+	return c
+}
+
+// value reads one of the policy's values as the operator's type.
+func (l *Lowerer) value(op *Operator, text string) {
+	switch c := &l.condition; op.Type {
+	case rule.Number:
+		number, _ := value.ParseDecimal(text)
+		c.Numbers = append(c.Numbers, number)
+	case rule.Date:
+		date, _ := l.d.dates.Parse(text)
+		c.Dates = append(c.Dates, date)
+	case rule.Bool, rule.Presence:
+		b, _ := value.ParseBool(text)
+		c.True, c.False = c.True || b, c.False || !b
+	case rule.Address:
+		c.Blocks, _ = l.d.appendBlocks(c.Blocks, text)
+	case rule.Binary:
+		canonical, _ := value.AppendBase64(nil, text)
+		l.add(rule.Whole(rule.Pattern{Text: string(canonical)}))
+	default:
+		l.add(l.textValue(op, text))
+	}
+}
+
+func (l *Lowerer) textValue(op *Operator, text string) rule.Name {
 	const arnCuts = 5
 	w := noWildcards
 	if op.Like {
-		w = l.likeWildcards
+		w = l.d.likeWildcards
 	}
-	p, err := l.variable.read(text, w)
-	switch {
+	switch p := l.template(text, w); {
 	case op.IgnoreCase:
 		runs := p.Runs()
 		for i, run := range runs {
 			runs[i] = rule.FoldCase.Apply(run)
 		}
 		p.Text = strings.Join(runs, rule.Slot)
-		return viewed(rule.FoldCase, p), err
+		return rule.Name{View: rule.FoldCase, Fields: l.whole(p)}
 	case op.Type == rule.ARN && p.Vars != nil:
-		return rule.Name{Fields: []rule.Pattern{p}, CutLate: arnCuts}, err
+		return rule.Name{Fields: l.whole(p), CutLate: arnCuts}
 	case op.Type == rule.ARN:
-		return rule.Name{Fields: cutFields(p, "", arnCuts)}, err
+		return rule.Name{Fields: l.cut(p, "", arnCuts)}
+	default:
+		return rule.Name{Fields: l.whole(p)}
 	}
-	return rule.Whole(p), err
 }
 
-func (d *Dialect) blocks(text string) ([]netip.Prefix, bool) {
+func (d *Dialect) appendBlocks(blocks []netip.Prefix, text string) ([]netip.Prefix, bool) {
 	if d.starBlocks && text == "*" {
-		return []netip.Prefix{netip.PrefixFrom(netip.IPv4Unspecified(), 0), netip.PrefixFrom(netip.IPv6Unspecified(), 0)}, true
+		return append(blocks, netip.PrefixFrom(netip.IPv4Unspecified(), 0), netip.PrefixFrom(netip.IPv6Unspecified(), 0)), true
 	}
 	if d.starBlocks && strings.HasSuffix(text, ".*") && !strings.Contains(text, ":") {
 		octets := strings.Split(text, ".")
@@ -152,5 +187,5 @@ func (d *Dialect) blocks(text string) ([]netip.Prefix, bool) {
 		text = strings.Join(octets, ".") + "/" + strconv.Itoa(8*fixed)
 	}
 	block, ok := value.ParseBlock(text)
-	return []netip.Prefix{block}, ok
+	return append(blocks, block), ok
 }

@@ -1,4 +1,5 @@
-// Package dialect lowers the statements of each cloud to neutral rules.
+// Package dialect knows each cloud's policy language. A [Checker] says what is wrong
+// with the strings of a policy, and a [Lowerer] turns sound ones into neutral rules.
 //
 // A cloud is one file: a [Dialect] whose fields are the cells in which the
 // clouds differ, and the few functions that read its names and order its layers.
@@ -38,11 +39,16 @@ type Dialect struct {
 
 	Layers Layers
 
-	// action lowers one entry, and resource and principal do likewise.
-	action    func(entry string, sets ActionSets) ([]rule.Name, error)
-	resource  func(entry string, read patternReader) ([]rule.Name, error)
-	principal entryReader
-	spared    entryReader // an entry of NotPrincipal
+	// Each of these lowers one entry, which has been checked.
+	action, resource  func(l *Lowerer, entry string)
+	principal, spared entryReader // spared is for NotPrincipal
+
+	// These refuse an entry. Without one, any text will do.
+	checkAction   func(entry string, sets *ActionSets) error
+	checkResource func(entry string, variables variableReader) error
+
+	principalPatterns bool     // a caller's name may have wildcards
+	everyoneKeys      []string // if not, "*" may stand alone under these keys; "" is the bare form
 
 	operators     operatorTable
 	likeWildcards wildcards

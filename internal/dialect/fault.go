@@ -64,7 +64,7 @@ type place struct {
 	inName    bool
 }
 
-func (p place) at(member Member) place { p.member = member; return p }
+func (p place) of(member Member) place { p.member = member; return p }
 func (p place) item(index int) place   { p.index = index; return p }
 func (p place) name() place            { p.inName = true; return p }
 
@@ -74,36 +74,44 @@ func (p place) under(name string) place {
 	return p
 }
 
-func (l *lowering) fault(p place, code, format string, args ...any) {
-	if len(l.faults) >= maxFaults {
+func (c *Checker) fault(p place, code, format string, args ...any) {
+	if len(c.Faults) >= maxFaults {
 		return
 	}
 	var path []string
 	if p.statement >= 0 {
-		path = append(path, l.Spell(Statements), strconv.Itoa(p.statement))
+		path = append(path, c.d.Spell(Statements), strconv.Itoa(p.statement))
 	}
 	if p.member != "" {
-		path = append(path, l.Spell(p.member))
+		path = append(path, c.d.Spell(p.member))
 	}
 	path = append(path, p.names[:p.depth]...)
 	if p.index >= 0 {
 		path = append(path, strconv.Itoa(p.index))
 	}
-	if n := len(l.faults); n > 0 && p.inName && slices.Equal(l.faults[n-1].Path, path) {
+	if n := len(c.Faults); n > 0 && p.inName && slices.Equal(c.Faults[n-1].Path, path) {
 		return // a bad operator, met again at its next key
 	}
-	l.faults = append(l.faults, Fault{path, p.inName, code, fmt.Sprintf(format, args...)})
+	c.Faults = append(c.Faults, Fault{path, p.inName, code, fmt.Sprintf(format, args...)})
+}
+
+// quoteName quotes the last name on the way to p.
+func (c *Checker) quoteName(p place) string {
+	if p.depth > 0 {
+		return words.Quote(p.names[p.depth-1])
+	}
+	return words.Quote(c.d.Spell(p.member))
 }
 
 // report records err, if there is one, as a fault of text.
-func (l *lowering) report(p place, code, text string, err error) {
+func (c *Checker) report(p place, code, text string, err error) {
 	if err == nil {
 		return
 	}
 	if r := (refusal{}); errors.As(err, &r) {
 		code = r.code
 	}
-	l.fault(p, code, "%s %v", words.Quote(text), err)
+	c.fault(p, code, "%s %v", words.Quote(text), err)
 }
 
 // UnknownVersion says that found is not a version, and lists those that are.

@@ -1,8 +1,6 @@
 package dialect
 
 import (
-	"strings"
-
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
 )
@@ -20,6 +18,7 @@ var jdcloud = Dialect{
 	BareNames:     true, BareList: true,
 
 	action: jdAction, resource: jdResource, principal: jdPrincipal,
+	everyoneKeys: []string{"", "JDCloud"},
 
 	operators:     operatorGrammar{}.table(),
 	likeWildcards: starAndOne,
@@ -32,49 +31,46 @@ var jdcloud = Dialect{
 	Layers: Layers{order: jdOrder},
 }
 
-func jdAction(entry string, _ ActionSets) ([]rule.Name, error) {
+func jdAction(l *Lowerer, entry string) {
 	if entry == "*:*" {
 		entry = "*"
 	}
-	return []rule.Name{viewed(rule.LowerCase, starOnly.glob(value.Lower(entry)))}, nil
+	l.add(l.anyCase(entry, starOnly))
 }
 
-func jdResource(entry string, _ patternReader) ([]rule.Name, error) {
+func jdResource(l *Lowerer, entry string) {
 	const region, account, rest = 2, 3, 4
-	fields := cutFields(starOnly.glob(entry), "jrn:", rest)
+	fields := l.cut(l.glob(entry, starOnly), "jrn:", rest)
 	for i := range fields {
 		if (i == region || i == account) && fields[i].Text == "" {
 			fields[i] = rule.Anything()
 		}
 	}
-	return []rule.Name{{Fields: fields}}, nil
+	l.add(rule.Name{Fields: fields})
 }
 
-func jdPrincipal(key, entry string, into *rule.Element) error {
+func jdPrincipal(l *Lowerer, key, entry string) {
 	// A caller's name of digits alone is its account's root.
 	account, isRoot := between(entry, "jrn:iam::", ":root")
 	isRoot = isRoot && value.IsDigits(account)
 	switch isService := key == "Service"; {
-	case entry == "*" && !isService:
-		into.Everyone |= rule.Direct
-	case strings.Contains(entry, "*"):
-		return errPrincipalWildcard
+	case entry == "*":
+		l.element.Everyone |= rule.Direct
 	case isService && isRoot:
-		reach(into, rule.Service, entry, account)
+		l.reach(rule.Service, entry, account)
 	case isService && value.IsDigits(entry):
 		// No caller has such a name once it is read as a root.
 	case isService:
-		reach(into, rule.Service, entry)
+		l.reach(rule.Service, entry)
 	case isRoot || value.IsDigits(entry):
 		if !isRoot {
 			account = entry
 		}
-		reach(into, rule.Direct, account, "jrn:iam::"+account+":root")
-		reach(into, rule.Account, "jrn:iam::"+account+":"+rule.Star)
+		l.reach(rule.Direct, account, "jrn:iam::"+account+":root")
+		l.reach(rule.Account, "jrn:iam::"+account+":"+rule.Star)
 	default:
-		reach(into, rule.Direct, entry)
+		l.reach(rule.Direct, entry)
 	}
-	return nil
 }
 
 func jdLayers(f *Facts) Ruling {

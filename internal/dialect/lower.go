@@ -1,196 +1,96 @@
 package dialect
 
 import (
-	"slices"
-	"unicode/utf8"
+	"net/netip"
+	"strings"
 
 	"github.com/verdict/verdict/internal/rule"
-	"github.com/verdict/verdict/internal/words"
+	"github.com/verdict/verdict/internal/scratch"
+	"github.com/verdict/verdict/internal/value"
 )
 
-// A Policy is a document as strings, in which nothing has been checked. Nil is
-// an absent member.
-type Policy struct {
-	Version, ID string
-	Principal   *Callers
-	Statements  []Statement
+// A Lowerer gives the meaning of strings in which a [Checker] found no fault. It
+// reuses its memory: a result is good until the next call.
+type Lowerer struct {
+	d         *Dialect
+	variables variableReader
+
+	element   rule.Element
+	condition rule.Condition
+	sets      []string
+	fields    []rule.Pattern
+	text      []byte
+
+	// Room for an ordinary statement, so that lowering one allocates nothing more.
+	first struct {
+		names  [2]rule.Name
+		fields [6]rule.Pattern
+		blocks [2]netip.Prefix
+		text   [128]byte
+	}
 }
 
-// A Statement is part of a [Policy].
-type Statement struct {
-	Sid, Effect             string
-	Principal, NotPrincipal *Callers
-	Action, NotAction       []string
-	Resource, NotResource   []string
-	Conditions              []Condition
+// Lowerer returns a lowerer for one of d's versions.
+func (d *Dialect) Lowerer(version string) *Lowerer {
+	l := &Lowerer{d: d, variables: d.variables[version]}
+	l.element.Names, l.fields, l.condition.Blocks, l.text = l.first.names[:], l.first.fields[:], l.first.blocks[:], l.first.text[:]
+	return l
 }
 
-// ActionSets are the named lists of actions that a policy may refer to.
-type ActionSets struct {
-	ByID     map[string][]string
-	Optional bool // a set that is not there is empty, not a fault
-
-	named map[string]bool // by the statement at hand
+func (l *Lowerer) reset() {
+	l.element, l.sets, l.fields, l.text = rule.Element{Names: l.element.Names[:0]}, l.sets[:0], l.fields[:0], l.text[:0]
 }
 
-// take returns the entries of a set, but only once for each statement, so that
-// repeating a short name cannot multiply a long list.
-func (s ActionSets) take(id string) (entries []string, ok bool) {
-	if entries, ok = s.ByID[id]; !ok || s.named[id] {
-		return nil, ok
+// Actions lowers a list of actions, and returns apart the action sets that it names.
+func (l *Lowerer) Actions(entries []string) (e rule.Element, sets []string) {
+	l.reset()
+	for _, entry := range entries {
+		l.d.action(l, entry)
 	}
-	s.named[id] = true
-	return entries, true
+	return l.element, l.sets
 }
 
-// Lower checks p, which must have one of d's versions, and returns a rule for
-// each statement. The rules are of no use if there are faults.
-func (d *Dialect) Lower(p Policy, sets ActionSets) ([]rule.Rule, []Fault) {
-	if len(sets.ByID) > 0 {
-		sets.named = map[string]bool{}
+// Resources lowers a list of resources. No list at all is every resource.
+func (l *Lowerer) Resources(entries []string) rule.Element {
+	l.reset()
+	if entries == nil {
+		l.add(rule.Name{Fields: l.whole(rule.Anything())})
 	}
-	l := lowering{Dialect: d, sets: sets, variable: d.variables[p.Version]}
-	top := place{statement: -1, index: -1}
-	if p.ID != "" && l.exists(top.at(ID)) {
-		l.isUTF8(top.at(ID), p.ID)
+	for _, entry := range entries {
+		l.d.resource(l, entry)
 	}
-	var shared *rule.Element
-	if p.Principal != nil && l.exists(top.at(Principal)) {
-		shared = l.callers(top.at(Principal), p.Principal, d.principal)
-	}
-	switch {
-	case p.Statements == nil:
-		l.fault(top, CodeMissingMember, "the policy has no %q; want one statement or a list of them", d.Spell(Statements))
-	case len(p.Statements) == 0:
-		l.emptyList(top.at(Statements), d.Spell(Statements))
-	}
-	rules := make([]rule.Rule, len(p.Statements))
-	for i := 0; i < len(rules) && len(l.faults) < maxFaults; i++ {
-		rules[i] = l.statement(place{statement: i, index: -1}, &p.Statements[i], shared)
-	}
-	return rules, l.faults
+	return l.element
 }
 
-// A lowering is the work on one policy.
-type lowering struct {
-	*Dialect
-	sets     ActionSets
-	variable variableReader
-	faults   []Fault
+func (l *Lowerer) add(name rule.Name) { l.element.Names = append(l.element.Names, name) }
+
+// since returns the text that has been written from start on.
+func (l *Lowerer) since(start int) string { return scratch.String(l.text[start:]) }
+
+// lower returns text with its ASCII letters in lower case.
+func (l *Lowerer) lower(text string) string {
+	start := len(l.text)
+	l.text = value.AppendLower(l.text, text)
+	return l.since(start)
 }
 
-func (l *lowering) statement(at place, s *Statement, shared *rule.Element) rule.Rule {
-	if s.Sid != "" && l.exists(at.at(Sid)) {
-		l.isUTF8(at.at(Sid), s.Sid)
-	}
-	r := rule.Rule{Deny: l.denies(at, s.Effect)}
-	r.Principal = l.principals(at, s, shared)
+// whole returns the fields of a name that p matches as a whole.
+func (l *Lowerer) whole(p rule.Pattern) []rule.Pattern { return l.cut(p, "", 0) }
 
-	clear(l.sets.named)
-	r.Action = l.element(at, either{Action, NotAction, s.Action, s.NotAction}, CodeBadAction,
-		func(entry string) ([]rule.Name, error) { return l.action(entry, l.sets) })
-
-	if s.Resource == nil && s.NotResource == nil && r.Principal != nil && !l.ResourceRequired {
-		r.Resource.Names = whole(rule.Anything())
-	} else {
-		r.Resource = l.element(at, either{Resource, NotResource, s.Resource, s.NotResource}, CodeBadResource,
-			func(entry string) ([]rule.Name, error) { return l.resource(entry, l.variable.read) })
-	}
-
-	r.Conditions = l.conditions(at.at(Conditions), s.Conditions)
-	return r
-}
-
-func (l *lowering) denies(at place, written string) bool {
-	effect, ok := Find([]string{Allow, Deny}, written)
-	switch {
-	case written == "":
-		l.fault(at.at(Effect), CodeMissingMember, "the statement has no %q, or an empty one; want %q or %q",
-			l.Spell(Effect), l.Spell(Allow), l.Spell(Deny))
-	case !ok:
-		l.fault(at.at(Effect), CodeUnknownEffect, "unknown effect %s; %s",
-			words.Quote(written), words.Advise(written, l.SpellAll(Allow, Deny)))
-	}
-	return effect == Deny
-}
-
-// either is a pair of members of which a statement must have exactly one.
-type either struct {
-	member, notMember   Member
-	entries, notEntries []string
-}
-
-func (l *lowering) element(at place, e either, code string, lower func(string) ([]rule.Name, error)) rule.Element {
-	member, entries := e.member, e.entries
-	switch {
-	case e.entries == nil && e.notEntries == nil:
-		wanted := slices.DeleteFunc([]Member{e.member, e.notMember}, func(m Member) bool {
-			return !slices.Contains(l.StatementMembers, m)
-		})
-		l.fault(at, CodeMissingMember, "the statement has no %s; want a string or a list of strings",
-			words.Or(words.QuoteAll(l.SpellAll(wanted...))))
-		return rule.Element{}
-	case e.notEntries == nil || !l.exists(at.at(e.notMember)):
-	case e.entries == nil:
-		member, entries = e.notMember, e.notEntries
-	default:
-		l.conflict(at, e.member, e.notMember)
-	}
-	element := rule.Element{Not: member == e.notMember}
-	l.eachEntry(at.at(member), l.Spell(member), entries, func(at place, entry string) {
-		names, err := lower(entry)
-		l.report(at, code, entry, err)
-		if element.Names == nil {
-			element.Names = names
-		} else {
-			element.Names = append(element.Names, names...)
-		}
-	})
-	return element
-}
-
-// eachEntry visits the sound entries of a list, and refuses the others.
-func (l *lowering) eachEntry(at place, list string, entries []string, visit func(place, string)) {
-	if len(entries) == 0 {
-		l.emptyList(at, list)
-	}
-	for i, entry := range entries {
-		if entry == "" {
-			l.fault(at.item(i), CodeEmpty, "%s has an empty string; want a name or a pattern", words.Quote(list))
-		} else if l.isUTF8(at.item(i), entry) {
-			visit(at.item(i), entry)
+// cut cuts a pattern at its first colons, if it starts with scheme and has that many.
+// Otherwise the result is the one whole pattern. Any variables are in the last field.
+func (l *Lowerer) cut(p rule.Pattern, scheme string, cuts int) []rule.Pattern {
+	start := len(l.fields)
+	if cuts > 0 && isCut(p.Text, scheme, cuts) {
+		for range cuts {
+			colon := strings.IndexByte(p.Text, ':')
+			l.fields, p.Text = append(l.fields, rule.Pattern{Text: p.Text[:colon]}), p.Text[colon+1:]
 		}
 	}
+	l.fields = append(l.fields, p)
+	return l.fields[start:len(l.fields):len(l.fields)]
 }
 
-func (l *lowering) emptyList(at place, list string) {
-	l.fault(at, CodeEmpty, "%s is an empty list; want at least one entry", words.Quote(list))
-}
-
-func (l *lowering) conflict(at place, member, other Member) {
-	l.fault(at.at(other).name(), CodeConflictingMember, "the statement has both %q and %q; want one of them",
-		l.Spell(member), l.Spell(other))
-}
-
-// exists refuses a member that the dialect does not have.
-func (l *lowering) exists(at place) bool {
-	known := l.StatementMembers
-	if at.statement < 0 {
-		known = l.PolicyMembers
-	}
-	if !slices.Contains(known, at.member) {
-		l.fault(at.name(), CodeUnknownMember, "%s", l.UnknownMember(string(at.member), known))
-		return false
-	}
-	return true
-}
-
-// isUTF8 refuses text that no document could hold. In a pattern, its bytes
-// could pass for marks.
-func (l *lowering) isUTF8(at place, text string) bool {
-	if !utf8.ValidString(text) {
-		l.fault(at, CodeNotUTF8, "%s is not UTF-8", words.Quote(text))
-		return false
-	}
-	return true
+func isCut(text, scheme string, cuts int) bool {
+	return strings.HasPrefix(text, scheme) && rule.FieldStart(text, cuts) >= 0
 }

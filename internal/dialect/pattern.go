@@ -19,90 +19,101 @@ const (
 	starAndOne
 )
 
+// mark turns the wildcards of text into marks.
+func (w wildcards) mark(text []byte) {
+	for i, c := range text {
+		if c == '*' && w >= starOnly {
+			text[i] = rule.Star[0]
+		} else if c == '?' && w == starAndOne {
+			text[i] = rule.One[0]
+		}
+	}
+}
+
 // glob reads text that has no variables.
-func (w wildcards) glob(text string) rule.Pattern {
-	if w >= starOnly {
-		text = strings.ReplaceAll(text, "*", rule.Star)
-	}
-	if w == starAndOne {
-		text = strings.ReplaceAll(text, "?", rule.One)
-	}
-	return rule.Pattern{Text: text}
+func (l *Lowerer) glob(text string, w wildcards) rule.Pattern {
+	start := len(l.text)
+	l.text = append(l.text, text...)
+	w.mark(l.text[start:])
+	return rule.Pattern{Text: l.since(start)}
 }
 
-// cutFields cuts a pattern without variables at its first colons, if it starts
-// with scheme and has that many. Otherwise the result is the one whole pattern.
-func cutFields(p rule.Pattern, scheme string, cuts int) []rule.Pattern {
-	if !strings.HasPrefix(p.Text, scheme) || strings.Count(p.Text, ":") < cuts {
-		return []rule.Pattern{p}
-	}
-	fields, rest := make([]rule.Pattern, cuts+1), p.Text
-	for i := range cuts {
-		fields[i].Text, rest, _ = strings.Cut(rest, ":")
-	}
-	fields[cuts].Text = rest
-	return fields
+// anyCase reads text as one glob, in any letter case.
+func (l *Lowerer) anyCase(text string, w wildcards) rule.Name {
+	start := len(l.text)
+	l.text = value.AppendLower(l.text, text)
+	w.mark(l.text[start:])
+	return rule.Name{View: rule.LowerCase, Fields: l.whole(rule.Pattern{Text: l.since(start)})}
 }
 
-func whole(p rule.Pattern) []rule.Name { return []rule.Name{rule.Whole(p)} }
+func anyCaseAction(l *Lowerer, entry string) { l.add(l.anyCase(entry, starAndOne)) }
 
-// viewed returns the name that matches p against a text seen through view.
-func viewed(view rule.View, p rule.Pattern) rule.Name {
-	return rule.Name{View: view, Fields: []rule.Pattern{p}}
-}
-
-// anyCaseAction reads an action as one glob, in any letter case.
-func anyCaseAction(entry string, _ ActionSets) ([]rule.Name, error) {
-	return []rule.Name{viewed(rule.LowerCase, starAndOne.glob(value.Lower(entry)))}, nil
-}
-
-// A patternReader reads text in which variables work.
-type patternReader func(text string, w wildcards) (rule.Pattern, error)
-
-// A variableReader reads what follows "${", and returns what it stands for and
-// the text after it. An empty piece means that no variable starts here or later.
-// The nil reader is for dialects in which "${" is plain text.
-type variableReader func(text string) (piece rule.Pattern, rest string, err error)
-
-func (variable variableReader) read(text string, w wildcards) (rule.Pattern, error) {
-	if variable == nil || !strings.Contains(text, "${") {
-		return w.glob(text), nil
-	}
-	var out strings.Builder
+// template reads text in which variables work.
+func (l *Lowerer) template(text string, w wildcards) rule.Pattern {
+	start := len(l.text)
 	var vars []rule.Variable
 	for {
-		before, after, found := strings.Cut(text, "${")
-		if !found {
-			break
+		before, found, rest, _ := l.variables.next(text)
+		l.glob(before, w)
+		if l.text, text = append(l.text, found.text...), rest; found.text == "" {
+			return rule.Pattern{Text: l.since(start), Vars: vars}
 		}
-		piece, rest, err := variable(after)
-		if err != nil {
-			return rule.Pattern{}, err
+		if v := found.variable; found.text == rule.Slot {
+			if v.Key.Fold {
+				v.Key.Name = value.Lower(v.Key.Name)
+			}
+			vars = append(vars, v)
 		}
-		if piece.Text == "" {
-			break
-		}
-		out.WriteString(w.glob(before).Text)
-		out.WriteString(piece.Text)
-		vars, text = append(vars, piece.Vars...), rest
 	}
-	out.WriteString(w.glob(text).Text)
-	return rule.Pattern{Text: out.String(), Vars: vars}, nil
+}
+
+// A piece is what "${…}" stands for: literal text, or [rule.Slot] and a variable.
+type piece struct {
+	text     string
+	variable rule.Variable
+}
+
+// A variableReader reads what follows "${", and returns the text after it. An empty
+// piece means that no variable starts here or later. The nil reader is for dialects
+// in which "${" is plain text.
+type variableReader func(text string) (found piece, rest string, err error)
+
+// next cuts text at its first piece. If it has none, all of it is before.
+func (read variableReader) next(text string) (before string, found piece, rest string, err error) {
+	if read == nil {
+		return text, piece{}, "", nil
+	}
+	before, after, ok := strings.Cut(text, "${")
+	if ok {
+		found, rest, err = read(after)
+	}
+	if found.text == "" {
+		return text, piece{}, "", err
+	}
+	return before, found, rest, nil
+}
+
+// checkVariables refuses text with a malformed or unknown variable.
+func checkVariables(text string, read variableReader) (err error) {
+	for text != "" && err == nil {
+		_, _, text, err = read.next(text)
+	}
+	return err
 }
 
 // fixedVariables reads variables that have set names. One without its closing
 // brace is plain text.
 func fixedVariables(known map[string]rule.Variable, anyCase bool) variableReader {
 	names := slices.Sorted(maps.Keys(known))
-	return func(text string) (rule.Pattern, string, error) {
+	return func(text string) (piece, string, error) {
 		name, rest, closed := strings.Cut(text, "}")
 		if !closed {
-			return rule.Pattern{}, "", nil
+			return piece{}, "", nil
 		}
 		if spelt, ok := Find(names, name); ok && (anyCase || spelt == name) {
-			return rule.Pattern{Text: rule.Slot, Vars: []rule.Variable{known[spelt]}}, rest, nil
+			return piece{rule.Slot, known[spelt]}, rest, nil
 		}
-		return rule.Pattern{}, "", refuse(CodeBadVariable, "has the unknown variable %s; %s",
+		return piece{}, "", refuse(CodeBadVariable, "has the unknown variable %s; %s",
 			words.Quote(name), words.Advise(name, names))
 	}
 }

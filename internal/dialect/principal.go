@@ -2,8 +2,8 @@ package dialect
 
 import (
 	"errors"
-	"maps"
 	"slices"
+	"strings"
 
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/words"
@@ -16,76 +16,88 @@ type Callers struct {
 	EmptyList bool
 }
 
-// An entryReader adds one entry to a principal element. The key is in its
-// canonical spelling, and empty for the bare form.
-type entryReader func(key, entry string, into *rule.Element) error
+// AppendKeys appends the keys of the keyed form to an empty list, in order.
+func (p *Callers) AppendKeys(keys []string) []string {
+	for key := range p.Keyed {
+		keys = append(keys, key)
+	}
+	slices.Sort(keys)
+	return keys
+}
+
+// MostKeys is the number of keys that a principal element can have.
+const MostKeys = 4
+
+// Principals checks Principal and NotPrincipal.
+func (c *Checker) Principals(principal, notPrincipal *Callers) {
+	c.hasPrincipal = c.sharedPrincipal || principal != nil
+	switch {
+	case notPrincipal != nil && c.exists(c.at.of(NotPrincipal)):
+		if principal != nil {
+			c.conflict(Principal, NotPrincipal)
+		} else if c.allows {
+			c.fault(c.at.of(NotPrincipal).name(), CodeConflictingMember,
+				"%q cannot stand in an allow; use it with %q, or name the callers under %q", NotPrincipal, Deny, Principal)
+		}
+		c.hasPrincipal = true
+		c.callers(c.at.of(NotPrincipal), notPrincipal)
+	case principal != nil:
+		if c.sharedPrincipal {
+			c.fault(c.at.of(Principal).name(), CodeConflictingMember,
+				"%q stands in both the policy and the statement; want it at one level", c.d.Spell(Principal))
+		}
+		c.callers(c.at.of(Principal), principal)
+	}
+}
+
+func (c *Checker) callers(at place, p *Callers) {
+	switch {
+	case p.Names != nil && p.Keyed != nil, p.EmptyList && (p.Names != nil || p.Keyed != nil):
+		c.fault(at, CodeBadPrincipal, "%s has more than one form; set one of Names, Keyed and EmptyList", c.quoteName(at))
+	case p.EmptyList && c.d.EmptyPrincipalList:
+	case len(p.Keyed) > 0:
+		c.keyedCallers(at, p)
+	case len(p.Names) == 0:
+		c.fault(at, CodeEmpty, "%s names nobody; want %s", c.quoteName(at), c.d.PrincipalForms())
+	case len(p.Names) > 1 && !c.d.BareList:
+		c.fault(at, CodeWrongType, "%s is a list; want %s", c.quoteName(at), c.d.PrincipalForms())
+	default:
+		c.callerNames(at, "", p.Names)
+	}
+}
+
+func (c *Checker) keyedCallers(at place, p *Callers) {
+	seen := make([]string, 0, MostKeys)
+	for _, written := range p.AppendKeys(make([]string, 0, MostKeys)) {
+		at := at.under(written)
+		key, ok := Find(c.d.PrincipalKeys, written)
+		switch {
+		case !ok:
+			c.fault(at.name(), CodeUnknownMember, "unknown kind of principal %s; %s",
+				words.Quote(written), words.Advise(written, c.d.PrincipalKeys))
+			continue
+		case slices.Contains(seen, key):
+			c.fault(at.name(), CodeRepeatedMember, "%s is repeated in another letter case; want one list", words.Quote(written))
+		}
+		if seen = append(seen, key); len(p.Keyed[written]) == 0 {
+			c.emptyList(at)
+		}
+		c.callerNames(at, key, p.Keyed[written])
+	}
+}
 
 var errPrincipalWildcard = errors.New(`has a wildcard, which would be read as plain text; want a whole name, or "*" alone for everyone`)
 
-func (l *lowering) principals(at place, s *Statement, shared *rule.Element) *rule.Element {
-	switch {
-	case s.NotPrincipal != nil && l.exists(at.at(NotPrincipal)):
-		if s.Principal != nil {
-			l.conflict(at, Principal, NotPrincipal)
-		} else if effect, _ := Find([]string{Allow}, s.Effect); effect == Allow {
-			l.fault(at.at(NotPrincipal).name(), CodeConflictingMember,
-				"%q cannot stand in an allow; use it with %q, or name the callers under %q", NotPrincipal, Deny, Principal)
-		}
-		element := l.callers(at.at(NotPrincipal), s.NotPrincipal, l.spared)
-		element.Not = true
-		return element
-	case s.Principal == nil:
-		return shared
-	case shared != nil:
-		l.fault(at.at(Principal).name(), CodeConflictingMember,
-			"%q stands in both the policy and the statement; want it at one level", l.Spell(Principal))
-	}
-	return l.callers(at.at(Principal), s.Principal, l.principal)
-}
-
-func (l *lowering) callers(at place, c *Callers, read entryReader) *rule.Element {
-	element := new(rule.Element)
-	member := l.Spell(at.member)
-	switch {
-	case c.Names != nil && c.Keyed != nil, c.EmptyList && (c.Names != nil || c.Keyed != nil):
-		l.fault(at, CodeBadPrincipal, "%q has more than one form; set one of Names, Keyed and EmptyList", member)
-	case c.EmptyList && l.EmptyPrincipalList:
-		element.Everyone = rule.Direct
-	case len(c.Keyed) > 0:
-		l.keyedCallers(at, c.Keyed, read, element)
-	case len(c.Names) == 0:
-		l.fault(at, CodeEmpty, "%q names nobody; want %s", member, l.PrincipalForms())
-	case len(c.Names) > 1 && !l.BareList:
-		l.fault(at, CodeWrongType, "%q is a list; want %s", member, l.PrincipalForms())
-	default:
-		l.eachEntry(at, member, c.Names, func(at place, entry string) {
-			if entry != "*" && !l.BareNames {
-				l.fault(at, CodeBadPrincipal, "%q is %s; want %s", member, words.Quote(entry), l.PrincipalForms())
-				return
-			}
-			l.report(at, CodeBadPrincipal, entry, read("", entry, element))
-		})
-	}
-	return element
-}
-
-func (l *lowering) keyedCallers(at place, keyed map[string][]string, read entryReader, into *rule.Element) {
-	var seen []string
-	for _, written := range slices.Sorted(maps.Keys(keyed)) {
-		at := at.under(written)
-		key, ok := Find(l.PrincipalKeys, written)
+func (c *Checker) callerNames(at place, key string, entries []string) {
+	for i, entry := range entries {
 		switch {
-		case !ok:
-			l.fault(at.name(), CodeUnknownMember, "unknown kind of principal %s; %s",
-				words.Quote(written), words.Advise(written, l.PrincipalKeys))
-			continue
-		case slices.Contains(seen, key):
-			l.fault(at.name(), CodeRepeatedMember, "%s is repeated in another letter case; want one list", words.Quote(written))
+		case !c.isEntry(&at, i, entry):
+		case key == "" && entry != "*" && !c.d.BareNames:
+			c.fault(at.item(i), CodeBadPrincipal, "%s is %s; want %s", c.quoteName(at), words.Quote(entry), c.d.PrincipalForms())
+		case c.d.principalPatterns, entry == "*" && slices.Contains(c.d.everyoneKeys, key):
+		case strings.Contains(entry, "*"):
+			c.report(at.item(i), CodeBadPrincipal, entry, errPrincipalWildcard)
 		}
-		seen = append(seen, key)
-		l.eachEntry(at, written, keyed[written], func(at place, entry string) {
-			l.report(at, CodeBadPrincipal, entry, read(key, entry, into))
-		})
 	}
 }
 
@@ -98,9 +110,35 @@ func (d *Dialect) PrincipalForms() string {
 	return bare + " or an object with " + words.Or(words.QuoteAll(d.PrincipalKeys))
 }
 
+// An entryReader lowers one entry of a principal element. The key is in its
+// canonical spelling, and empty for the bare form.
+type entryReader func(l *Lowerer, key, entry string)
+
+// Callers lowers Principal, or with not, NotPrincipal.
+func (l *Lowerer) Callers(p *Callers, not bool) rule.Element {
+	l.reset()
+	read := l.d.principal
+	if l.element.Not = not; not {
+		read = l.d.spared
+	}
+	if p.EmptyList {
+		l.element.Everyone = rule.Direct
+	}
+	for _, entry := range p.Names {
+		read(l, "", entry)
+	}
+	for _, written := range p.AppendKeys(make([]string, 0, MostKeys)) {
+		key, _ := Find(l.d.PrincipalKeys, written)
+		for _, entry := range p.Keyed[written] {
+			read(l, key, entry)
+		}
+	}
+	return l.element
+}
+
 // reach adds whole-name patterns that reach a caller in one way.
-func reach(into *rule.Element, via rule.Via, patterns ...string) {
+func (l *Lowerer) reach(via rule.Via, patterns ...string) {
 	for _, text := range patterns {
-		into.Names = append(into.Names, rule.Name{Fields: []rule.Pattern{{Text: text}}, Via: via})
+		l.add(rule.Name{Fields: l.whole(rule.Pattern{Text: text}), Via: via})
 	}
 }

@@ -2,13 +2,12 @@ package dialect
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
-	"github.com/verdict/verdict/internal/words"
 )
 
 // tencent is Tencent Cloud CAM; see docs/tencent.md.
@@ -23,6 +22,7 @@ var tencent = Dialect{
 	PrincipalKeys: []string{"qcs", "service", "federated"},
 
 	action: tencentAction, resource: tencentResource, principal: tencentPrincipal,
+	checkAction: checkTencentAction, checkResource: checkTencentResource, everyoneKeys: []string{"", "qcs", "service", "federated"},
 
 	operators: operatorGrammar{
 		snakeCase: true, missingIsFalse: true,
@@ -49,76 +49,85 @@ const (
 	accountPrefix   = "qcs::cam::uin/"
 )
 
-func tencentAction(entry string, sets ActionSets) ([]rule.Name, error) {
-	id, isSet := strings.CutPrefix(strings.ReplaceAll(entry, " ", ""), actionSetPrefix)
-	if !isSet {
-		name, err := tencentPlainAction(entry)
-		return []rule.Name{name}, err
-	}
-	if !value.IsDigits(id) {
-		return nil, errors.New(`is not an action set; want a number, as in "permid/280649"`)
-	}
-	entries, ok := sets.take(id)
-	if !ok && !sets.Optional {
-		return nil, refuse(CodeMissingActionSet,
-			"needs action set %s, which was not supplied; give its actions with WithActionSets or --action-sets", words.Quote(id))
-	}
-	names := make([]rule.Name, len(entries))
-	for i, entry := range entries {
-		var err error
-		if names[i], err = tencentPlainAction(entry); err != nil {
-			return nil, fmt.Errorf("stands for %s, which %w", words.Quote(entry), err)
-		}
-	}
-	return names, nil
+// tencentSetID returns the number of the action set that entry names, if it does.
+func tencentSetID(entry string) (id string, isSet bool) {
+	return strings.CutPrefix(strings.ReplaceAll(entry, " ", ""), actionSetPrefix)
 }
 
-func tencentPlainAction(entry string) (rule.Name, error) {
-	entry = strings.ReplaceAll(entry, " ", "")
-	switch {
-	case entry == "" || strings.ToValidUTF8(entry, "") != entry:
-		return rule.Name{}, errors.New(`is not an action; want one such as "cos:GetObject"`)
-	case strings.HasPrefix(entry, actionSetPrefix):
-		return rule.Name{}, errors.New("is itself an action set; want plain actions")
+func checkTencentAction(entry string, sets *ActionSets) error {
+	switch id, isSet := tencentSetID(entry); {
+	case !isSet:
+		return checkTencentPlainAction(entry)
+	case !value.IsDigits(id):
+		return errors.New(`is not an action set; want a number, as in "permid/280649"`)
+	case sets != nil:
+		return sets.check(id, checkTencentPlainAction)
+	}
+	return nil
+}
+
+func checkTencentPlainAction(entry string) error {
+	switch action, isSet := tencentSetID(entry); {
+	case action == "" && !isSet || !utf8.ValidString(action):
+		return errors.New(`is not an action; want one such as "cos:GetObject"`)
+	case isSet:
+		return errors.New("is itself an action set; want plain actions")
+	}
+	return nil
+}
+
+func tencentAction(l *Lowerer, entry string) {
+	entry, isSet := tencentSetID(entry)
+	if isSet {
+		l.sets = append(l.sets, entry)
+		return
 	}
 	if entry = strings.TrimPrefix(entry, rule.Label); entry == "*:*" {
 		entry = "*"
 	}
-	return viewed(rule.Unlabelled, starOnly.glob(entry)), nil
+	l.add(rule.Name{View: rule.Unlabelled, Fields: l.whole(l.glob(entry, starOnly))})
 }
 
-func tencentResource(entry string, read patternReader) ([]rule.Name, error) {
-	const project, service, region, account, rest = 1, 2, 3, 4, 5
-	fields := cutFields(starOnly.glob(entry), "qcs:", rest)
-	if len(fields) == 1 {
-		p, err := read(entry, starOnly)
-		return whole(p), err
+// tencentCuts is the number of fields before a resource's path, in which alone
+// variables work.
+const tencentCuts = 5
+
+func checkTencentResource(entry string, variables variableReader) error {
+	if isCut(entry, "qcs:", tencentCuts) {
+		if entry, _ = rule.Field(entry, tencentCuts, tencentCuts); entry == "" {
+			return errors.New(`has an empty last segment; want a path, or "*" for any`)
+		}
 	}
-	path, _ := rule.Field(entry, rest, rest)
-	if path == "" {
-		return nil, errors.New(`has an empty last segment; want a path, or "*" for any`)
+	return checkVariables(entry, variables)
+}
+
+func tencentResource(l *Lowerer, entry string) {
+	const project, service, region, account = 1, 2, 3, 4
+	if !isCut(entry, "qcs:", tencentCuts) {
+		l.add(rule.Name{Fields: l.whole(l.template(entry, starOnly))})
+		return
 	}
-	var err error
-	if fields[rest], err = read(path, starOnly); err != nil {
-		return nil, err
-	}
+	path, _ := rule.Field(entry, tencentCuts, tencentCuts)
+	fields := l.cut(l.glob(entry, starOnly), "", tencentCuts)
+	fields[tencentCuts] = l.template(path, starOnly)
 	for _, i := range []int{project, service, region} {
 		if fields[i].Text == "" {
 			fields[i] = rule.Anything()
 		}
 	}
 	view := cosView(fields[service], path)
-	names := []rule.Name{{View: view, Fields: fields}}
+	l.add(rule.Name{View: view, Fields: fields})
 	if fields[account].Text == "" {
 		// An empty account is also the owner's, which only the context knows.
-		for _, owner := range []rule.Pattern{ownAccount("uin/", "owner_uin"), ownAccount("uid/", "app_id")} {
+		for _, owner := range tencentOwners {
 			fields = slices.Clone(fields)
 			fields[account] = owner
-			names = append(names, rule.Name{View: view, Fields: fields})
+			l.add(rule.Name{View: view, Fields: fields})
 		}
 	}
-	return names, nil
 }
+
+var tencentOwners = []rule.Pattern{ownAccount("uin/", "owner_uin"), ownAccount("uid/", "app_id")}
 
 // cosView picks the spelling of a COS object that path is written in.
 func cosView(service rule.Pattern, path string) rule.View {
@@ -137,23 +146,20 @@ func ownAccount(kind, variable string) rule.Pattern {
 	return rule.Pattern{Text: kind + rule.Slot, Vars: []rule.Variable{v}}
 }
 
-func tencentPrincipal(_, entry string, into *rule.Element) error {
+func tencentPrincipal(l *Lowerer, _, entry string) {
 	owner, user, _ := strings.Cut(strings.TrimPrefix(entry, accountPrefix), ":")
 	switch {
 	case entry == "*":
-		into.Everyone |= rule.Direct
+		l.element.Everyone |= rule.Direct
 	case entry == "qcs::cam::anyone:anyone", entry == "qcs::cam::anonymous:anonymous":
-		into.Everyone |= rule.Public
-	case strings.Contains(entry, "*"):
-		return errPrincipalWildcard
+		l.element.Everyone |= rule.Public
 	case strings.HasPrefix(entry, accountPrefix) && (user == "root" || user == "uin/"+owner):
 		account := accountPrefix + owner + ":"
-		reach(into, rule.Direct, account+"root", account+"uin/"+owner)
-		reach(into, rule.Delegated, account+rule.Star)
+		l.reach(rule.Direct, account+"root", account+"uin/"+owner)
+		l.reach(rule.Delegated, account+rule.Star)
 	default:
-		reach(into, rule.Direct, entry)
+		l.reach(rule.Direct, entry)
 	}
-	return nil
 }
 
 func isTwoSided(c Call) bool {

@@ -1,5 +1,5 @@
-// Package document finds the JSON of a policy within the limits that options set,
-// and places what is wrong with it in the text.
+// Package document is a policy as JSON text. It finds the policy and its version within
+// the limits that options set, places what is wrong with it, and writes its parts.
 package document
 
 import (
@@ -17,12 +17,13 @@ import (
 const quota = 6144 // the same in every cloud, but for its unit
 
 // Read returns the policy in data. The document is never nil; its root is
-// [jsontree.Invalid] if the faults leave nothing to parse.
-func Read(data []byte, o *option.Parse) (*jsontree.Document, []jsontree.Fault) {
+// [jsontree.Invalid] if the faults leave nothing to parse. If space is not nil, the tree
+// is good only until that is released.
+func Read(data []byte, o *option.Parse, space *jsontree.Space) (*jsontree.Document, []jsontree.Fault) {
 	if len(data) > o.MaxSize {
 		return refuse(&jsontree.Document{}, "too-large", fmt.Sprintf("the document is too large: the limit is %s", byteCount(o.MaxSize)))
 	}
-	doc, faults := jsontree.Read(data, jsontree.PolicyDepth)
+	doc, faults := space.Read(data, jsontree.PolicyDepth)
 	if o.Envelopes {
 		doc, faults = envelope.Open(doc, faults)
 	} else if at, found := envelope.Find(doc.Root); found {

@@ -16,7 +16,7 @@ import (
 // out of any envelope.
 func Tree[Option ~func(*option.Parse)](data []byte, opts []Option) *jsontree.Document {
 	o := option.ForParse(opts)
-	doc, _ := document.Read(data, &o)
+	doc, _ := document.Read(data, &o, nil)
 	return doc
 }
 
@@ -59,7 +59,11 @@ type Statement struct {
 	AttachedTo   []string // nil if the policy counts for every caller
 	Number, Line int      // the number counts from 1 in its policy
 	Sid          string
-	Keys         []string // of the conditions, as they are written
+	Dialect      *dialect.Dialect
+
+	// As they are written: the entries of the action element, with those of the action
+	// sets that it names, and the keys of the conditions.
+	Actions, Keys []string
 }
 
 // A Question is a request with parts left open.

@@ -2,6 +2,7 @@ package index
 
 import (
 	"fmt"
+	"hash/maphash"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -15,22 +16,25 @@ import (
 func TestListsAreNeverMultipliedOut(t *testing.T) {
 	const rules, listed = 200, 40
 	random := rand.New(rand.NewPCG(1, 1))
-	list := func() (e rule.Element) {
-		for range listed {
-			e.Names = append(e.Names, rule.Whole(rule.Pattern{Text: fmt.Sprint(random.IntN(300))}))
+	ids := make([]uint32, rules)
+	for i := range ids {
+		ids[i] = uint32(i)
+	}
+	x := new(Builder).Build(Entries{IDs: ids, Parts: 3, Covers: func(uint32, int) []Cover {
+		keys := make([]Key, listed)
+		for i := range keys {
+			keys[i] = Key{Probe: Probe{Key: rule.Key{Source: rule.FromPrincipal}}, Text: fmt.Sprint(random.IntN(300))}
 		}
-		return e
-	}
-	var p Policy
-	for range rules {
-		principal := list()
-		p.Rules = append(p.Rules, rule.Rule{Principal: &principal, Action: list(), Resource: list()})
-	}
-	b := NewBuilder(rules)
-	b.Add(p)
-	x := b.Build()
+		return []Cover{{Keys: keys}}
+	}})
 	assert.Greater(t, len(x.ids), rules, "one list is split on")
 	assert.LessOrEqual(t, len(x.ids), rules*listed, "and only one")
+}
+
+var seed = maphash.MakeSeed()
+
+func edgeTo(child node, text string) edge {
+	return edge{numberedKey: &numberedKey{text: text, hash: maphash.String(seed, text)}, child: child}
 }
 
 func TestSplitsAgreeWithAScan(t *testing.T) {
@@ -42,27 +46,27 @@ func TestSplitsAgreeWithAScan(t *testing.T) {
 		return w
 	}
 	for range 300 {
-		table := map[string]Node{}
+		table := map[string]node{}
 		for i := range 1 + random.IntN(20) {
-			table[word(4)] = Node{firstID: uint32(i)}
+			table[word(4)] = node{firstID: uint32(i)}
 		}
 		text := word(6)
 		var edges []edge
-		var equal, prefixes, infixes Found
-		for key, node := range table {
-			edges = append(edges, edge{key, node})
+		var equal, prefixes, infixes found
+		for key, child := range table {
+			edges = append(edges, edgeTo(child, key))
 			if text == key {
-				equal = append(equal, node)
+				equal = append(equal, child)
 			}
 			if strings.HasPrefix(text, key) {
-				prefixes = append(prefixes, node)
+				prefixes = append(prefixes, child)
 			}
 			if strings.Contains(text, key) {
-				infixes = append(infixes, node)
+				infixes = append(infixes, child)
 			}
 		}
-		require.Subset(t, (&Split{exact: newTable(edges)}).Find(nil, text), equal, "%q in %v", text, table)
-		require.ElementsMatch(t, prefixes, (&Split{prefixes: newTrie(edges)}).Find(nil, text), "%q in %v", text, table)
-		require.ElementsMatch(t, infixes, (&Split{infixes: newInfixTrie(edges)}).Find(nil, text), "%q in %v", text, table)
+		require.Subset(t, (&split{exact: newTable(seed, edges)}).find(nil, text), equal, "%q in %v", text, table)
+		require.ElementsMatch(t, prefixes, (&split{prefixes: newTrie(edges)}).find(nil, text), "%q in %v", text, table)
+		require.ElementsMatch(t, infixes, (&split{infixes: newInfixTrie(edges)}).find(nil, text), "%q in %v", text, table)
 	}
 }

@@ -12,6 +12,8 @@ type numbering[T comparable] struct {
 // few values are cheaper to compare than to hash, and most numberings have no more.
 const few = 8
 
+func (n *numbering[T]) reset() { n.values, n.numbers = n.values[:0], nil }
+
 func (n *numbering[T]) of(v T) uint32 {
 	if i := slices.Index(n.values[:min(few, len(n.values))], v); i >= 0 {
 		return uint32(i)

@@ -1,6 +1,8 @@
 package index
 
 import (
+	"hash/maphash"
+	"math"
 	"slices"
 	"strings"
 
@@ -8,60 +10,65 @@ import (
 	"github.com/verdict/verdict/internal/scratch"
 )
 
-// A Split sends a text to the children whose keys it has.
-type Split struct {
-	Probe    Probe
+// A split sends a text, or a value, to the children whose keys it has.
+type split struct {
+	probe    Probe
+	least    uint32 // of all the ids below it
 	exact    table
 	prefixes *trie
 	infixes  *trie
-	children []Node
+	ranges   ranges
+	children []node // together they lead to every entry
 }
 
 // An edge is a key of a split, and the child that it leads to.
 type edge struct {
-	text  string
-	child Node
+	*numberedKey
+	child node
+	least uint32 // of the ids in and below the child
 }
 
-func newSplit(probe Probe, edges [infix + 1][]edge) Split {
-	s := Split{Probe: probe}
-	s.Probe.Key.Name = strings.Clone(probe.Key.Name) // or it keeps its document alive
-	if probe.InContext() || probe.Variables != nil {
-		for _, e := range slices.Concat(edges[:]...) {
-			s.children = append(s.children, e.child)
-		}
-		s.children = slices.Clone(slices.Compact(s.children))
+// newSplit reorders edges, whose hashes come from seed.
+func newSplit(probe Probe, seed maphash.Seed, edges []edge, children []node) split {
+	s := split{probe: probe, least: math.MaxUint32, children: children}
+	for i := range edges {
+		s.least = min(s.least, edges[i].least)
 	}
-	s.exact, s.prefixes, s.infixes = newTable(edges[exact]), newTrie(edges[prefix]), newInfixTrie(edges[infix])
+	var byKind [kinds][]edge
+	for kind := range kinds {
+		byKind[kind], edges = partition(edges, func(e *edge) bool { return e.kind == kind })
+	}
+	s.exact, s.prefixes, s.infixes = newTable(seed, byKind[Exact]), newTrie(byKind[Prefix]), newInfixTrie(byKind[Infix])
+	s.ranges = newRanges(byKind[Range])
 	return s
 }
 
-// Children returns nodes that together lead to every entry, for a split on a
-// context key or with variables.
-func (s *Split) Children() []Node { return s.children }
+func sortByText(edges []edge) {
+	slices.SortFunc(edges, func(a, b edge) int { return strings.Compare(a.text, b.text) })
+}
 
-// Find adds to found the children that text leads to. It takes the probe's view
+// find adds to found the children that text leads to. It takes the probe's view
 // and field of text itself.
-func (s *Split) Find(found Found, text string) Found {
-	if !s.Probe.View.Changes(text) {
+func (s *split) find(found found, text string) found {
+	if !s.probe.View.Changes(text) {
 		return s.findViewed(found, text)
 	}
 	viewed := scratch.Get()
-	viewed.Bytes = s.Probe.View.Append(viewed.Bytes, text)
+	viewed.Bytes = s.probe.View.Append(viewed.Bytes, text)
 	found = s.findViewed(found, viewed.String())
 	viewed.Release()
 	return found
 }
 
-func (s *Split) findViewed(found Found, text string) Found {
-	if field, ok := rule.Field(text, int(s.Probe.Cuts), int(s.Probe.Field)); ok {
-		return s.FindField(found, field)
+func (s *split) findViewed(found found, text string) found {
+	if field, ok := rule.Field(text, int(s.probe.Cuts), int(s.probe.Field)); ok {
+		return s.findField(found, field)
 	}
 	return found
 }
 
-// FindField is Find for a caller that has taken the view and the field already.
-func (s *Split) FindField(found Found, text string) Found {
+// findField is find for a caller that has taken the view and the field already.
+func (s *split) findField(found found, text string) found {
 	if s.exact.slots != nil {
 		found = s.exact.find(found, text)
 	}
@@ -78,11 +85,11 @@ func (s *Split) FindField(found Found, text string) Found {
 	return found
 }
 
-// Found is the children that a search has reached from one split.
-type Found []Node
+// found is the children that a search has reached from one split.
+type found []node
 
 // add keeps a text that repeats a key from making the search repeat its work.
-func (f Found) add(child Node) Found {
+func (f found) add(child node) found {
 	if slices.Contains(f, child) {
 		return f
 	}

@@ -15,16 +15,16 @@ type table struct {
 
 type slot struct {
 	tag   uint32 // never 0 in a slot that is in use
-	child Node
+	child node
 }
 
-func newTable(edges []edge) table {
+func newTable(seed maphash.Seed, edges []edge) table {
 	if len(edges) == 0 {
 		return table{}
 	}
-	t := table{seed: maphash.MakeSeed(), slots: make([]slot, 1<<bits.Len(uint(len(edges)*3/2)))}
+	t := table{seed: seed, slots: make([]slot, 1<<bits.Len(uint(len(edges)*3/2)))}
 	for _, e := range edges {
-		i, tag := t.start(e.text)
+		i, tag := t.start(e.hash)
 		for t.slots[i].tag != 0 {
 			i = t.next(i)
 		}
@@ -33,16 +33,15 @@ func newTable(edges []edge) table {
 	return t
 }
 
-func (t *table) start(text string) (i, tag uint32) {
-	hash := maphash.String(t.seed, text)
+func (t *table) start(hash uint64) (i, tag uint32) {
 	return uint32(hash) & uint32(len(t.slots)-1), uint32(hash>>32) | 1
 }
 
 func (t *table) next(i uint32) uint32 { return (i + 1) & uint32(len(t.slots)-1) }
 
 // find goes on after a hit, since two keys may have one tag.
-func (t *table) find(found Found, text string) Found {
-	for i, tag := t.start(text); t.slots[i].tag != 0; i = t.next(i) {
+func (t *table) find(found found, text string) found {
+	for i, tag := t.start(maphash.String(t.seed, text)); t.slots[i].tag != 0; i = t.next(i) {
 		if t.slots[i].tag == tag {
 			found = found.add(t.slots[i].child)
 		}

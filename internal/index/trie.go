@@ -2,7 +2,6 @@ package index
 
 import (
 	"bytes"
-	"slices"
 	"strings"
 )
 
@@ -11,7 +10,7 @@ type trie struct {
 	nodes  []trieNode
 	firsts []byte // the byte that leads to each node; its label follows that
 	labels string
-	values []Node
+	values []node
 	starts *[256]bool // the first bytes of the keys; only for infixes
 }
 
@@ -26,9 +25,9 @@ func newTrie(edges []edge) *trie {
 	if len(edges) == 0 {
 		return nil
 	}
-	slices.SortFunc(edges, func(a, b edge) int { return strings.Compare(a.text, b.text) })
+	sortByText(edges)
 	most := 2 * len(edges)
-	t := &trie{nodes: make([]trieNode, 1, most), firsts: make([]byte, 1, most), values: make([]Node, 0, len(edges))}
+	t := &trie{nodes: make([]trieNode, 1, most), firsts: make([]byte, 1, most), values: make([]node, 0, len(edges))}
 	var labels strings.Builder
 	t.fill(0, edges, 0, &labels)
 	t.labels = labels.String()
@@ -53,23 +52,23 @@ func (t *trie) fill(at uint32, edges []edge, depth int, labels *strings.Builder)
 	for end < len(first) && first[end] == last[end] {
 		end++
 	}
-	node := trieNode{labelStart: uint32(labels.Len())}
+	made := trieNode{labelStart: uint32(labels.Len())}
 	labels.WriteString(first[depth:end])
-	node.labelEnd = uint32(labels.Len())
+	made.labelEnd = uint32(labels.Len())
 	if len(first) == end {
 		t.values = append(t.values, edges[0].child)
-		node.value, edges = uint32(len(t.values)), edges[1:]
+		made.value, edges = uint32(len(t.values)), edges[1:]
 	}
 
-	node.firstChild = uint32(len(t.nodes))
+	made.firstChild = uint32(len(t.nodes))
 	for i, e := range edges {
 		if i == 0 || e.text[end] != edges[i-1].text[end] {
 			t.nodes, t.firsts = append(t.nodes, trieNode{}), append(t.firsts, e.text[end])
 		}
 	}
-	node.endChild = uint32(len(t.nodes))
-	t.nodes[at] = node
-	for child := node.firstChild; child < node.endChild; child++ {
+	made.endChild = uint32(len(t.nodes))
+	t.nodes[at] = made
+	for child := made.firstChild; child < made.endChild; child++ {
 		n := 1
 		for n < len(edges) && edges[n].text[end] == t.firsts[child] {
 			n++
@@ -80,25 +79,25 @@ func (t *trie) fill(at uint32, edges []edge, depth int, labels *strings.Builder)
 }
 
 // findPrefixes adds the value of each key that text starts with.
-func (t *trie) findPrefixes(found Found, text string) Found {
-	for node := &t.nodes[0]; ; {
-		if node.labelStart != node.labelEnd {
-			label := t.labels[node.labelStart:node.labelEnd]
+func (t *trie) findPrefixes(found found, text string) found {
+	for at := &t.nodes[0]; ; {
+		if at.labelStart != at.labelEnd {
+			label := t.labels[at.labelStart:at.labelEnd]
 			if !strings.HasPrefix(text, label) {
 				return found
 			}
 			text = text[len(label):]
 		}
-		if node.value != 0 {
-			found = found.add(t.values[node.value-1])
+		if at.value != 0 {
+			found = found.add(t.values[at.value-1])
 		}
-		if text == "" || node.firstChild == node.endChild {
+		if text == "" || at.firstChild == at.endChild {
 			return found
 		}
-		child := bytes.IndexByte(t.firsts[node.firstChild:node.endChild], text[0])
+		child := bytes.IndexByte(t.firsts[at.firstChild:at.endChild], text[0])
 		if child < 0 {
 			return found
 		}
-		node, text = &t.nodes[int(node.firstChild)+child], text[1:]
+		at, text = &t.nodes[int(at.firstChild)+child], text[1:]
 	}
 }

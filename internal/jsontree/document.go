@@ -1,6 +1,7 @@
 package jsontree
 
 import (
+	"encoding/binary"
 	"sort"
 	"strconv"
 	"strings"
@@ -42,6 +43,12 @@ func (d *Document) Locate(offset int) (line, column int) {
 		}
 		at.column = 0
 	}
+	if passed := d.Text[at.offset:offset]; !strings.Contains(passed, "\r") {
+		if lines := strings.Count(passed, "\n"); lines > 0 {
+			at = place{at.offset + strings.LastIndexByte(passed, '\n') + 1, at.line + lines, 0}
+		}
+		at.offset, at.column = offset, at.column+countRuneStarts(d.Text[at.offset:offset])
+	}
 	for ; at.offset < offset; at.offset++ {
 		if endsLine(d.Text, at.offset) {
 			at.line, at.column = at.line+1, 0
@@ -51,6 +58,19 @@ func (d *Document) Locate(offset int) (line, column int) {
 	}
 	d.last = at
 	return at.line + 1, at.column + 1
+}
+
+// countRuneStarts passes over ASCII a word at a time, since a policy is often one line.
+func countRuneStarts(text string) (count int) {
+	for len(text) >= 8 && binary.LittleEndian.Uint64([]byte(text[:8]))&0x8080808080808080 == 0 {
+		text, count = text[8:], count+8
+	}
+	for i := range len(text) {
+		if utf8.RuneStart(text[i]) {
+			count++
+		}
+	}
+	return count
 }
 
 // endsLine reports whether text[i] is the last byte of a line end.

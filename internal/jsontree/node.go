@@ -35,6 +35,23 @@ type Node struct {
 	NameOffset int
 }
 
+// Len returns the number of items of a list, and 1 for any other value, which stands for
+// a list of one.
+func (n *Node) Len() int {
+	if n.Kind != Array {
+		return 1
+	}
+	return len(n.Items)
+}
+
+// At returns one of the items that [Node.Len] counts.
+func (n *Node) At(i int) *Node {
+	if n.Kind != Array {
+		return n
+	}
+	return &n.Items[i]
+}
+
 // CountValues returns at least the number of values inside a JSON text. It lets
 // a caller refuse dense text, whose tree can be hundreds of times its size.
 func CountValues(data []byte) int {

@@ -47,6 +47,7 @@ type reader struct {
 	faults   []Fault
 	mending  bool
 	mends    []Mend
+	space    *Space // may be nil
 
 	// stack holds the root, then the items so far of each open list and object, so
 	// that every Items is allocated once, at its final size.
@@ -57,17 +58,21 @@ type reader struct {
 }
 
 func (r *reader) document(text string, undecodable *Fault) *Document {
-	doc := &Document{Text: text}
-	if undecodable != nil {
+	doc := new(Document)
+	r.fill(doc, text, undecodable)
+	return doc
+}
+
+func (r *reader) fill(doc *Document, text string, undecodable *Fault) {
+	if doc.Text = text; undecodable != nil {
 		r.faults = []Fault{*undecodable}
-		return doc
+		return
 	}
-	r.text, r.stack, r.open = text, make([]Node, 1, 16), make([]int, 0, 8)
+	r.text, r.stack, r.open = text, append(slices.Grow(r.stack[:0], 16), Node{}), slices.Grow(r.open[:0], 8)
 	if r.start() && r.value() && r.finish() {
 		doc.Root = r.stack[0]
 	}
 	slices.SortStableFunc(r.faults, func(a, b Fault) int { return cmp.Compare(a.Offset, b.Offset) })
-	return doc
 }
 
 // push adds an empty node to the stack. A full stack doubles, as far as the rest of
@@ -127,7 +132,7 @@ func (r *reader) container(self int, kind Kind, closer byte) bool {
 	}
 	r.take()
 	if items := r.stack[self+1:]; len(items) > 0 {
-		r.stack[self].Items = slices.Clone(items)
+		r.stack[self].Items = r.space.keep(items)
 	}
 	r.stack[self].End = r.pos
 	r.stack, r.open = r.stack[:self+1], r.open[:len(r.open)-1]

@@ -17,6 +17,8 @@ func (r *reader) quoted() (string, bool) {
 	var unescaped []byte // the contents before run
 	for i := run; i < len(text); {
 		switch c := text[i]; {
+		case c > '"' && c != '\\':
+			i++
 		case c == '"':
 			r.pos = i + 1
 			if unescaped == nil {

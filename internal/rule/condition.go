@@ -19,19 +19,19 @@ type Condition struct {
 	Over      Quantifier
 	IfMissing bool // the result when the key is absent or an empty list
 
-	Names    []Name          // Text, ARN and Binary
-	Order    Order           // Number and Date: how the request may compare with the policy
-	Numbers  []value.Decimal // Number
-	Dates    []time.Time     // Date
-	DateForm value.DateForm  // Date: how the request's text is read
-	Blocks   []netip.Prefix  // Address: masked, and never IPv4-mapped
-
 	// True and False say which request values hit, for Bool. For Presence,
 	// False is the result when the key has a readable value.
 	True, False bool
 
 	// BlankIsMissing makes Presence pass over values that are "".
 	BlankIsMissing bool
+
+	Order    Order           // Number and Date: how the request may compare with the policy
+	DateForm value.DateForm  // Date: how the request's text is read
+	Blocks   []netip.Prefix  // Address: masked, and never IPv4-mapped
+	Dates    []time.Time     // Date
+	Numbers  []value.Decimal // Number
+	Names    []Name          // Text, ARN and Binary
 }
 
 // A Key names where a request's values come from.
@@ -66,6 +66,9 @@ const (
 	Address       // see [value.ParseAddr]
 	Presence      // asks only whether the key has a value; ignores Negated and Over
 )
+
+// IsOrdered reports whether the values of t have a [value.Point].
+func (t Type) IsOrdered() bool { return t == Number || t == Date || t == Address }
 
 // A Quantifier joins the results of a key's values.
 type Quantifier uint8

@@ -50,13 +50,14 @@ func parseIPv4(text string) (netip.Addr, bool) {
 // ParseBlock reads a policy's CIDR block, or an address as a block of one. Host
 // bits are masked, and an IPv4-mapped block becomes IPv4.
 func ParseBlock(text string) (netip.Prefix, bool) {
-	block, err := netip.ParsePrefix(text)
-	if err != nil {
-		addr, err := netip.ParseAddr(text)
-		if err != nil || addr.Zone() != "" {
-			return netip.Prefix{}, false
-		}
+	var block netip.Prefix
+	if strings.Contains(text, "/") {
+		block, _ = netip.ParsePrefix(text)
+	} else if addr, err := netip.ParseAddr(text); err == nil && addr.Zone() == "" {
 		block = netip.PrefixFrom(addr, addr.BitLen())
+	}
+	if !block.IsValid() {
+		return netip.Prefix{}, false
 	}
 	const mappedBits = 96
 	if block.Addr().Is4In6() && block.Bits() >= mappedBits {
@@ -79,16 +80,16 @@ func After(block netip.Prefix) netip.Addr {
 // Blocks is a set of addresses: sorted blocks, none inside another.
 type Blocks []netip.Prefix
 
-// NewBlocks returns the union of masked blocks.
+// NewBlocks returns the union of masked blocks, which it overwrites.
 func NewBlocks(blocks []netip.Prefix) Blocks {
-	sorted := slices.SortedFunc(slices.Values(blocks), func(a, b netip.Prefix) int {
+	slices.SortFunc(blocks, func(a, b netip.Prefix) int {
 		if order := a.Addr().Compare(b.Addr()); order != 0 {
 			return order
 		}
 		return a.Bits() - b.Bits()
 	})
-	outer := sorted[:0]
-	for _, block := range sorted {
+	outer := blocks[:0]
+	for _, block := range blocks {
 		if len(outer) == 0 || !outer[len(outer)-1].Contains(block.Addr()) {
 			outer = append(outer, block)
 		}

@@ -38,6 +38,9 @@ type Value struct {
 // IsUnreadable reports whether no operator can read v.
 func (v *Value) IsUnreadable() bool { return v.Kind <= object }
 
+// UsualTextLength is room for the text of any number but a very long float.
+const UsualTextLength = 32
+
 // AppendText appends v as text: a number in its shortest plain decimal form.
 // Times and addresses have many spellings, so they are not text.
 func (v *Value) AppendText(dst []byte) ([]byte, bool) {

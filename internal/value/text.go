@@ -26,7 +26,7 @@ func AppendLower(dst []byte, text string) []byte {
 	// last word overlaps the one before it.
 	for i := 0; i < len(text); i += 8 {
 		at := min(i, len(text)-8)
-		binary.LittleEndian.PutUint64(added[at:], lowerWord(binary.LittleEndian.Uint64([]byte(text[at:at+8]))))
+		binary.LittleEndian.PutUint64(added[at:], lowerWord(wordAt(text, at)))
 	}
 	return dst
 }
@@ -56,13 +56,23 @@ func EqualFold(a, b string) bool {
 	if len(a) != len(b) {
 		return false
 	}
-	for i := range len(a) {
-		if a[i] != b[i] && lower(a[i]) != lower(b[i]) {
+	if len(a) < 8 {
+		for i := range len(a) {
+			if a[i] != b[i] && lower(a[i]) != lower(b[i]) {
+				return false
+			}
+		}
+		return true
+	}
+	for i := 0; i < len(a); i += 8 {
+		if at := min(i, len(a)-8); lowerWord(wordAt(a, at)) != lowerWord(wordAt(b, at)) {
 			return false
 		}
 	}
 	return true
 }
+
+func wordAt(text string, at int) uint64 { return binary.LittleEndian.Uint64([]byte(text[at : at+8])) }
 
 func lower(c byte) byte {
 	if c-'A' < 26 {

@@ -1,0 +1,178 @@
+package program
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/gobwas/glob"
+
+	"github.com/verdict/verdict/internal/arena"
+	"github.com/verdict/verdict/internal/index"
+	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/value"
+)
+
+// A Builder packs rules into one program. It copies all that it is given: the strings of
+// a parsed policy point into the whole document, which a set should not keep alive.
+type Builder struct {
+	// Cold holds the text that only explanations read.
+	Cold arena.Text
+
+	// Glob compiles a pattern of the general shape, or returns nil.
+	Glob func(marked string) *glob.Pattern
+
+	statements []Statement
+	hot        arena.Text
+	elements   arena.Slab[Element]
+	names      arena.Slab[Name]
+	frames     arena.Slab[Frame]
+	conditions arena.Slab[Condition]
+	lists      arena.Slab[*Condition]
+	blocks     arena.Slab[netip.Prefix]
+	dates      arena.Slab[time.Time]
+	policies   arena.Slab[Policy]
+	callers    arena.Slab[string]
+
+	frameMemo arena.Memo[Frame]
+	runs      census
+	indexer   *indexer // made when there is something to index
+}
+
+// A Size says about how much a builder will be given.
+type Size struct{ Policies, Statements, Elements, Conditions int }
+
+// Expect makes room.
+func (b *Builder) Expect(s Size) {
+	const usualText, usualFrames = 24, 2
+	b.statements = make([]Statement, 0, s.Statements)
+	b.policies.Expect(s.Policies)
+	// In a large set much is shared, so its slabs grow with what is really used.
+	s.Elements, s.Conditions = min(s.Elements, 32), min(s.Conditions, 8)
+	b.elements.Expect(s.Elements)
+	b.conditions.Expect(s.Conditions)
+	b.lists.Expect(s.Conditions)
+	b.hot.Expect(usualText * (s.Elements + s.Conditions) / 2)
+	b.Cold.Expect(usualText * (s.Elements + 2*s.Conditions))
+	b.frames.Expect(usualFrames)
+	b.frameMemo.Expect(s.Statements)
+}
+
+// Policy starts a policy of so many statements.
+func (b *Builder) Policy(name, dialect string, attachedTo []string, statements int, sharesPrincipal bool) *Policy {
+	p := b.policies.New()
+	*p = Policy{Name: b.Cold.Copy(name), Dialect: dialect, statements: int32(statements), sharesPrincipal: sharesPrincipal}
+	if attachedTo != nil {
+		p.AttachedTo = b.callers.Take(len(attachedTo))
+		for i, name := range attachedTo {
+			p.AttachedTo[i] = b.hot.Copy(name)
+		}
+		slices.Sort(p.AttachedTo)
+	}
+	return p
+}
+
+// Conditions returns the list for a statement's conditions.
+func (b *Builder) Conditions(n int) []*Condition { return b.lists.Take(n) }
+
+// Add adds a statement whose parts b has made.
+func (b *Builder) Add(s Statement) {
+	s.Sid, s.Attached = b.Cold.Copy(s.Sid), s.Policy.AttachedTo != nil
+	for _, set := range s.Action.Sets() {
+		set.Long.uses++
+	}
+	b.statements = append(b.statements, s)
+}
+
+// Build returns the program. The Builder must not be used again.
+func (b *Builder) Build() *Program {
+	p := &Program{Statements: b.statements}
+	ids := make([]uint32, 0, len(p.Statements))
+	for _, effect := range [...]uint32{0, Allow} {
+		for i := range p.Statements {
+			if p.Statements[i].Deny == (effect == 0) {
+				ids = append(ids, effect|uint32(i))
+			}
+		}
+	}
+	if p.Index = index.Of(ids); len(ids) > index.LeafSize {
+		p.Index = b.index().ofStatements(p, ids, b.runs)
+	}
+	return p
+}
+
+func (b *Builder) index() *indexer {
+	if b.indexer == nil {
+		b.indexer = new(indexer)
+	}
+	return b.indexer
+}
+
+// Element packs e, which was written so.
+func (b *Builder) Element(e rule.Element, written Written) *Element {
+	out := b.elements.New()
+	*out = Element{Written: written, Not: e.Not, Everyone: e.Everyone, Vias: e.Everyone, Plain: len(e.Names) <= ShortList}
+	if out.Names = out.only[:min(len(e.Names), 1)]; len(e.Names) > 1 {
+		out.Names = b.names.Take(len(e.Names))
+	}
+	counted := len(b.runs.patterns)
+	for i := range e.Names {
+		n := &out.Names[i]
+		b.packName(n, &e.Names[i])
+		out.Vias |= n.Via
+		out.Plain = out.Plain && n.Frame == out.Names[0].Frame && n.View == rule.AsGiven && n.Middle == nil && n.Tail.Shape <= Literal
+	}
+	if out.Plain = out.Plain && len(e.Names) > 0; len(e.Names) > ShortList {
+		out.Long = &Long{Index: b.index().ofNames(out.Names, census{patterns: b.runs.patterns[counted:]})}
+	}
+	return out
+}
+
+// Actions packs an action element, which it changes.
+func (b *Builder) Actions(e rule.Element, written Written) *Element {
+	view := rule.AsGiven
+	for i := range e.Names {
+		view, e.Names[i].View = e.Names[i].View, rule.AsGiven
+	}
+	out := b.Element(e, written)
+	out.View = view
+	return out
+}
+
+// Include makes action sets part of an action element that is being built.
+func (e *Element) Include(sets []*Element) {
+	e.makeLong().Sets = sets
+	for _, set := range sets {
+		set.makeLong()
+	}
+}
+
+func (e *Element) makeLong() *Long {
+	if e.Long == nil {
+		e.Long = new(Long)
+	}
+	return e.Long
+}
+
+// Sets returns the action sets that e names.
+func (e *Element) Sets() []*Element {
+	if e.Long == nil {
+		return nil
+	}
+	return e.Long.Sets
+}
+
+// Condition packs c, which it changes and which was written so.
+func (b *Builder) Condition(c *rule.Condition, written Written) *Condition {
+	out := b.conditions.New()
+	out.Condition, out.Written = *c, written
+	out.Key.Name, out.Names, out.Numbers = b.hot.Copy(c.Key.Name), nil, nil
+	out.Blocks, out.Dates = b.blocks.Copy(value.NewBlocks(c.Blocks)), b.dates.Copy(c.Dates)
+	for _, number := range c.Numbers {
+		out.Numbers = append(out.Numbers, number.Clone())
+	}
+	if c.Type == rule.Text || c.Type == rule.ARN || c.Type == rule.Binary {
+		out.Texts = b.Element(rule.Element{Names: c.Names}, "")
+	}
+	return out
+}

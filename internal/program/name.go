@@ -1,0 +1,87 @@
+package program
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/scratch"
+)
+
+func (b *Builder) packName(out *Name, n *rule.Name) {
+	last := len(n.Fields) - 1
+	key := append(make([]byte, 0, 64), byte(n.View), byte(n.Via)) // all that a frame depends on
+	for i := range last {
+		key = append(append(key, n.Fields[i].Text...), ':')
+	}
+	for i := range last {
+		for _, v := range n.Fields[i].Vars {
+			key = AppendWritten(key, v.Key.Name)
+		}
+	}
+	out.Frame = b.frameMemo.Get(scratch.String(key), &b.hot, func(kept string) *Frame { return b.packFrame(n, kept[2:]) })
+	out.Tail = b.packPattern(&n.Fields[last], n)
+}
+
+// packFrame is given a text that starts with the fields of n, each with its colon.
+func (b *Builder) packFrame(n *rule.Name, joined string) *Frame {
+	fields, head := n.Fields[:len(n.Fields)-1], 0
+	f := b.frames.New()
+	f.Cuts, f.View, f.Via = uint8(len(fields)), n.View, cmp.Or(n.Via, rule.Direct)
+	for len(fields) > 0 && rule.IndexMark(fields[0].Text) < 0 {
+		head, fields = head+len(fields[0].Text)+1, fields[1:]
+	}
+	f.Head, f.Passed = joined[:head], uint8(len(fields))
+	if slices.ContainsFunc(fields, func(p rule.Pattern) bool { return p.Text != rule.Star }) {
+		f.Middle = make([]Pattern, len(fields))
+		for i := range fields {
+			f.Middle[i] = b.packPattern(&fields[i], n)
+		}
+	}
+	return f
+}
+
+// packPattern packs p, which is a field of in.
+func (b *Builder) packPattern(p *rule.Pattern, in *rule.Name) Pattern {
+	switch mark := rule.IndexMark(p.Text); {
+	case mark < 0:
+		return Pattern{Text: b.hot.Copy(p.Text), Shape: Literal}
+	case p.Text[mark:] == rule.Star:
+		return Pattern{Text: b.hot.Copy(p.Text[:mark]), Shape: Prefix}
+	}
+	out := Pattern{Text: b.hot.Copy(p.Text), Shape: Stars}
+	b.runs.patterns = append(b.runs.patterns, out.Text)
+	if len(p.Vars) > 0 {
+		out.Shape, out.Rare = Template, &Rare{Vars: slices.Clone(p.Vars), FoldCase: in.View == rule.FoldCase, CutLate: in.CutLate}
+		for i := range out.Rare.Vars {
+			v := &out.Rare.Vars[i]
+			v.Key.Name, v.Default, v.Written = b.hot.Copy(v.Key.Name), b.hot.Copy(v.Default), b.Cold.Copy(v.Written)
+		}
+	} else if strings.Contains(p.Text, rule.One) {
+		out.Shape, out.Rare = General, &Rare{Glob: b.Glob(out.Text)}
+	}
+	return out
+}
+
+// field returns field i of n.
+func (n *Name) field(i uint8) Pattern {
+	switch literals := n.Cuts - n.Passed; {
+	case i == n.Cuts:
+		return n.Tail
+	case i < literals:
+		text, _ := rule.Field(n.Head, int(literals), int(i))
+		return Pattern{Text: text, Shape: Literal}
+	case n.Middle != nil:
+		return n.Middle[i-literals]
+	}
+	return Pattern{}
+}
+
+// Vars returns the variables of p.
+func (p *Pattern) Vars() []rule.Variable {
+	if p.Rare == nil {
+		return nil
+	}
+	return p.Rare.Vars
+}

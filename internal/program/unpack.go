@@ -1,0 +1,81 @@
+package program
+
+import (
+	"cmp"
+
+	"github.com/verdict/verdict/internal/rule"
+)
+
+// Rule returns the rule that s was packed from. It shares memory with s.
+func (s *Statement) Rule() rule.Rule {
+	r := rule.Rule{Deny: s.Deny, Action: s.Action.unpack(), Resource: s.Resource.unpack()}
+	if s.Principal != nil {
+		principal := s.Principal.unpack()
+		for i := range principal.Names {
+			principal.Names[i].Via = s.Principal.Names[i].Via
+		}
+		r.Principal = &principal
+	}
+	for _, c := range s.Conditions {
+		unpacked := c.Condition
+		if c.Texts != nil {
+			unpacked.Names = c.Texts.unpack().Names
+		}
+		r.Conditions = append(r.Conditions, unpacked)
+	}
+	return r
+}
+
+func (e *Element) unpack() rule.Element {
+	out := rule.Element{Not: e.Not, Everyone: e.Everyone}
+	if len(e.Names) > 0 {
+		out.Names = make([]rule.Name, len(e.Names))
+	}
+	for i := range e.Names {
+		if out.Names[i] = e.Names[i].unpack(); e.View != rule.AsGiven {
+			out.Names[i].View = e.View
+		}
+	}
+	for _, set := range e.Sets() {
+		out.Names = append(out.Names, set.unpack().Names...)
+	}
+	return out
+}
+
+func (n *Name) unpack() rule.Name {
+	out := rule.Name{View: n.View, Fields: make([]rule.Pattern, n.Cuts+1)}
+	for i := range out.Fields {
+		p := n.field(uint8(i))
+		if out.Fields[i] = (rule.Pattern{Text: p.Text, Vars: p.Vars()}); p.Shape == Prefix {
+			out.Fields[i].Text += rule.Star
+		}
+	}
+	if n.Tail.Shape == Template {
+		out.CutLate = n.Tail.Rare.CutLate
+	}
+	return out
+}
+
+// EachKey calls visit with each context key that the program can ask about, as it is
+// written. A key may come more than once.
+func (p *Program) EachKey(visit func(string)) {
+	inVariables := func(e *Element) {
+		for i := 0; e != nil && i < len(e.Names); i++ {
+			for field := range e.Names[i].Cuts + 1 {
+				pattern := e.Names[i].field(field)
+				for _, v := range pattern.Vars() {
+					visit(cmp.Or(v.Written, v.Key.Name))
+				}
+			}
+		}
+	}
+	for i := range p.Statements {
+		inVariables(p.Statements[i].Resource)
+		for _, c := range p.Statements[i].Conditions {
+			if inVariables(c.Texts); c.Key.Source == rule.FromContext {
+				_, key, _ := c.Spelling()
+				visit(key)
+			}
+		}
+	}
+}
