@@ -48,13 +48,13 @@ func casbinDeadline(s statement) string {
 }
 
 const casbinModel = `[request_definition]
-r = %[1]s
+r = %s
 [policy_definition]
-p = %[1]s, eft
+p = %s, eft
 [policy_effect]
 e = some(where (p.eft == allow)) && !some(where (p.eft == deny))
 [matchers]
-m = %[2]s
+m = %s
 `
 
 func prepareCasbin(w *workload) loader {
@@ -62,7 +62,12 @@ func prepareCasbin(w *workload) loader {
 	columns := neededColumns(rows)
 	names := repeat(len(columns), func(i int) string { return columns[i].name })
 	tests := repeat(len(columns), func(i int) string { return columns[i].test })
-	modelText := fmt.Sprintf(casbinModel, strings.Join(names, ", "), strings.Join(tests, " && "))
+	asked := names
+	if w.hasTags() { // every statement is tagged, so the matcher tests the request alone
+		asked = slices.Concat(names, list("user", "owner", "team", "ownerTeam", "secure"))
+		tests = append(list("r.secure", "r.owner == r.user", "r.ownerTeam == r.team"), tests...)
+	}
+	modelText := fmt.Sprintf(casbinModel, strings.Join(asked, ", "), strings.Join(names, ", "), strings.Join(tests, " && "))
 
 	csv := strings.Join(repeat(len(rows), func(i int) string {
 		cells := repeat(len(columns), func(j int) string { return columns[j].cell(rows[i]) })
@@ -73,7 +78,11 @@ func prepareCasbin(w *workload) loader {
 		return "p, " + strings.Join(cells, ", ") + ", " + effect
 	}), "\n")
 	requests := convert(w, func(r *request) []any {
-		return repeat(len(columns), func(i int) any { return columns[i].value(r) })
+		values := repeat(len(columns), func(i int) any { return columns[i].value(r) })
+		if w.hasTags() {
+			values = append(values, r.principal, r.owner, r.team, r.ownerTeam, r.secure)
+		}
+		return values
 	})
 
 	return func() (decider, error) {

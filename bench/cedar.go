@@ -84,18 +84,22 @@ func askCedar(policies cedar.PolicyIterator, r *cedar.Request) (answer, error) {
 // cedarRequest repeats the action and the path in the context, where "like" can
 // reach them without a look-up of an entity.
 func cedarRequest(r *request) cedar.Request {
+	context := cedar.RecordMap{
+		"action":  cedar.String(r.action),
+		"path":    cedar.String(r.path),
+		"address": cedar.IPAddr(netip.PrefixFrom(r.address, r.address.BitLen())),
+		"time":    cedar.NewDatetime(r.time),
+		"team":    cedar.String(r.team),
+		"secure":  cedar.Boolean(r.secure),
+	}
+	if r.owner != "" {
+		context["owner"], context["ownerTeam"] = cedar.NewEntityUID("User", cedar.String(r.owner)), cedar.String(r.ownerTeam)
+	}
 	return cedar.Request{
 		Principal: cedar.NewEntityUID("User", cedar.String(r.principal)),
 		Action:    cedar.NewEntityUID("Action", cedar.String(r.action)),
 		Resource:  cedar.NewEntityUID("Object", cedar.String(r.path)),
-		Context: cedar.NewRecord(cedar.RecordMap{
-			"action":  cedar.String(r.action),
-			"path":    cedar.String(r.path),
-			"address": cedar.IPAddr(netip.PrefixFrom(r.address, r.address.BitLen())),
-			"time":    cedar.NewDatetime(r.time),
-			"team":    cedar.String(r.team),
-			"secure":  cedar.Boolean(r.secure),
-		}),
+		Context:   cedar.NewRecord(context),
 	}
 }
 
@@ -133,6 +137,9 @@ func cedarPolicy(s statement) string {
 	}
 	if s.teams != nil {
 		tests = append(tests, cedarMatch("context.team", only(s.teams)))
+	}
+	if s.tagged {
+		tests = append(tests, "context.owner == principal", "context.secure", "context.ownerTeam == context.team")
 	}
 	if s.blocks != nil {
 		tests = append(tests, fmt.Sprintf("context.address.isInRange(ip(%q))", only(s.blocks)))

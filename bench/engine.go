@@ -63,7 +63,7 @@ var engines = []engine{
 		about: "verdict, when the address and the time are strings, which each decision reads",
 	},
 	{
-		name: "verdict-building", role: reference, prepare: prepareVerdictBuilding,
+		name: "verdict-building", role: reference, prepare: prepareVerdictBuilding, suits: func(w *workload) bool { return !w.hasTags() },
 		about: "verdict, with the time to make the `Request` and its four-key `Context` from ready values",
 	},
 	{
@@ -71,6 +71,12 @@ var engines = []engine{
 		about: "a plain loop over precompiled statements, written for these shapes alone",
 	},
 	floorEngine,
+	rangeEngine,
+}
+
+var rangeEngine = engine{
+	name: "range", role: floor, prepare: prepareRange, suits: (*workload).hasTags,
+	about: "one `range` over the request's context, which decides nothing",
 }
 
 var floorEngine = engine{

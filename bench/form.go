@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"maps"
 	"slices"
 	"time"
 
@@ -13,7 +14,9 @@ type form struct {
 	version                 string
 	policyHead, requestHead string // what comes before the path in a resource
 	keys                    contextKeys
-	attach                  bool // principals go in AttachedTo, not in the document
+	attach                  bool   // principals go in AttachedTo, not in the document
+	level                   string // the key of a request's level, if it has one
+	tags                    bool   // the statements are tagged, and the context has twelve keys
 }
 
 type contextKeys struct{ address, time, team, secure string }
@@ -46,6 +49,16 @@ var (
 
 func (f form) attached() form {
 	f.attach = true
+	return f
+}
+
+func (f form) withLevel() form {
+	f.level = "svc:Level"
+	return f
+}
+
+func (f form) withTags() form {
+	f.tags, f.policyHead = true, f.policyHead+"home/${aws:username}/"
 	return f
 }
 
@@ -92,6 +105,16 @@ func (f form) statement(s statement) jsonStatement {
 	if s.blocks != nil {
 		out.Condition["IpAddress"] = map[string]any{f.keys.address: s.blocks}
 	}
+	if s.levels != nil {
+		out.Condition["NumericEquals"] = map[string]any{f.level: s.levels}
+	}
+	if s.tagged {
+		out.Condition["Bool"] = map[string]any{f.keys.secure: "true"}
+		out.Condition["StringEquals"] = map[string]any{"aws:ResourceTag/team": "${" + f.keys.team + "}"}
+	}
+	if !s.from.IsZero() {
+		out.Condition["DateGreaterThanEquals"] = map[string]any{f.keys.time: s.from}
+	}
 	if !s.before.IsZero() {
 		out.Condition["DateLessThan"] = map[string]any{f.keys.time: s.before}
 	}
@@ -114,10 +137,22 @@ func mustMarshal(v any) []byte {
 
 // typedRequest has its context as a Go service holds it.
 func (f form) typedRequest(r *request) verdict.Request {
-	return verdict.Request{
+	out := verdict.Request{
 		Principal: list(r.principal), Action: r.action, Resource: f.requestHead + r.path,
 		Context: verdict.Context{f.keys.address: r.address, f.keys.time: r.time, f.keys.team: r.team, f.keys.secure: r.secure},
 	}
+	if f.level != "" {
+		out.Context[f.level] = r.level
+	}
+	if f.tags {
+		out.Resource = f.requestHead + "home/" + r.owner + "/" + r.path
+		maps.Copy(out.Context, verdict.Context{
+			"aws:username": r.principal, "aws:ResourceTag/team": r.ownerTeam, "aws:userid": "AIDAEXAMPLE",
+			"aws:PrincipalAccount": "111122223333", "aws:PrincipalType": "User", "aws:RequestedRegion": "us-east-1",
+			"aws:MultiFactorAuthPresent": true, "aws:UserAgent": "aws-sdk-go",
+		})
+	}
+	return out
 }
 
 // textRequest has its context as it comes out of JSON.

@@ -9,7 +9,7 @@
 // A seed gives one workload, which is written in each engine's best form. The
 // requests are built beforehand, every engine's answers are checked before it is
 // timed, and the engines take turns in short rounds. A wrong answer ends the run
-// with exit status 1. A missed target does not.
+// with exit status 1.
 package main
 
 import (
@@ -71,7 +71,7 @@ func parseFlags(args []string, stderr io.Writer) (*config, error) {
 	flags.DurationVar(&c.checkTime, "check", 2*time.Second, "time after which a slow engine is checked and timed on a sample")
 	flags.StringVar(&c.corpus, "corpus", "../../shared/corpus/aws.jsonl", "`file` of AWS managed policies, one a line as {\"text\": \"...\"}")
 	flags.StringVar(&c.svg, "svg", "", "draw the shapes with peers to this `file`")
-	flags.StringVar(&c.cpuProfile, "cpuprofile", "", "write a profile to this `file`, tagged phase=decide, load, parse or compile")
+	flags.StringVar(&c.cpuProfile, "cpuprofile", "", "write a profile to this `file`, tagged phase=decide, load or unmarshal")
 	if err := flags.Parse(args); err != nil {
 		return nil, err
 	}

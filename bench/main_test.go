@@ -68,14 +68,14 @@ func TestTheRatioIsToTheFastestPeer(t *testing.T) {
 		{engine{name: "scan", role: reference}, 50},
 	}
 	(&config{out: &out}).printRatios([]contest{
-		{shape{name: "easy", target: 12}, 50, scores},
-		{shape{name: "hard", target: 40}, 1000, scores},
+		{shape{name: "easy"}, 50, scores},
+		{shape{name: "hard"}, 1000, scores},
 	})
 	assert.Contains(t, out.String(), `
-| Shape | Statements | verdict, ns | Fastest peer | Its ns | Ratio | Target | Met |
-| ----- | ---------: | ----------: | ------------ | -----: | ----: | -----: | --- |
-| easy  |         50 |         100 | quick        |  1,500 |  15.0 |     12 | yes |
-| hard  |      1,000 |         100 | quick        |  1,500 |  15.0 |     40 | no  |
+| Shape | Statements | verdict, ns | Fastest peer | Its ns | Ratio |
+| ----- | ---------: | ----------: | ------------ | -----: | ----: |
+| easy  |         50 |         100 | quick        |  1,500 |  15.0 |
+| hard  |      1,000 |         100 | quick        |  1,500 |  15.0 |
 `)
 }
 

@@ -2,9 +2,7 @@ package main
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
 	"os"
 	"regexp"
 	"slices"
@@ -109,37 +107,35 @@ func (g *generator) requestFor(s verdict.Statement) request {
 	return r
 }
 
-// readManaged reads JSON lines, each with a policy as the string "text".
-func readManaged(path string) ([]managedPolicy, error) {
+// readTexts reads JSON lines, each with a policy as the string "text".
+func readTexts(path string) (texts [][]byte, err error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-
-	var policies []managedPolicy
-	for lines := json.NewDecoder(file); ; {
-		p, err := nextManaged(lines)
-		if errors.Is(err, io.EOF) {
-			return policies, nil
+	for lines := json.NewDecoder(file); lines.More(); {
+		var line struct{ Text string }
+		if err := lines.Decode(&line); err != nil {
+			return nil, fmt.Errorf("%s, policy %d: %w", path, len(texts)+1, err)
 		}
-		if err != nil {
-			return nil, fmt.Errorf("%s, policy %d: %w", path, len(policies)+1, err)
-		}
-		policies = append(policies, p)
+		texts = append(texts, []byte(line.Text))
 	}
+	return texts, nil
 }
 
-func nextManaged(lines *json.Decoder) (managedPolicy, error) {
-	var line struct{ Text string }
-	if err := lines.Decode(&line); err != nil {
-		return managedPolicy{}, err
+func readManaged(path string) ([]managedPolicy, error) {
+	texts, err := readTexts(path)
+	policies := make([]managedPolicy, len(texts))
+	for i, text := range texts {
+		p, parseErr := verdict.Parse(text, verdict.WithKind(verdict.IdentityPolicy))
+		if parseErr != nil {
+			return nil, fmt.Errorf("%s, policy %d: %w", path, i+1, parseErr)
+		}
+		policies[i] = managedPolicy{document: document{text: text}, statements: p.Statements}
+		if policies[i].alone, err = verdict.Compile([]*verdict.Policy{p}); err != nil {
+			break
+		}
 	}
-	text := []byte(line.Text)
-	p, err := verdict.Parse(text, verdict.WithKind(verdict.IdentityPolicy))
-	if err != nil {
-		return managedPolicy{}, err
-	}
-	alone, err := verdict.Compile([]*verdict.Policy{p})
-	return managedPolicy{document{text: text}, p.Statements, alone}, err
+	return policies, err
 }

@@ -44,10 +44,11 @@ func (c *config) enter(e engine, w *workload) (*entrant, error) {
 	return en, nil
 }
 
-// maxLoads bounds how often a quick load is repeated.
+// maxLoads bounds how often a load is measured.
 const maxLoads = 5
 
-// measureLoad repeats the load while the budget lasts, and keeps the medians.
+// measureLoad measures the load while the budget lasts, and keeps the medians. A quick
+// load is timed over many runs, since the first would mostly time cold caches.
 func (en *entrant) measureLoad(load loader, budget time.Duration) (err error) {
 	if !en.engine.role.showsLoad() {
 		en.decide, err = load()
@@ -58,11 +59,14 @@ func (en *entrant) measureLoad(load loader, budget time.Duration) (err error) {
 	for start := time.Now(); len(times) == 0 || len(times) < maxLoads && time.Since(start) < budget; {
 		en.decide = nil
 		before := liveBytes()
-		times = append(times, timed("load", func() { en.decide, err = load() }))
+		took, err := job{"load", func() (err error) {
+			en.decide, err = load()
+			return err
+		}}.time(budget / (2 * maxLoads))
 		if err != nil {
 			return err
 		}
-		sizes = append(sizes, max(liveBytes()-before, 0))
+		times, sizes = append(times, took), append(sizes, max(liveBytes()-before, 0))
 	}
 	runtime.KeepAlive(load) // or freeing the policy text would count against what the engine keeps
 	en.load, en.bytes = median(times), median(sizes)

@@ -53,6 +53,9 @@ func opaRule(s statement) string {
 	match("action", s.actions)
 	match("path", s.paths)
 	match("team", s.teams)
+	if s.tagged {
+		tests = append(tests, "input.secure == true", "input.owner == input.principal", "input.owner_team == input.team")
+	}
 	if s.blocks != nil {
 		tests = append(tests, fmt.Sprintf("net.cidr_contains(%q, input.address)", only(s.blocks)))
 	}
@@ -118,10 +121,14 @@ func prepareOPAData(w *workload) loader {
 }
 
 func opaInput(r *request, end string) ast.Value {
-	return ast.MustInterfaceToValue(map[string]any{
+	input := map[string]any{
 		"principal": r.principal, "action": r.action + end, "path": r.path + end,
 		"address": r.address.String(), "time": r.time.Unix(), "team": r.team, "secure": r.secure,
-	})
+	}
+	if r.owner != "" {
+		input["owner"], input["owner_team"] = r.owner, r.ownerTeam
+	}
+	return ast.MustInterfaceToValue(input)
 }
 
 func loadOPA(module string, dataText []byte, inputs []ast.Value) (decider, error) {

@@ -49,7 +49,7 @@ func (c *config) comparePeers() ([]contest, error) {
 		}
 	}
 	c.printf("\nverdict matches whole resource names, and actions in any letter case. " +
-		"The others get the resource already cut down to its path, and compare actions exactly.\n")
+		"The others get the resource already cut down to its path, and its owner apart, and compare actions and keys exactly.\n")
 	return contests, nil
 }
 
@@ -107,13 +107,11 @@ func (c *config) printRatios(contests []contest) {
 	if len(contests) == 0 {
 		return
 	}
-	t := newTable("Shape", "Statements:", "verdict, ns:", "Fastest peer", "Its ns:", "Ratio:", "Target:", "Met")
+	t := newTable("Shape", "Statements:", "verdict, ns:", "Fastest peer", "Its ns:", "Ratio:")
 	for _, result := range contests {
 		ours, _ := result.fastest(subject)
 		theirs, _ := result.fastest(peer)
-		ratio := theirs.ns / ours.ns
-		t.add(result.shape.name, whole(result.statements), figure(ours.ns), theirs.engine.name, figure(theirs.ns),
-			figure(ratio), fmt.Sprint(result.shape.target), yesNo(ratio >= result.shape.target))
+		t.add(result.shape.name, whole(result.statements), figure(ours.ns), theirs.engine.name, figure(theirs.ns), figure(theirs.ns/ours.ns))
 	}
 	c.printf("\n## Against the fastest peer that ran\n\n%s", t)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"strings"
+	"time"
 )
 
 // A family makes n statements of one kind.
@@ -127,6 +128,37 @@ func differing(action string, vary func(g *generator, s *statement, i int)) fami
 func teams(suffix string) family {
 	return differing("oss:GetObject", func(g *generator, s *statement, i int) { s.teams = list(g.name(i) + suffix) })
 }
+
+// addresses differ only in a block of 256 addresses, as in a gateway's allow-list.
+func addresses() family {
+	return differing("oss:GetObject", func(_ *generator, s *statement, i int) {
+		s.blocks = []netip.Prefix{netip.PrefixFrom(netip.AddrFrom4([4]byte{10, byte(i >> 7), byte(2 * i), 0}), 24)}
+	})
+}
+
+// levels differ only in a number that the request must equal.
+func levels() family {
+	return differing("oss:GetObject", func(_ *generator, s *statement, i int) { s.levels = []int{1000 + 2*i} })
+}
+
+// windows differ only in the hour for which they hold, as grants that expire do.
+func windows() family {
+	return differing("oss:GetObject", func(_ *generator, s *statement, i int) {
+		s.from = today.Add(time.Duration(3*i) * time.Hour)
+		s.before = s.from.Add(time.Hour)
+	})
+}
+
+// tagged is small, with both statements held to the caller's folder and team.
+func tagged(g *generator, _ int) []policy {
+	return []policy{{
+		{actions: list("s3:GetObject"), paths: list("docs/*"), tagged: true, blocks: []netip.Prefix{g.block()}},
+		{actions: list("s3:GetObject"), paths: list("docs/secret/*"), tagged: true, deny: true},
+	}}
+}
+
+// session is the one statement that a service compiles for a single call.
+func session(g *generator, _ int) []policy { return []policy{small(g, 0)[0][:1]} }
 
 // buckets differ only in the resource: a bucket's name, then suffix.
 func buckets(action, suffix string) family {

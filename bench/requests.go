@@ -102,6 +102,15 @@ func (g *generator) satisfy(r *request, s statement) {
 	if !inAny(s.blocks, r.address) {
 		r.address = g.addressIn(pick(g, s.blocks))
 	}
+	if s.levels != nil {
+		r.level = pick(g, s.levels)
+	}
+	if !s.from.IsZero() {
+		r.time = s.from.Add(time.Duration(g.Int64N(int64(s.before.Sub(s.from)/time.Second))) * time.Second)
+	}
+	if s.tagged {
+		r.owner, r.ownerTeam = strings.Clone(r.principal), strings.Clone(r.team)
+	}
 }
 
 // spoil makes r just miss one of the things that s asks for.
@@ -123,6 +132,12 @@ func (g *generator) spoil(r *request, s, stranger statement) {
 	}
 	if !s.before.IsZero() {
 		ways = append(ways, func() { r.time = s.before.Add(time.Duration(g.IntN(3600)) * time.Second) })
+	}
+	if s.levels != nil {
+		ways = append(ways, func() { r.level++ })
+	}
+	if s.tagged {
+		ways = append(ways, func() { r.owner = g.principal(1) }, func() { r.ownerTeam += "_" }, func() { r.secure = false })
 	}
 	pick(g, ways)()
 }

@@ -32,14 +32,14 @@ type scanRule struct {
 	actions               []scanText
 	block                 netip.Prefix
 	before                time.Time
-	deny                  bool
+	deny, tagged          bool
 }
 
 func newScanRule(s statement) scanRule {
 	rule := scanRule{
 		principal: newScanText(s.principals), path: newScanText(s.paths), team: newScanText(s.teams),
 		actions: repeat(len(s.actions), func(i int) scanText { return newScanText(s.actions[i : i+1]) }),
-		before:  s.before, deny: s.deny,
+		before:  s.before, deny: s.deny, tagged: s.tagged,
 	}
 	if s.blocks != nil {
 		rule.block = only(s.blocks)
@@ -48,7 +48,7 @@ func newScanRule(s statement) scanRule {
 }
 
 func (s *scanRule) matches(r *request) bool {
-	if !s.principal.matches(r.principal) || !s.path.matches(r.path) || !s.team.matches(r.team) {
+	if !s.principal.matches(r.principal) || !s.path.matches(r.path) || !s.team.matches(r.team) || s.tagged && !r.fitsTags() {
 		return false
 	}
 	for _, action := range s.actions {
@@ -103,5 +103,20 @@ func prepareFloor(w *workload) loader {
 			}
 		}
 		return func(i int) (answer, error) { return allowedIf(actions[keys[i][0]] == others[keys[i][1]]), nil }, nil
+	}
+}
+
+// prepareRange passes once over the map of each request's context, as any engine must
+// whose keys ignore case.
+func prepareRange(w *workload) loader {
+	requests := convert(w, w.form.typedRequest)
+	return func() (decider, error) {
+		return func(i int) (answer, error) {
+			length := 0
+			for key := range requests[i].Context {
+				length += len(key)
+			}
+			return allowedIf(length > 0), nil
+		}, nil
 	}
 }

@@ -4,11 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"runtime"
 	"strings"
-	"time"
-
-	"github.com/verdict/verdict"
 )
 
 // A section is a table about verdict alone, with a row for each shape.
@@ -35,12 +31,20 @@ var sections = []section{
 		hostileShapes, growthColumns, (*config).growthRow,
 	},
 	{
-		"Parse and compile", "Linear work grows as the number of statements does.",
-		loadShapes, []string{"Shape", "Statements:", "Parse:", "Growth:", "Compile:", "Growth:", "Bytes a statement:"}, (*config).loadRow,
+		"Keys in any letter case", "Such a key can only be found by a pass over the context, and one pass serves them all.",
+		keyShapes, []string{"Shape", "What", "Decision, ns:", "One range, ns:", "Ratio:"}, (*config).keysRow,
+	},
+	{
+		"Loading beside JSON", "`Parse` and `Compile` over `json.Unmarshal` of the same bytes into `any`, with the documents in one set and with a set for each.",
+		jsonShapes, []string{"Shape", "What", "Documents:", "Unmarshal:", "One set:", "Ratio:", "A set each:", "Ratio:", "Note"}, (*config).jsonRow,
+	},
+	{
+		"Loading as the policies grow", "Linear work grows as the number of statements does. `json.Unmarshal` of the same bytes shows what the machine adds.",
+		loadShapes, []string{"Shape", "Statements:", "Load:", "Growth:", "Unmarshal's growth:", "Bytes a statement:"}, (*config).loadRow,
 	},
 	{
 		"Two goroutines", "Millions of decisions a second, from one set. The floor shares nothing, so its ratio is what the machine can give.",
-		parallelShapes, []string{"Shape", "Statements:", "One:", "Two:", "Ratio:", "±:", "Floor's ratio:", "Target:", "Met"}, (*config).parallelRow,
+		parallelShapes, []string{"Shape", "Statements:", "One:", "Two:", "Ratio:", "±:", "Floor's ratio:"}, (*config).parallelRow,
 	},
 }
 
@@ -105,44 +109,18 @@ func mixNote(w *workload) string {
 	return fmt.Sprintf("n is statements; %s allowed, %s denied by one", percent(share[allowed]), percent(share[overridden]))
 }
 
-// loadRounds is fewer than the rounds of decisions, because each takes seconds.
-const loadRounds = 3
-
-func (c *config) loadRow(s shape) ([]string, error) {
-	ws, ens, err := c.enterBoth(s)
+func (c *config) keysRow(s shape) ([]string, error) {
+	w, err := c.build(s, s.sizes[0])
 	if err != nil {
 		return nil, err
 	}
-	bytes := fromTo(whole(ens[0].bytes/float64(ws[0].size)), whole(ens[1].bytes/float64(ws[1].size)))
-
-	var parses, compiles [2][]time.Duration
-	for range min(c.rounds, loadRounds) {
-		for i, w := range ws {
-			parse, compile, err := timeLoad(w)
-			if err != nil {
-				return nil, err
-			}
-			parses[i], compiles[i] = append(parses[i], parse), append(compiles[i], compile)
-		}
+	ours, oursErr := c.enter(verdictTyped, w)
+	pass, passErr := c.enter(rangeEngine, w)
+	if err := errors.Join(oursErr, passErr); err != nil {
+		return nil, err
 	}
-	row := list(fromTo(whole(ws[0].size), whole(ws[1].size)))
-	for _, times := range [][2][]time.Duration{parses, compiles} {
-		from, to := median(times[0]), median(times[1])
-		row = append(row, fromTo(duration(from), duration(to)), figure(float64(to)/float64(from)))
-	}
-	return append(row, bytes), nil
-}
-
-func timeLoad(w *workload) (parse, compile time.Duration, err error) {
-	var policies []*verdict.Policy
-	runtime.GC()
-	parse = timed("parse", func() { policies, err = parseAll(w.documents) })
-	if err != nil {
-		return 0, 0, err
-	}
-	runtime.GC()
-	compile = timed("compile", func() { _, err = w.compile(policies) })
-	return parse, compile, err
+	c.race(ours, pass)
+	return list(s.about, figure(ours.ns()), figure(pass.ns()), figure(ours.ns()/pass.ns())), nil
 }
 
 func (c *config) parallelRow(s shape) ([]string, error) {
@@ -164,6 +142,6 @@ func (c *config) parallelRow(s shape) ([]string, error) {
 	ratio := one.ns() / two.ns()
 	return list(
 		whole(w.size), figure(1e3/one.ns()), figure(1e3/two.ns()), figure(ratio),
-		percent(max(one.spread(), two.spread())), figure(floorOne.ns()/floorTwo.ns()), fmt.Sprint(s.target), yesNo(ratio >= s.target),
+		percent(max(one.spread(), two.spread())), figure(floorOne.ns()/floorTwo.ns()),
 	), nil
 }

@@ -86,10 +86,3 @@ func duration(d time.Duration) string {
 }
 
 func percent(share float64) string { return whole(100*share) + "%" }
-
-func yesNo(yes bool) string {
-	if yes {
-		return "yes"
-	}
-	return "no"
-}

@@ -19,7 +19,13 @@ type statement struct {
 	paths      []string // the part of a resource after its account
 	teams      []string
 	blocks     []netip.Prefix
+	levels     []int
+	from       time.Time
 	before     time.Time
+
+	// A tagged statement is about paths in the caller's own folder. It needs a secure
+	// connection, and an object of the caller's team.
+	tagged bool
 }
 
 // A policy is self-contained: a request made for it matches no statement of
@@ -35,6 +41,10 @@ type request struct {
 	time    time.Time
 	team    string
 	secure  bool
+
+	// Only the shapes that test these put them in the context.
+	level            int
+	owner, ownerTeam string // of the object
 
 	want answer
 }
@@ -100,6 +110,8 @@ func (w *workload) hasConditions() bool {
 	})
 }
 
+func (w *workload) hasTags() bool { return w.form.tags }
+
 // judge returns the answer to r, and whether an allow matched.
 func (p policy) judge(r *request) (result answer, anyAllow bool) {
 	anyDeny := false
@@ -123,8 +135,12 @@ func (s *statement) matches(r *request) bool {
 		matchesAny(s.paths, r.path) &&
 		matchesAny(s.teams, r.team) &&
 		inAny(s.blocks, r.address) &&
-		(s.before.IsZero() || r.time.Before(s.before))
+		(s.levels == nil || slices.Contains(s.levels, r.level)) &&
+		!r.time.Before(s.from) && (s.before.IsZero() || r.time.Before(s.before)) &&
+		(!s.tagged || r.fitsTags())
 }
+
+func (r *request) fitsTags() bool { return r.owner == r.principal && r.secure && r.ownerTeam == r.team }
 
 func matchesAny(patterns []string, text string) bool {
 	return patterns == nil || slices.ContainsFunc(patterns, func(pattern string) bool {

@@ -59,6 +59,10 @@ func TestVerdictAnswersTheShapesWithoutPeersRightly(t *testing.T) {
 			t.Run(s.name, func(t *testing.T) {
 				c := smallConfig(t)
 				w := buildLargest(t, c, s)
+				if w.requests == nil {
+					require.NoError(t, w.load(1).work())
+					return
+				}
 				en, err := c.enter(verdictTyped, w)
 				require.NoError(t, err)
 				assert.Equal(t, len(w.requests), en.checked)
@@ -69,8 +73,8 @@ func TestVerdictAnswersTheShapesWithoutPeersRightly(t *testing.T) {
 
 func TestEachThreeRequestsHaveOneOfEachAnswer(t *testing.T) {
 	for _, s := range allShapes() {
-		if strings.HasPrefix(s.name, "managed") {
-			continue // real policies choose their own answers
+		if strings.HasPrefix(s.name, "managed") || strings.HasPrefix(s.name, "json") {
+			continue // real policies choose their own answers, and what is only loaded has none
 		}
 		t.Run(s.name, func(t *testing.T) {
 			w := buildLargest(t, smallConfig(t), s)
