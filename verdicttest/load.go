@@ -131,7 +131,11 @@ func (b *builder) parse(p suite.Policy) *verdict.Policy {
 	for _, opt := range b.config.Parse {
 		opts = append(opts, opt)
 	}
-	policy, err := verdict.Parse(p.Data, append(opts, verdict.WithName(p.Name), verdict.WithEnvelopes())...)
+	parse, ok := p.Parser.(func(...verdict.ParseOption) (*verdict.Policy, error))
+	if !ok {
+		parse = func(opts ...verdict.ParseOption) (*verdict.Policy, error) { return verdict.Parse(p.Data, opts...) }
+	}
+	policy, err := parse(append(opts, verdict.WithName(p.Name), verdict.WithEnvelopes())...)
 	if err != nil {
 		b.reportAll(err, p)
 		return nil

@@ -27,7 +27,7 @@ func (in *input) hint(p verdict.Problem) string {
 	switch {
 	case p.Code == jsontree.CodeNotUTF8:
 		return "if it is GBK or GB18030, pass --encoding gb18030"
-	case p.Code == source.TooLarge:
+	case p.Code == source.TooLarge && !in.embedded.hasFixedLimit(p):
 		return "--max-size changes the limit"
 	case strings.HasPrefix(p.Message, `the policy has no "Version"`) && in.dialect == "" && !namesAnotherCloud.Match(in.contentsOf(p.File)):
 		return "AWS reads a policy without one as 2008-10-17; to do the same, pass --dialect aws"

@@ -31,6 +31,7 @@ type input struct {
 
 	actionSets map[string][]string
 	stdinUsed  bool
+	embedded   embedded
 	contents   map[string][]byte // of the files read, to show the lines of problems
 
 	// An input prints each warning about a folder as it arises, unless it is to
@@ -46,6 +47,7 @@ func newInput(cmd *cobra.Command) *input {
 	addChoiceFlag(cmd, &in.dialect, "dialect", "refuse policies of any dialect but this",
 		string(verdict.Alibaba), string(verdict.Tencent), string(verdict.JDCloud), string(verdict.AWS))
 	cmd.Flags().Var(&in.maxSize, "max-size", "refuse a policy that is larger than this")
+	in.addEmbeddedFlags()
 	return in
 }
 
@@ -67,6 +69,10 @@ func (in *input) reader() source.Reader {
 func (in *input) open(arg string) (name string, r io.ReadCloser, err error) {
 	if arg == "" {
 		return `""`, nil, errors.New("the name is empty")
+	}
+	if p, ok := in.embedded.peeked[arg]; ok {
+		delete(in.embedded.peeked, arg)
+		return p.name, p, nil
 	}
 	if arg != "-" {
 		r, err = os.Open(arg)
@@ -183,13 +189,21 @@ func (in *input) policies(args []string) ([]*verdict.Policy, error) {
 			return nil, usageErrorf(in.cmd, "%s is not a policy; name its folder, so that it takes effect", arg)
 		}
 	}
-	// Whoever names a suite may expect its policies to count.
-	files, suites, wrong := in.readAll(args)
-	problems := publicProblems(append(wrong, suites...))
 	var policies []*verdict.Policy
-	for _, f := range files {
-		policy, err := in.parse(f)
-		policies, problems = append(policies, policy), append(problems, problemsOf(err)...)
+	var problems verdict.Problems
+	for _, arg := range args {
+		if in.isEmbedded(arg) {
+			policy, err := in.parseEmbedded(arg, in.parseOptions()...)
+			policies, problems = append(policies, policy), append(problems, problemsOf(err)...)
+			continue
+		}
+		// Whoever names a suite may expect its policies to count.
+		files, suites, wrong := in.readAll([]string{arg})
+		problems = append(problems, publicProblems(append(wrong, suites...))...)
+		for _, f := range files {
+			policy, err := in.parse(f)
+			policies, problems = append(policies, policy), append(problems, problemsOf(err)...)
+		}
 	}
 	if problems != nil {
 		return nil, &inputError{in, problems}

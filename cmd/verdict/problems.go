@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
@@ -68,14 +69,17 @@ func publicProblems(problems source.Problems) verdict.Problems {
 
 // printProblems prints each problem with its line and a caret.
 func (in *input) printProblems(w io.Writer, problems verdict.Problems) {
-	var file string
-	var lines []string
+	files := map[string][]string{}
 	for _, p := range in.withHints(problems) {
-		if p.File != file && p.Line > 0 {
-			file, lines = p.File, textLines(in.contentsOf(p.File))
+		lines, ok := files[p.File]
+		if !ok && p.Line > 0 {
+			if data := in.contentsOf(p.File); !iac.HoldsSecrets(p.File, data) {
+				lines = textLines(data)
+			}
+			files[p.File] = lines
 		}
 		line := ""
-		if p.File == file && p.Line > 0 && p.Line <= len(lines) {
+		if p.Line > 0 && p.Line <= len(lines) {
 			line = lines[p.Line-1]
 		}
 		printProblem(w, p, line)

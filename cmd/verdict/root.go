@@ -33,6 +33,7 @@ https://github.com/verdict/verdict`,
 	root.AddCommand(newDiffCommand())
 	root.AddCommand(newEvalCommand())
 	root.AddCommand(newCheckCommand())
+	root.AddCommand(newListCommand())
 	root.AddCommand(newFmtCommand())
 	root.AddCommand(newTestCommand())
 	root.AddCommand(newActionsCommand())

@@ -156,6 +156,7 @@ func (c *testCall) load(args []string) ([]verdicttest.Suite, error) {
 		verdicttest.WithCompileOptions(compileOptions...),
 		func(config *suite.Config) {
 			config.Decode, config.Open = c.in.reader().Decode, c.in.openKeeping
+			config.Embedded = c.in.embeddedInSuite
 			config.Strict = c.strict
 			config.Warn = func(p source.Problem) { c.in.warn(p) }
 		},

@@ -31,6 +31,10 @@ type Config struct {
 	// Open, if set, opens the file that Load is given, and says what to call it.
 	Open func(arg string) (name string, r io.ReadCloser, err error)
 
+	// Embedded, if set, is asked first about each policy that a suite names by a path
+	// from a folder. It returns a [Policy]'s Parser, or nil for an ordinary file.
+	Embedded func(dir, path string) any
+
 	// Warn, if set, is told once of each file that looks like a suite or a policy,
 	// and is not read because of its name.
 	Warn func(source.Problem)
@@ -136,7 +140,7 @@ func (l *loader) readSuite(doc *source.Doc) bool {
 	switch {
 	case meant:
 		resolve := func(policy string) ([]source.Policy, error) { return l.policiesAt(l.beside(doc.Name, policy)) }
-		if s := (&suiteReader{Doc: doc, resolve: resolve}).suite(); doc.OK() {
+		if s := (&suiteReader{Doc: doc, resolve: resolve, embedded: l.Embedded}).suite(); doc.OK() {
 			l.suites = append(l.suites, s)
 		}
 	case doc.OK():

@@ -3,6 +3,7 @@ package suite
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -30,6 +31,11 @@ type Policy struct {
 	// An inline policy's text starts after this many lines of the file, and after
 	// this many characters of the next.
 	LinesBefore, ColumnsBefore int
+
+	// Parser, if set, takes the place of the text, for a policy inside a file of another
+	// format. It is a func(...verdict.ParseOption) (*verdict.Policy, error), a type
+	// that this package cannot name.
+	Parser any
 }
 
 // Place turns a place in the policy's text into one in its file.
@@ -66,7 +72,8 @@ var Expectations = []string{"allow", "deny", "explicit_deny", "implicit_deny"}
 // A suiteReader reads one suite.
 type suiteReader struct {
 	*source.Doc
-	resolve func(path string) ([]source.Policy, error)
+	resolve  func(path string) ([]source.Policy, error)
+	embedded func(dir, path string) any
 
 	inlineCount, lastInlineLine int
 }
@@ -132,14 +139,25 @@ func (r *suiteReader) policies(list jsontree.Node, what string) []Policy {
 		case n.Kind != jsontree.String:
 			r.Fail(n.Offset, "wrong-type", "a policy must be an object or the path of a file, not %s", n.Kind)
 		case readFilled(r.Doc, n, "the path") != "":
-			files, err := r.resolve(n.Text)
-			if err != nil {
-				r.Fail(n.Offset, "unreadable", "%s", words.Printable(err.Error()))
-			}
-			for _, f := range files {
-				policies = append(policies, Policy{Policy: f})
-			}
+			policies = append(policies, r.named(n)...)
 		}
+	}
+	return policies
+}
+
+// named returns the policies at a path.
+func (r *suiteReader) named(path jsontree.Node) (policies []Policy) {
+	if r.embedded != nil {
+		if parser := r.embedded(filepath.Dir(r.Name), path.Text); parser != nil {
+			return []Policy{{Parser: parser}}
+		}
+	}
+	files, err := r.resolve(path.Text)
+	if err != nil {
+		r.Fail(path.Offset, "unreadable", "%s", words.Printable(err.Error()))
+	}
+	for _, f := range files {
+		policies = append(policies, Policy{Policy: f})
 	}
 	return policies
 }

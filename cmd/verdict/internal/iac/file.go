@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/terraform"
 	"github.com/verdict/verdict/internal/source"
 )
 
@@ -49,7 +50,7 @@ func Load(name string, in io.Reader, decode func([]byte) ([]byte, error)) (*File
 	if err != nil {
 		return nil, unreadable(source.Unreadable(name, err))
 	}
-	if bytes.HasPrefix(head, []byte("PK\x03\x04")) {
+	if IsArchive(head) {
 		return nil, fileError(name, "unreadable", "this is an archive, such as a saved plan; give the output of 'terraform show -json' for it")
 	}
 	reader, format := source.Reader{MaxSize: MaxSourceSize, Decode: decode}, Sniff(name, head)
@@ -72,16 +73,15 @@ func Load(name string, in io.Reader, decode func([]byte) ([]byte, error)) (*File
 
 func unreadable(f source.File) error { return fileError(f.Name, f.Err.Code, "%s", f.Err.Message) }
 
+// IsArchive reports whether a file starts as a saved plan does, which is a ZIP archive.
+func IsArchive(head []byte) bool { return bytes.HasPrefix(head, []byte("PK\x03\x04")) }
+
 // SniffSize is the number of bytes that [Sniff] looks at.
 const SniffSize = 256 << 10
 
 // Sniff tells the format of a file by its name and its first bytes.
 func Sniff(name string, head []byte) Format {
 	lower := strings.ToLower(name)
-	switch filepath.Ext(strings.TrimSuffix(lower, ".json")) {
-	case ".tf", ".tofu":
-		return TerraformFormat
-	}
 	text, _ := located.NewSource(name, head[:min(len(head), SniffSize)])
 	root := located.Peek(text)
 	members := map[string]located.Cursor{}
@@ -100,6 +100,8 @@ func Sniff(name string, head []byte) Format {
 		return false
 	}
 	switch ext := filepath.Ext(lower); {
+	case terraform.IsSource(name):
+		return TerraformFormat
 	case has("terraform_version", "planned_values", "resource_changes", "prior_state", "applyable", "lineage"), ext == ".tfstate",
 		has("format_version") && (len(members) == 1 || has("values", "variables", "configuration")),
 		has("configuration") && strings.Contains(members["configuration"].Raw(), `"root_module"`):
@@ -133,7 +135,7 @@ func planOrState(text *located.Source) Format {
 }
 
 func looksLikeTemplate(text string) bool {
-	return strings.Contains(text, "Resources:") && (strings.Contains(text, "AWS::") || strings.Contains(text, "ALIYUN::"))
+	return strings.Contains(text, "TemplateFormatVersion") || strings.Contains(text, "Resources:") && (strings.Contains(text, "AWS::") || strings.Contains(text, "ALIYUN::"))
 }
 
 // HoldsSecrets reports whether no line of a file may be shown beside a problem.

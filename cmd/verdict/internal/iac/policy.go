@@ -10,11 +10,15 @@ package iac
 import (
 	"fmt"
 	"net/url"
+	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+	"github.com/verdict/verdict/internal/option"
 )
 
 // A Use is the job that a policy has.
@@ -65,6 +69,16 @@ func (p *Policy) Name() string {
 // Position says where the resource gives the document.
 func (p *Policy) Position() (file string, line, column int) { return p.at.Position() }
 
+// Entry says where the resource gives the document, or where its module is called.
+func (p *Policy) Entry() (file string, line int) {
+	file, line, _ = p.entry.Position()
+	return file, line
+}
+
+func (p *Policy) isHome(at located.Place) bool {
+	return at.Source != nil && filepath.Clean(at.Source.Name) == filepath.Clean(p.file)
+}
+
 // Unknown says what is not known about the policy and how to supply it, or
 // returns "" if all of it is known.
 func (p *Policy) Unknown() string {
@@ -96,14 +110,7 @@ func (p *Policy) JSON() []byte {
 	if !p.document.Known() {
 		return nil
 	}
-	return []byte(p.text().Text)
-}
-
-func (p *Policy) text() located.Value {
-	if p.document.Kind == located.String {
-		return p.document
-	}
-	return located.Encode(p.document)
+	return []byte(located.Document(p.document).Text)
 }
 
 // Parse parses the policy as its resource's type demands. The policy is named
@@ -119,8 +126,12 @@ func (p *Policy) Parse(opts ...verdict.ParseOption) (*verdict.Policy, error) {
 		}
 		return nil, problems
 	}
-	text := p.text()
-	policy, err := verdict.Parse([]byte(text.Text), p.options(opts)...)
+	opts, conflict := p.options(opts)
+	if conflict != nil {
+		return nil, conflict
+	}
+	text := located.Document(p.document)
+	policy, err := verdict.Parse([]byte(text.Text), opts...)
 	locate := locator(text)
 	if err != nil {
 		return nil, p.relocate(ProblemsOf(err), locate)
@@ -128,7 +139,7 @@ func (p *Policy) Parse(opts ...verdict.ParseOption) (*verdict.Policy, error) {
 	for i := range policy.Statements {
 		s := &policy.Statements[i]
 		at := locate(s.Line, s.Column)
-		if at.Source == nil || at.Source.Name != p.file {
+		if !p.isHome(at) {
 			at = p.entry
 		}
 		_, s.Line, s.Column = at.Position()
@@ -138,31 +149,62 @@ func (p *Policy) Parse(opts ...verdict.ParseOption) (*verdict.Policy, error) {
 
 const maxGapsShown = 20
 
-// options puts the pins of the resource's type after opts, so that they hold.
-func (p *Policy) options(opts []verdict.ParseOption) []verdict.ParseOption {
+// options adds the pins of the resource's type to opts. The problems say that opts
+// pin the policy to something else.
+func (p *Policy) options(opts []verdict.ParseOption) ([]verdict.ParseOption, verdict.Problems) {
+	asked := option.ForParse(opts)
 	opts = append(slices.Clip(opts), verdict.WithName(p.Name()))
 	if p.Dialect != "" {
-		opts = append(opts, verdict.WithDialect(p.Dialect))
+		if asked.Dialect != nil && *asked.Dialect != string(p.Dialect) {
+			return nil, p.conflict("wrong-dialect", string(p.Dialect), *asked.Dialect)
+		}
+		// The cloud would not open an envelope either.
+		opts = append(opts, verdict.WithDialect(p.Dialect), func(o *option.Parse) { o.Envelopes = false })
 	}
 	if p.kind != "" {
+		if asked.Kind != nil && *asked.Kind != string(p.kind) {
+			return nil, p.conflict("wrong-kind", string(p.kind), *asked.Kind)
+		}
 		opts = append(opts, verdict.WithKind(p.kind))
 	}
-	return opts
+	return opts, nil
+}
+
+func (p *Policy) conflict(code, is, asked string) verdict.Problems {
+	return verdict.Problems{p.problem(p.at, verdict.SeverityError, code, fmt.Sprintf("by its resource's type the policy is %q, not %q", is, asked))}
 }
 
 // locator returns a function from a position in text to where that was written.
+// Column 0 is the first of a line that is not white space.
 func locator(text located.Value) func(line, column int) located.Place {
 	const mark = "\ufeff" // a parser does not count it
 	own, locate := located.Source{Text: strings.TrimPrefix(text.Text, mark)}, text.Locator()
 	return func(line, column int) located.Place {
-		return locate(own.Find(line, column).Offset + len(text.Text) - len(own.Text))
+		rest := own.Text[own.Find(line, column).Offset:]
+		if column == 0 {
+			rest = strings.TrimLeft(rest, " \t")
+		}
+		return locate(len(text.Text) - len(rest))
 	}
 }
+
+// namesALine finds the line of an earlier statement in a message, outside any quotes.
+var namesALine = regexp.MustCompile(`^((?:[^"]|"(?:[^"\\]|\\.)*")*? on line )(\d+)(.*)$`)
 
 func (p *Policy) relocate(problems verdict.Problems, locate func(line, column int) located.Place) verdict.Problems {
 	var moved verdict.Problems
 	for _, found := range problems {
-		problem := p.problem(locate(found.Line, found.Column), found.Severity, found.Code, found.Message)
+		at := locate(found.Line, found.Column)
+		if parts := namesALine.FindStringSubmatch(found.Message); parts != nil {
+			line, _ := strconv.Atoi(parts[2])
+			earlier := locate(line, 0)
+			file, line, _ := earlier.Position()
+			if found.Message = parts[1] + strconv.Itoa(line); earlier.Source != at.Source {
+				found.Message += " of " + file
+			}
+			found.Message += parts[3]
+		}
+		problem := p.problem(at, found.Severity, found.Code, found.Message)
 		problem.Pointer = found.Pointer
 		moved = append(moved, problem)
 	}
@@ -175,11 +217,15 @@ func (p *Policy) problem(at located.Place, severity verdict.Severity, code, mess
 	if at.Source == nil {
 		at = p.at // the value came from a flag
 	}
-	if p.Address != "" {
-		message += " (in " + p.Address + ")"
-	}
 	file, line, column := at.Position()
-	return verdict.Problem{File: file, Line: line, Column: column, Severity: severity, Code: code, Message: message}
+	return verdict.Problem{File: file, Line: line, Column: column, Severity: severity, Code: code, Message: message + p.suffix()}
+}
+
+func (p *Policy) suffix() string {
+	if p.Address == "" {
+		return ""
+	}
+	return " (in " + p.Address + ")"
 }
 
 // urlDecoded undoes the encoding in which AWS's API returns documents.

@@ -20,6 +20,7 @@ type slot struct {
 	targets []string // the attributes that say what the policy is put on
 	derived bool     // the provider reports a value even where none is configured
 	anyKind bool     // the cloud takes it with or without principals
+	mixed   bool     // the names of managed policies stand among the documents
 	legacy  []string // older attributes from which the provider builds the document
 
 	// selector, if set, is an attribute that says whether this is an access policy.
@@ -48,6 +49,7 @@ func endpoint(path string, targets ...string) slot {
 func (s slot) labelled(label string) slot   { s.label = label; return s }
 func (s slot) orDerived() slot              { s.derived = true; return s }
 func (s slot) ofAnyKind() slot              { s.anyKind = true; return s }
+func (s slot) amongNames() slot             { s.mixed = true; return s }
 func (s slot) orFrom(legacy ...string) slot { s.legacy = legacy; return s }
 func (s slot) when(selector string, selected ...string) slot {
 	s.selector, s.selected = selector, selected
@@ -127,7 +129,7 @@ func (o *owner) policies(types map[string][]slot) (found []*Policy) {
 	for i, s := range slots {
 		if o.selects(s) {
 			steps := strings.Split(s.path, ".")
-			found = append(found, o.follow(s, o.get, steps, "", i == 0 && len(steps) == 1)...)
+			found = append(found, o.follow(s, o.get, steps, "", i == 0 && len(steps) == 1 && !s.mixed)...)
 		}
 	}
 	return found
@@ -157,7 +159,7 @@ func (o *owner) follow(s slot, get func(string) located.Value, steps []string, p
 			found = append(found, o.enter(s, item, steps, path+"["+strconv.Itoa(i)+"]")...)
 		}
 		return found
-	case last:
+	case last && !s.mixed:
 		label := located.Value{}
 		if s.label != "" {
 			label = get(s.label)
@@ -175,8 +177,8 @@ func (o *owner) enter(s slot, v located.Value, steps []string, path string) []*P
 		return nil
 	case len(steps) > 1 && v.Kind == located.Object:
 		return o.follow(s, v.Get, steps[1:], path, false)
-	case s.use == Identity && len(steps) > 1 && s.label == "" && v.Kind == located.String:
-		return nil // SAM lets the name of a managed policy stand among documents
+	case s.mixed && !hasStatements(v):
+		return nil
 	}
 	return []*Policy{o.policy(s, path, path, v)}
 }

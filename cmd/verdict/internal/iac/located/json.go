@@ -20,6 +20,19 @@ func Encode(v Value) Value {
 	return text
 }
 
+// Document returns v as the text of a JSON document. A string is that already, unless
+// it is from [Encode]. Otherwise each item starts a line, so a line names a value.
+func Document(v Value) Value {
+	if v.encodes != nil {
+		v = *v.encodes
+	} else if v.Kind == String {
+		return v
+	}
+	b := Builder{lineEnd: "\n"}
+	b.encode(v)
+	return b.Value(v.At)
+}
+
 func (b *Builder) encode(v Value) {
 	switch v.Kind {
 	case Unknown:
@@ -54,7 +67,7 @@ func (b *Builder) encodeItems(v Value) {
 		if item.Maybe {
 			continue // text cannot say so; the list's Many stands for it
 		}
-		b.text.WriteString(comma)
+		b.text.WriteString(comma + b.lineEnd)
 		comma = ","
 		switch {
 		case v.Kind == List:

@@ -38,6 +38,8 @@ type Builder struct {
 	text  strings.Builder
 	spans []span
 	gappy bool
+
+	lineEnd string // before each item that is encoded
 }
 
 // Add appends a scalar, or a gap for an Unknown.
@@ -119,14 +121,17 @@ func (v Value) Fill(filler string) string {
 	return out.String()
 }
 
-// Slice returns a part of a string that has no gap.
-func (v Value) Slice(start, end int) Value { return v.slice(v.Locator(), start, end) }
+// Slicer returns a function that cuts parts out of a string that has no gap.
+func (v Value) Slicer() func(start, end int) Value {
+	locate := v.Locator()
+	return func(start, end int) Value { return v.slice(locate, start, end) }
+}
 
 // Split returns the parts of a string that has no gap, between its separators.
 func (v Value) Split(separator string) (parts []Value) {
-	locate, start := v.Locator(), 0
+	cut, start := v.Slicer(), 0
 	for part := range strings.SplitSeq(v.Text, separator) {
-		parts = append(parts, v.slice(locate, start, start+len(part)))
+		parts = append(parts, cut(start, start+len(part)))
 		start += len(part) + len(separator)
 	}
 	return parts

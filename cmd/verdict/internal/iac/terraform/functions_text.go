@@ -53,7 +53,7 @@ func trimming(f function.Function) func(call) (located.Value, error) {
 	return func(c call) (located.Value, error) {
 		trimmed, err := c.library(f, c.name, c.at, c.args)
 		if start := strings.Index(c.args[0].Text, trimmed.Text); err == nil && trimmed.Kind == located.String && start >= 0 {
-			return c.args[0].Slice(start, start+len(trimmed.Text)), nil
+			return c.args[0].Slicer()(start, start+len(trimmed.Text)), nil
 		}
 		return trimmed, err
 	}

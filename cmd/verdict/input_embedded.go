@@ -1,0 +1,202 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac"
+	"github.com/verdict/verdict/internal/source"
+	"github.com/verdict/verdict/internal/words"
+)
+
+// embedded is the part of an input that reads the policies inside other files.
+type embedded struct {
+	reader iac.Reader
+	peeked map[string]peeked // by argument; a pipe cannot be opened twice
+	files  map[string]*iac.File
+	found  map[string]*iac.Found
+}
+
+// A peeked is a file that is open, and whose first bytes have been put back.
+type peeked struct {
+	name string
+	io.Reader
+	io.Closer
+}
+
+// A varsFlag is --var, which may be repeated. As in Terraform, the last value counts.
+type varsFlag map[string]string
+
+func (varsFlag) String() string { return "" }
+func (varsFlag) Type() string   { return "NAME=VALUE" }
+
+func (v varsFlag) Set(text string) error {
+	name, value, ok := strings.Cut(text, "=")
+	if !ok || name == "" {
+		return errors.New("want NAME=VALUE")
+	}
+	v[strings.TrimPrefix(name, "var.")] = value
+	return nil
+}
+
+func (in *input) addEmbeddedFlags() {
+	cmd, e := in.cmd, &in.embedded
+	e.peeked, e.files, e.found = map[string]peeked{}, map[string]*iac.File{}, map[string]*iac.Found{}
+	e.reader = iac.Reader{Vars: map[string]string{}, Getenv: os.LookupEnv}
+	if name := cmd.Name(); name == "fmt" || name == "serve" || cmd.RunE == nil {
+		return // they take only files that are policies
+	}
+	cmd.Flags().Var(varsFlag(e.reader.Vars), "var", "give a Terraform variable, a template's parameter or an unknown reference; repeat it")
+	cmd.Flags().StringArrayVar(&e.reader.VarFiles, "var-file", nil, "read Terraform variables from `FILE`; repeat it")
+	addSingleFlag(cmd, &e.reader.Root, "root", "the `DIR` that Terraform's file() and modules stay in (default: the file's own)")
+
+	// Only the end of a call shows that no file had a use for a --var. After such a
+	// typo a default has counted, so the answer must not stand.
+	run := cmd.RunE
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		err := run(cmd, args)
+		if unused := e.reader.UnusedVars(); len(unused) > 0 && (err == nil || errors.Is(err, errNo)) {
+			return usageErrorf(cmd, "--var: the files do not declare or refer to %s", words.SomePlain(unused))
+		}
+		return err
+	}
+}
+
+// hasFixedLimit reports whether p is about a limit that --max-size does not change.
+func (e *embedded) hasFixedLimit(p verdict.Problem) bool {
+	return len(e.files) > 0 && !strings.HasPrefix(p.Message, "the document ")
+}
+
+func splitAddress(arg string) (file, address string, ok bool) {
+	return iac.SplitName(arg, func(file string) bool {
+		info, err := os.Stat(file)
+		return file == "-" || err == nil && (file == arg || !info.IsDir())
+	})
+}
+
+// isEmbedded reports whether arg is FILE#ADDRESS, or a file in which policies are to be found.
+func (in *input) isEmbedded(arg string) bool {
+	if _, _, ok := splitAddress(arg); ok {
+		return true
+	}
+	if _, ok := in.embedded.files[arg]; ok {
+		return true
+	}
+	if isFolder(arg) || isAttachments(arg) {
+		return false
+	}
+	name, r, err := in.open(arg)
+	if err != nil {
+		return false // whoever opens it next reports this
+	}
+	var head bytes.Buffer
+	_, _ = head.ReadFrom(io.LimitReader(r, iac.SniffSize)) // the next read meets the error again
+	in.embedded.peeked[arg] = peeked{name, io.MultiReader(bytes.NewReader(head.Bytes()), r), r}
+	return iac.Sniff(name, head.Bytes()) != iac.OtherFormat || iac.IsArchive(head.Bytes())
+}
+
+// load reads a file once.
+func (in *input) load(arg string) (*iac.File, error) {
+	e := &in.embedded
+	if f := e.files[arg]; f != nil {
+		return f, nil
+	}
+	e.files[arg], e.reader.Decode = nil, in.reader().Decode
+	name, r, err := in.open(arg)
+	if err != nil {
+		return nil, publicProblems(source.Problems{*source.Unreadable(name, err).Err})
+	}
+	defer r.Close()
+	f, err := iac.Load(name, r, e.reader.Decode)
+	if e.files[arg] = f; err == nil && arg == "-" && len(f.Text) <= iac.MaxSourceSize {
+		in.contents[name] = []byte(f.Text)
+	}
+	return f, err
+}
+
+// find returns the policies in a file, or the one that FILE#ADDRESS names.
+func (in *input) find(arg string) (*iac.Found, error) {
+	e := &in.embedded
+	file, address, hasAddress := splitAddress(arg)
+	f, err := in.load(file)
+	if err != nil {
+		return nil, err
+	}
+	var one *iac.Policy
+	if iac.IsPointer(address) {
+		one, err = e.reader.Point(f, address)
+		return &iac.Found{File: f.Name, Policies: []*iac.Policy{one}}, err
+	}
+	if e.found[file] == nil {
+		if e.found[file], err = e.reader.Read(f); err != nil {
+			return nil, err
+		}
+	}
+	if !hasAddress {
+		return e.found[file], nil
+	}
+	one, err = e.found[file].One(address)
+	return &iac.Found{File: f.Name, Policies: []*iac.Policy{one}}, err
+}
+
+// search returns the policies in a tree. The error does not make them useless.
+func (in *input) search(dir string) ([]*iac.Found, error) {
+	in.embedded.files[dir], in.embedded.reader.Decode = nil, in.reader().Decode
+	return in.embedded.reader.Search(dir, func(int, int) {})
+}
+
+// parseEmbedded parses the one policy that arg names.
+func (in *input) parseEmbedded(arg string, opts ...verdict.ParseOption) (*verdict.Policy, error) {
+	found, err := in.find(arg)
+	if err != nil {
+		return nil, err
+	}
+	one := found.Policies
+	if _, _, hasAddress := splitAddress(arg); !hasAddress {
+		p, err := found.One("")
+		if err != nil {
+			return nil, err
+		}
+		one = []*iac.Policy{p}
+	}
+	return one[0].Parse(opts...)
+}
+
+// embeddedInSuite is the Embedded of a suite.Config.
+func (in *input) embeddedInSuite(dir, path string) any {
+	// Only the file's part is a path: an address may have slashes and dots.
+	beside := func(file string) string {
+		if filepath.IsAbs(file) {
+			return file
+		}
+		if file = filepath.Join(dir, filepath.FromSlash(file)); file == "-" {
+			return "./-"
+		}
+		return file
+	}
+	file, address, hasAddress := iac.SplitName(path, func(file string) bool {
+		info, err := os.Stat(beside(file))
+		return err == nil && (file == path || !info.IsDir())
+	})
+	arg := beside(file)
+	if hasAddress {
+		arg = fmt.Sprintf("%s#%s", arg, address)
+	} else if info, err := os.Stat(arg); err != nil || !info.Mode().IsRegular() {
+		return nil
+	}
+	if in.isEmbedded(arg) {
+		return func(opts ...verdict.ParseOption) (*verdict.Policy, error) { return in.parseEmbedded(arg, opts...) }
+	}
+	if _, r, err := in.open(arg); err == nil {
+		r.Close() // the suite's loader opens it again
+	}
+	return nil
+}

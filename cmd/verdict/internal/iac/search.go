@@ -1,0 +1,145 @@
+package iac
+
+import (
+	"bytes"
+	"cmp"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/terraform"
+	"github.com/verdict/verdict/internal/source"
+)
+
+// Search finds the policies in a tree: in files of every format, and in files of
+// their own. It passes over other files, names that start with a dot, and
+// node_modules. A module that another folder calls is read as that call makes it.
+//
+// progress is told how many files are done, of how many. The error is
+// [verdict.Problems], and does not keep the other files from being read.
+func (r *Reader) Search(dir string, progress func(done, total int)) ([]*Found, error) {
+	var problems verdict.Problems
+	files := candidates(dir, &problems)
+	tf := r.terraform(cmp.Or(r.Root, dir))
+	results, errs := make([]*Found, len(files)), make([]error, len(files))
+	for i, file := range files {
+		if progress(i, len(files)); terraform.IsSource(file) {
+			results[i], errs[i] = r.readTerraform(tf, file)
+		} else {
+			results[i], errs[i] = r.readIfRelevant(file)
+		}
+	}
+	var found []*Found
+	for i, file := range files {
+		// A file that a configuration reads may be a template, or a part of a policy.
+		if tf.Quoted(file) && !hasAddresses(results[i]) || terraform.IsSource(file) && tf.Called(filepath.Dir(file)) && errs[i] == nil {
+			continue
+		}
+		if problems = append(problems, ProblemsOf(errs[i])...); results[i] != nil {
+			found = append(found, results[i])
+		}
+	}
+	if problems != nil {
+		return found, problems
+	}
+	return found, nil
+}
+
+func hasAddresses(f *Found) bool {
+	return f != nil && slices.ContainsFunc(f.Policies, func(p *Policy) bool { return p.Address != "" })
+}
+
+var searchedExtensions = []string{".tf", ".tofu", ".tfstate", ".json", ".yaml", ".yml", ".template"}
+
+// candidates lists the files whose names may be those of a format. It follows no
+// link to a folder.
+func candidates(dir string, problems *verdict.Problems) (files []string) {
+	report := func(path string, err error) {
+		*problems = append(*problems, ProblemsOf(unreadable(source.Unreadable(path, err)))...)
+	}
+	// The walk reports each error itself.
+	_ = fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
+		file := filepath.Join(dir, filepath.FromSlash(path))
+		switch {
+		case err != nil:
+			report(file, err)
+		case path != "." && (strings.HasPrefix(entry.Name(), ".") || entry.Name() == "node_modules"):
+			if entry.IsDir() {
+				return fs.SkipDir
+			}
+		case !entry.IsDir() && slices.Contains(searchedExtensions, strings.ToLower(filepath.Ext(path))):
+			if info, err := os.Stat(file); err != nil {
+				report(file, err)
+			} else if info.Mode().IsRegular() {
+				files = append(files, file)
+			}
+		}
+		return nil
+	})
+	return files
+}
+
+// These find a member "Statement" in JSON, or at the margin in YAML.
+var (
+	jsonStatement = regexp.MustCompile(`(?i)"statement"\s*[:：]`)
+	yamlStatement = regexp.MustCompile(`(?im)^["']?statement["']?\s*:`)
+)
+
+// readIfRelevant returns nil for a file that has nothing to do with policies.
+func (r *Reader) readIfRelevant(file string) (*Found, error) {
+	in, err := os.Open(file)
+	if err != nil {
+		return nil, unreadable(source.Unreadable(file, err))
+	}
+	defer in.Close()
+	head, err := io.ReadAll(io.LimitReader(in, MaxSourceSize))
+	if err != nil {
+		return nil, unreadable(source.Unreadable(file, err))
+	}
+	text, _ := located.NewSource(file, head) // Load reports an encoding that matters
+	switch Sniff(file, head) {
+	case YAMLFormat:
+		if !looksLikeTemplate(text.Text) && !yamlStatement.MatchString(text.Text) {
+			return nil, nil
+		}
+	case OtherFormat:
+		if !looksLikePolicy(text) {
+			return nil, nil
+		}
+	}
+	f, err := Load(file, io.MultiReader(bytes.NewReader(head), in), r.Decode)
+	if err != nil {
+		return nil, err
+	}
+	if f.Format != YAMLFormat {
+		return r.Read(f)
+	}
+	root, err := f.tree()
+	if err != nil || !isTemplate(root) && !hasStatements(root) {
+		return nil, err
+	}
+	return r.readTree(file, root)
+}
+
+// looksLikePolicy takes broken JSON for a policy if it has a statement anywhere.
+// It leaves out a stack policy, which has no version and only these actions.
+func looksLikePolicy(text *located.Source) bool {
+	if !jsonStatement.MatchString(text.Text) {
+		return false
+	}
+	root, fault := located.OpenJSON(text)
+	if fault != nil {
+		return true
+	}
+	has := map[string]bool{}
+	for name := range root.Items() {
+		has[strings.ToLower(name)] = true
+	}
+	return has["statement"] && (has["version"] || !strings.Contains(text.Text, `"Update:`))
+}

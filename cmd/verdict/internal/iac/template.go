@@ -1,0 +1,89 @@
+package iac
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/template"
+)
+
+// tree reads all of a YAML or JSON file.
+func (f *File) tree() (located.Value, error) {
+	var w walk
+	var root located.Value
+	if f.Format == YAMLFormat {
+		root, w.fault = located.DecodeYAML(f.Contents(), located.TemplateYAML)
+	} else {
+		root = w.value(f.open(&w))
+	}
+	return root, w.err()
+}
+
+func isTemplate(root located.Value) bool {
+	return !hasStatements(root) && (root.Get("Resources").Kind == located.Object ||
+		root.Get("AWSTemplateFormatVersion").Kind != located.Absent || root.Get("ROSTemplateFormatVersion").Kind != located.Absent)
+}
+
+// readTree reads a template, or a policy by itself in YAML.
+func (r *Reader) readTree(file string, root located.Value) (*Found, error) {
+	t := template.New(root, r.Vars, r.use)
+	found := &Found{File: file}
+	if !isTemplate(root) {
+		found.Policies = []*Policy{standalone(file, "", t.Resolve(root))}
+	} else if workspace := root.Get("Workspace"); workspace.Kind != located.Absent {
+		found.skip(&located.Gap{At: workspace.NameAt, What: "the Terraform inside this template", Why: "is not read", Remedy: "check its sources", Unread: true})
+	}
+	for _, resource := range root.Get("Resources").Items {
+		if strings.HasPrefix(resource.Name, "Fn::") {
+			found.skip(&located.Gap{At: resource.NameAt, What: resource.Name, Why: "is not expanded", Remedy: "check the processed template", Unread: true})
+			continue
+		}
+		found.Policies = append(found.Policies, templatePolicies(file, t, resource)...)
+	}
+	if fault := t.Err(); fault != nil {
+		return nil, refusal(fault)
+	}
+	return found, nil
+}
+
+func templatePolicies(file string, t *template.Template, resource located.Value) []*Policy {
+	properties := resource.Get("Properties")
+	o := owner{file: file, address: resource.Name, resourceType: resource.Get("Type").Text}
+	o.get = func(name string) located.Value {
+		written := properties.Get(name)
+		if template.IsFunction(properties) {
+			return t.Resolve(properties).Get(name).Named(name, properties.NameAt)
+		}
+		return t.Resolve(written).Named(name, written.NameAt)
+	}
+	for _, property := range properties.Items {
+		o.names = append(o.names, property.Name)
+	}
+	policies := o.policies(templateTypes)
+	for _, p := range policies {
+		p.document = asDeployed(p, o.resourceType)
+	}
+	return policies
+}
+
+// asDeployed makes the changes to a version that the template's engine makes.
+func asDeployed(p *Policy, resourceType string) located.Value {
+	if p.document.Kind != located.Object {
+		return p.document
+	}
+	members := slices.Clone(p.document.Items)
+	switch i := slices.IndexFunc(members, func(m located.Value) bool { return m.Name == "Version" }); {
+	case i < 0 && p.Use == Identity && strings.HasPrefix(resourceType, "AWS::Serverless::"):
+		members = append(members, located.NewString(p.at, "2012-10-17").Named("Version", p.at))
+	case i >= 0 && p.Dialect == verdict.Alibaba && members[i].Kind == located.Number:
+		members[i].Kind = located.String
+	}
+	return located.NewObject(p.document.At, members...)
+}
+
+// standalone returns a policy that belongs to no resource.
+func standalone(file, address string, document located.Value) *Policy {
+	return &Policy{Address: address, file: file, entry: document.At, at: document.At, document: document.Bare()}
+}

@@ -1,0 +1,197 @@
+// Package template resolves the functions of ROS and CloudFormation templates as
+// far as the file allows. The two languages share those that policies use.
+package template
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+)
+
+// A Template is a document with its parameters, mappings and conditions.
+type Template struct {
+	sections map[string]map[string]located.Value
+	vars     map[string]string
+	use      func(name string)
+
+	conditions    map[string]located.Value
+	steps, nested int
+	stopped       *located.Fault
+}
+
+// The limits on one template.
+const (
+	maxSteps  = 2_000_000 // one for each value, and for each 64 bytes that are joined
+	maxWeight = 8 << 20   // of one value
+)
+
+// New returns a template. vars gives parameters, and anything else that a function
+// refers to, such as "AWS::AccountId" or "Bucket.Arn". use is told of each that is taken.
+func New(root located.Value, vars map[string]string, use func(name string)) *Template {
+	t := &Template{sections: map[string]map[string]located.Value{}, vars: vars, use: use, conditions: map[string]located.Value{}}
+	for _, section := range []string{"Parameters", "Mappings", "Conditions"} {
+		t.sections[section] = map[string]located.Value{}
+		for _, member := range root.Get(section).Items {
+			t.sections[section][member.Name] = member
+		}
+	}
+	for name := range t.sections["Parameters"] {
+		use(name)
+	}
+	return t
+}
+
+// Err returns the limit that has been met, if any.
+func (t *Template) Err() *located.Fault { return t.stopped }
+
+// spend counts work, and reports whether it may go on.
+func (t *Template) spend(at located.Place, steps, weight int) bool {
+	switch t.steps += steps; {
+	case t.stopped != nil:
+	case t.nested > 2*located.MaxDepth:
+		t.stopped = &located.Fault{At: at, Code: "too-deep", Message: "conditions refer to one another too deeply"}
+	case t.steps > maxSteps:
+		t.stopped = &located.Fault{At: at, Code: "too-large", Message: fmt.Sprintf("the template takes too much work to resolve: the limit is %d steps", maxSteps)}
+	case weight > maxWeight:
+		t.stopped = &located.Fault{At: at, Code: "too-large", Message: fmt.Sprintf("this value is too large: the limit is %d MiB", maxWeight>>20)}
+	}
+	return t.stopped == nil
+}
+
+// IsFunction reports whether v is a call, such as {"Ref": "Bucket"}.
+func IsFunction(v located.Value) bool {
+	return v.Kind == located.Object && (len(v.Items) == 1 && v.Items[0].Name == "Ref" ||
+		slices.ContainsFunc(v.Items, func(m located.Value) bool { return strings.HasPrefix(m.Name, "Fn::") }))
+}
+
+// Resolve replaces each call in v by its result, which may have gaps. For NoValue
+// it returns an Absent.
+func (t *Template) Resolve(v located.Value) located.Value {
+	t.nested++
+	defer func() { t.nested-- }()
+	switch {
+	case !t.spend(v.At, 1+len(v.Text)/64, 0):
+		return located.Value{}
+	case IsFunction(v):
+		result := t.call(v).Bare()
+		if !t.spend(v.At, result.Weight()/64, result.Weight()) {
+			return located.Value{}
+		}
+		return result
+	case v.Kind == located.String:
+		return checkDynamic(v.Bare())
+	case v.Kind != located.List && v.Kind != located.Object:
+		return v.Bare()
+	}
+	var items []located.Value
+	for _, item := range v.Items {
+		if v.Kind == located.List {
+			items = append(items, t.items(item)...)
+		} else if member := t.Resolve(item); member.Kind != located.Absent {
+			items = append(items, member.Named(item.Name, item.NameAt))
+		}
+	}
+	if v.Kind == located.List {
+		return located.NewList(v.At, items...)
+	}
+	return located.NewObject(v.At, items...)
+}
+
+// items resolves an item of a list. Under a condition that is not known, both
+// branches may be there, so the statements of both are worth checking.
+func (t *Template) items(item located.Value) (items []located.Value) {
+	if args := item.Get("Fn::If").Items; len(args) == 3 && len(item.Items) == 1 {
+		if gap := located.FirstGap(t.condition(args[0])); gap != nil {
+			for _, branch := range slices.Concat(t.items(args[1]), t.items(args[2])) {
+				branch.Maybe = !branch.Many
+				items = append(items, branch)
+			}
+			return append(items, gap.Many())
+		}
+	}
+	if v := t.Resolve(item); v.Kind != located.Absent {
+		return []located.Value{v}
+	}
+	return nil
+}
+
+// checkDynamic makes a string unknown if the deployment looks a part of it up.
+func checkDynamic(v located.Value) located.Value {
+	if strings.Contains(v.Text, "{{resolve:") {
+		return (&located.Gap{At: v.At, What: "{{resolve:…}}", Why: "is known only to the deployment", Remedy: "use a parameter, which --var can give"}).Value()
+	}
+	return v
+}
+
+func unread(at located.Place, what, why string) located.Value {
+	return (&located.Gap{At: at, What: what, Why: why, Unread: true}).Value()
+}
+
+// reference returns what Ref, Fn::GetAtt or a name in Fn::Sub stands for.
+func (t *Template) reference(name string, at located.Place) located.Value {
+	if name == "AWS::NoValue" || name == "ALIYUN::NoValue" {
+		return located.Value{}
+	}
+	parameter, isParameter := t.sections["Parameters"][name]
+	kind, v := parameter.Get("Type").Text, parameter.Get("Default").Bare()
+	if text, ok := t.vars[name]; ok {
+		t.use(name)
+		v = located.NewString(at, text)
+	} else if strings.HasPrefix(kind, "AWS::SSM::Parameter::Value") || strings.HasPrefix(kind, "ALIYUN::OOS::") || v.Missing() || !isParameter {
+		why := "is known only to the deployment"
+		if isParameter && v.Missing() {
+			why = "has no value"
+		}
+		return (&located.Gap{At: at, What: name, Why: why, Remedy: "give it with --var " + name + "=VALUE"}).Value()
+	}
+	switch text, isScalar := v.Literal(); {
+	case !isScalar:
+		return v
+	case kind == "CommaDelimitedList" || strings.Contains(kind, "List<"):
+		var items []located.Value
+		for item := range strings.SplitSeq(text, ",") {
+			items = append(items, located.NewString(v.At, strings.TrimSpace(item)))
+		}
+		return located.NewList(v.At, items...)
+	case kind == "Json":
+		if decoded, faults := located.Decode(v); faults == nil {
+			return decoded
+		}
+		return unread(v.At, name, "is not JSON")
+	}
+	v.Kind = located.String
+	return checkDynamic(v)
+}
+
+// condition returns the value of a condition, given its name or its definition.
+func (t *Template) condition(v located.Value) located.Value {
+	if named := v.Get("Condition"); named.Kind == located.String {
+		v = named
+	}
+	if v.Kind != located.String {
+		return truthOf(t.Resolve(v), v.At)
+	}
+	if _, ok := t.conditions[v.Text]; !ok {
+		t.conditions[v.Text] = unread(v.At, "the condition "+v.Text, "is not defined, or refers to itself")
+		if definition, ok := t.sections["Conditions"][v.Text]; ok {
+			t.nested++
+			if t.spend(v.At, 1, 0) {
+				t.conditions[v.Text] = t.condition(definition)
+			}
+			t.nested--
+		}
+	}
+	return t.conditions[v.Text]
+}
+
+func truthOf(v located.Value, at located.Place) located.Value {
+	if gap := located.FirstGap(v); gap != nil {
+		return gap.Opaque()
+	}
+	if v.Text != "true" && v.Text != "false" {
+		return unread(at, "this condition", "is neither true nor false")
+	}
+	return located.NewBool(at, v.Text == "true")
+}
