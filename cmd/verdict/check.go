@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/lint"
 )
@@ -16,11 +17,11 @@ import (
 type checkCall struct {
 	in *input
 
-	strict       bool
-	format, kind string
-	ignored      ignoreFlags
-	catalog      *catalogFlag
-	checker      lint.Checker
+	strict, recursive bool
+	format, kind      string
+	ignored           ignoreFlags
+	catalog           *catalogFlag
+	checker           lint.Checker
 }
 
 func newCheckCommand() *cobra.Command {
@@ -31,6 +32,9 @@ func newCheckCommand() *cobra.Command {
 		Long: `Report the errors of policies, and warn of what parses but is probably wrong. A
 POLICY is a file, a folder, or - for standard input. A folder's attachments.json
 is checked too. Each warning ends in its code; docs/problems.md explains them.
+
+A file may also be Terraform's source, plan or state, a ROS or CloudFormation
+template, or an AWS account export: see docs/infrastructure.md.
 
 Actions, resources and keys are looked up in the clouds' catalogues. Nothing is
 said about the names of another service, unless --catalog describes it.
@@ -48,6 +52,7 @@ if there is a warning), and 2 if a file cannot be read. Notes never fail.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.BoolVar(&c.strict, "strict", false, "fail on warnings too")
+	flags.BoolVarP(&c.recursive, "recursive", "r", false, "search each folder for Terraform, templates and exports, and for policies among other files")
 	c.ignored.addTo(cmd)
 	c.catalog = addCatalogFlag(cmd)
 	addChoiceFlag(cmd, &c.format, "format", "form of the report", "text", "json", "sarif")
@@ -62,6 +67,8 @@ func checkRules() []lint.Rule {
 	return append(lint.Rules(),
 		lint.Rule{Code: source.CodeAttachedNobody, Severity: verdict.SeverityWarning, Summary: "A name in attachments.json is unlikely to be that of any caller."},
 		lint.Rule{Code: source.CodePassedOver, Severity: verdict.SeverityWarning, Summary: "A file looks like a policy, but is not read because of its name."},
+		lint.Rule{Code: iac.CodeUnread, Severity: verdict.SeverityWarning, Summary: "A part of a policy, or a module, could not be read and is not checked."},
+		lint.Rule{Code: iac.CodeUnknown, Severity: verdict.SeverityNote, Summary: "A part of a policy is known only to the deployment, and is not checked."},
 		lint.Rule{Code: codeUnusedIgnore, Severity: verdict.SeverityNote, Summary: "A place that is ignored has nothing to silence."})
 }
 
@@ -87,8 +94,9 @@ func (c *checkCall) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	args, embedded := c.checkEmbedded(args, actionSets)
 	files, err := c.in.files(args)
-	problems := slices.Concat(problemsOf(err), c.in.warnings)
+	problems := slices.Concat(problemsOf(err), c.in.warnings, embedded)
 	for _, f := range files {
 		problems = append(problems, c.check(f, actionSets)...)
 	}
@@ -110,15 +118,23 @@ func (c *checkCall) check(f source.Policy, actionSets []verdict.Option) verdict.
 	if f.Err != nil {
 		return publicProblems(source.Problems{*f.Err})
 	}
-	opts := append(c.in.parseOptions(), verdict.WithName(f.Name))
+	return c.judge(f.Data, append(c.parseOptions(), verdict.WithName(f.Name)), actionSets)
+}
+
+func (c *checkCall) parseOptions() []verdict.ParseOption {
+	opts := c.in.parseOptions()
 	if c.kind != "" {
 		opts = append(opts, verdict.WithKind(verdict.Kind(c.kind)))
 	}
-	problems := c.checker.Check(f.Data, opts...)
+	return opts
+}
+
+func (c *checkCall) judge(data []byte, opts []verdict.ParseOption, actionSets []verdict.Option) verdict.Problems {
+	problems := c.checker.Check(data, opts...)
 	if actionSets == nil {
 		return problems
 	}
-	policy, err := verdict.Parse(f.Data, opts...)
+	policy, err := verdict.Parse(data, opts...)
 	if err != nil {
 		return problems // they are these errors
 	}
@@ -127,7 +143,9 @@ func (c *checkCall) check(f source.Policy, actionSets []verdict.Option) verdict.
 }
 
 // isUnchecked reports whether p says that there was nothing to check.
-func isUnchecked(p verdict.Problem) bool { return p.Code == "unreadable" || p.Code == "no-policy" }
+func isUnchecked(p verdict.Problem) bool {
+	return p.Code == "unreadable" || p.Code == "no-policy" || p.Code == "ambiguous-address"
+}
 
 func countOf(problems verdict.Problems, severity verdict.Severity) (n int) {
 	for _, p := range problems {

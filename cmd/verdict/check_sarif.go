@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/lint"
 )
@@ -115,7 +116,7 @@ func newSARIFRule(rule lint.Rule) sarifRule {
 	switch {
 	case rule.Severity == verdict.SeverityError:
 		heading, silence = "errors", ""
-	case rule.Code == source.CodePassedOver, rule.Code == source.CodeAttachedNobody:
+	case rule.Code == source.CodePassedOver, rule.Code == source.CodeAttachedNobody, rule.Code == iac.CodeUnknown, rule.Code == iac.CodeUnread:
 		heading = "files-and-folders"
 	}
 	page := projectURL + "/blob/main/docs/problems.md#" + heading

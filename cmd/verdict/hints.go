@@ -29,6 +29,8 @@ func (in *input) hint(p verdict.Problem) string {
 		return "if it is GBK or GB18030, pass --encoding gb18030"
 	case p.Code == source.TooLarge && !in.embedded.hasFixedLimit(p):
 		return "--max-size changes the limit"
+	case in.cmd != nil && in.cmd.Name() == "check" && strings.HasPrefix(p.Message, "the folder holds no policy"):
+		return "--recursive searches it for Terraform and templates"
 	case strings.HasPrefix(p.Message, `the policy has no "Version"`) && in.dialect == "" && !namesAnotherCloud.Match(in.contentsOf(p.File)):
 		return "AWS reads a policy without one as 2008-10-17; to do the same, pass --dialect aws"
 	}
