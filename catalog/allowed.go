@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -10,33 +9,41 @@ import (
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/door"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/vocab"
 )
 
-// Allowed answers "what may this caller do here?". It returns, sorted, the actions
-// of the catalogue that e allows when they are put in r, whose own Action is
-// ignored. Each is decided by e, so the answer never says more than e does.
+// Allowed answers "what may this caller do here?". It puts each action into r, whose
+// own Action is ignored, and returns those that e allows, sorted.
+//
+// For a [*verdict.Set] or a [verdict.Layers], it tries the actions of the catalogue
+// that the caller's allows name. In a service that the catalogue does not know, it
+// tries those that the allows spell out. Any other evaluator is asked about every
+// action of the catalogue, in all four clouds.
 //
 // If c has services of your own, and r.Resource is neither "*" nor a cloud's name
-// (arn:, acs:, qcs: or jrn:), only your own actions are tried.
-//
-// For a [*verdict.Set] or a [verdict.Layers], only the actions that the caller's
-// allows name are tried. Any other evaluator is asked about those of all four clouds.
+// (arn:, acs:, qcs: or jrn:), the clouds' actions are not tried.
 func (c *Catalog) Allowed(e verdict.Evaluator, r verdict.Request) []string {
 	if e == nil {
 		return nil
 	}
 	ownOnly := len(c.words().Own()) > 0 && !isCloudName(r.Resource)
-	allowed := map[string]bool{}
-	for _, p := range patternsToTry(e, r) {
-		for service, action := range c.words().Matching(p.dialect, p.text) {
-			if _, tried := allowed[action.Name]; !tried && (service.Own || !ownOnly) {
-				r.Action = action.Name
-				allowed[action.Name] = e.Evaluate(r).Allowed()
+	names := map[string]bool{}
+	for _, entry := range entriesToTry(e, r) {
+		for service, action := range c.words().Matching(entry.dialect, entry.text) {
+			if service.Own || !ownOnly {
+				names[action.Name] = true
 			}
 		}
+		if name, ok := c.unlisted(entry); ok {
+			names[name] = true
+		}
 	}
-	maps.DeleteFunc(allowed, func(_ string, ok bool) bool { return !ok })
-	return slices.Sorted(maps.Keys(allowed))
+	maps.DeleteFunc(names, func(name string, _ bool) bool {
+		r.Action = name
+		return !e.Evaluate(r).Allowed()
+	})
+	return slices.Sorted(maps.Keys(names))
 }
 
 func isCloudName(resource string) bool {
@@ -44,62 +51,69 @@ func isCloudName(resource string) bool {
 	return slices.Contains([]string{"*", "arn", "acs", "qcs", "jrn"}, scheme)
 }
 
-// An actionPattern is an entry of an action element, as a policy would write it.
-type actionPattern struct{ dialect, text string }
+// An actionEntry is an entry of an action element, as its policy writes it.
+type actionEntry struct{ dialect, text string }
 
-// patternsToTry returns patterns that match every action which e may allow for r.
-func patternsToTry(e verdict.Evaluator, r verdict.Request) []actionPattern {
-	patterns := map[actionPattern]bool{}
-	sets, known := grantingSets(e)
-	if !known {
-		for _, name := range dialect.Names() {
-			patterns[actionPattern{name, "*"}] = true
-		}
+// unlisted returns the one action that an entry spells out, if c lacks its service.
+func (c *Catalog) unlisted(entry actionEntry) (string, bool) {
+	name := vocab.ActionGlob(entry.dialect, entry.text).Text
+	service, _, hasService := strings.Cut(name, ":")
+	if strings.ContainsAny(name, "*?") || strings.HasPrefix(name, "permid/") {
+		return "", false
 	}
-	for _, set := range sets {
-		inside, ok := door.Open(set)
-		if !ok {
-			continue
-		}
-		for _, s := range inside.Candidates(door.Question{Principal: r.Principal, Resource: r.Resource, OpenContext: true}) {
-			if !s.Deny {
-				for p := range patternsOf(inside, s.Statement) {
-					patterns[p] = true
-				}
-			}
-		}
-	}
-	return slices.Collect(maps.Keys(patterns))
+	return name, !hasService || c.words().Service(entry.dialect, service) == nil
 }
 
-// grantingSets returns the sets of e whose allows give access; the others only limit it.
-func grantingSets(e verdict.Evaluator) (sets []*verdict.Set, known bool) {
+// entriesToTry returns entries that match every action which e may allow for r. Of
+// those that differ only in a letter case that does not count, it keeps the first.
+func entriesToTry(e verdict.Evaluator, r verdict.Request) (entries []actionEntry) {
+	var sets []*verdict.Set // the other layers only limit what these give
 	switch e := e.(type) {
 	case *verdict.Set:
-		return []*verdict.Set{e}, true
+		sets = []*verdict.Set{e}
 	case verdict.Layers:
-		return []*verdict.Set{e.Identity, e.Resource}, true
-	}
-	return nil, false
-}
-
-// patternsOf yields patterns that match every action of s, and with NotAction more.
-func patternsOf(set door.Set, s door.Statement) iter.Seq[actionPattern] {
-	names := s.Action.Names
-	if s.Action.Not {
-		names = []rule.Name{rule.Whole(rule.Anything())}
-	}
-	return func(yield func(actionPattern) bool) {
-		dialects := dialect.All()
-		if first, mixed := set.Dialect(); !mixed {
-			dialects = []*dialect.Dialect{first}
+		sets = []*verdict.Set{e.Identity, e.Resource}
+	default:
+		for _, name := range dialect.Names() {
+			entries = append(entries, actionEntry{name, "*"})
 		}
-		for _, d := range dialects {
-			for _, name := range names {
-				if !yield(actionPattern{d.Name, name.Fields[0].String()}) {
-					return
-				}
+	}
+	seen := map[actionEntry]bool{}
+	for _, set := range sets {
+		for _, entry := range allowedEntries(set, r) {
+			key := entry
+			if vocab.ActionGlob(entry.dialect, entry.text).AnyCase {
+				key.text = value.Lower(key.text)
+			}
+			if !seen[key] {
+				entries, seen[key] = append(entries, entry), true
 			}
 		}
 	}
+	return entries
+}
+
+func allowedEntries(set *verdict.Set, r verdict.Request) (entries []actionEntry) {
+	inside, ok := door.Open(set)
+	if !ok {
+		return nil
+	}
+	for _, s := range inside.Candidates(door.Question{Principal: r.Principal, Resource: r.Resource, Context: r.Context}) {
+		if !s.Deny && s.MatchesResource(r.Resource) == rule.Yes {
+			entries = append(entries, entriesOf(s.Statement)...)
+		}
+	}
+	return entries
+}
+
+// entriesOf returns entries that match every action of s, and with NotAction more.
+func entriesOf(s door.Statement) []actionEntry {
+	if s.Action.Not {
+		return []actionEntry{{s.Dialect.Name, "*"}}
+	}
+	entries := make([]actionEntry, len(s.Actions))
+	for i, text := range s.Actions {
+		entries[i] = actionEntry{s.Dialect.Name, text}
+	}
+	return entries
 }

@@ -86,6 +86,26 @@ func TestAResourceOfOnesOwnHasOnlyOnesOwnActions(t *testing.T) {
 	assert.Subset(t, c.Allowed(set, verdict.Request{Resource: "acs:oss:r:1:b/k"}), []string{"docs:Read", "oss:GetObject"})
 }
 
+func TestAllowedTriesWhatIsSpeltOutInAnUnknownService(t *testing.T) {
+	set := setOf(t, "2012-10-17",
+		`'Effect': 'Allow', 'Action': ['docs:Read', 'docs:read', 'can_share', 'docs:W*', 'docs:Delete', 's3:GetObjects'], 'Resource': 'docs/*'`,
+		`'Effect': 'Allow', 'Action': 'docs:Write', 'Resource': 'other'`,
+		`'Effect': 'Deny', 'Action': 'docs:Delete', 'Resource': '*'`)
+	here := verdict.Request{Resource: "docs/42"}
+	assert.Equal(t, []string{"can_share", "docs:Read"}, new(catalog.Catalog).Allowed(set, here))
+	assert.Equal(t, []string{"can_share", "docs:Read", "docs:Write"}, docsCatalog(t).Allowed(set, here))
+}
+
+func TestEachPolicyOfAMixedSetNamesItsOwnCloudsActions(t *testing.T) {
+	set := verdict.Union(
+		setOf(t, "1", `'Effect': 'Allow', 'Action': 'ecs:Describe*', 'Resource': '*'`),
+		setOf(t, "2.0", `'Effect': 'Allow', 'Action': ['name/cos: GetObject', 'name/docs:Read'], 'Resource': '*'`),
+		setOf(t, "2012-10-17", `'Effect': 'Allow', 'Action': 's3:GetObject', 'Resource': '*'`))
+	allowed := new(catalog.Catalog).Allowed(set, verdict.Request{Resource: "*"})
+	assert.Subset(t, allowed, []string{"ecs:DescribeInstances", "cos:GetObject", "docs:Read", "s3:GetObject"})
+	assert.NotContains(t, allowed, "ecs:DescribeTaskDefinition")
+}
+
 func TestGrantsSayWhatAnActionDependsOn(t *testing.T) {
 	const (
 		allow  = `'Effect': 'Allow', 'Action': 'docs:Read', `

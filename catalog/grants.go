@@ -55,8 +55,8 @@ func (c *Catalog) Grants(set *verdict.Set, principal ...string) []Grant {
 	}
 	actions := map[*vocab.Action]*named{}
 	for i, s := range allows {
-		for p := range patternsOf(inside, s) {
-			for service, action := range c.words().Matching(p.dialect, p.text) {
+		for _, entry := range entriesOf(s) {
+			for service, action := range c.words().Matching(entry.dialect, entry.text) {
 				if !matchesAction(s, action.Name) {
 					continue
 				}
