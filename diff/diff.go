@@ -108,7 +108,7 @@ func (s *settings) compare(j judge) (result Result) {
 		Work: s.work, Examples: maxExamples, Confirm: j.confirm,
 	}
 	if j.layer != nil {
-		o.Layer = j.layer.callKinds()
+		o.Layers = j.layer.callKinds()
 	}
 	found := compare.Compare(j.older.statements, j.newer.statements, o)
 	gained, lost := found[compare.Gained], found[compare.Lost]
@@ -137,7 +137,7 @@ func (s *settings) reachChanges(j judge, plain Result) bool {
 	var all rule.Via
 	differ := false
 	for _, deny := range []bool{false, true} {
-		older, newer := j.older.vias(deny), j.newer.vias(deny)
+		older, newer := compare.Vias(j.older.statements, deny), compare.Vias(j.newer.statements, deny)
 		all, differ = all|older|newer, differ || older != 0 && newer != 0 && older != newer
 	}
 	if all&^rule.Unnamed == 0 {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare"
+	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/door"
 )
 
@@ -40,7 +41,9 @@ func (s *settings) version(policies []*verdict.Policy) (*version, error) {
 // add takes in statement i of p.
 func (v *version) add(p *verdict.Policy, i int, lowered door.Statement, catalog compare.Catalog) {
 	s := p.Statements[i]
-	v.statements = append(v.statements, compare.Statement{Rule: lowered.Rule, AttachedTo: p.AttachedTo, Catalog: catalog})
+	v.statements = append(v.statements, compare.Statement{
+		Rule: lowered.Rule, AttachedTo: p.AttachedTo, Layer: dialect.ResourceLayer, Catalog: catalog,
+	})
 	v.origins = append(v.origins, verdict.Origin{Policy: p.Name, Statement: i + 1, Sid: s.Sid, Line: s.Line})
 	v.spelling.Learn(lowered.Rule, slices.Concat(s.Action, s.NotAction), lowered.Keys)
 }

@@ -125,7 +125,7 @@ func (c *comparison) classes(actions []realAction) []class {
 			}
 		}
 	}
-	for _, kind := range c.Layer {
+	for _, kind := range c.Layers {
 		if kind.Action != nil {
 			p.split(kind.Action.Names)
 		}

@@ -53,13 +53,14 @@ type builder struct {
 	*logic.Store[atom]
 	budget *logic.Budget
 	fields fields
-	axioms []logic.Formula // that tie mirrors to their facts
+	known  map[rule.Key][]string // see [Caller]
+	axioms []logic.Formula       // that tie mirrors to their facts
 
 	readable, isText, blank, validUTF8 logic.Formula
 
 	last struct {
 		principal       *rule.Element
-		reach           Reach
+		reach           reach
 		attachedTo      []string
 		reaches, counts logic.Formula
 	}

@@ -18,6 +18,7 @@ import (
 	"slices"
 
 	"github.com/verdict/verdict/internal/compare/logic"
+	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -25,7 +26,8 @@ import (
 type Statement struct {
 	Rule       rule.Rule
 	AttachedTo []string // nil is everyone
-	Catalog    Catalog  // may be nil; it must be comparable
+	Layer      dialect.Layer
+	Catalog    Catalog // may be nil; it must be comparable
 }
 
 // A Request has only values that are text in UTF-8, as a request in JSON does.
@@ -49,9 +51,12 @@ type Options struct {
 	// AllowsOnly makes the two kinds of denial one outcome.
 	AllowsOnly bool
 
-	// Layer, if it is set, makes each side one layer among others. A request is
-	// then gained if its outcome rises under any ruling for its kind of call.
-	Layer []CallKind
+	// Layers, if it is set, puts each statement in its layer. A request is then
+	// gained if its outcome rises under any ruling for its kind of call.
+	Layers []CallKind
+
+	// Caller, if it is set, leaves out the requests of all others.
+	Caller *Caller
 
 	// WellFormed leaves out the names of resources that no cloud can have.
 	WellFormed bool
@@ -146,6 +151,9 @@ func newComparison(statements []Statement, o Options) (*comparison, []Doubt) {
 		builder: b, Options: o, statements: statements, changes: make([]change, len(statements)),
 		prover: newSolver(b, false, o.Lifelike), finder: newSolver(b, true, o.Lifelike),
 	}
+	if o.Caller != nil {
+		b.known = o.Caller.Known
+	}
 	for i, s := range statements {
 		c.changes[i] = change{statement: i, deny: s.Rule.Deny, scope: b.scope(s.Rule), actions: b.actions(s.Rule)}
 		if b.budget.Spent() {
@@ -153,6 +161,9 @@ func newComparison(statements []Statement, o Options) (*comparison, []Doubt) {
 		}
 	}
 	c.everyday, c.axioms = b.everydayRequests(statements), b.And(b.axioms...)
+	if o.Caller != nil {
+		c.axioms = b.And(c.axioms, b.isCaller(o.Caller))
+	}
 	if o.WellFormed {
 		c.axioms = b.And(c.axioms, b.wellFormed())
 	}
@@ -170,7 +181,7 @@ type question struct {
 // a request is not denied by to, and either to allows it and from does not, or
 // from denies it.
 func (c *comparison) questions(earlier, later *version) (questions []question) {
-	if c.Layer != nil {
+	if c.Layers != nil {
 		return c.layerQuestions(earlier, later)
 	}
 	from, to := earlier.side(plainly), later.side(plainly)

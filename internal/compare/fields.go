@@ -51,7 +51,7 @@ func newFields(statements []Statement) fields {
 	var folded []rule.Key
 	pools := map[string][]int{}
 	for _, s := range statements {
-		for key := range keys(s.Rule) {
+		for key := range Keys(s.Rule) {
 			if key.Fold {
 				f.foldedUses++
 			}
@@ -95,8 +95,8 @@ func spellings(lower string) iter.Seq[string] {
 	}
 }
 
-// keys yields the keys of r's conditions and variables.
-func keys(r rule.Rule) iter.Seq[rule.Key] {
+// Keys yields the keys of r's conditions and variables.
+func Keys(r rule.Rule) iter.Seq[rule.Key] {
 	var all []rule.Key
 	names := slices.Clone(r.Resource.Names)
 	for _, c := range r.Conditions {

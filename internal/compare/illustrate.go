@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict/internal/compare/logic"
+	"github.com/verdict/verdict/internal/value"
 )
 
 // telling are the starts of the calls that make the best examples, best first: a
@@ -27,15 +28,22 @@ func mostTellingFirst(actions []realAction) []int {
 	return order
 }
 
+// MostTelling returns the n of some actions that make the best examples.
+func MostTelling(names []string, n int) (best []string) {
+	actions := make([]realAction, len(names))
+	for i, name := range names {
+		actions[i] = realAction{name: name, lower: value.Lower(name)}
+	}
+	for _, i := range mostTellingFirst(actions)[:min(n, len(names))] {
+		best = append(best, names[i])
+	}
+	return best
+}
+
 // illustrate returns examples for some of the classes that change. It prefers
 // those in which the resource is of a kind that the action has.
 func (c *comparison) illustrate(direction Direction, questions []question, changed []class) (examples []Request) {
 	c.budget.Left = c.Work / 10
-	questions = slices.Clone(questions)
-	wellFormed := c.wellFormed()
-	for i, q := range questions {
-		questions[i].given = c.And(q.given, wellFormed)
-	}
 	for _, class := range changed {
 		if m := c.fitting(direction, questions, class); m != nil {
 			examples = append(examples, c.request(m))
@@ -68,7 +76,8 @@ func (c *comparison) fitting(direction Direction, questions []question, class cl
 		if len(forms) == 0 {
 			return c.withoutForm(direction, questions, action.name)
 		}
-		for _, form := range forms {
+		shortestFirst := func(a, b string) int { return len(a) - len(b) }
+		for _, form := range slices.SortedStableFunc(slices.Values(forms), shortestFirst) {
 			if tried[form] {
 				continue
 			}

@@ -4,93 +4,83 @@ import (
 	"slices"
 
 	"github.com/verdict/verdict/internal/compare/logic"
+	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
-// A CallKind is some requests, and each way in which a layer can bear on them.
+// A CallKind is some requests, and each way in which the layers may rule on them.
 // A request is of the first kind that it fits.
 type CallKind struct {
-	Action, Principal *rule.Element // nil fits every request
-	Rulings           []Ruling
+	dialect.CallKind
+	rulings []Ruling
 }
 
-// A Ruling gives the outcome from what one layer says, while the others stay as
-// they are. An allow must never lower the outcome, nor a deny raise it.
-type Ruling struct {
-	signals  []Signal
-	outcomes []int8 // bit i of the index is set if signal i is
-}
-
-// NewRuling tabulates outcome, which gives -1 for an explicit deny, 0 for an
-// implicit one and 1 for an allow. It drops the signals that make no difference.
-func NewRuling(signals []Signal, outcome func(isSet func(signal int) bool) int8) Ruling {
-	r := Ruling{slices.Clone(signals), make([]int8, 1<<len(signals))}
-	for state := range r.outcomes {
-		r.outcomes[state] = outcome(func(signal int) bool { return state>>signal&1 != 0 })
+// Add adds a ruling, unless the kind has its equal.
+func (k *CallKind) Add(r Ruling) {
+	if !slices.ContainsFunc(k.rulings, func(known Ruling) bool {
+		return slices.Equal(known.signals, r.signals) && slices.Equal(known.outcomes, r.outcomes)
+	}) {
+		k.rulings = append(k.rulings, r)
 	}
-	for i := len(signals) - 1; i >= 0; i-- {
-		var halves [2][]int8
-		for state, o := range r.outcomes {
-			halves[state>>i&1] = append(halves[state>>i&1], o)
-		}
-		if slices.Equal(halves[0], halves[1]) {
-			r = Ruling{slices.Delete(r.signals, i, i+1), halves[0]}
-		}
-	}
-	return r
 }
 
-// A Signal is set when some statement of one effect applies.
-type Signal struct {
-	Deny bool
-	Reach
-}
-
-func (v *version) signal(s Signal) logic.Formula {
-	if s.Deny {
-		return v.side(s.Reach).denies
+func (v *version) isSet(s signal) logic.Formula {
+	if s.deny {
+		return v.side(s.reach).denies
 	}
-	return v.side(s.Reach).allows
+	return v.side(s.reach).allows
 }
 
 // layerQuestions uses that an outcome can rise only where a signal changes: an
 // allow begins to apply, or a deny stops.
 func (c *comparison) layerQuestions(from, to *version) (questions []question) {
-	var signals []Signal
+	var signals []signal
 	var opens, rises []logic.Formula // to allows and from does not; that, or a deny is lifted
-	unplaced := logic.True
-	for _, kind := range c.Layer {
-		fits := c.And(unplaced, c.fits(kind))
-		unplaced = c.And(unplaced, fits.Not())
-		for _, r := range kind.Rulings {
-			opens = append(opens, c.And(fits, to.atLeast(1, r), from.atLeast(1, r).Not()))
-			if !c.AllowsOnly {
-				rises = append(rises, c.And(fits, to.atLeast(0, r), from.atLeast(0, r).Not()))
-			}
-			for _, s := range r.signals {
-				if !slices.Contains(signals, s) {
-					signals = append(signals, s)
-				}
+	for fits, r := range c.rulings {
+		opens = append(opens, c.And(fits, to.atLeast(1, r), from.atLeast(1, r).Not()))
+		if !c.AllowsOnly {
+			rises = append(rises, c.And(fits, to.atLeast(0, r), from.atLeast(0, r).Not()))
+		}
+		for _, s := range r.signals {
+			if !slices.Contains(signals, s) {
+				signals = append(signals, s)
 			}
 		}
 	}
 	opened, rise := c.Or(opens...), c.Or(append(rises, opens...)...)
 	for _, s := range signals {
 		has, lacks := to, from
-		if s.Deny {
+		if s.deny {
 			has, lacks = from, to
 		}
-		for _, changed := range has.side(s.Reach).beyond(lacks.side(s.Reach), s.Deny) {
-			questions = append(questions, question{changed, c.And(lacks.signal(s).Not(), rise), opened})
+		for _, changed := range has.side(s.reach).beyond(lacks.side(s.reach), s.deny) {
+			questions = append(questions, question{changed, c.And(lacks.isSet(s).Not(), rise), opened})
 		}
 	}
 	return questions
+}
+
+// rulings yields each ruling, with the requests that it is for.
+func (c *comparison) rulings(yield func(logic.Formula, Ruling) bool) {
+	unplaced := logic.True
+	for _, kind := range c.Layers {
+		fits := c.And(unplaced, c.fits(kind))
+		unplaced = c.And(unplaced, fits.Not())
+		for _, r := range kind.rulings {
+			if !yield(fits, r) {
+				return
+			}
+		}
+	}
 }
 
 func (b *builder) fits(kind CallKind) logic.Formula {
 	fits := b.principal(kind.Principal, plainly)
 	if kind.Action != nil {
 		fits = b.And(fits, b.some(actionField, b.Or(b.actions(rule.Rule{Action: *kind.Action})...)))
+	}
+	if kind.Resource != nil {
+		fits = b.And(fits, b.scope(rule.Rule{Resource: *kind.Resource}))
 	}
 	return fits
 }
@@ -101,10 +91,10 @@ func (v *version) atLeast(least int8, r Ruling) logic.Formula {
 		return logic.Constant(r.outcomes[0] >= least)
 	}
 	last, half := len(r.signals)-1, len(r.outcomes)/2
-	raises := v.signal(r.signals[last])
+	raises := v.isSet(r.signals[last])
 	lower := v.atLeast(least, Ruling{r.signals[:last], r.outcomes[:half]})
 	higher := v.atLeast(least, Ruling{r.signals[:last], r.outcomes[half:]})
-	if r.signals[last].Deny {
+	if r.signals[last].deny {
 		raises, lower, higher = raises.Not(), higher, lower
 	}
 	if lower == higher {

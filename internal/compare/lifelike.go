@@ -18,6 +18,11 @@ func (b *builder) hasForm(form string) logic.Formula {
 	}
 	fields := split(formPlaceholder.ReplaceAllString(form, "*"))
 	test := b.fieldsMatch(fields...)
+	for path, services := range impossiblePaths { // at most one has the service
+		if fields[0] == "arn" && len(fields) > 2 && slices.Contains(services, fields[2]) {
+			test = b.And(test, b.hasPath(fields[2], path).Not())
+		}
+	}
 	if !strings.ContainsAny(form[strings.LastIndexByte(form, ':')+1:], "/*+") {
 		fields[len(fields)-1] = "*/*" // a bucket's name is not that of an object in it
 		test = b.And(test, b.fieldsMatch(fields...).Not())

@@ -3,6 +3,7 @@ package compare
 import (
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/verdict/verdict/internal/compare/logic"
 	"github.com/verdict/verdict/internal/compare/text"
@@ -76,6 +77,9 @@ func (b *builder) resolved(name rule.Name, i, next int) logic.Formula {
 		return b.And(b.plainName(loose), b.open(name))
 	}
 	v := field.Vars[next]
+	if values := b.known[v.Key]; len(values) == 1 && values[0] != "" && utf8.ValidString(values[0]) {
+		return b.resolved(withField(name, i, fillSlot(field, next, values[0])), i, next)
+	}
 	hasValue, missing := b.variable(v)
 	result := b.And(hasValue, b.resolved(name, i, next+1))
 	if v.IfMissing == rule.UseDefault {

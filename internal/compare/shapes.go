@@ -72,6 +72,10 @@ func (b *builder) fieldsMatch(fields ...string) logic.Formula {
 	return b.plainName(name)
 }
 
+func (b *builder) hasPath(service, path string) logic.Formula {
+	return b.fieldsMatch("arn", "*", service, "*", "*", path)
+}
+
 // wellFormed says that the resource's name is one that a cloud can have, or does
 // not start like a cloud's at all.
 func (b *builder) wellFormed() logic.Formula {
@@ -87,7 +91,7 @@ func (b *builder) wellFormed() logic.Formula {
 	}
 	for _, path := range slices.Sorted(maps.Keys(impossiblePaths)) {
 		for _, service := range impossiblePaths[path] {
-			faults = append(faults, b.fieldsMatch("arn", "*", service, "*", "*", path))
+			faults = append(faults, b.hasPath(service, path))
 		}
 	}
 	return b.some(resourceField, b.Or(faults...).Not())

@@ -21,24 +21,24 @@ type grant struct {
 type version struct {
 	*comparison
 	first, end int // its statements
-	sides      map[Reach]*side
+	sides      map[reach]*side
 }
 
 func (c *comparison) newVersion(first, end int) *version {
-	return &version{comparison: c, first: first, end: end, sides: map[Reach]*side{}}
+	return &version{comparison: c, first: first, end: end, sides: map[reach]*side{}}
 }
 
-func (v *version) side(reach Reach) *side {
-	if v.sides[reach] == nil {
+func (v *version) side(how reach) *side {
+	if v.sides[how] == nil {
 		var changes []change
 		for _, c := range v.changes[v.first:v.end] {
-			if c.scope = v.And(c.scope, v.reaches(v.statements[c.statement], reach)); c.scope != logic.False {
+			if c.scope = v.And(c.scope, v.reaches(v.statements[c.statement], how)); c.scope != logic.False {
 				changes = append(changes, c)
 			}
 		}
-		v.sides[reach] = v.newSide(changes)
+		v.sides[how] = v.newSide(changes)
 	}
-	return v.sides[reach]
+	return v.sides[how]
 }
 
 // A side is a version, with its principal elements read in one way.

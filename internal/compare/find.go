@@ -1,0 +1,60 @@
+package compare
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict/internal/compare/logic"
+	"github.com/verdict/verdict/internal/compare/text"
+	"github.com/verdict/verdict/internal/rule"
+)
+
+// A Caller is what the requests of one caller have in common. Its texts are UTF-8.
+type Caller struct {
+	Names []string
+
+	// Known has the value of some keys, or no value for one that is always missing.
+	Known map[rule.Key][]string
+}
+
+// Find looks for requests that fit one of asked, and that the statements allow.
+// The layer of asked plays no part. Confirm is called with [Gained], and a doubt
+// is about one of asked.
+func Find(asked, statements []Statement, o Options) Findings {
+	c, tooLarge := newComparison(slices.Concat(asked, statements), o)
+	if tooLarge != nil {
+		return Findings{Doubts: tooLarge}
+	}
+	v := c.newVersion(len(asked), len(c.changes))
+	var ways []logic.Formula
+	for fits, r := range c.rulings {
+		ways = append(ways, c.And(fits, v.atLeast(1, r)))
+	}
+	if c.Layers == nil {
+		ways = append(ways, c.And(v.side(plainly).allows, v.side(plainly).denies.Not()))
+	}
+	questions := make([]question, len(asked))
+	for i := range asked {
+		questions[i] = question{c.changes[i], c.Or(ways...), logic.True}
+	}
+	return c.find(Gained, questions)
+}
+
+func (b *builder) isCaller(c *Caller) logic.Formula {
+	parts := []logic.Formula{b.hasExactly(rule.Key{Source: rule.FromPrincipal}, c.Names)}
+	byName := func(a, b rule.Key) int { return strings.Compare(a.Name, b.Name) }
+	for _, key := range slices.SortedFunc(maps.Keys(c.Known), byName) {
+		parts = append(parts, b.hasExactly(key, c.Known[key]), b.severalValues(key).Not())
+	}
+	return b.And(parts...)
+}
+
+func (b *builder) hasExactly(key rule.Key, values []string) logic.Formula {
+	var parts, tests []logic.Formula
+	for _, value := range values {
+		is := b.matches(text.Literal(value))
+		parts, tests = append(parts, b.anyValue(key, is, false)), append(tests, is)
+	}
+	return b.And(append(parts, b.anyValue(key, b.Or(tests...).Not(), false).Not())...)
+}
