@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/plandiff"
 	"github.com/verdict/verdict/diff"
 )
 
@@ -18,14 +19,14 @@ type diffCall struct {
 	in      *input
 	catalog *catalogFlag
 
-	failOn, layer                string
+	failOn, layer, format, plan  string
 	allowsOnly, wellFormed, json bool
 }
 
 func newDiffCommand() *cobra.Command {
-	c := diffCall{failOn: "change", layer: "identity"}
+	c := diffCall{failOn: "change", layer: "identity", format: "text"}
 	cmd := &cobra.Command{
-		Use:   "diff OLD NEW",
+		Use:   "diff (OLD NEW | --plan FILE)",
 		Short: "Compare what two versions of some policies permit",
 		Long: `Compare two versions by what they decide. Each is a file, a folder with its
 attachments, - for standard input, or /dev/null for no policy at all.
@@ -44,44 +45,73 @@ versions. The exit status is 0 for same and 1 otherwise. With --fail-on wider it
 is 0 for narrower too.
 
 For a bucket, key or trust policy, give --layer resource. How a statement
-reaches a caller then counts too, as it does beside the caller's own policies.`,
+reaches a caller then counts too, as it does beside the caller's own policies.
+
+With --plan, FILE is the output of 'terraform show -json' for a saved plan. Each
+policy that it adds, changes or deletes is compared in its own layer, and so is
+each attachment. What the plan does not show is unknown, and fails the gate.`,
 		Example: `  verdict diff examples/policies/office.json examples/diff/office.json
-  verdict diff --fail-on wider examples/diff/bound.json examples/policies/office.json`,
+  verdict diff --fail-on wider examples/diff/bound.json examples/policies/office.json
+  verdict diff --fail-on wider --plan examples/diff/plan.json`,
 		RunE: c.run,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
+	addSingleFlag(cmd, &c.plan, "plan", "compare the policies before and after the Terraform plan in this JSON `FILE`")
 	addChoiceFlag(cmd, &c.failOn, "fail-on", "exit with 1 unless this is ruled out", "change", "wider")
 	addChoiceFlag(cmd, &c.layer, "layer", "where the policies are attached", "identity", "resource")
 	flags.BoolVar(&c.allowsOnly, "allows-only", false, "count both kinds of denial as one outcome")
 	flags.BoolVar(&c.wellFormed, "well-formed", false, "leave out resource names that the cloud cannot have")
-	flags.BoolVar(&c.json, "json", false, "print JSON")
+	addChoiceFlag(cmd, &c.format, "format", "how to print the result", "text", "json", "markdown")
+	flags.BoolVar(&c.json, "json", false, "the same as --format json")
 	c.catalog = addCatalogFlag(cmd)
 	c.in = newInput(cmd).withActionSets()
 	return cmd
 }
 
 func (c *diffCall) run(cmd *cobra.Command, args []string) error {
-	if len(args) != 2 {
-		return usageErrorf(cmd, "want two arguments, OLD and NEW, but got %d", len(args))
-	}
-	result, err := c.compare(args[0], args[1])
-	if err != nil {
-		return err
-	}
 	if c.json {
-		if result.ReachChanges {
-			fmt.Fprintln(cmd.ErrOrStderr(), reachNote)
+		if cmd.Flags().Changed("format") && c.format != "json" {
+			return usageErrorf(cmd, "--json and --format %s ask for different things", c.format)
 		}
-		err = newJSONEncoder(cmd.OutOrStdout()).Encode(result)
-	} else {
-		err = printDiff(cmd.OutOrStdout(), result)
+		c.format = "json"
 	}
-	passed := result.Relation == diff.Same || c.failOn == "wider" && result.Relation.Within()
+	compare := c.runVersions
+	if c.plan != "" {
+		compare = c.runPlan
+	}
+	relation, err := compare(cmd, args)
+	passed := relation == diff.Same || c.failOn == "wider" && relation.Within()
 	if err == nil && !passed {
 		return errNo
 	}
 	return err
+}
+
+func (c *diffCall) runVersions(cmd *cobra.Command, args []string) (diff.Relation, error) {
+	if len(args) != 2 {
+		return diff.Unknown, usageErrorf(cmd, "want two arguments, OLD and NEW, but got %d", len(args))
+	}
+	result, err := c.compare(args[0], args[1])
+	if err != nil {
+		return diff.Unknown, err
+	}
+	switch out := cmd.OutOrStdout(); c.format {
+	case "json":
+		if result.ReachChanges {
+			fmt.Fprintln(cmd.ErrOrStderr(), reachNote)
+		}
+		err = newJSONEncoder(out).Encode(result)
+	case "markdown":
+		change := plandiff.Change{Address: args[1], Kind: plandiff.Changed, Result: result}
+		if result.ReachChanges {
+			change.Note = reachNote
+		}
+		err = printMarkdown(out, plandiff.Report{Relation: result.Relation, Changes: []plandiff.Change{change}})
+	default:
+		err = printDiff(out, result)
+	}
+	return result.Relation, err
 }
 
 // options returns what the flags ask of every comparison.

@@ -1,0 +1,120 @@
+package plandiff
+
+import (
+	"slices"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+	"github.com/verdict/verdict/diff"
+)
+
+// Options configure [Compare].
+type Options struct {
+	Parse []verdict.ParseOption
+	Diff  []diff.Option
+
+	// Progress, if it is set, is called before each resource is judged.
+	Progress func(done, total int)
+}
+
+// Compare judges every change. What it cannot read is an unknown change, so that
+// the rest is still reported.
+func Compare(plan *iac.Plan, o Options) Report {
+	c := comparer{Options: o, names: newNames(plan), results: map[[2]*iac.Policy]Change{}}
+	c.Relation, c.Changes = diff.Same, []Change{}
+	if plan.Incomplete != "" {
+		c.add(Change{Address: "the plan", Kind: Incomplete, Note: "it may lack changes: " + plan.Incomplete})
+	}
+	for i, change := range plan.Changes {
+		if o.Progress != nil {
+			o.Progress(i, len(plan.Changes))
+		}
+		r := newResource(change)
+		switch {
+		case iac.DialectOf(r.Type) == "":
+		case r.Before == nil && (slices.Contains(r.Actions, "update") || slices.Contains(r.Actions, "delete")):
+			c.add(Change{Address: r.Address, Kind: Incomplete, Note: "the plan does not show what this resource was before"})
+		case r.stays():
+			if r.after != nil {
+				c.Unchanged += len(r.after.Policies)
+			}
+		default:
+			c.comparePolicies(r)
+			c.compareAttachments(r)
+			c.compareBoundary(r)
+			c.noteUnmodelled(r)
+		}
+	}
+	return c.Report
+}
+
+type comparer struct {
+	Options
+	Report
+	names   names
+	results map[[2]*iac.Policy]Change // of attaching and detaching
+}
+
+func (c *comparer) add(change Change) {
+	c.Relation, c.Changes = combine(c.Relation, change.Result.Relation), append(c.Changes, change)
+}
+
+// A resource is a change as the cloud will see it.
+type resource struct {
+	*iac.Change
+	before, after *iac.Instance
+}
+
+func newResource(change *iac.Change) resource {
+	r := resource{change, change.Before, change.After}
+	if slices.Contains(change.Actions, "forget") {
+		r.before = nil // it only leaves the state
+	}
+	return r
+}
+
+func (r resource) stays() bool {
+	return r.before == nil && r.after == nil || slices.Equal(r.Actions, []string{"no-op"})
+}
+
+func (r resource) kind() Kind { return kindOf(r.before != nil, r.after != nil) }
+
+func kindOf(before, after bool) Kind {
+	switch {
+	case !before:
+		return Added
+	case !after:
+		return Deleted
+	}
+	return Changed
+}
+
+// attribute returns a value before and after. Where the configuration leaves it to
+// the provider, and that does not know it yet, it is taken to stay as it was.
+func (r resource) attribute(name string) (before, after located.Value) {
+	if r.before != nil {
+		before = r.before.Attribute(name)
+	}
+	if r.after != nil {
+		after = r.after.Attribute(name)
+	}
+	if after.Kind == located.Unknown && r.Unset(name) {
+		after = before
+	}
+	return before, after
+}
+
+// changes reports whether an attribute may change.
+func (r resource) changes(name string) bool { return !equal(r.attribute(name)) }
+
+func equal(a, b located.Value) bool {
+	if isEmpty(a) || isEmpty(b) {
+		return isEmpty(a) && isEmpty(b)
+	}
+	return a.Known() && b.Known() && located.Encode(a).Text == located.Encode(b).Text
+}
+
+func isEmpty(v located.Value) bool {
+	return v.Known() && (v.Missing() || v.Text == "" && len(v.Items) == 0)
+}

@@ -1,0 +1,80 @@
+// Package plandiff says what a Terraform plan does to the policies that it
+// manages, and to their attachments.
+//
+// Each change is judged by itself. An outcome can rise only if some policy or
+// attachment gains a request, so a plan in which none does gains nothing.
+//
+// A plan holds secrets. A report has addresses and what comes from policies, and no
+// other value: not even the name of a role, or the ARN of an attached policy.
+package plandiff
+
+import (
+	"encoding/json"
+	"slices"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/diff"
+)
+
+// A Report is the relation of a whole plan, and its parts in the plan's order.
+type Report struct {
+	Relation  diff.Relation `json:"relation"`
+	Changes   []Change      `json:"changes"`
+	Unchanged int           `json:"unchanged"` // the number of policies that stay as they are
+}
+
+// A Change is one thing that a plan does, and what that permits.
+type Change struct {
+	Address string
+	Kind    Kind
+	Layer   verdict.Layer // in which it was judged; empty if it was not
+	Note    string        // for people; an unknown change has this, or doubts
+
+	// Result has only a relation if no policies were compared.
+	Result diff.Result
+}
+
+// A Kind says what happens.
+type Kind string
+
+// The kinds.
+const (
+	Added      Kind = "added"
+	Changed    Kind = "changed"
+	Deleted    Kind = "deleted"
+	Attached   Kind = "attached"
+	Detached   Kind = "detached"
+	Incomplete Kind = "incomplete" // the plan does not say
+)
+
+// MarshalJSON writes the members of the result beside those of the change.
+func (c Change) MarshalJSON() ([]byte, error) {
+	head, err := json.Marshal(struct {
+		Address string        `json:"address"`
+		Kind    Kind          `json:"change"`
+		Layer   verdict.Layer `json:"layer,omitempty"`
+		Note    string        `json:"note,omitempty"`
+	}{c.Address, c.Kind, c.Layer, c.Note})
+	if err != nil {
+		return nil, err
+	}
+	result, err := json.Marshal(c.Result)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Concat(head[:len(head)-1], []byte(","), result[1:]), nil
+}
+
+// combine returns the relation of two changes together. One that is unknown may
+// hide anything, so the whole is unknown too.
+func combine(a, b diff.Relation) diff.Relation {
+	switch {
+	case a == diff.Unknown || b == diff.Unknown:
+		return diff.Unknown
+	case a == b || b == diff.Same:
+		return a
+	case a == diff.Same:
+		return b
+	}
+	return diff.Different
+}

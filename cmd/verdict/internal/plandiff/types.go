@@ -1,0 +1,128 @@
+package plandiff
+
+// A namespace is a kind of name by which one resource refers to another.
+type namespace string
+
+// A key is an attribute that holds a name.
+type key struct {
+	space     namespace
+	attribute string
+}
+
+// keys are the names of the resources that others refer to.
+var keys = map[string][]key{
+	"aws_iam_policy":           {{"iam policy", "arn"}},
+	"aws_organizations_policy": {{"aws control", "id"}},
+	"aws_s3_bucket":            {{"s3 bucket", "bucket"}},
+	"aws_sqs_queue":            {{"queue", "id"}},
+	"aws_sns_topic":            {{"topic", "arn"}},
+	"aws_kms_key":              {{"key", "id"}, {"key", "arn"}},
+	"aws_vpc_endpoint":         {{"endpoint", "id"}},
+
+	"aws_secretsmanager_secret": {{"secret", "arn"}},
+
+	"alicloud_ram_policy":                      {{"ram policy", "policy_name"}, {"ram policy", "name"}},
+	"alicloud_resource_manager_policy":         {{"ram policy", "policy_name"}},
+	"alicloud_resource_manager_control_policy": {{"alibaba control", "id"}},
+	"alicloud_oss_bucket":                      {{"oss bucket", "bucket"}},
+
+	"tencentcloud_cam_policy":                     {{"cam policy", "id"}, {"cam policy name", "name"}},
+	"tencentcloud_cam_policy_by_name":             {{"cam policy name", "name"}},
+	"tencentcloud_organization_org_manage_policy": {{"tencent control", "policy_id"}},
+}
+
+// overwrites are the types that set the one policy of another resource.
+var overwrites = map[string]key{
+	"aws_s3_bucket_policy":             {"s3 bucket", "bucket"},
+	"aws_sqs_queue_policy":             {"queue", "queue_url"},
+	"aws_sns_topic_policy":             {"topic", "arn"},
+	"aws_kms_key_policy":               {"key", "key_id"},
+	"aws_vpc_endpoint_policy":          {"endpoint", "vpc_endpoint_id"},
+	"aws_secretsmanager_secret_policy": {"secret", "secret_arn"},
+	"alicloud_oss_bucket_policy":       {"oss bucket", "bucket"},
+}
+
+// An attachment gives each of some policies to each of some holders.
+type attachment struct {
+	policy  key
+	holders []string // attributes; one may be a list
+
+	// custom, if set, is an attribute that is "Custom" unless the policy is one of
+	// the cloud's, which may have the same name as one of the user's.
+	custom string
+
+	ownsHolder bool // the resource is the holder, so its policies end with it
+}
+
+func attaches(space namespace, policy string, holders ...string) attachment {
+	return attachment{policy: key{space, policy}, holders: holders}
+}
+
+func attachesRAM(holders ...string) attachment {
+	return attachment{policy: key{"ram policy", "policy_name"}, holders: holders, custom: "policy_type"}
+}
+
+var attachments = map[string]attachment{
+	"aws_iam_user_policy_attachment":         attaches("iam policy", "policy_arn", "user"),
+	"aws_iam_group_policy_attachment":        attaches("iam policy", "policy_arn", "group"),
+	"aws_iam_role_policy_attachment":         attaches("iam policy", "policy_arn", "role"),
+	"aws_iam_policy_attachment":              attaches("iam policy", "policy_arn", "users", "groups", "roles"),
+	"aws_ssoadmin_managed_policy_attachment": attaches("iam policy", "managed_policy_arn", "permission_set_arn"),
+	"aws_organizations_policy_attachment":    attaches("aws control", "policy_id", "target_id"),
+	"aws_iam_role":                           {policy: key{"iam policy", "managed_policy_arns"}, holders: []string{"name"}, ownsHolder: true},
+
+	"alicloud_ram_user_policy_attachment":                 attachesRAM("user_name"),
+	"alicloud_ram_group_policy_attachment":                attachesRAM("group_name"),
+	"alicloud_ram_role_policy_attachment":                 attachesRAM("role_name"),
+	"alicloud_resource_manager_control_policy_attachment": attaches("alibaba control", "policy_id", "target_id"),
+
+	"tencentcloud_cam_user_policy_attachment":            attaches("cam policy", "policy_id", "user_id", "user_name"),
+	"tencentcloud_cam_group_policy_attachment":           attaches("cam policy", "policy_id", "group_id"),
+	"tencentcloud_cam_role_policy_attachment":            attaches("cam policy", "policy_id", "role_id"),
+	"tencentcloud_cam_role_policy_attachment_by_name":    attaches("cam policy name", "policy_name", "role_name"),
+	"tencentcloud_organization_org_manage_policy_target": attaches("tencent control", "policy_id", "target_id"),
+}
+
+// boundaries are the attributes that set a caller's boundary.
+var boundaries = map[string]key{
+	"aws_iam_user": {"iam policy", "permissions_boundary"},
+	"aws_iam_role": {"iam policy", "permissions_boundary"},
+}
+
+// The patterns below are for [path.Match] on a type.
+
+// hasDefault are the types whose target, without their policy, gets one of the
+// cloud's or is open to all.
+var hasDefault = []string{
+	"aws_kms_*", "alicloud_kms_*", "aws_sns_topic*", "aws_api_gateway_rest_api*", "aws_efs_file_system_policy",
+	"aws_elasticsearch_domain*", "aws_opensearch_domain*", "aws_vpclattice_auth_policy",
+}
+
+// aboutAccess are the types that may decide who has which policies.
+var aboutAccess = []string{
+	"aws_iam_*", "awscc_iam_*", "aws_ssoadmin_*", "awscc_sso_*", "aws_identitystore_group_membership", "aws_organizations_*",
+	"alicloud_ram_*", "alicloud_ims_*", "alicloud_cloud_sso_*", "alicloud_resource_manager_*polic*",
+	"tencentcloud_cam_*", "tencentcloud_identity_center_*", "tencentcloud_organization_*polic*",
+	"jdcloud_iam*", "*_policy_attachment", "*_policy_association",
+}
+
+// understood are those of them that are judged in full by their policies and by the
+// tables above, or that bear on no policy.
+var understood = []string{
+	"aws_iam_policy", "aws_iam_user", "aws_iam_group", "aws_iam_*_policy", "aws_iam_instance_profile", "aws_iam_account_alias",
+	"aws_iam_access_key", "aws_iam_user_login_profile", "aws_iam_user_ssh_key", "aws_iam_*_certificate", "aws_iam_virtual_mfa_device",
+	"aws_ssoadmin_permission_set", "aws_ssoadmin_permission_set_inline_policy", "aws_organizations_policy", "aws_organizations_resource_policy",
+
+	"alicloud_ram_policy", "alicloud_ram_role", "alicloud_ram_user", "alicloud_ram_group", "alicloud_ram_access_key",
+	"alicloud_ram_login_profile", "alicloud_ram_account_alias", "alicloud_ram_*password_policy",
+	"alicloud_resource_manager_policy", "alicloud_resource_manager_control_policy",
+
+	"tencentcloud_cam_policy", "tencentcloud_cam_policy_by_name", "tencentcloud_cam_role", "tencentcloud_cam_role_by_name",
+	"tencentcloud_cam_user", "tencentcloud_cam_group", "tencentcloud_cam_access_key", "tencentcloud_organization_org_manage_policy",
+}
+
+// grants are the types that add an allow to a policy, and have no document.
+var grants = []string{"aws_lambda_permission", "aws_lambda_layer_version_permission", "aws_cloudwatch_event_permission", "aws_kms_grant"}
+
+// documents are the attributes that hold a policy in most types that have one.
+var documents = []string{"policy", "policy_document", "resource_policy", "access_policy", "access_policies"}

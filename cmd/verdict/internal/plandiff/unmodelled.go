@@ -1,0 +1,60 @@
+package plandiff
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+	"github.com/verdict/verdict/diff"
+)
+
+func (r resource) isOneOf(patterns []string) bool {
+	return slices.ContainsFunc(patterns, func(pattern string) bool {
+		matches, _ := path.Match(pattern, r.Type) // the patterns are this package's
+		return matches
+	})
+}
+
+// fallsBack reports whether the target of a deleted policy stays, and has another.
+func (r resource) fallsBack() bool {
+	return r.isOneOf(hasDefault) && (r.after != nil || strings.HasSuffix(r.Type, "_policy"))
+}
+
+// noteUnmodelled reports a change that may bear on access in a way that no policy
+// in the plan shows.
+func (c *comparer) noteUnmodelled(r resource) {
+	change := Change{Address: r.Address, Kind: r.kind()}
+	_, isAttachment := attachments[r.Type]
+	switch {
+	case r.isOneOf(grants) && r.after == nil:
+		change.Note, change.Result.Relation = "it only grants, so its end can only take away", diff.Narrower
+	case r.isOneOf(grants) && r.changesMoreThanLabels():
+		change.Note = "it grants access, and has no policy document to compare"
+	case r.isOneOf(aboutAccess) && !isAttachment && !r.isOneOf(understood) && r.changesMoreThanLabels():
+		change.Note = "this type of resource may change who has which policies, and is not judged"
+		if strings.Contains(r.Type, "member") || strings.Contains(r.Type, "group_") {
+			change.Note = "a group's members get its allows and its denies, and a plan need not show them all"
+		}
+	case r.hidesPolicy():
+		change.Note = "it may have a policy that is known only after apply"
+	default:
+		return
+	}
+	c.add(change)
+}
+
+func (r resource) changesMoreThanLabels() bool {
+	return r.kind() != Changed || slices.ContainsFunc(slices.Concat(r.before.Attributes(), r.after.Attributes()), func(name string) bool {
+		return name != "description" && name != "tags" && name != "tags_all" && r.changes(name)
+	})
+}
+
+// hidesPolicy is for a type that the reader does not list, and so searches only for
+// what it can see to be a policy.
+func (r resource) hidesPolicy() bool {
+	return r.after != nil && len(r.after.Policies) == 0 && slices.ContainsFunc(documents, func(name string) bool {
+		_, after := r.attribute(name)
+		return after.Kind == located.Unknown
+	})
+}
