@@ -31,6 +31,7 @@ https://github.com/verdict/verdict`,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(newDiffCommand())
+	root.AddCommand(newWhoCommand())
 	root.AddCommand(newEvalCommand())
 	root.AddCommand(newCheckCommand())
 	root.AddCommand(newListCommand())

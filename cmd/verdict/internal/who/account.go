@@ -1,0 +1,163 @@
+package who
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac"
+	"github.com/verdict/verdict/internal/compare"
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/value"
+)
+
+// InAccount judges each user and role of an export by its own policies, those of
+// its groups and its boundary. To assume a role of the account, that role's trust
+// policy counts too. A policy that cannot be read makes its callers unknown.
+func InAccount(export *iac.Account, parse []verdict.ParseOption, q Question) (Answer, error) {
+	s, err := newSearcher(q, []verdict.Dialect{verdict.AWS})
+	if err != nil {
+		return Answer{}, err
+	}
+	a := account{searcher: s, parse: parse, read: map[*iac.Policy]readPolicy{}}
+	if a.anything, err = s.compile(allow(verdict.AWS, "*", "*")); err != nil {
+		return Answer{}, err
+	}
+	callers := slices.Concat(export.Users, export.Roles)
+	answer := Answer{Callers: a.readTrusts(export.Roles), Judged: len(callers), UnrealAction: s.actionIsUnreal()}
+	for i, e := range callers {
+		q.progress(i, len(callers))
+		answer.add(a.judge(e))
+	}
+	slices.SortStableFunc(answer.Callers, func(a, b Caller) int { return strings.Compare(a.Name, b.Name) })
+	return answer, nil
+}
+
+type account struct {
+	*searcher
+	trusts
+	parse    []verdict.ParseOption
+	read     map[*iac.Policy]readPolicy
+	anything *policy // stands in for a policy that is not known
+}
+
+type readPolicy struct {
+	*policy
+	unknown string // why it is nil
+}
+
+// load reads a policy once. Before it is compiled, edit may change it.
+func (a *account) load(source *iac.Policy, edit func(*verdict.Policy)) readPolicy {
+	if p, known := a.read[source]; known {
+		return p
+	}
+	var p readPolicy
+	parsed, err := source.Parse(a.parse...)
+	if err == nil {
+		if edit != nil {
+			edit(parsed)
+		}
+		p.policy, err = a.compile(parsed)
+	}
+	if err != nil {
+		p.unknown = cmp.Or(source.Unknown(), "a policy cannot be read: "+firstMessage(err))
+	}
+	a.read[source] = p
+	return p
+}
+
+func (a *account) judge(e *iac.Entity) Caller {
+	t := trial{names: []string{e.ARN}, fact: factsOf(e)}
+	groupOf := map[string]string{} // by the name of a policy
+	var unknownIdentity, unknownBoundary string
+	for _, holder := range append([]*iac.Entity{e}, e.Groups...) {
+		for _, source := range slices.Concat(holder.Inline, holder.Attached) {
+			p := a.load(source, nil)
+			if p.policy == nil {
+				unknownIdentity = cmp.Or(unknownIdentity, p.unknown)
+			} else if _, seen := groupOf[p.Name]; !seen {
+				t.policies[dialect.IdentityLayer] = append(t.policies[dialect.IdentityLayer], p.policy)
+				if groupOf[p.Name] = ""; holder != e {
+					groupOf[p.Name] = holder.Name
+				}
+			}
+		}
+	}
+	if e.Boundary != nil {
+		if p := a.load(e.Boundary, nil); p.policy != nil {
+			t.policies[dialect.BoundaryLayer] = []*policy{p.policy}
+		} else {
+			unknownBoundary = p.unknown
+		}
+	}
+
+	example, doubt := a.tryWithTrusts(t)
+	if example != nil {
+		if example.Decision.Layer == verdict.IdentityLayer {
+			example.Group = groupOf[example.Decision.Policy]
+		}
+		return Caller{e.ARN, cmp.Or(unknownBoundary, unknownIdentity), example}
+	}
+	if unknownIdentity != "" && doubt == "" {
+		t.policies[dialect.IdentityLayer] = append(t.policies[dialect.IdentityLayer], a.anything)
+		if example, doubt = a.tryWithTrusts(t); example != nil {
+			doubt = unknownIdentity
+		}
+	}
+	return Caller{Name: e.ARN, Unknown: doubt}
+}
+
+// inLayers judges the policies of t in one account, for the calls of the last
+// kind that are of no earlier one.
+func (t trial) inLayers(calls ...dialect.CallKind) trial {
+	layers := verdict.Layers{Identity: union(t.policies[dialect.IdentityLayer]), SameAccount: true}
+	setting := compare.Setting{
+		Order: &dialect.ByName(string(verdict.AWS)).Layers, Call: calls[len(calls)-1].Sample,
+		Open: []dialect.Layer{dialect.IdentityLayer}, Vias: rule.Direct | rule.Role | rule.Account,
+	}
+	if policies := t.policies[dialect.BoundaryLayer]; policies != nil {
+		layers.Boundary, setting.Open = union(policies), append(setting.Open, dialect.BoundaryLayer)
+	}
+	if policies := t.policies[dialect.ResourceLayer]; policies != nil {
+		layers.Resource, setting.Open = union(policies), append(setting.Open, dialect.ResourceLayer)
+	}
+	t.evaluator, t.kinds = layers, make([]compare.CallKind, len(calls))
+	for i, call := range calls {
+		t.kinds[i].CallKind = call
+	}
+	t.kinds[len(calls)-1].Add(setting.Ruling())
+	return t
+}
+
+// factsOf returns the keys that AWS fills in from the caller itself. The tags of a
+// role are not among them, since a session may bring its own.
+func factsOf(e *iac.Entity) func(rule.Key) ([]string, bool) {
+	const tagPrefix = "aws:principaltag/"
+	isUser := e.Trust == nil
+	return func(key rule.Key) ([]string, bool) {
+		account, hasAccount := rule.Field(e.ARN, 5, 4)
+		switch tag, isTag := strings.CutPrefix(key.Name, tagPrefix); {
+		case key.Name == "aws:principalarn":
+			return []string{e.ARN}, true
+		case key.Name == "aws:principalaccount":
+			return []string{account}, hasAccount
+		case !isUser:
+			return nil, key.Name == "aws:username"
+		case key.Name == "aws:username":
+			return []string{e.Name}, true
+		case key.Name == "aws:userid":
+			return []string{e.ID}, e.ID != ""
+		case isTag:
+			for _, name := range slices.Sorted(maps.Keys(e.Tags)) {
+				if value.Lower(name) == tag {
+					return []string{e.Tags[name]}, true
+				}
+			}
+			return nil, true
+		}
+		return nil, false
+	}
+}

@@ -1,0 +1,208 @@
+package who
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/compare"
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/rule"
+)
+
+// work is the budget for one search; about a second.
+const work = 25_000_000
+
+// A searcher answers one question for many callers.
+type searcher struct {
+	Question
+	asked        []*policy // the question as a policy, in each dialect
+	starts       []string  // of its action
+	askedActions map[verdict.Dialect][]string
+
+	compiled int
+	actions  map[[2]string][]string      // see realActions
+	found    map[string]compare.Findings // by what the search depended on
+}
+
+func newSearcher(q Question, dialects []verdict.Dialect) (*searcher, error) {
+	s := &searcher{
+		Question: q, starts: []string{""}, askedActions: map[verdict.Dialect][]string{},
+		actions: map[[2]string][]string{}, found: map[string]compare.Findings{},
+	}
+	var starts []string
+	for _, d := range dialects {
+		s.askedActions[d] = q.Catalog.Actions(d, q.Action)
+		asked, err := s.compile(allow(d, q.Action, q.Resource))
+		if err != nil {
+			return nil, fmt.Errorf("the action or the resource is not a pattern that a policy could have: %s", firstMessage(err))
+		}
+		s.asked = append(s.asked, asked)
+		for _, name := range asked.rules[0].Action.Names {
+			starts = append(starts, start(name))
+		}
+	}
+	s.starts = starts
+	return s, nil
+}
+
+func (s *searcher) actionIsUnreal() (unreal bool) {
+	service, _, _ := strings.Cut(strings.TrimPrefix(s.Action, rule.Label), ":")
+	for d, actions := range s.askedActions {
+		if len(actions) > 0 {
+			return false
+		}
+		unreal = unreal || slices.Contains(s.Catalog.Services(d), strings.ToLower(service))
+	}
+	return unreal
+}
+
+func firstMessage(err error) string {
+	var problems verdict.Problems
+	if errors.As(err, &problems) && len(problems) > 0 {
+		return problems[0].Message
+	}
+	return err.Error()
+}
+
+// allow returns a policy of one statement. In AWS, its version has no variables.
+func allow(d verdict.Dialect, action, resource string) *verdict.Policy {
+	cloud := dialect.ByName(string(d))
+	return &verdict.Policy{
+		Version:    cmp.Or(cloud.ImpliedVersion, cloud.Versions[0]),
+		Statements: []verdict.Statement{{Effect: verdict.Allow, Action: []string{action}, Resource: []string{resource}}},
+	}
+}
+
+// A trial is one caller, and the policies that judge its requests.
+type trial struct {
+	names []string
+
+	// fact returns the values that a key has in every request of the caller, if
+	// they are known. It may be nil.
+	fact func(key rule.Key) (values []string, known bool)
+
+	policies  [dialect.LayerCount][]*policy
+	kinds     []compare.CallKind // nil: the policies are one plain set
+	evaluator verdict.Evaluator  // of the same policies, in the same way
+
+	// shared is set if the result holds for any caller with the same relevant
+	// policies and facts, and so is worth keeping.
+	shared bool
+}
+
+// try returns an example, or the reason why it could neither find one nor rule it
+// out, or neither.
+func (s *searcher) try(t trial) (example *Example, doubt string) {
+	mayAllow := func(p *policy) bool { return p.allows }
+	if !slices.ContainsFunc(t.policies[dialect.IdentityLayer], mayAllow) && !slices.ContainsFunc(t.policies[dialect.ResourceLayer], mayAllow) {
+		return nil, ""
+	}
+	caller, key := t.caller()
+	found, known := s.found[key]
+	if !known || !t.shared {
+		found = s.search(t, caller)
+	}
+	if t.shared {
+		s.found[key] = found
+	}
+	if len(found.Examples) == 0 {
+		if len(found.Doubts) > 0 {
+			doubt = found.Doubts[0].Cause.String()
+		}
+		return nil, doubt
+	}
+
+	var spellings []*compare.Spelling
+	for _, p := range slices.Concat(s.asked, t.all()) {
+		spellings = append(spellings, &p.spelling)
+	}
+	for _, r := range []compare.Request{found.Respell(found.Examples[0], spellings...), found.Examples[0]} {
+		if request, decision, ok := s.replay(t, r); ok {
+			return &Example{Request: request, Decision: decision, Conditions: t.conditions(request, decision)}, ""
+		}
+	}
+	return nil, "the example that was found is not allowed"
+}
+
+func (t *trial) all() []*policy { return slices.Concat(t.policies[:]...) }
+
+// caller returns what the policies can see of the caller, and a text that only
+// trials with the same relevant policies and the same view of their caller share.
+func (t *trial) caller() (*compare.Caller, string) {
+	caller := &compare.Caller{Names: t.names, Known: map[rule.Key][]string{}}
+	var key strings.Builder
+	for layer, policies := range t.policies {
+		fmt.Fprint(&key, " layer", layer, len(policies) > 0)
+		for _, p := range policies {
+			if len(p.rules) > 0 {
+				fmt.Fprint(&key, " ", p.number)
+			}
+			if p.namesCallers {
+				fmt.Fprintf(&key, "%q", t.names)
+			}
+			for i := 0; i < len(p.keys) && t.fact != nil; i++ {
+				if values, known := t.fact(p.keys[i]); known {
+					caller.Known[p.keys[i]] = values
+					fmt.Fprintf(&key, "%d%q", i, values)
+				}
+			}
+		}
+	}
+	return caller, key.String()
+}
+
+func (s *searcher) search(t trial, caller *compare.Caller) compare.Findings {
+	var asked, statements []compare.Statement
+	var actions []string
+	for layer, policies := range t.policies {
+		for _, p := range policies {
+			actions = append(actions, p.actions...)
+			for _, r := range p.rules {
+				statements = append(statements, compare.Statement{Rule: r, Layer: dialect.Layer(layer)})
+			}
+		}
+	}
+	for _, p := range s.asked {
+		asked = append(asked, compare.Statement{Rule: p.rules[0], Catalog: &shortList{s, p.Dialect(), actions}})
+	}
+	return compare.Find(asked, statements, compare.Options{
+		Layers: t.kinds, Caller: caller, Lifelike: true, Work: work, Examples: 1,
+		Confirm: func(_ compare.Direction, r compare.Request) bool {
+			_, _, ok := s.replay(t, r)
+			return ok
+		},
+	})
+}
+
+// replay reports whether the request fits the question, and is allowed.
+func (s *searcher) replay(t trial, found compare.Request) (verdict.Request, verdict.Decision, bool) {
+	r := verdict.Request{Principal: t.names, Action: found.Action, Resource: found.Resource, Context: found.Context}
+	decision := t.evaluator.Evaluate(r)
+	fits := slices.ContainsFunc(s.asked, func(p *policy) bool { return p.set.Evaluate(r).Allowed() })
+	return r, decision, fits && decision.Allowed()
+}
+
+// conditions returns those of the deciding statement, and of the statements in
+// the other layers that allow the request.
+func (t *trial) conditions(r verdict.Request, decision verdict.Decision) []Condition {
+	conditions := []Condition{}
+	for _, policies := range t.policies {
+		says := decision
+		if !slices.ContainsFunc(policies, func(p *policy) bool { return p.Name == decision.Policy }) {
+			says = union(policies).Evaluate(r)
+		}
+		for _, p := range policies {
+			for _, c := range p.conditions(says) {
+				if !slices.ContainsFunc(conditions, func(known Condition) bool { return reflect.DeepEqual(known, c) }) {
+					conditions = append(conditions, c)
+				}
+			}
+		}
+	}
+	return conditions
+}
