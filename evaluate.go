@@ -89,7 +89,9 @@ func (s *Set) Evaluate(r Request) (d Decision) {
 		return Decision{Err: err}
 	}
 	var space query.Space
-	t := newTrial(&r, &space)
+	var t trial // as from newTrial, whose copy would show in a profile
+	t.Principal, t.Action, t.Resource, t.Context, t.Space = r.Principal, r.Action, r.Resource, r.Context, &space
+	t.allowVia, t.denyVia = rule.Plain, rule.Plain
 	found := t.judge(s)
 	t.decide(&found, &d)
 	space.Release()
@@ -139,10 +141,11 @@ func (t *trial) judge(s *Set) (found findings) {
 		if found.decider != nil {
 			t.lead(&best, program.Allow) // only a deny can overrule an earlier program's allow
 		}
-		p.Index.Search(&t.Query, best.bound, func(ids []uint32) uint32 {
-			t.check(p, ids, &best)
-			return best.bound
-		})
+		if p.Index.HasSplits() {
+			p.Index.Search(&t.Query, best.bound, func(ids []uint32) uint32 { return t.check(p, ids, &best) })
+		} else {
+			t.check(p, p.Index.Unsplit(), &best)
+		}
 		found.grant |= best.grant
 		if best.applied < program.Allow {
 			found.decider = p.Statement(best.applied)
@@ -177,14 +180,23 @@ func (t *trial) lead(best *leaders, id uint32) {
 	}
 }
 
-// check tries those of the statements with ids that could still take the lead.
-func (t *trial) check(p *program.Program, ids []uint32, best *leaders) {
+// check tries those of the statements with ids that could still take the lead, and returns
+// the new bound. Neighbours often share their action element, which is then matched once.
+func (t *trial) check(p *program.Program, ids []uint32, best *leaders) uint32 {
+	var action *program.Element
+	var actionMatches bool
 	for _, id := range ids {
 		if id >= best.bound {
-			return
+			break
 		}
 		s := p.Statement(id)
-		result := t.match(s)
+		if s.Action != action {
+			action, actionMatches = s.Action, t.matchAction(s.Action)
+		}
+		if !actionMatches {
+			continue
+		}
+		result := t.matchRest(s)
 		if result == unknown {
 			best.doubted = min(best.doubted, id)
 		}
@@ -194,6 +206,7 @@ func (t *trial) check(p *program.Program, ids []uint32, best *leaders) {
 			}
 		}
 	}
+	return best.bound
 }
 
 // applies is the rule that bad input never opens a door.
@@ -206,6 +219,10 @@ func (t *trial) match(s *program.Statement) truth {
 	if !t.matchAction(s.Action) {
 		return no
 	}
+	return t.matchRest(s)
+}
+
+func (t *trial) matchRest(s *program.Statement) truth {
 	result := t.matchResource(s.Resource)
 	if result == no || !t.reaches(s) || s.Attached && !t.isAttached(s.Policy) {
 		return no

@@ -13,7 +13,7 @@ import (
 
 // matchAction tests the request's action. Actions have no variables, so it is never unknown.
 func (t *trial) matchAction(e *program.Element) bool {
-	if e.Plain && e.Long == nil {
+	if e.Plain != nil {
 		return anyTail(e, t.ActionIn(e.View)) != e.Not
 	}
 	found := t.anyName(e, t.ActionIn(e.View), rule.Direct) == yes
@@ -25,12 +25,11 @@ func (t *trial) matchAction(e *program.Element) bool {
 
 // matchResource is matchText, but cuts the resource once for all plain names.
 func (t *trial) matchResource(e *program.Element) truth {
-	if !e.Plain {
+	if e.Plain == nil {
 		return t.matchText(e, t.Resource)
 	}
-	frame := e.Names[0].Frame
-	tail, ok := t.ResourceAfter(frame.Cuts)
-	return rule.TruthOf((ok && anyTail(e, tail) && strings.HasPrefix(t.Resource, frame.Head)) != e.Not)
+	tail, ok := t.ResourceAfter(e.Plain.Cuts)
+	return rule.TruthOf((ok && anyTail(e, tail) && strings.HasPrefix(t.Resource, e.Plain.Head)) != e.Not)
 }
 
 func (t *trial) matchText(e *program.Element, text string) truth {
@@ -56,8 +55,8 @@ func (t *trial) matchCaller(e *program.Element, via rule.Via) bool {
 
 // anyName is the OR of those names of e that reach in one of the ways in via.
 func (t *trial) anyName(e *program.Element, text string, via rule.Via) truth {
-	if e.Plain && e.Names[0].Cuts == 0 {
-		return rule.TruthOf(e.Names[0].Via&via != 0 && anyTail(e, text))
+	if e.Plain != nil && e.Plain.Cuts == 0 {
+		return rule.TruthOf(e.Plain.Via&via != 0 && anyTail(e, text))
 	}
 	result := no
 	matches := func(i uint32) bool {
@@ -89,7 +88,10 @@ func anyTail(e *program.Element, text string) bool {
 }
 
 func (t *trial) matchName(n *program.Name, text string) truth {
-	if n.View == rule.AsGiven || !n.View.Changes(text) {
+	if n.View == rule.AsGiven && n.Cuts == 0 {
+		return t.matchPattern(&n.Tail, text)
+	}
+	if !n.View.Changes(text) {
 		return t.matchFields(n, text)
 	}
 	viewed := scratch.Get()
@@ -131,13 +133,11 @@ func (t *trial) matchPattern(p *program.Pattern, text string) truth {
 	if p.Rare.Vars[0].Guarded && !strings.HasPrefix(text, p.Text[:strings.Index(p.Text, rule.Slot)]) {
 		return no
 	}
-	filled := scratch.Get()
-	result := t.Fill(filled, p.Text, p.Rare.Vars, p.Rare.FoldCase)
-	if result == yes {
-		result = rule.TruthOf(matchFilled(filled.String(), text, p.Rare.CutLate))
+	filled, result := t.Fill(p.Text, p.Rare.Vars, p.Rare.FoldCase)
+	if result != yes {
+		return result
 	}
-	filled.Release()
-	return result
+	return rule.TruthOf(matchFilled(p.Rare, filled, text))
 }
 
 // matchPlain matches a literal or a prefix. It is small enough to be inlined.
@@ -174,10 +174,15 @@ func matchGeneral(p *program.Pattern, text string) bool {
 	return matched
 }
 
-// matchFilled matches a pattern whose variables are filled in; see [rule.Name.CutLate].
-func matchFilled(marked, text string, cutLate int) bool {
-	if cutLate > 0 && strings.Count(marked, ":") >= cutLate {
-		for range cutLate {
+// matchFilled matches a template whose variables are filled in; see [rule.Name.CutLate].
+func matchFilled(template *program.Rare, marked, text string) bool {
+	switch cuts := template.CutLate; {
+	case template.Filled == program.Literal:
+		return text == marked
+	case template.Filled == program.Prefix:
+		return strings.HasPrefix(text, marked[:len(marked)-1])
+	case strings.Count(marked, ":") >= cuts:
+		for range cuts {
 			markedField, markedRest, _ := strings.Cut(marked, ":")
 			field, rest, ok := strings.Cut(text, ":")
 			if !ok || !matchMarked(markedField, field) {

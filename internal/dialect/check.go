@@ -2,8 +2,8 @@ package dialect
 
 import (
 	"slices"
-	"unicode/utf8"
 
+	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -124,7 +124,7 @@ func (c *Checker) isEntry(list *place, i int, entry string) bool {
 		c.fault(list.item(i), CodeEmpty, "%s has an empty string; want a name or a pattern", c.quoteName(*list))
 		return false
 	}
-	return utf8.ValidString(entry) || c.isUTF8(list.item(i), entry)
+	return value.IsUTF8(entry) || c.isUTF8(list.item(i), entry)
 }
 
 func (c *Checker) emptyList(at place) {
@@ -152,7 +152,7 @@ func (c *Checker) exists(at place) bool {
 // isUTF8 refuses text that no document could hold. In a pattern, its bytes
 // could pass for marks.
 func (c *Checker) isUTF8(at place, text string) bool {
-	if !utf8.ValidString(text) {
+	if !value.IsUTF8(text) {
 		c.fault(at, CodeNotUTF8, "%s is not UTF-8", words.Quote(text))
 		return false
 	}

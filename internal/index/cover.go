@@ -70,7 +70,7 @@ type Entries struct {
 	Parts int
 
 	// Covers returns the covers of one part of an entry. They need last only until the
-	// next call, but their strings until the index is built.
+	// next call, but the index may keep their strings.
 	Covers func(id uint32, part int) []Cover
 
 	OneText bool // the index is only for [Index.Find]

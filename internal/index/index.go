@@ -42,3 +42,6 @@ type node struct{ firstID, endID, firstSplit, endSplit uint32 }
 
 // Unsplit returns the ids that every search meets.
 func (x *Index) Unsplit() []uint32 { return x.ids[x.root.firstID:x.root.endID] }
+
+// HasSplits reports whether a search can meet any others.
+func (x *Index) HasSplits() bool { return len(x.splits) > 0 }

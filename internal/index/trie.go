@@ -1,36 +1,36 @@
 package index
 
-import (
-	"bytes"
-	"strings"
-)
+import "bytes"
 
-// A trie is a radix tree in flat arrays. The children of a node are adjacent.
+// A trie is a radix tree in flat arrays. The children of a node are adjacent. A search
+// looks only at the bytes where keys part, and compares text where a key ends.
 type trie struct {
 	nodes  []trieNode
-	firsts []byte // the byte that leads to each node; its label follows that
-	labels string
-	values []node
+	firsts []byte // the byte that leads to each node
+	keys   []trieKey
 	starts *[256]bool // the first bytes of the keys; only for infixes
 }
 
 type trieNode struct {
-	labelStart, labelEnd uint32
+	depth                uint32 // the keys at and below it agree in this many bytes
 	firstChild, endChild uint32
-	value                uint32 // 1 + an index in values; 0 if no key ends here
+	key                  uint32 // 1 + an index in keys; 0 if none ends here
 }
 
-// newTrie sorts edges, whose texts must be distinct.
+type trieKey struct {
+	text  string
+	child node
+}
+
+// newTrie sorts edges, whose texts must be distinct. It keeps those texts.
 func newTrie(edges []edge) *trie {
 	if len(edges) == 0 {
 		return nil
 	}
 	sortByText(edges)
 	most := 2 * len(edges)
-	t := &trie{nodes: make([]trieNode, 1, most), firsts: make([]byte, 1, most), values: make([]node, 0, len(edges))}
-	var labels strings.Builder
-	t.fill(0, edges, 0, &labels)
-	t.labels = labels.String()
+	t := &trie{nodes: make([]trieNode, 1, most), firsts: make([]byte, 1, most), keys: make([]trieKey, 0, len(edges))}
+	t.fill(0, edges, 0)
 	return t
 }
 
@@ -46,58 +46,58 @@ func newInfixTrie(edges []edge) *trie {
 }
 
 // fill makes node at hold the sorted edges, which agree in their first depth bytes.
-func (t *trie) fill(at uint32, edges []edge, depth int, labels *strings.Builder) {
+func (t *trie) fill(at uint32, edges []edge, depth int) {
 	first, last := edges[0].text, edges[len(edges)-1].text
-	end := depth
-	for end < len(first) && first[end] == last[end] {
-		end++
+	if len(edges) == 1 {
+		depth = len(first)
 	}
-	made := trieNode{labelStart: uint32(labels.Len())}
-	labels.WriteString(first[depth:end])
-	made.labelEnd = uint32(labels.Len())
-	if len(first) == end {
-		t.values = append(t.values, edges[0].child)
-		made.value, edges = uint32(len(t.values)), edges[1:]
+	for depth < len(first) && first[depth] == last[depth] {
+		depth++
+	}
+	made := trieNode{depth: uint32(depth)}
+	if len(first) == depth {
+		t.keys = append(t.keys, trieKey{first, edges[0].child})
+		made.key, edges = uint32(len(t.keys)), edges[1:]
 	}
 
 	made.firstChild = uint32(len(t.nodes))
-	for i, e := range edges {
-		if i == 0 || e.text[end] != edges[i-1].text[end] {
-			t.nodes, t.firsts = append(t.nodes, trieNode{}), append(t.firsts, e.text[end])
+	for i := range edges {
+		if c := edges[i].text[depth]; i == 0 || c != t.firsts[len(t.firsts)-1] {
+			t.nodes, t.firsts = append(t.nodes, trieNode{}), append(t.firsts, c)
 		}
 	}
 	made.endChild = uint32(len(t.nodes))
 	t.nodes[at] = made
 	for child := made.firstChild; child < made.endChild; child++ {
 		n := 1
-		for n < len(edges) && edges[n].text[end] == t.firsts[child] {
+		for n < len(edges) && edges[n].text[depth] == t.firsts[child] {
 			n++
 		}
-		t.fill(child, edges[:n], end+1, labels)
+		t.fill(child, edges[:n], depth+1)
 		edges = edges[n:]
 	}
 }
 
-// findPrefixes adds the value of each key that text starts with.
+// findPrefixes adds the child of each key that text starts with.
 func (t *trie) findPrefixes(found found, text string) found {
-	for at := &t.nodes[0]; ; {
-		if at.labelStart != at.labelEnd {
-			label := t.labels[at.labelStart:at.labelEnd]
-			if !strings.HasPrefix(text, label) {
-				return found
+	compared := 0
+	for at := &t.nodes[0]; int(at.depth) <= len(text); {
+		depth := int(at.depth)
+		if at.key != 0 {
+			key := &t.keys[at.key-1]
+			if text[compared:depth] != key.text[compared:] {
+				break
 			}
-			text = text[len(label):]
+			found, compared = found.add(key.child), depth
 		}
-		if at.value != 0 {
-			found = found.add(t.values[at.value-1])
+		if depth == len(text) || at.firstChild == at.endChild {
+			break
 		}
-		if text == "" || at.firstChild == at.endChild {
-			return found
-		}
-		child := bytes.IndexByte(t.firsts[at.firstChild:at.endChild], text[0])
+		child := bytes.IndexByte(t.firsts[at.firstChild:at.endChild], text[depth])
 		if child < 0 {
-			return found
+			break
 		}
-		at, text = &t.nodes[int(at.firstChild)+child], text[1:]
+		at = &t.nodes[int(at.firstChild)+child]
 	}
+	return found
 }

@@ -32,9 +32,10 @@ type Builder struct {
 	blocks     arena.Slab[netip.Prefix]
 	dates      arena.Slab[time.Time]
 	policies   arena.Slab[Policy]
-	callers    arena.Slab[string]
+	strings    arena.Slab[string]
 
 	frameMemo arena.Memo[Frame]
+	keyMemo   arena.Memo[string]
 	runs      census
 	indexer   *indexer // made when there is something to index
 }
@@ -56,6 +57,7 @@ func (b *Builder) Expect(s Size) {
 	b.Cold.Expect(usualText * (s.Elements + 2*s.Conditions))
 	b.frames.Expect(usualFrames)
 	b.frameMemo.Expect(s.Statements)
+	b.keyMemo.Expect(s.Conditions)
 }
 
 // Policy starts a policy of so many statements.
@@ -63,7 +65,7 @@ func (b *Builder) Policy(name, dialect string, attachedTo []string, statements i
 	p := b.policies.New()
 	*p = Policy{Name: b.Cold.Copy(name), Dialect: dialect, statements: int32(statements), sharesPrincipal: sharesPrincipal}
 	if attachedTo != nil {
-		p.AttachedTo = b.callers.Take(len(attachedTo))
+		p.AttachedTo = b.strings.Take(len(attachedTo))
 		for i, name := range attachedTo {
 			p.AttachedTo[i] = b.hot.Copy(name)
 		}
@@ -111,7 +113,8 @@ func (b *Builder) index() *indexer {
 // Element packs e, which was written so.
 func (b *Builder) Element(e rule.Element, written Written) *Element {
 	out := b.elements.New()
-	*out = Element{Written: written, Not: e.Not, Everyone: e.Everyone, Vias: e.Everyone, Plain: len(e.Names) <= ShortList}
+	*out = Element{Written: written, Not: e.Not, Everyone: e.Everyone, Vias: e.Everyone}
+	plain := 0 < len(e.Names) && len(e.Names) <= ShortList
 	if out.Names = out.only[:min(len(e.Names), 1)]; len(e.Names) > 1 {
 		out.Names = b.names.Take(len(e.Names))
 	}
@@ -120,9 +123,11 @@ func (b *Builder) Element(e rule.Element, written Written) *Element {
 		n := &out.Names[i]
 		b.packName(n, &e.Names[i])
 		out.Vias |= n.Via
-		out.Plain = out.Plain && n.Frame == out.Names[0].Frame && n.View == rule.AsGiven && n.Middle == nil && n.Tail.Shape <= Literal
+		plain = plain && n.Frame == out.Names[0].Frame && n.View == rule.AsGiven && n.Middle == nil && n.Tail.Shape <= Literal
 	}
-	if out.Plain = out.Plain && len(e.Names) > 0; len(e.Names) > ShortList {
+	if plain {
+		out.Plain = out.Names[0].Frame
+	} else if len(e.Names) > ShortList {
 		out.Long = &Long{Index: b.index().ofNames(out.Names, census{patterns: b.runs.patterns[counted:]})}
 	}
 	return out
@@ -149,7 +154,7 @@ func (e *Element) Include(sets []*Element) {
 
 func (e *Element) makeLong() *Long {
 	if e.Long == nil {
-		e.Long = new(Long)
+		e.Long, e.Plain = new(Long), nil
 	}
 	return e.Long
 }
@@ -166,7 +171,7 @@ func (e *Element) Sets() []*Element {
 func (b *Builder) Condition(c *rule.Condition, written Written) *Condition {
 	out := b.conditions.New()
 	out.Condition, out.Written = *c, written
-	out.Key.Name, out.Names, out.Numbers = b.hot.Copy(c.Key.Name), nil, nil
+	out.Key, out.Names, out.Numbers = b.packKey(c.Key), nil, nil
 	out.Blocks, out.Dates = b.blocks.Copy(value.NewBlocks(c.Blocks)), b.dates.Copy(c.Dates)
 	for _, number := range c.Numbers {
 		out.Numbers = append(out.Numbers, number.Clone())

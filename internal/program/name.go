@@ -44,24 +44,47 @@ func (b *Builder) packFrame(n *rule.Name, joined string) *Frame {
 
 // packPattern packs p, which is a field of in.
 func (b *Builder) packPattern(p *rule.Pattern, in *rule.Name) Pattern {
-	switch mark := rule.IndexMark(p.Text); {
-	case mark < 0:
-		return Pattern{Text: b.hot.Copy(p.Text), Shape: Literal}
-	case p.Text[mark:] == rule.Star:
-		return Pattern{Text: b.hot.Copy(p.Text[:mark]), Shape: Prefix}
+	out := Pattern{Shape: shapeOf(p.Text)}
+	if out.Shape == Prefix {
+		return Pattern{Text: b.hot.Copy(p.Text[:len(p.Text)-1]), Shape: Prefix}
 	}
-	out := Pattern{Text: b.hot.Copy(p.Text), Shape: Stars}
+	if out.Text = b.hot.Copy(p.Text); out.Shape == Literal {
+		return out
+	}
 	b.runs.patterns = append(b.runs.patterns, out.Text)
-	if len(p.Vars) > 0 {
-		out.Shape, out.Rare = Template, &Rare{Vars: slices.Clone(p.Vars), FoldCase: in.View == rule.FoldCase, CutLate: in.CutLate}
+	switch out.Shape {
+	case Template:
+		out.Rare = &Rare{Vars: slices.Clone(p.Vars), FoldCase: in.View == rule.FoldCase, CutLate: in.CutLate}
+		out.Rare.Filled = shapeOf(strings.ReplaceAll(p.Text, rule.Slot, "-"))
 		for i := range out.Rare.Vars {
 			v := &out.Rare.Vars[i]
-			v.Key.Name, v.Default, v.Written = b.hot.Copy(v.Key.Name), b.hot.Copy(v.Default), b.Cold.Copy(v.Written)
+			v.Key, v.Default, v.Written = b.packKey(v.Key), b.hot.Copy(v.Default), b.Cold.Copy(v.Written)
 		}
-	} else if strings.Contains(p.Text, rule.One) {
-		out.Shape, out.Rare = General, &Rare{Glob: b.Glob(out.Text)}
+	case General:
+		out.Rare = &Rare{Glob: b.Glob(out.Text)}
 	}
 	return out
+}
+
+func shapeOf(marked string) Shape {
+	switch mark := rule.IndexMark(marked); {
+	case mark < 0:
+		return Literal
+	case marked[mark:] == rule.Star:
+		return Prefix
+	case strings.Contains(marked, rule.Slot):
+		return Template
+	case strings.Contains(marked, rule.One):
+		return General
+	}
+	return Stars
+}
+
+// packKey shares the names of keys, which are few, so that they stay in the cache.
+func (b *Builder) packKey(key rule.Key) rule.Key {
+	key.Name = *b.keyMemo.Get(key.Name, &b.hot, func(kept string) *string { return &b.strings.Copy([]string{kept})[0] })
+	key.Flat = !strings.Contains(key.Name, ".")
+	return key
 }
 
 // field returns field i of n.

@@ -60,9 +60,9 @@ type Element struct {
 	Everyone rule.Via
 	Vias     rule.Via // every way in which the element can reach a caller
 
-	// A plain element is a short list of literals and prefixes in one frame, which
+	// Plain is set for a short list of literals and prefixes that share this frame, if it
 	// changes nothing of the text and compares only its head.
-	Plain bool
+	Plain *Frame
 
 	Names []Name
 	only  [1]Name // the usual list, which lies beside its element
@@ -121,6 +121,7 @@ type Rare struct {
 
 	// Of a template.
 	Vars     []rule.Variable
+	Filled   Shape // once its variables are filled in
 	FoldCase bool
 	CutLate  int
 }

@@ -18,7 +18,7 @@ func (s *Statement) Rule() rule.Rule {
 	}
 	for _, c := range s.Conditions {
 		unpacked := c.Condition
-		if c.Texts != nil {
+		if unpacked.Key.Flat = false; c.Texts != nil {
 			unpacked.Names = c.Texts.unpack().Names
 		}
 		r.Conditions = append(r.Conditions, unpacked)
@@ -46,8 +46,12 @@ func (n *Name) unpack() rule.Name {
 	out := rule.Name{View: n.View, Fields: make([]rule.Pattern, n.Cuts+1)}
 	for i := range out.Fields {
 		p := n.field(uint8(i))
-		if out.Fields[i] = (rule.Pattern{Text: p.Text, Vars: p.Vars()}); p.Shape == Prefix {
+		if out.Fields[i].Text = p.Text; p.Shape == Prefix {
 			out.Fields[i].Text += rule.Star
+		}
+		for _, v := range p.Vars() {
+			v.Key.Flat = false
+			out.Fields[i].Vars = append(out.Fields[i].Vars, v)
 		}
 	}
 	if n.Tail.Shape == Template {

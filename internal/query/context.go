@@ -1,8 +1,7 @@
 package query
 
 import (
-	"strings"
-	"sync"
+	"slices"
 
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
@@ -11,85 +10,81 @@ import (
 // Values returns the values of a context key. A key below a map or a struct is
 // unreadable, not missing, so that no deny on it is passed over.
 func (q *Query) Values(key *rule.Key) value.List {
-	for end := 0; ; end++ {
-		dot := strings.IndexByte(key.Name[end:], '.')
-		if dot < 0 {
-			return q.valuesOf(key.Name, key.Fold)
-		}
-		if end += dot; q.valuesOf(key.Name[:end], key.Fold).HasObject() {
-			return value.ListOf(nil)
-		}
+	if !key.Flat && q.isBelowObject(key) {
+		return value.ListOf(nil)
 	}
-}
-
-func (q *Query) valuesOf(name string, fold bool) value.List {
-	if fold && len(q.Context) > 0 {
-		if q.entries == nil {
-			q.entries = entriesOf(q.Context)
-		}
-		return q.entries.inAnyCase(name)
+	if key.Fold {
+		return q.inAnyCase(key.Name)
 	}
-	if entry, ok := q.Context[name]; ok {
+	if entry, ok := q.Context[key.Name]; ok {
 		return value.ListOf(entry)
 	}
 	return value.List{}
 }
 
-// entries are a context as a list. Finding a key in any letter case takes a pass over
-// all the keys, and a pass over a list costs a tenth of one over a map.
+func (q *Query) isBelowObject(key *rule.Key) bool {
+	for end := range len(key.Name) {
+		if key.Name[end] == '.' && q.Values(&rule.Key{Name: key.Name[:end], Fold: key.Fold, Flat: true}).HasObject() {
+			return true
+		}
+	}
+	return false
+}
+
+// entries are a context as a list. To find a key in any letter case takes a pass over the
+// map, and this makes one pass serve every key: it chains those of one length.
 type entries struct {
-	list   []entry
-	passes int
-	byName map[string]value.List // made only when the passes over a long list add up
+	list     []entry
+	byLength [32]int32 // 1 + the position of the last entry of each length, modulo 32
+
+	// The index and then a statement ask for the same key.
+	lastName   string
+	lastValues value.List
+
+	compared int
+	byName   map[string]value.List // made only when the comparisons add up
 }
 
 type entry struct {
-	key   string
-	value any
+	key     string
+	value   any
+	earlier int32 // in its chain
 }
 
-var pool = sync.Pool{New: func() any { return &entries{list: make([]entry, 0, 16)} }}
-
-func entriesOf(context map[string]any) *entries {
-	e := pool.Get().(*entries)
-	list := e.list
+func (e *entries) fill(context map[string]any) {
+	e.list = slices.Grow(e.list, len(context))[:len(context)]
+	n := int32(0)
 	for key, value := range context {
-		list = append(list, entry{key, value})
-	}
-	e.list = list
-	return e
-}
-
-// Release gives back what the decision borrowed.
-func (s *Space) Release() {
-	if s.entries != nil {
-		s.entries.release()
-		s.entries = nil
-	}
-}
-
-func (e *entries) release() {
-	const maxPooled = 4096 // or one huge request would pin its memory
-	if cap(e.list) <= maxPooled {
-		clear(e.list)
-		*e = entries{list: e.list[:0]}
-		pool.Put(e)
+		entry, last := &e.list[n], &e.byLength[uint(len(key))%uint(len(e.byLength))]
+		n++
+		entry.key, entry.value, entry.earlier, *last = key, value, *last, n
 	}
 }
 
 // inAnyCase pools every spelling of a key, given in lower case. It cannot stop at the
 // first: the second may hold the value that a deny is about.
-func (e *entries) inAnyCase(name string) (values value.List) {
+func (q *Query) inAnyCase(name string) (values value.List) {
+	if len(q.Context) == 0 {
+		return values
+	}
+	e := &q.borrow().entries
+	if len(e.list) == 0 {
+		e.fill(q.Context)
+	} else if name == e.lastName {
+		return e.lastValues
+	}
 	// Many conditions on a huge context must not take quadratic time.
 	const long, manyPasses = 200, 32
-	if e.passes++; len(e.list) > long && e.passes > manyPasses {
+	if len(e.list) > long && e.compared > manyPasses*len(e.list) {
 		return e.foldAll()[name]
 	}
-	for i := range e.list {
-		if spelling := e.list[i].key; len(spelling) == len(name) && value.EqualFold(spelling, name) {
-			values = values.Join(value.ListOf(e.list[i].value))
+	for at := e.byLength[uint(len(name))%uint(len(e.byLength))]; at > 0; e.compared++ {
+		entry := &e.list[at-1]
+		if at = entry.earlier; value.LowersTo(entry.key, name) {
+			values = values.Join(value.ListOf(entry.value))
 		}
 	}
+	e.lastName, e.lastValues = name, values
 	return values
 }
 

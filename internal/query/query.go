@@ -5,6 +5,7 @@ package query
 
 import (
 	"strings"
+	"sync"
 
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/scratch"
@@ -34,14 +35,13 @@ type Space struct {
 	// The action in lower case, once it is asked for: any real one fits the array.
 	lowered    bool
 	lowerBytes [128]byte
-	lowerLong  string
 
 	// Where the resource's last field starts when it is cut at this many colons;
 	// negative if it has too few. The statements of a set mostly cut alike.
 	cuts      uint8
 	lastField int
 
-	entries *entries // once a key is asked for in any letter case
+	borrowed *borrowed // once it is needed
 }
 
 // A Doubt says why a result is unknown.
@@ -91,27 +91,26 @@ func (q *Query) IsOpen(key *rule.Key) bool {
 
 // ActionIn returns the action as an action element's view sees it.
 func (q *Query) ActionIn(view rule.View) string {
-	if view == rule.LowerCase {
-		return q.lowerAction()
-	}
-	if view == rule.Unlabelled {
+	switch {
+	case view == rule.Unlabelled:
 		return strings.TrimPrefix(q.Action, rule.Label)
-	}
-	return q.Action
-}
-
-func (q *Query) lowerAction() string {
-	if len(q.Action) > len(q.lowerBytes) {
-		if q.lowerLong == "" {
-			q.lowerLong = string(value.AppendLower(nil, q.Action))
-		}
-		return q.lowerLong
-	}
-	if !q.lowered {
-		value.AppendLower(q.lowerBytes[:0], q.Action)
+	case view != rule.LowerCase:
+		return q.Action
+	case len(q.Action) > len(q.lowerBytes):
+		return q.lowerLongAction()
+	case !q.lowered:
+		value.CopyLower(q.lowerBytes[:], q.Action)
 		q.lowered = true
 	}
 	return scratch.String(q.lowerBytes[:len(q.Action)])
+}
+
+func (q *Query) lowerLongAction() string {
+	b := q.borrow()
+	if b.action == "" {
+		b.action = string(value.AppendLower(nil, q.Action))
+	}
+	return b.action
 }
 
 // ResourceAfter returns what follows the first cuts colons of the resource.
@@ -131,4 +130,38 @@ func (q *Query) Text(source rule.Source) string {
 		return q.Action
 	}
 	return q.Resource
+}
+
+// borrowed is the memory that only some decisions need. It is pooled, so that the others
+// do not pay for clearing it.
+type borrowed struct {
+	entries entries
+	text    scratch.Buffer // a pattern with its variables filled in
+	action  string         // in lower case, if it is very long
+}
+
+var pool = sync.Pool{New: func() any { return new(borrowed) }}
+
+func (s *Space) borrow() *borrowed {
+	if s.borrowed == nil {
+		s.borrowed = pool.Get().(*borrowed)
+	}
+	return s.borrowed
+}
+
+// Release gives back what the decision borrowed.
+func (s *Space) Release() {
+	if s.borrowed != nil {
+		s.giveBack()
+	}
+}
+
+func (s *Space) giveBack() {
+	const maxEntries, maxText = 4096, 64 << 10 // or one huge request would pin its memory
+	if b := s.borrowed; cap(b.entries.list) <= maxEntries && cap(b.text.Bytes) <= maxText {
+		clear(b.entries.list)
+		b.entries, b.action = entries{list: b.entries.list[:0]}, ""
+		pool.Put(b)
+	}
+	s.borrowed = nil
 }

@@ -3,23 +3,24 @@ package query
 import (
 	"cmp"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/scratch"
+	"github.com/verdict/verdict/internal/value"
 )
 
-// Fill appends a marked text with its variables filled in, and returns yes if each has a
-// value. With foldCase, the values are put through [rule.FoldCase].
-func (q *Query) Fill(out *scratch.Buffer, marked string, vars []rule.Variable, foldCase bool) rule.Truth {
-	result := rule.Yes
+// Fill returns a marked text with its variables filled in, and yes if each has a value.
+// With foldCase, the values are put through [rule.FoldCase]. The text is good until the
+// next call.
+func (q *Query) Fill(marked string, vars []rule.Variable, foldCase bool) (string, rule.Truth) {
+	out, result := q.buffer(), rule.Yes
 	for i := range vars {
 		slot := strings.IndexByte(marked, rule.Slot[0])
 		out.Bytes, marked = append(out.Bytes, marked[:slot]...), marked[slot+1:]
 		start := len(out.Bytes)
 		switch q.AppendVariable(out, &vars[i]) {
 		case rule.Unknown:
-			return rule.Unknown
+			return "", rule.Unknown
 		case rule.No:
 			result = rule.No
 		}
@@ -30,22 +31,34 @@ func (q *Query) Fill(out *scratch.Buffer, marked string, vars []rule.Variable, f
 		}
 	}
 	out.Bytes = append(out.Bytes, marked...)
-	return result
+	return out.String(), result
+}
+
+func (q *Query) buffer() *scratch.Buffer {
+	out := &q.borrow().text
+	out.Bytes = out.Bytes[:0]
+	return out
 }
 
 // AppendVariable appends the value of v. It returns no if the pattern is to match
 // nothing.
 func (q *Query) AppendVariable(out *scratch.Buffer, v *rule.Variable) rule.Truth {
-	name := cmp.Or(v.Written, v.Key.Name)
 	values, start := q.Values(&v.Key), len(out.Bytes)
+	unknown := func(cause Cause, reason string) rule.Truth {
+		return q.Unknown(cmp.Or(v.Written, v.Key.Name), cause, reason)
+	}
 	if values.Len() > 1 {
-		return q.Unknown(name, Several, "has several values, but a variable needs one")
+		return unknown(Several, "has several values, but a variable needs one")
 	}
 	if values.Len() == 1 {
-		only, ok := values.At(0), false
+		text, ok := values.OnlyText()
+		if out.Bytes = append(out.Bytes, text...); !ok {
+			only := values.At(0)
+			out.Bytes, ok = only.AppendText(out.Bytes)
+		}
 		// Bytes that are not UTF-8 could pass for wildcards.
-		if out.Bytes, ok = only.AppendText(out.Bytes); !ok || !utf8.Valid(out.Bytes[start:]) {
-			return q.Unknown(name, Unreadable, "cannot be read as text for a variable")
+		if !ok || !value.IsUTF8(out.String()[start:]) {
+			return unknown(Unreadable, "cannot be read as text for a variable")
 		}
 		if len(out.Bytes) > start || !v.BlankIsMissing {
 			return rule.Yes
@@ -58,16 +71,14 @@ func (q *Query) AppendVariable(out *scratch.Buffer, v *rule.Variable) rule.Truth
 	case rule.MatchNothing:
 		return rule.No
 	}
-	return q.Unknown(name, Missing, "has no value in the request, but the policy needs one")
+	return unknown(Missing, "has no value in the request, but the policy needs one")
 }
 
 // AnyUnknown reports whether one of vars would make its pattern unknown, or may do so
 // because it is open.
 func (q *Query) AnyUnknown(vars []rule.Variable) (found bool) {
-	values := scratch.Get()
 	for i := 0; i < len(vars) && !found; i++ {
-		found = q.Open != nil && q.IsOpen(&vars[i].Key) || q.AppendVariable(values, &vars[i]) == rule.Unknown
+		found = q.Open != nil && q.IsOpen(&vars[i].Key) || q.AppendVariable(q.buffer(), &vars[i]) == rule.Unknown
 	}
-	values.Release()
 	return found
 }

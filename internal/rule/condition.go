@@ -39,6 +39,10 @@ type Key struct {
 	Name   string // in lower case if Fold is set
 	Fold   bool   // context keys that differ in ASCII case pool their values
 	Source Source
+
+	// Flat promises that the name has no dot, and so is below no other key. Only
+	// a packed program sets it.
+	Flat bool
 }
 
 // A Source is a part of a request.

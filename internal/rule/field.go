@@ -24,24 +24,27 @@ func Field(text string, cuts, i int) (string, bool) {
 // fewer. Nearly every decision asks this of its resource, and fields are too short
 // for a call of [strings.IndexByte] each, so it reads a word at a time.
 func FieldStart(text string, n int) int {
+	const ones, lows = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
+	if n == 0 {
+		return 0
+	}
 	at := 0
-	for ; n > 0 && at+8 <= len(text); at += 8 {
-		const lows = 0x7f7f7f7f7f7f7f7f
-		word := binary.LittleEndian.Uint64([]byte(text[at:at+8])) ^ ':'*0x0101010101010101
-		// The top bit of each byte that is now zero.
-		for colons := ^((word&lows + lows) | word | lows); colons != 0; colons &= colons - 1 {
+	for ; at <= len(text)-8; at += 8 {
+		word := binary.LittleEndian.Uint64([]byte(text[at:at+8])) ^ ':'*ones
+		colons := ^((word&lows + lows) | word | lows) >> 7 // 1 in each byte that is now zero
+		sums := colons * ones                              // in each byte, the colons up to there
+		if int(sums>>56) >= n {
+			// The top bit of a byte is set from where the sum reaches n.
+			return at + bits.TrailingZeros64((sums+uint64(0x80-n)*ones)&^lows)/8 + 1
+		}
+		n -= int(sums >> 56)
+	}
+	for ; at < len(text); at++ {
+		if text[at] == ':' {
 			if n--; n == 0 {
-				return at + bits.TrailingZeros64(colons)/8 + 1
+				return at + 1
 			}
 		}
 	}
-	for ; n > 0; at++ {
-		if at == len(text) {
-			return -1
-		}
-		if text[at] == ':' {
-			n--
-		}
-	}
-	return at
+	return -1
 }

@@ -143,6 +143,10 @@ func (l List) Join(m List) List {
 	if l.len == 0 {
 		return m
 	}
+	return l.joinBoth(m)
+}
+
+func (l List) joinBoth(m List) List {
 	values, joined := l.entry.([]Value)
 	for i := 0; !joined && i < l.len; i++ {
 		values = append(values, l.At(i))
@@ -157,6 +161,8 @@ func read(v any) Value {
 	switch v := v.(type) {
 	case string:
 		return Value{Kind: Text, Text: v}
+	case bool:
+		return Value{Kind: Text, Text: strconv.FormatBool(v)}
 	case time.Time:
 		return readTime(v)
 	case netip.Addr:

@@ -9,26 +9,31 @@ import (
 	"encoding/binary"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // AppendLower appends text to dst with its ASCII letters in lower case.
 func AppendLower(dst []byte, text string) []byte {
 	start := len(dst)
 	dst = slices.Grow(dst, len(text))[:start+len(text)]
-	added := dst[start:]
-	if len(text) < 8 {
-		for i := range added {
-			added[i] = lower(text[i])
-		}
-		return dst
-	}
-	// Every decision does this to its action, so it goes a word at a time. The
-	// last word overlaps the one before it.
-	for i := 0; i < len(text); i += 8 {
-		at := min(i, len(text)-8)
-		binary.LittleEndian.PutUint64(added[at:], lowerWord(wordAt(text, at)))
-	}
+	CopyLower(dst[start:], text)
 	return dst
+}
+
+// CopyLower is AppendLower into room that is there. Every decision does this to its action,
+// so it goes a word at a time. The last word overlaps the one before it.
+func CopyLower(dst []byte, text string) {
+	if dst = dst[:len(text)]; len(text) < 8 {
+		for i := range dst {
+			dst[i] = lower(text[i])
+		}
+		return
+	}
+	last := len(text) - 8
+	for at := 0; at < last; at += 8 {
+		binary.LittleEndian.PutUint64(dst[at:at+8], lowerWord(wordAt(text, at)))
+	}
+	binary.LittleEndian.PutUint64(dst[last:], lowerWord(wordAt(text, last)))
 }
 
 // lowerWord is lower for each of eight bytes. Adding to a byte's low seven bits
@@ -53,23 +58,42 @@ func Lower(text string) string {
 // EqualFold reports whether a and b differ at most in the case of ASCII
 // letters. Unlike [strings.EqualFold], it does not take the Kelvin sign for k.
 func EqualFold(a, b string) bool {
-	if len(a) != len(b) {
-		return false
+	if len(a) != len(b) || a == b {
+		return len(a) == len(b)
 	}
-	if len(a) < 8 {
-		for i := range len(a) {
-			if a[i] != b[i] && lower(a[i]) != lower(b[i]) {
-				return false
-			}
-		}
-		return true
-	}
-	for i := 0; i < len(a); i += 8 {
-		if at := min(i, len(a)-8); lowerWord(wordAt(a, at)) != lowerWord(wordAt(b, at)) {
+	for i := range len(a) {
+		if a[i] != b[i] && lower(a[i]) != lower(b[i]) {
 			return false
 		}
 	}
 	return true
+}
+
+// LowersTo reports whether Lower(text) is lowered. It starts at the end, where a cloud's
+// keys differ most.
+func LowersTo(text, lowered string) bool {
+	if len(text) != len(lowered) || len(text) < 8 {
+		return EqualFold(text, lowered)
+	}
+	for at := len(text) - 8; at > 0; at -= 8 {
+		if lowerWord(wordAt(text, at)) != wordAt(lowered, at) {
+			return false
+		}
+	}
+	return lowerWord(wordAt(text, 0)) == wordAt(lowered, 0)
+}
+
+// IsUTF8 is [utf8.ValidString], but quicker on short ASCII.
+func IsUTF8(text string) bool {
+	var seen uint64
+	rest := text
+	for ; len(rest) >= 8; rest = rest[8:] {
+		seen |= wordAt(rest, 0)
+	}
+	for i := range len(rest) {
+		seen |= uint64(rest[i])
+	}
+	return seen&0x8080808080808080 == 0 || utf8.ValidString(text)
 }
 
 func wordAt(text string, at int) uint64 { return binary.LittleEndian.Uint64([]byte(text[at : at+8])) }
