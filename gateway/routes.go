@@ -22,6 +22,7 @@ import (
 //
 // [Config.Context], [Config.EvaluatorFor] and [Config.ShadowFor] can read the
 // wildcards with [http.Request.PathValue], unless an outer mux has used the same name.
+// They find the route's pattern in the request's Pattern, unless an outer mux has set it.
 type Route struct {
 	// Pattern is as for [http.ServeMux]: the most specific one wins, GET also
 	// matches HEAD, and two that conflict are an error. A request that a mux
@@ -166,6 +167,9 @@ func (t *table) target(r *http.Request, result *Result) (err error) {
 	}
 	if result.Public = p.matched.public; result.Public {
 		return nil
+	}
+	if t.setsPathValues && r.Pattern == "" {
+		r.Pattern = p.request.Pattern
 	}
 	for _, name := range p.matched.wildcards {
 		if t.setsPathValues && r.PathValue(name) == "" {

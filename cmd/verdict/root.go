@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/dburl"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -38,6 +39,7 @@ https://github.com/verdict/verdict`,
 	root.AddCommand(newFmtCommand())
 	root.AddCommand(newTestCommand())
 	root.AddCommand(newActionsCommand())
+	root.AddCommand(newDBCommand())
 	root.AddCommand(newServeCommand())
 
 	root.SetFlagErrorFunc(flagError)
@@ -94,7 +96,7 @@ func execute(root *cobra.Command) int {
 	case errors.As(err, &problems):
 		new(input).printProblems(stderr, problems)
 	default:
-		fmt.Fprintln(stderr, "verdict:", printableLines(strings.TrimSpace(err.Error())))
+		fmt.Fprintln(stderr, "verdict:", printableLines(dburl.Redact(strings.TrimSpace(err.Error()))))
 	}
 	return 2
 }

@@ -20,7 +20,7 @@ import (
 var updateScripts = flag.Bool("update", false, "rewrite the files that scripts compare with cmp")
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"verdict": main})
+	testscript.Main(withDatabases{m}, map[string]func(){"verdict": main})
 }
 
 // TestScripts tests the command from outside. In a script, $REPO is the root of

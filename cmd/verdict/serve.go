@@ -18,19 +18,24 @@ type serveCall struct {
 	config      server.Config
 	decisionLog string
 	catalog     *catalogFlag
+	database    serveDatabase
 }
 
 func newServeCommand() *cobra.Command {
 	c := serveCall{config: server.Config{Listen: "127.0.0.1:8181"}}
 	cmd := &cobra.Command{
-		Use:   "serve --policies DIR [--routes FILE] [--listen ADDR] [--typed-ids] [--shadow DIR]",
+		Use:   "serve (--policies DIR | --db URL [--set SET]) [--routes FILE] [--listen ADDR] [--typed-ids] [--shadow DIR]",
 		Short: "Decide requests for gateways and services over HTTP",
-		Long: `Serve decisions by a folder of policies, which is reloaded when it changes.
+		Long: `Serve decisions by a folder of policies, which is reloaded when it changes, or
+by the policies that 'verdict db' keeps in a database.
 
   /access/v1/evaluation, /access/v1/evaluations    OpenID AuthZEN 1.0
   /access/v1/search/action                         its action search
   /check                                           forward auth, with --routes
   /healthz, /readyz, /metrics
+
+With --db and without --set, each set has its own AuthZEN under /sets/SET/, and
+the routes file chooses the set of a check; see docs/database.md.
 
 Off loopback, AuthZEN is served only with --token-file or --allow-unauthenticated.
 
@@ -49,6 +54,7 @@ status is then 0.`,
 	}
 	cmd.Flags().SortFlags = false
 	addSingleFlag(cmd, &c.config.Policies, "policies", "the `DIR` that holds the policies")
+	c.database.addFlags(cmd, &c.config)
 	cmd.Flags().StringArrayVar(&c.config.Control, "control", nil, "a `DIR` of guardrails that must allow too; repeat it for each level, root first")
 	addSingleFlag(cmd, &c.config.Shadow, "shadow", "also judge by the policies in `DIR`, and log where they disagree; they decide nothing")
 	cmd.Flags().BoolVar(&c.config.ReportOnly, "report-only", false, "allow every request, and log those that would be denied")
@@ -67,9 +73,14 @@ status is then 0.`,
 }
 
 func (c *serveCall) run(cmd *cobra.Command, args []string) (err error) {
-	if len(args) > 0 || c.config.Policies == "" {
-		return usageErrorf(cmd, "name the folder of policies with --policies DIR, and give no other argument")
+	if len(args) > 0 || c.config.Policies == "" && !c.database.url.named() {
+		return usageErrorf(cmd, "name the folder of policies with --policies DIR, or a database with --db URL, and give no other argument")
 	}
+	closeDB, err := c.database.open(c.in, &c.config)
+	if err != nil {
+		return err
+	}
+	defer closeDB()
 	// Signals are caught first, so that one sent during a long load is not fatal.
 	ctx, stop := signal.NotifyContext(cmd.Context(), syscall.SIGTERM, os.Interrupt)
 	defer stop()

@@ -2,6 +2,7 @@ package authzen
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 
@@ -143,6 +144,8 @@ func appendDecision(out []byte, d verdict.Decision) []byte {
 		return append(out, `{"decision":true}`...)
 	case d.Err == nil:
 		return append(out, `{"decision":false}`...)
+	case errors.Is(d.Err, gateway.ErrUnavailable): // its text may name policies
+		return fmt.Appendf(out, `{"decision":false,"context":{"error":{"status":%d,"message":%q}}}`, http.StatusServiceUnavailable, errUnavailable)
 	}
 	message, _ := json.Marshal(d.Err.Error()) // a string cannot fail
 	return fmt.Appendf(out, `{"decision":false,"context":{"error":{"status":%d,"message":%s}}}`, http.StatusBadRequest, message)

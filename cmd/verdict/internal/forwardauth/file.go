@@ -24,11 +24,18 @@ import (
 // requests are judged and must have OnDecision and OnWarning. OnDecision gets the
 // client's request, as far as the check made it known.
 func New(name string, data []byte, base gateway.Config) (http.Handler, error) {
+	return newChecker(name, data, base, false)
+}
+
+func newChecker(name string, data []byte, base gateway.Config, forSets bool) (http.Handler, error) {
 	f := &file{Doc: source.ReadDoc(source.File{Name: name, Data: data}, 1), config: base, offsets: map[string]int{}}
 	if f.Root.Kind == jsontree.Invalid {
 		return nil, f.problems(verdict.SeverityError)
 	}
-	f.read()
+	f.sets.wanted = forSets
+	if f.read(); forSets && f.OK() {
+		f.chooseSets()
+	}
 	var warnings verdict.Problems
 	f.config.OnWarning = func(p verdict.Problem) { warnings = append(warnings, p) }
 	if f.caller.header != "" {
@@ -69,6 +76,7 @@ type file struct {
 	*source.Doc
 	family  family
 	caller  caller
+	sets    setChoice
 	config  gateway.Config
 	offsets map[string]int // of the routes' texts, by pointer
 }
@@ -79,6 +87,8 @@ func (f *file) read() {
 		source.Member{Name: "trustedProxies", Required: true, Read: f.each(f.readBlock)},
 		source.Member{Name: "routes", Required: true, Read: f.each(f.readRoute)},
 		source.Member{Name: "caller", Read: f.readCaller},
+		f.setMember("set", func(n jsontree.Node) { f.sets.fallback = n }),
+		f.setMember("setHeader", f.text(&f.sets.header, headerName)),
 		source.Member{Name: "$schema", Read: func(n jsontree.Node) { f.isText(n) }},
 	)
 }
@@ -111,13 +121,15 @@ func (f *file) readRoute(n jsontree.Node) {
 			}
 		}}
 	}
+	choice := routeSet{offset: n.Offset}
 	f.Object(n, "a route",
 		member("pattern", true, &route.Pattern),
 		member("action", !route.Public, &route.Action),
 		member("resource", !route.Public, &route.Resource),
 		source.Member{Name: "public", Read: func(n jsontree.Node) { f.Is(n, jsontree.Bool, `"public"`) }},
+		f.setMember("set", func(n jsontree.Node) { choice.set = n }),
 	)
-	f.config.Routes = append(f.config.Routes, route)
+	f.config.Routes, f.sets.routes = append(f.config.Routes, route), append(f.sets.routes, choice)
 }
 
 func isTrue(n jsontree.Node) bool { return n.Kind == jsontree.Bool && n.Text == "true" }

@@ -10,15 +10,23 @@ import (
 	"github.com/verdict/verdict/catalog"
 	"github.com/verdict/verdict/cmd/verdict/internal/forwardauth"
 	"github.com/verdict/verdict/internal/source"
+	"github.com/verdict/verdict/policydb"
 	"github.com/verdict/verdict/policydir"
 )
 
-// A Config is the flags of "verdict serve". Policies, Listen and Log are required.
+// A Config is the flags of "verdict serve". It needs Listen, Log, and one of
+// Policies and Database.
 type Config struct {
 	Policies      string
 	PolicyOptions []policydir.Option // for every folder
 	Listen        string
 	PublicURL     string
+
+	// Database has the policies in place of a folder. With Set, that set decides
+	// every request; without, each request chooses one.
+	Database        *policydb.Store
+	DatabaseOptions []policydb.WatchOption
+	Set             string
 
 	// Control has a folder of guardrails for each level, root first.
 	Control []string
@@ -58,6 +66,9 @@ func (c Config) check() error {
 	if (c.TLSCert == "") != (c.TLSKey == "") {
 		return errors.New("--tls-cert and --tls-key go together")
 	}
+	if c.Shadow != "" && c.choosesSets() {
+		return errors.New("--shadow is one folder, so it can be compared with only one set; add --set")
+	}
 	if err := c.checkFolders(); err != nil {
 		return err
 	}
@@ -73,6 +84,8 @@ func (c Config) check() error {
 	}
 	return nil
 }
+
+func (c Config) choosesSets() bool { return c.Database != nil && c.Set == "" }
 
 // publicPath is the path of a checked PublicURL, without a final slash.
 func (c Config) publicPath() string {

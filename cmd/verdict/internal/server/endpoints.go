@@ -1,7 +1,6 @@
 package server
 
 import (
-	"cmp"
 	"io"
 	"net/http"
 	"slices"
@@ -30,18 +29,19 @@ func (s *Server) mount() {
 	}
 	s.checkLatency = s.metrics.latency.WithLabelValues(apiForwardAuth)
 	s.endpoints = map[string]endpoint{
-		// The socket is open only while there is a good set of policies, so to answer
-		// at all is to be ready. A failed reload must not take every copy out of service.
 		"/healthz": {get, sayOK},
-		"/readyz":  {get, sayOK},
+		"/readyz":  {get, s.ready},
 		"/metrics": {get, s.metrics.handler().ServeHTTP},
 	}
 	// A proxy in front may strip the public URL's path, or pass it on.
 	for _, base := range []string{"", s.config.publicPath()} {
-		s.endpoints[base+authzen.EvaluationPath] = endpoint{post, s.forServices(api.Evaluation)}
-		s.endpoints[base+authzen.EvaluationsPath] = endpoint{post, s.forServices(api.Evaluations)}
-		s.endpoints[base+authzen.SearchActionPath] = endpoint{post, s.forServices(api.SearchAction)}
-		s.endpoints[authzen.ConfigurationPath+base] = endpoint{get, s.configuration}
+		s.add(base, authzen.EvaluationPath, endpoint{post, s.forServices(api.Evaluation)})
+		s.add(base, authzen.EvaluationsPath, endpoint{post, s.forServices(api.Evaluations)})
+		s.add(base, authzen.SearchActionPath, endpoint{post, s.forServices(api.SearchAction)})
+		s.add(authzen.ConfigurationPath+base, "", endpoint{get, s.configuration})
+		if s.config.choosesSets() { // for clients that append the well-known path
+			s.add(base, authzen.ConfigurationPath, endpoint{get, s.configuration})
+		}
 	}
 }
 
@@ -55,9 +55,9 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		s.check(w, r)
 		return
 	}
-	switch e, ok := s.endpoints[r.URL.Path]; {
+	switch e, ok := s.find(r); {
 	case !ok:
-		refuse(w, r, http.StatusNotFound, "no such endpoint")
+		refuse(w, r, http.StatusNotFound, s.noSuchEndpoint())
 	case !slices.Contains(e.methods, r.Method):
 		w.Header().Set("Allow", strings.Join(e.methods, ", "))
 		refuse(w, r, http.StatusMethodNotAllowed, "use "+e.methods[0])
@@ -105,7 +105,7 @@ func (s *Server) configuration(w http.ResponseWriter, r *http.Request) {
 		refuse(w, r, http.StatusForbidden, errNeedsToken.Error())
 		return
 	}
-	authzen.Configuration(w, cmp.Or(s.config.PublicURL, s.scheme()+"://"+r.Host))
+	authzen.Configuration(w, s.baseOf(r))
 }
 
 func sayOK(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") }

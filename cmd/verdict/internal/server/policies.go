@@ -20,6 +20,9 @@ type policySource interface {
 }
 
 func (s *Server) openPolicies() (policySource, error) {
+	if s.config.Database != nil {
+		return s.openDatabase()
+	}
 	watcher, err := s.watch(s.config.Policies, func(err error) { s.reloaded(sourcePolicies, err) })
 	if err != nil {
 		return nil, err

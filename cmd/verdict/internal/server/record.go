@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/forwardauth"
 	"github.com/verdict/verdict/gateway"
 )
 
@@ -68,6 +69,7 @@ func logRecord(api string, r *http.Request, result gateway.Result, waived bool) 
 		line.text("method", r.Method)
 		line.text("path", r.URL.Path)
 	}
+	line.text("set", r.PathValue(forwardauth.SetKey))
 	if len(q.Principal) > 0 {
 		line = append(line, slog.Any("principal", q.Principal))
 	}

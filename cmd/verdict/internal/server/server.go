@@ -46,6 +46,7 @@ type Server struct {
 
 	// endpoints is by path. Forward auth, which has a prefix, is apart.
 	endpoints    map[string]endpoint
+	setEndpoints []setEndpoint
 	checkLatency prometheus.Observer
 }
 

@@ -28,7 +28,11 @@ func (s *Server) loadSettings() (err error) {
 		if err != nil {
 			return fmt.Errorf("--routes: %w", err)
 		}
-		if next.check, err = forwardauth.New(c.Routes, data, s.judging()); err != nil {
+		newCheck := forwardauth.New
+		if c.choosesSets() {
+			newCheck = forwardauth.NewForSets
+		}
+		if next.check, err = newCheck(c.Routes, data, s.judging()); err != nil {
 			return err
 		}
 	}

@@ -1,0 +1,62 @@
+package main
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/dburl"
+	"github.com/verdict/verdict/policydb"
+)
+
+// dbVariable keeps a password off the command line, where other users can see it.
+const dbVariable = "VERDICT_DB"
+
+// A dbFlag is --db. Unlike a single it refuses nothing while flags are parsed,
+// because that error would quote the URL.
+type dbFlag struct {
+	cmd   *cobra.Command
+	given []string
+}
+
+func addDBFlag(cmd *cobra.Command) *dbFlag {
+	f := &dbFlag{cmd: cmd}
+	cmd.Flags().Func("db", "the database's postgres:// or mysql:// `URL` (default: $"+dbVariable+")", func(url string) error {
+		f.given = append(f.given, url)
+		return nil
+	})
+	return f
+}
+
+// named reports whether the flag or the variable names a database.
+func (f *dbFlag) named() bool { return f.given != nil || os.Getenv(dbVariable) != "" }
+
+// open connects to the database. The store checks policies as in's flags say;
+// in may be nil.
+func (f *dbFlag) open(in *input) (store *policydb.Store, closeDB func(), err error) {
+	switch {
+	case !f.named():
+		return nil, nil, usageErrorf(f.cmd, "name the database with --db URL or %s", dbVariable)
+	case len(f.given) > 1:
+		return nil, nil, usageErrorf(f.cmd, "--db is given twice")
+	}
+	var opts []policydb.Option
+	if in != nil {
+		compile, err := in.compileOptions()
+		if err != nil {
+			return nil, nil, err
+		}
+		opts = append(opts, policydb.WithParseOptions(in.parseOptions()...), policydb.WithCompileOptions(compile...))
+	}
+	from, url := dbVariable, os.Getenv(dbVariable)
+	if f.given != nil {
+		from, url = "--db", f.given[0]
+	}
+	db, engine, err := dburl.Open(f.cmd.Context(), url)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", from, err)
+	}
+	store, err = policydb.New(db, engine, opts...)
+	return store, func() { db.Close() }, err
+}

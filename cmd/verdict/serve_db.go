@@ -1,0 +1,47 @@
+package main
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/server"
+	"github.com/verdict/verdict/policydb"
+)
+
+// A serveDatabase is the flags of serve that are about a database.
+type serveDatabase struct {
+	url          *dbFlag
+	maxStaleness time.Duration
+	maxSets      int
+}
+
+func (d *serveDatabase) addFlags(cmd *cobra.Command, config *server.Config) {
+	d.url = addDBFlag(cmd)
+	addSingleFlag(cmd, &config.Set, "set", "with --db, serve only this `SET`")
+	cmd.Flags().DurationVar(&d.maxStaleness, "max-staleness", 0, "with --db, deny everything once the database has not been read for this `TIME`, such as 5m")
+	cmd.Flags().IntVar(&d.maxSets, "max-sets", 0, "with --db, load each set at its first use, and hold at most `N`")
+}
+
+// open gives config its database, unless it has a folder. The folder goes before
+// the variable, which may be set for the sake of 'verdict db'.
+func (d *serveDatabase) open(in *input, config *server.Config) (closeDB func(), err error) {
+	switch cmd := in.cmd; {
+	case config.Policies != "":
+		for _, flag := range []string{"db", "set", "max-staleness", "max-sets"} {
+			if cmd.Flags().Changed(flag) {
+				return nil, usageErrorf(cmd, "--%s is for a database, and does not go with --policies", flag)
+			}
+		}
+		return func() {}, nil
+	case d.maxStaleness != 0 && d.maxStaleness < time.Second:
+		return nil, usageErrorf(cmd, "--max-staleness must be at least 1s, since the database is read twice a second")
+	case d.maxSets < 0:
+		return nil, usageErrorf(cmd, "--max-sets must not be negative")
+	case d.maxSets > 0 && config.Set != "":
+		return nil, usageErrorf(cmd, "--max-sets does not go with --set, which holds one")
+	}
+	config.DatabaseOptions = []policydb.WatchOption{policydb.WithMaxStaleness(d.maxStaleness), policydb.WithMaxSets(d.maxSets)}
+	config.Database, closeDB, err = d.url.open(in)
+	return closeDB, err
+}
