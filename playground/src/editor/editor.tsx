@@ -1,0 +1,86 @@
+import { setDiagnostics } from "@codemirror/lint";
+import { Annotation, Compartment } from "@codemirror/state";
+import { EditorView } from "@codemirror/view";
+import { useLayoutEffect, useRef } from "preact/hooks";
+import type { Place, Problem } from "../engine/protocol";
+import { changedLines } from "./changed";
+import { decidingLines, diagnosticOf, offsetOf, setHighlight } from "./marks";
+import type { Deciding } from "./marks";
+import { setup } from "./setup";
+
+interface Props {
+  label: string;
+  text: string;
+  onChange: (text: string) => void;
+  /** Undefined while the engine has not seen this text; the old marks then move with it. */
+  problems: Problem[] | undefined;
+  /** Undefined likewise, and null if no statement here decided. */
+  deciding?: Deciding | null;
+  /** The other version, in a comparison. */
+  versus?: string;
+  /** The cursor goes to each new one. */
+  target?: Place;
+}
+
+const fromPage = Annotation.define<boolean>();
+const attributes = new Compartment();
+
+export function Editor({ label, text, onChange, problems, deciding, versus, target }: Props) {
+  const parent = useRef<HTMLDivElement>(null);
+  const editor = useRef<EditorView>(undefined);
+  const listener = useRef(onChange);
+  listener.current = onChange;
+
+  useLayoutEffect(() => {
+    const report = EditorView.updateListener.of(({ docChanged, transactions, state }) => {
+      if (docChanged && !transactions.some((t) => t.annotation(fromPage))) listener.current(state.doc.toString());
+    });
+    const view = new EditorView({ parent: parent.current ?? undefined, doc: text, extensions: [setup, attributes.of([]), report] });
+    editor.current = view;
+    return () => view.destroy();
+  }, []);
+
+  const useView = (effect: (view: EditorView) => void, inputs: unknown[]) =>
+    useLayoutEffect(() => editor.current && effect(editor.current), inputs);
+
+  useView((view) => view.dispatch({ effects: attributes.reconfigure(EditorView.contentAttributes.of({ "aria-label": label })) }), [label]);
+
+  useView((view) => {
+    if (view.state.doc.toString() === text) return;
+    view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert: text }, annotations: fromPage.of(true) });
+  }, [text]);
+
+  useView((view) => {
+    if (problems) view.dispatch(setDiagnostics(view.state, problems.map((problem) => diagnosticOf(view.state, problem))));
+  }, [problems]);
+
+  useView((view) => {
+    if (deciding === undefined) return;
+    view.dispatch({ effects: setHighlight.of(decidingLines(view.state, deciding)) });
+    if (deciding && !view.hasFocus) scrollTo(view, offsetOf(view.state, deciding));
+  }, [deciding]);
+
+  useView((view) => {
+    if (versus !== undefined) view.dispatch({ effects: setHighlight.of(changedLines(view.state, versus)) });
+  }, [text, versus]);
+
+  useView((view) => {
+    if (!target) return;
+    view.dispatch({ selection: { anchor: offsetOf(view.state, target) }, scrollIntoView: true });
+    view.focus();
+  }, [target]);
+
+  return <div class="editor" ref={parent} />;
+}
+
+/** Scrolls the editor alone. CodeMirror's own way would move the page under a phone's keyboard. */
+function scrollTo(view: EditorView, offset: number) {
+  view.requestMeasure({
+    read: () => {
+      const { top, height } = view.lineBlockAt(Math.min(offset, view.state.doc.length));
+      const { scrollTop, clientHeight } = view.scrollDOM;
+      return top < scrollTop || top + 5 * height > scrollTop + clientHeight ? top : scrollTop;
+    },
+    write: (top) => (view.scrollDOM.scrollTop = top),
+  });
+}

@@ -1,0 +1,46 @@
+import { useMemo } from "preact/hooks";
+import { changeSelected, selectedPolicy } from "../state";
+import { policyNames, useText } from "../text";
+import { Cases } from "./cases";
+import { DecisionBanner } from "./decision";
+import { ExplanationPanel } from "./explanation";
+import type { ViewProps } from "./parts";
+import { PolicyPanel } from "./policy";
+import { RequestForm } from "./request";
+import { ActionSets, Tabs } from "./tabs";
+
+export function DecideView(props: ViewProps) {
+  const { state, update, answer } = props;
+  const { selected } = state;
+  const { text } = selectedPolicy(state);
+  const current = answer.input?.policies[selected]?.text === text ? answer.output : undefined;
+  const deciding = useMemo(() => {
+    if (!current) return undefined;
+    const decision = current.explanation?.decision;
+    const start = decision?.policy === String(selected) ? current.starts?.[selected]?.[(decision.statement ?? 0) - 1] : undefined;
+    return start ? { ...start, allows: decision?.outcome === "allow" } : null;
+  }, [current, selected]);
+
+  return (
+    <main class="decide">
+      <div class="column">
+        <PolicyPanel
+          document={selected}
+          title={policyNames(useText(), state.policies)[selected] ?? ""}
+          heading={<Tabs {...props} />}
+          text={text}
+          onChange={(next) => update((now) => changeSelected(now, { text: next }))}
+          errors={current?.errors[selected]}
+          deciding={deciding}
+        />
+        <ActionSets {...props} />
+        <Cases {...props} />
+      </div>
+      <div class="column">
+        <DecisionBanner answer={answer} />
+        <RequestForm {...props} />
+        <ExplanationPanel answer={answer} />
+      </div>
+    </main>
+  );
+}

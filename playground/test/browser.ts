@@ -1,0 +1,123 @@
+// A plain static host on loopback, a browser, and the steps that the tests share.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { once } from "node:events";
+import { readFile } from "node:fs/promises";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { basename, extname, join } from "node:path";
+import { after } from "node:test";
+import type { TestContext } from "node:test";
+import { chromium } from "playwright-core";
+import type { BrowserContextOptions, Page } from "playwright-core";
+import { firstExample } from "../src/examples";
+import { encode } from "../src/link";
+import type { State } from "../src/state";
+
+function setting(name: string): string {
+  return process.env[name] ?? assert.fail(`${name} is not set; start the tests with test/run`);
+}
+
+export const siteFile = (url: string) => readFile(join(setting("SITE"), url.endsWith("/") ? "index.html" : basename(url)));
+
+const types: Record<string, string> = { "": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
+
+// The site is not at the root. Under /declared/, the host says that .gz files are compressed.
+const server = createServer(({ url = "" }, response) => {
+  if (url.startsWith("/declared/") && url.endsWith(".gz")) response.setHeader("Content-Encoding", "gzip");
+  response.setHeader("Content-Type", types[extname(url)] ?? "application/octet-stream");
+  (/^\/(plain|declared)\//.test(url) ? siteFile(url) : Promise.reject(new Error("not found"))).then(
+    (body) => response.end(body),
+    () => response.writeHead(404).end(),
+  );
+}).listen(0, "127.0.0.1");
+await once(server, "listening");
+
+export const host = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+export const site = `${host}/plain/`;
+
+const browser = await chromium.launch({
+  executablePath: setting("CHROMIUM"),
+  args: ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
+});
+
+after(async () => {
+  await browser.close();
+  server.close();
+});
+
+/** Returns a blank page. The test fails if the page throws, is blocked, or asks for anything but the site's files. */
+export async function newPage(t: TestContext, options: BrowserContextOptions = {}): Promise<Page> {
+  const context = await browser.newContext({ locale: "en-US", viewport: { width: 1280, height: 800 }, ...options });
+  context.setDefaultTimeout(120_000); // generous, for a busy machine
+  const faults: string[] = [];
+  context.on("weberror", (error) => faults.push(String(error.error())));
+  context.on("console", (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()));
+  context.on("request", (request) => {
+    const file = request.url().replace(host, "").replace(/#.*/, "");
+    if (request.method() !== "GET" || !/^\/(plain|declared)\/[\w.]*$/.test(file)) faults.push(`a request for ${request.url()}`);
+  });
+  t.after(async () => {
+    await context.close();
+    assert.deepEqual(faults, []);
+  });
+  return context.newPage();
+}
+
+export const linkTo = async (state: Partial<State>) => `${site}#${await encode({ ...firstExample, ...state })}`;
+
+/** Opens the first example, with any of its parts replaced. */
+export async function open(t: TestContext, state?: Partial<State>, options?: BrowserContextOptions): Promise<Page> {
+  const page = await newPage(t, options);
+  await page.goto(state ? await linkTo(state) : site);
+  await settled(page);
+  return page;
+}
+
+export const onePolicy = (text: string, old = text): Partial<State> => ({ policies: [{ layer: "identity", text, old }] });
+
+/** Waits until the engines have answered for what the page shows. */
+export async function settled(page: Page) {
+  await page.waitForFunction(() => document.querySelector(".banner") && !document.querySelector("[aria-busy=true]"));
+}
+
+export async function outcome(page: Page): Promise<string | null> {
+  await settled(page);
+  return page.locator(".banner").getAttribute("data-outcome");
+}
+
+export async function texts(page: Page, selector: string): Promise<string[]> {
+  await settled(page);
+  return (await page.locator(selector).allTextContents()).map((text) => text.trim());
+}
+
+export const button = (page: Page, name: string | RegExp) => page.getByRole("button", { name, exact: true });
+
+export async function pickExample(page: Page, name: string) {
+  await button(page, name).click();
+  await page.getByRole("button", { name, exact: true, pressed: true }).waitFor();
+}
+
+/** Replaces the text of an editor, as pasting does. */
+export async function paste(page: Page, text: string, editor = 0) {
+  await page.locator(".cm-content").nth(editor).focus();
+  await page.keyboard.press("ControlOrMeta+a");
+  await page.keyboard.insertText(text);
+}
+
+/** Returns the text of a policy that is short enough to be drawn whole. */
+export async function editorText(page: Page): Promise<string> {
+  return (await page.locator(".cm-line").allTextContents()).join("\n");
+}
+
+/** Runs the real command. It throws unless that exits with 0. */
+export function verdict(input: string, ...args: string[]): string {
+  return execFileSync(setting("VERDICT"), args, { input, encoding: "utf8", stdio: "pipe" });
+}
+
+export async function saveSuite(page: Page): Promise<string> {
+  await settled(page);
+  const [download] = await Promise.all([page.waitForEvent("download"), button(page, "Save as a suite").click()]);
+  return readFile(await download.path(), "utf8");
+}
