@@ -29,43 +29,58 @@ func (s *inside) Broken() bool                      { return s.broken }
 func (s *inside) Dialect() (*dialect.Dialect, bool) { return s.dialect, s.mixed }
 
 func (s *inside) Statements() (all []door.Statement) {
+	var u program.Unpacker
 	for statement := range (*Set)(s).statements {
-		all = append(all, unpack(statement))
+		all = append(all, unpack(&u, statement))
 	}
 	return all
 }
 
-func (s *inside) Candidates(q door.Question) (found []door.Candidate) {
+func (s *inside) Candidates(q door.Question) []door.Candidate {
 	open := &query.Open{Keys: q.OpenKeys, AllKeys: q.OpenContext}
 	t := newTrial(&Request{q.Principal, q.Action, q.Resource, q.Context}, &query.Space{Open: open})
+	statements := make([]*program.Statement, 0, 16)
 	for _, p := range s.programs {
-		var positions []uint32
-		p.Index.Search(&t.Query, index.All, func(ids []uint32) uint32 {
-			for _, id := range ids {
-				if c := p.Statement(id); (!c.Attached || t.isAttached(c.Policy)) && (q.Action == "" || t.matchAction(c.Action)) {
-					positions = append(positions, id&^program.Allow)
-				}
-			}
-			return index.All
-		})
-		slices.Sort(positions)
-		for _, at := range slices.Compact(positions) {
-			found = append(found, door.Candidate{Statement: unpack(&p.Statements[at]), Known: known{&p.Statements[at], &t}})
+		for _, at := range t.candidates(p, make([]uint32, 0, 16)) {
+			statements = append(statements, &p.Statements[at])
 		}
+	}
+	found, knowns := make([]door.Candidate, len(statements)), make([]known, len(statements))
+	u := program.Unpacker{Brief: q.Brief}
+	for i, statement := range statements {
+		knowns[i] = known{statement, &t}
+		found[i] = door.Candidate{Statement: unpack(&u, statement), Known: &knowns[i]}
 	}
 	return found
 }
 
-func unpack(s *program.Statement) door.Statement {
+// candidates appends the positions of the candidates in p to an empty list, in order.
+func (t *trial) candidates(p *program.Program, positions []uint32) []uint32 {
+	p.Index.Search(&t.Query, index.All, func(ids []uint32) uint32 {
+		for _, id := range ids {
+			if s := p.Statement(id); (!s.Attached || t.isAttached(s.Policy)) && (t.Action == "" || t.matchAction(s.Action)) {
+				positions = append(positions, id&^program.Allow)
+			}
+		}
+		return index.All
+	})
+	slices.Sort(positions)
+	return slices.Compact(positions)
+}
+
+func unpack(u *program.Unpacker, s *program.Statement) door.Statement {
 	out := door.Statement{
-		Rule: s.Rule(), Policy: s.Policy.Name, AttachedTo: s.Policy.AttachedTo, Number: int(s.Number), Line: int(s.Line), Sid: s.Sid,
-		Dialect: dialect.ByName(s.Policy.Dialect), Actions: s.Action.Written.Texts(),
-	}
-	for _, set := range s.Action.Sets() {
-		out.Actions = append(out.Actions, set.Written.Texts()...)
+		Rule: u.Rule(s), Policy: s.Policy.Name, AttachedTo: s.Policy.AttachedTo, Dialect: dialect.ByName(s.Policy.Dialect),
+		Number: int(s.Number), Line: int(s.Line), Sid: s.Sid,
 	}
 	for _, c := range s.Conditions {
 		out.Keys = append(out.Keys, writtenKey(c))
+	}
+	if !u.Brief {
+		out.Actions = s.Action.Written.Texts()
+		for _, set := range s.Action.Sets() {
+			out.Actions = append(out.Actions, set.Written.Texts()...)
+		}
 	}
 	return out
 }
@@ -76,22 +91,22 @@ type known struct {
 	t *trial
 }
 
-func (k known) Reaches(via rule.Via, spareNobody bool) bool {
+func (k *known) Reaches(via rule.Via, spareNobody bool) bool {
 	k.t.allowVia, k.t.denyVia, k.t.spareNobody = via, via, spareNobody
 	return k.t.reaches(k.s)
 }
 
-func (k known) MatchesAction(action string) bool {
+func (k *known) MatchesAction(action string) bool {
 	var space query.Space
 	t := newTrial(&Request{Action: action}, &space)
 	return t.matchAction(k.s.Action)
 }
 
-func (k known) MatchesResource(resource string) truth { return k.t.matchText(k.s.Resource, resource) }
-func (k known) Holds(condition int) truth             { return k.t.holds(k.s.Conditions[condition]) }
-func (k known) Values(key rule.Key) value.List        { return k.t.Values(&key) }
+func (k *known) MatchesResource(resource string) truth { return k.t.matchText(k.s.Resource, resource) }
+func (k *known) Holds(condition int) truth             { return k.t.holds(k.s.Conditions[condition]) }
+func (k *known) Values(key rule.Key) value.List        { return k.t.Values(&key) }
 
-func (k known) Variable(v rule.Variable) (string, truth) {
+func (k *known) Variable(v rule.Variable) (string, truth) {
 	var text scratch.Buffer
 	result := k.t.AppendVariable(&text, &v)
 	return string(text.Bytes), result

@@ -148,3 +148,13 @@ func ExampleDecisionError() {
 	}
 	// Output: nil_set
 }
+
+// ParseFile also takes the policy out of what a cloud's command line prints.
+func ExampleParseFile() {
+	policy, err := verdict.ParseFile("testdata/reading/aliyun-get-policy.json")
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(policy.Dialect(), len(policy.Statements))
+	// Output: alibaba 1
+}

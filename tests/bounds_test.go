@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/door"
 )
 
 // repeated joins n copies of item with commas, each with its number for #.
@@ -129,5 +130,13 @@ func TestOverlappingRangesAreNotMultiplied(t *testing.T) {
 		return func() {
 			assert.Equal(t, 9, mustCompile(t, policy).Evaluate(askWith(verdict.Context{"k": 7})).Statement)
 		}
+	})
+}
+
+func TestTheDoorDoesNotMultiplyAPolicysPrincipal(t *testing.T) {
+	requireLinear(t, 300, func(size int) func() {
+		inside, _ := door.Open(mustCompile(t, mustParse(t, `{"version": "2.0", "principal": {"qcs": [`+repeated(size, `"user/#"`)+`]},
+			"statement": [`+repeated(size, `{"effect": "allow", "action": "a#"}`)+`]}`)))
+		return func() { assert.Len(t, inside.Statements()[size-1].Principal.Names, size) }
 	})
 }

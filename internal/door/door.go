@@ -73,6 +73,9 @@ type Question struct {
 	Context          map[string]any
 	OpenKeys         []string // in any letter case; any key below one (KEY.more) is open too
 	OpenContext      bool     // every key is open
+
+	// Brief leaves out each candidate's Action, Actions and Principal, which may be long.
+	Brief bool
 }
 
 // A Candidate is a statement, and the evaluator's word on its parts.

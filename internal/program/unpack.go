@@ -6,15 +6,21 @@ import (
 	"github.com/verdict/verdict/internal/rule"
 )
 
-// Rule returns the rule that s was packed from. It shares memory with s.
-func (s *Statement) Rule() rule.Rule {
-	r := rule.Rule{Deny: s.Deny, Action: s.Action.unpack(), Resource: s.Resource.unpack()}
-	if s.Principal != nil {
-		principal := s.Principal.unpack()
-		for i := range principal.Names {
-			principal.Names[i].Via = s.Principal.Names[i].Via
-		}
-		r.Principal = &principal
+// An Unpacker turns statements back into rules, which share memory with the program and
+// with each other.
+type Unpacker struct {
+	Brief bool // leave out the action and the principal
+
+	// A policy's principal is unpacked once for all its statements.
+	principal *Element
+	unpacked  *rule.Element
+}
+
+// Rule returns the rule that s was packed from.
+func (u *Unpacker) Rule(s *Statement) rule.Rule {
+	r := rule.Rule{Deny: s.Deny, Resource: s.Resource.unpack()}
+	if !u.Brief {
+		r.Action, r.Principal = s.Action.unpack(), u.callers(s.Principal)
 	}
 	for _, c := range s.Conditions {
 		unpacked := c.Condition
@@ -24,6 +30,20 @@ func (s *Statement) Rule() rule.Rule {
 		r.Conditions = append(r.Conditions, unpacked)
 	}
 	return r
+}
+
+func (u *Unpacker) callers(e *Element) *rule.Element {
+	if e == nil {
+		return nil
+	}
+	if e != u.principal {
+		callers := e.unpack()
+		for i := range callers.Names {
+			callers.Names[i].Via = e.Names[i].Via
+		}
+		u.principal, u.unpacked = e, &callers
+	}
+	return u.unpacked
 }
 
 func (e *Element) unpack() rule.Element {
