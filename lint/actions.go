@@ -3,9 +3,9 @@ package lint
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/vocab"
@@ -14,7 +14,7 @@ import (
 
 // actionRules look actions up in the catalogue.
 var actionRules = []row{
-	{"malformed-action", warning, everyCloud, inStatement(actionsOf, malformedAction),
+	{"malformed-action", warning, everyCloud, eachEntryWithoutMatch(malformedAction),
 		"An action is not of the form service:Name."},
 	{"unknown-service", warning, everyCloud, eachUnmatchedAction(unknownService),
 		"An action has a product's name, or a slip, in place of its service's prefix."},
@@ -40,17 +40,23 @@ func (u unmatched) isSure() bool {
 	return u.service.Coverage == vocab.Complete && (u.service.Own || !u.namesake)
 }
 
-func eachUnmatchedAction(test func(*policy, unmatched) string) finder {
+func eachEntryWithoutMatch(test func(*policy, *statement, string) string) finder {
 	return eachStatement(func(p *policy, s *statement, r *report) {
 		for i, entry := range s.action.entries {
-			if s.actions[i].matches != nil || r.isFull() {
-				continue
-			}
-			prefix, name, ok := strings.Cut(p.actionText(entry.Text), ":")
-			if ok && plainAction.MatchString(prefix) && plainAction.MatchString(name) && !p.isOtherRulesAction(prefix, name) {
-				r.atValue(entry, about(entry.Text, test(p, unmatched{prefix, name, s.actions[i].service, s.namesake})))
+			if s.actions[i].matches == nil && !r.isFull() {
+				r.atValue(entry, about(entry.Text, test(p, s, entry.Text)))
 			}
 		}
+	})
+}
+
+func eachUnmatchedAction(test func(*policy, unmatched) string) finder {
+	return eachEntryWithoutMatch(func(p *policy, s *statement, entry string) string {
+		prefix, name, ok := strings.Cut(p.actionText(entry), ":")
+		if !ok || !isPlainAction(prefix) || !isPlainAction(name) || p.isOtherRulesAction(prefix, name) {
+			return ""
+		}
+		return test(p, unmatched{prefix, name, p.catalog.Service(p.dialect.Name, prefix), s.namesake})
 	})
 }
 
@@ -62,10 +68,11 @@ func (p *policy) isOtherRulesAction(prefix, name string) bool {
 		p.written.Dialect() == jdcloud && value.EqualFold(prefix, "s3")
 }
 
-var (
-	plainAction    = regexp.MustCompile(`^[\w*?./-]+$`)
-	severalActions = regexp.MustCompile(`[,;|，、；]`)
-)
+func isPlainAction(part string) bool {
+	return part != "" && !strings.ContainsFunc(part, func(r rune) bool {
+		return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("*?_./-", r)
+	})
+}
 
 func malformedAction(p *policy, s *statement, entry string) string {
 	action := p.actionText(entry)
@@ -76,7 +83,7 @@ func malformedAction(p *policy, s *statement, entry string) string {
 	unlabelled, isLabelled := strings.CutPrefix(prefix, "name/")
 	service := p.catalog.Service(p.dialect.Name, unlabelled)
 	switch isClouds := service != nil && !service.Own && !s.namesake; {
-	case severalActions.MatchString(action):
+	case strings.ContainsAny(action, ",;|，、；"):
 		return "is read as one action, which nothing is called; write a JSON list, with one action in each string"
 	case p.written.Dialect() == aws && !s.own && strings.ContainsAny(prefix, "*?") && !p.isEveryAction(action):
 		return "has a wildcard in its service, which AWS refuses; name each service"
@@ -88,7 +95,7 @@ func malformedAction(p *policy, s *statement, entry string) string {
 		return ""
 	case name == "":
 		return "has no name after its colon; write " + words.Quote(action+"*") + " for every action of the service"
-	case isClouds && strings.Contains(name, ":") && service.Coverage != vocab.Sparse, !plainAction.MatchString(strings.ReplaceAll(name, ":", "")):
+	case isClouds && strings.Contains(name, ":") && service.Coverage != vocab.Sparse, !isPlainAction(strings.ReplaceAll(name, ":", "")):
 		return `is not of the form "service:Name", so it matches no action; ` + cmp.Or(p.nearestAction(service, name), `write one colon, and no wildcard but "*"`)
 	}
 	return ""
@@ -194,12 +201,12 @@ func (p *policy) nearestAction(s *vocab.Service, name string) string {
 	return didYouMean(nearest)
 }
 
-var siblingParts = regexp.MustCompile(`^(?i:get|put|set)|[vV]?[0-9]+`)
+var siblingParts = lazily(`^(?i:get|put|set)|[vV]?[0-9]+`)
 
 // isSibling reports whether two names differ only as real ones often do: in Get
 // against Put, or in a version.
 func isSibling(a, b string) bool {
-	return !value.EqualFold(a, b) && value.EqualFold(siblingParts.ReplaceAllString(a, ""), siblingParts.ReplaceAllString(b, ""))
+	return !value.EqualFold(a, b) && value.EqualFold(siblingParts().ReplaceAllString(a, ""), siblingParts().ReplaceAllString(b, ""))
 }
 
 func unmatchedWildcard(p *policy, u unmatched) string {
@@ -224,9 +231,9 @@ func (p *policy) nearestPattern(u unmatched) string {
 				if end <= start || !isWordEdge(listed, end) || distance(strings.TrimSuffix(run, "."), listed[start:end], limit) > limit {
 					continue
 				}
-				pattern := u.service.Name + ":" + strings.Replace(u.name, run, listed[start:end], 1)
-				if vocab.ActionGlob(p.dialect.Name, pattern).Match(a.Name) {
-					return pattern
+				mended := u.service.Name + ":" + strings.Replace(u.name, run, listed[start:end], 1)
+				if vocab.ActionGlob(p.dialect.Name, mended).Match(a.Name) {
+					return mended
 				}
 			}
 		}

@@ -1,7 +1,6 @@
 package lint
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -31,7 +30,7 @@ var alibabaCloud = cloud{
 }
 
 var alibabaRules = []row{
-	{"resource-not-acs", warning, on(alibaba), inStatement(resourcesOf, resourceNotACS),
+	{"resource-not-acs", warning, on(alibaba), eachResourceIn(resourceNotACS),
 		"A resource of the cloud's actions is not * and does not start with acs:."},
 	{"several-booleans", warning, on(alibaba), eachKey(severalBooleans),
 		"A key has several values under Bool."},
@@ -93,7 +92,7 @@ func unquotedValue(_ *condition, v *jsontree.Node) (message, remedy string) {
 	return when(v.Kind != jsontree.String, "is written without quotes, and the cloud asks for them; put it in quotes"), v.Text
 }
 
-var alibabaAccount = regexp.MustCompile(`^([0-9*?]*|system)$`)
+var alibabaAccount = lazily(`^([0-9*?]*|system)$`)
 
 func alibabaFieldFault(name resourceName) string {
 	isBucket := name.service == "oss" && !strings.HasPrefix(name.path, "accesspoint") && !strings.HasPrefix(name.path, "resourcepool")
@@ -104,7 +103,7 @@ func alibabaFieldFault(name resourceName) string {
 		return `names a region, which OSS does not support in the name of a bucket; write "*" for the region`
 	case name.service == "ram" && !isStars(name.region):
 		return `names a region, and RAM has none; write "*" for the region`
-	case !alibabaAccount.MatchString(name.account):
+	case !alibabaAccount().MatchString(name.account):
 		return "has " + words.Quote(name.account) + ` for its account; write the account's number, or "*"`
 	case isBucket:
 		return bucketFault(name.path, ossBucket)
@@ -113,24 +112,24 @@ func alibabaFieldFault(name resourceName) string {
 }
 
 var (
-	ossBucket = regexp.MustCompile(`^[a-z0-9*?-]+$`)
+	ossBucket = lazily(`^[a-z0-9*?-]+$`)
 
-	alibabaBareName   = regexp.MustCompile(`^([0-9*?]+|arn:sts::[0-9*?]+:.+)$`)
-	alibabaRole       = regexp.MustCompile(`^acs:ram:[^:]*:([^:]*):role/(.+)`)
+	alibabaBareName   = lazily(`^([0-9*?]+|arn:sts::[0-9*?]+:.+)$`)
+	alibabaRole       = lazily(`^acs:ram:[^:]*:([^:]*):role/(.+)`)
 	alibabaPrincipals = principalForms{
-		"RAM":       {regexp.MustCompile(`(?i)^acs:ram::[0-9*?]+:(root|\*|(user|role)/.+)$`), `"acs:ram::ACCOUNT:root", or end it in ":user/NAME" or ":role/NAME"`},
-		"Service":   {regexp.MustCompile(`(?i)^([0-9*]+@)?[\w.*-]+\.(aliyuncs|aliyun|alibabacloud)\.com$`), `a name such as "ecs.aliyuncs.com"`},
-		"Federated": {regexp.MustCompile(`(?i)^acs:ram::[0-9*?]+:(saml|oidc)-provider/.`), `"acs:ram::ACCOUNT:saml-provider/NAME" or "acs:ram::ACCOUNT:oidc-provider/NAME"`},
+		"RAM":       {lazily(`(?i)^acs:ram::[0-9*?]+:(root|\*|(user|role)/.+)$`), `"acs:ram::ACCOUNT:root", or end it in ":user/NAME" or ":role/NAME"`},
+		"Service":   {lazily(`(?i)^([0-9*]+@)?[\w.*-]+\.(aliyuncs|aliyun|alibabacloud)\.com$`), `a name such as "ecs.aliyuncs.com"`},
+		"Federated": {lazily(`(?i)^acs:ram::[0-9*?]+:(saml|oidc)-provider/.`), `"acs:ram::ACCOUNT:saml-provider/NAME" or "acs:ram::ACCOUNT:oidc-provider/NAME"`},
 	}
 )
 
 func alibabaPrincipalFault(s *statement, key, entry string) string {
 	isOSS := func(action string) bool { return strings.HasPrefix(value.Lower(action), "oss:") }
-	if key != "" || s.action.find(isOSS) == nil || alibabaBareName.MatchString(entry) {
+	if key != "" || s.action.find(isOSS) == nil || alibabaBareName().MatchString(entry) {
 		return alibabaPrincipals.fault(key, entry)
 	}
 	const reason = "is not how a bucket policy names a caller; write "
-	if role := alibabaRole.FindStringSubmatch(entry); role != nil {
+	if role := alibabaRole().FindStringSubmatch(entry); role != nil {
 		return reason + words.Quote("arn:sts::"+role[1]+":assumed-role/"+role[2]+"/*")
 	}
 	return reason + `the number of the account or the user, or "arn:sts::ACCOUNT:assumed-role/ROLE/*"`

@@ -2,7 +2,6 @@ package lint
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -66,13 +65,13 @@ func impliedByRequestTag(s *statement, c *condition) bool {
 }
 
 // taggingAction leaves out ec2:DeleteTags, which without keys deletes every tag.
-var taggingAction = regexp.MustCompile(`(?i):((un)?tag|(add|create|remove)tags?)[a-z]*$`)
+var taggingAction = lazily(`(?i):((un)?tag|(add|create|remove)tags?)[a-z]*$`)
 
 // limitsTagging reports whether c is on aws:TagKeys in a statement that only sets
 // and removes tags, where a call without any does no harm.
 func limitsTagging(s *statement, c *condition) bool {
 	return c.rule.Key.Name == awsTagKeys && !s.action.not &&
-		s.action.find(func(action string) bool { return !taggingAction.MatchString(action) }) == nil
+		s.action.find(func(action string) bool { return !taggingAction().MatchString(action) }) == nil
 }
 
 func forAllTagKeys(_ *policy, s *statement, c *condition) string {

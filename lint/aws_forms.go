@@ -1,7 +1,6 @@
 package lint
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -61,7 +60,7 @@ func spelling[Word ~string](known []Word) func(string) string {
 	}
 }
 
-var sidWord = regexp.MustCompile(`[A-Za-z0-9]+`)
+var sidWord = lazily(`[A-Za-z0-9]+`)
 
 // sidCharacters passes over the policies of resources, since S3, KMS and others take
 // any Sid.
@@ -78,11 +77,11 @@ func sidCharacters(p *policy, r *report) {
 	}
 	for _, s := range p.statements {
 		sid := s.written.Sid
-		if sidWord.FindString(sid) == sid {
+		if sidWord().FindString(sid) == sid {
 			continue
 		}
 		var joined strings.Builder
-		for _, word := range sidWord.FindAllString(sid, -1) {
+		for _, word := range sidWord().FindAllString(sid, -1) {
 			joined.WriteString(strings.ToUpper(word[:1]) + word[1:])
 		}
 		const reason = "has more than ASCII letters and digits, which IAM refuses in a Sid; "
@@ -113,12 +112,12 @@ func misplacedResource(p *policy, s *statement, r *report) {
 }
 
 var (
-	awsPartition = regexp.MustCompile(`^aws(-cn|-us-gov|-iso(-[a-z])?|-eusc)?$`)
-	awsRegion    = regexp.MustCompile(`^([a-z]{2,4}(-[a-z]+)+-[0-9]+|global|unspecified)$`)
-	s3Bucket     = regexp.MustCompile(`^[\w.*?-]+$`) // the oldest buckets may have capitals
+	awsPartition = lazily(`^aws(-cn|-us-gov|-iso(-[a-z])?|-eusc)?$`)
+	awsRegion    = lazily(`^([a-z]{2,4}(-[a-z]+)+-[0-9]+|global|unspecified)$`)
+	s3Bucket     = lazily(`^[\w.*?-]+$`) // the oldest buckets may have capitals
 
 	// s3Regional starts the paths of S3 that have a region or an account.
-	s3Regional = regexp.MustCompile(`^(accesspoint|job|storage-lens|async-request|access-grants|[*?])`)
+	s3Regional = lazily(`^(accesspoint|job|storage-lens|async-request|access-grants|[*?])`)
 
 	// awsRegional are services all of whose names have both.
 	awsRegional = strings.Fields("dynamodb sqs sns lambda kms secretsmanager logs ecr ecs kinesis states")
@@ -126,9 +125,9 @@ var (
 
 func awsFieldFault(name resourceName) string {
 	isLiteral := func(field string) bool { return field != "" && !strings.ContainsAny(field, "*?") }
-	isBucket := name.service == "s3" && !s3Regional.MatchString(name.path)
+	isBucket := name.service == "s3" && !s3Regional().MatchString(name.path)
 	switch {
-	case !strings.ContainsAny(name.project, "*?") && !awsPartition.MatchString(name.project):
+	case !strings.ContainsAny(name.project, "*?") && !awsPartition().MatchString(name.project):
 		return "has the partition " + words.Quote(name.project) + `, which does not exist; write "aws", "aws-cn" or "aws-us-gov"`
 	case name.service != value.Lower(name.service):
 		return "has capitals in its service, and no ARN does; write " + words.Quote(value.Lower(name.service))
@@ -138,9 +137,9 @@ func awsFieldFault(name resourceName) string {
 		return bucketFault(name.path, s3Bucket)
 	case name.service == "iam" && isLiteral(name.region):
 		return "names a region, and IAM has none; leave that field empty"
-	case isLiteral(name.region) && !awsRegion.MatchString(name.region):
+	case isLiteral(name.region) && !awsRegion().MatchString(name.region):
 		return "has " + words.Quote(name.region) + ` for its region; write one such as "eu-west-1", or "*"`
-	case isLiteral(name.account) && !awsAccount.MatchString(name.account):
+	case isLiteral(name.account) && !awsAccount().MatchString(name.account):
 		return "has " + words.Quote(name.account) + ` for its account; write the account's 12 digits, or "*"`
 	case (name.region == "" || name.account == "") && slices.Contains(awsRegional, name.service):
 		return "has an empty region or account, which no ARN of " + name.service + ` has; write "*" for any`
@@ -149,16 +148,16 @@ func awsFieldFault(name resourceName) string {
 }
 
 // awsAccount also takes the words that stand for AWS itself, such as "aws".
-var awsAccount = regexp.MustCompile(`^([0-9]{12}|aws[\w-]*|amazon|lambda|cloudfront|partner|verified-access)$`)
+var awsAccount = lazily(`^([0-9]{12}|aws[\w-]*|amazon|lambda|cloudfront|partner|verified-access)$`)
 
 var awsPrincipals = principalForms{
 	"AWS": {
-		regexp.MustCompile(`^([0-9]{12}|A[A-Z0-9]{15,}|arn:aws[a-z-]*:(iam::([0-9]{12}|cloudfront):(root|(user|role)/.+)|sts::[0-9]{12}:(self|federated-user/.+|assumed-role/.+/.+)))$`),
+		lazily(`^([0-9]{12}|A[A-Z0-9]{15,}|arn:aws[a-z-]*:(iam::([0-9]{12}|cloudfront):(root|(user|role)/.+)|sts::[0-9]{12}:(self|federated-user/.+|assumed-role/.+/.+)))$`),
 		"an account's 12 digits, or the ARN of its root, a user, a role or a session (a group cannot be a principal)",
 	},
-	"Service":       {regexp.MustCompile(`^[\w.-]+\.(amazonaws\.com(\.cn)?|amazon\.com|aws\.internal|ic\.gov|sgov\.gov|amazonaws\.eu|aws)$`), `a name such as "ec2.amazonaws.com"`},
-	"Federated":     {regexp.MustCompile(`^(arn:aws[a-z-]*:iam::[0-9]{12}:(saml|oidc)-provider/.+|[\w-]+(\.[\w-]+)+)$`), "the ARN of a SAML or an OIDC provider"},
-	"CanonicalUser": {regexp.MustCompile(`^[0-9a-f]{64,}$`), "an ID of 64 hexadecimal digits"},
+	"Service":       {lazily(`^[\w.-]+\.(amazonaws\.com(\.cn)?|amazon\.com|aws\.internal|ic\.gov|sgov\.gov|amazonaws\.eu|aws)$`), `a name such as "ec2.amazonaws.com"`},
+	"Federated":     {lazily(`^(arn:aws[a-z-]*:iam::[0-9]{12}:(saml|oidc)-provider/.+|[\w-]+(\.[\w-]+)+)$`), "the ARN of a SAML or an OIDC provider"},
+	"CanonicalUser": {lazily(`^[0-9a-f]{64,}$`), "an ID of 64 hexadecimal digits"},
 }
 
 func awsPrincipalFault(_ *statement, key, entry string) string {

@@ -3,7 +3,6 @@ package lint
 import (
 	"fmt"
 	"net/netip"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -38,7 +37,7 @@ func allowsWithoutKey(s *statement, c *condition) bool {
 	return s.allows() && c.op.Qualifier == dialect.ForAllValues && !c.keyIsNeeded && !impliedByRequestTag(s, c)
 }
 
-var variables = regexp.MustCompile(`\$\{[^}]*\}`)
+var variables = lazily(`\$\{[^}]*\}`)
 
 func wildcardInEquals(p *policy, c *condition, v *jsontree.Node) string {
 	wildcards := "*"
@@ -46,7 +45,7 @@ func wildcardInEquals(p *policy, c *condition, v *jsontree.Node) string {
 		wildcards = "*?"
 	}
 	// ${*} is how AWS says that a plain star is meant.
-	if c.op.Type != rule.Text || c.op.Like || !strings.ContainsAny(variables.ReplaceAllString(v.Text, ""), wildcards) {
+	if c.op.Type != rule.Text || c.op.Like || !strings.ContainsAny(variables().ReplaceAllString(v.Text, ""), wildcards) {
 		return ""
 	}
 	like := "StringLike"
@@ -58,25 +57,13 @@ func wildcardInEquals(p *policy, c *condition, v *jsontree.Node) string {
 
 // operator returns the dialect's name for an operator.
 func (p *policy) operator(base string, q dialect.Qualifier, ifExists bool) string {
-	return operatorNames[operatorParts{p.dialect, base, q, ifExists}]
-}
-
-type operatorParts struct {
-	dialect   *dialect.Dialect
-	base      string
-	qualifier dialect.Qualifier
-	ifExists  bool
-}
-
-var operatorNames = func() map[operatorParts]string {
-	names := map[operatorParts]string{}
-	for _, d := range dialect.All() {
-		for _, op := range d.Operators() {
-			names[operatorParts{d, op.Camel, op.Qualifier, op.IfExists}] = op.Name
+	for _, op := range p.dialect.Operators() {
+		if op.Camel == base && op.Qualifier == q && op.IfExists == ifExists {
+			return op.Name
 		}
 	}
-	return names
-}()
+	return ""
+}
 
 func hostBits(_ *policy, c *condition, v *jsontree.Node) string {
 	if c.op.Type != rule.Address {
@@ -92,15 +79,15 @@ func hostBits(_ *policy, c *condition, v *jsontree.Node) string {
 // awsValues gives the form of the values of some keys, which are in lower case.
 var awsValues = []struct {
 	keys []string
-	form *regexp.Regexp
+	form pattern
 	want string
 }{
-	{strings.Fields("aws:sourceaccount aws:principalaccount aws:resourceaccount aws:sourceowner"), regexp.MustCompile(`^([0-9]{12}|[a-z-]*)$`), "the 12 digits of an account"},
-	{strings.Fields("aws:principalorgid aws:resourceorgid aws:sourceorgid"), regexp.MustCompile(`^o-`), `an organisation's ID, which starts with "o-"`},
-	{strings.Fields("aws:sourcevpc"), regexp.MustCompile(`^vpc-`), `a VPC's ID, which starts with "vpc-", or test "aws:SourceVpce" for an endpoint`},
-	{strings.Fields("aws:sourcevpce"), regexp.MustCompile(`^vpce-`), `an endpoint's ID, which starts with "vpce-", or test "aws:SourceVpc" for a VPC`},
+	{strings.Fields("aws:sourceaccount aws:principalaccount aws:resourceaccount aws:sourceowner"), lazily(`^([0-9]{12}|[a-z-]*)$`), "the 12 digits of an account"},
+	{strings.Fields("aws:principalorgid aws:resourceorgid aws:sourceorgid"), lazily(`^o-`), `an organisation's ID, which starts with "o-"`},
+	{strings.Fields("aws:sourcevpc"), lazily(`^vpc-`), `a VPC's ID, which starts with "vpc-", or test "aws:SourceVpce" for an endpoint`},
+	{strings.Fields("aws:sourcevpce"), lazily(`^vpce-`), `an endpoint's ID, which starts with "vpce-", or test "aws:SourceVpc" for a VPC`},
 	{strings.Fields("aws:requestedregion"), awsRegion, `a region, such as "eu-west-1"`},
-	{strings.Fields("aws:sourcearn aws:principalarn"), regexp.MustCompile(`^arn:`), "a whole ARN"},
+	{strings.Fields("aws:sourcearn aws:principalarn"), lazily(`^arn:`), "a whole ARN"},
 }
 
 func impossibleValue(p *policy, c *condition, v *jsontree.Node) string {
@@ -116,7 +103,7 @@ func impossibleValue(p *policy, c *condition, v *jsontree.Node) string {
 		return ""
 	}
 	for _, row := range awsValues {
-		if slices.Contains(row.keys, c.rule.Key.Name) && !row.form.MatchString(v.Text) {
+		if slices.Contains(row.keys, c.rule.Key.Name) && !row.form().MatchString(v.Text) {
 			return "is never the value of " + words.Quote(c.key.Name) + "; write " + row.want
 		}
 	}

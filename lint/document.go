@@ -24,9 +24,22 @@ var documentRules = []row{
 }
 
 func duplicateStatements(p *policy, r *report) {
+	// Only statements with the same first action in sorted order are worth a whole fingerprint.
+	leasts, counts := make([]string, len(p.statements)), map[string]int{}
+	for i, s := range p.statements {
+		for j, entry := range s.action.entries {
+			if action := p.bareAction(entry.Text); j == 0 || action < leasts[i] {
+				leasts[i] = action
+			}
+		}
+		counts[leasts[i]]++
+	}
 	first := map[string]int{}
 	for i := range p.statements {
 		s := &p.statements[i]
+		if counts[leasts[i]] == 1 {
+			continue
+		}
 		key := p.fingerprint(s)
 		if earlier, ok := first[key]; ok {
 			r.atValue(s.node, fmt.Sprintf("the statement repeats statement %d, on line %d; remove one, or change what was meant to differ",

@@ -37,15 +37,12 @@ func eachResource(test textTest) finder {
 	return eachStatement(func(p *policy, s *statement, r *report) { r.atEntries(p, s.resource, test) })
 }
 
-// inStatement tests the entries of one element, with their statement.
-func inStatement(of func(*statement) element, test func(*policy, *statement, string) string) finder {
+// eachResourceIn is like eachResource, for a test that needs the statement.
+func eachResourceIn(test func(*policy, *statement, string) string) finder {
 	return eachStatement(func(p *policy, s *statement, r *report) {
-		r.atEntries(p, of(s), func(p *policy, text string) string { return test(p, s, text) })
+		r.atEntries(p, s.resource, func(p *policy, text string) string { return test(p, s, text) })
 	})
 }
-
-func actionsOf(s *statement) element   { return s.action }
-func resourcesOf(s *statement) element { return s.resource }
 
 // eachShapedResource tests the fields of the resources that have the cloud's shape.
 func eachShapedResource(test func(resourceName) string) finder {

@@ -2,7 +2,6 @@ package lint
 
 import (
 	"net/netip"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -36,11 +35,11 @@ func allowEverything(p *policy, s *statement, r *report) {
 func (p *policy) isNarrowed(s *statement) bool {
 	return slices.ContainsFunc(s.conditions, func(c condition) bool {
 		return c.rule.Key.Source != rule.FromContext || p.isUnknown(c.key.Name) ||
-			!admitsAnyone(&c) && (p.principalOf(s).node != nil || narrowingKey.MatchString(c.key.Name))
+			!admitsAnyone(&c) && (p.principalOf(s).node != nil || narrowingKey().MatchString(c.key.Name))
 	})
 }
 
-var narrowingKey = regexp.MustCompile(`(?i)^(qcs:(read_only_action|resource_tag|tag)$|\w+:(resource)?tag/)`)
+var narrowingKey = lazily(`(?i)^(qcs:(read_only_action|resource_tag|tag)$|\w+:(resource)?tag/)`)
 
 // bareAction returns an action in the form in which it is compared.
 func (c *cloud) bareAction(action string) string {
@@ -50,10 +49,10 @@ func (c *cloud) bareAction(action string) string {
 	return value.Lower(action)
 }
 
-var everyAction = regexp.MustCompile(`^\*+(:\*+)?$`)
+var everyAction = lazily(`^\*+(:\*+)?$`)
 
 func (c *cloud) isEveryAction(action string) bool {
-	return everyAction.MatchString(c.bareAction(action))
+	return everyAction().MatchString(c.bareAction(action))
 }
 
 func (c *cloud) isEveryResource(resource string) bool {
@@ -77,13 +76,13 @@ func allowEveryone(p *policy, s *statement, r *report) {
 }
 
 // callersChoice matches the keys whose values any caller can choose, or wait for.
-var callersChoice = regexp.MustCompile(`(?i)^((aws|acs|qcs|jdcloud|s3|oss|cos):(secure-?transport|tls-?version|referer|user-?agent|current_?time|epochtime|` +
+var callersChoice = lazily(`(?i)^((aws|acs|qcs|jdcloud|s3|oss|cos):(secure-?transport|tls-?version|referer|user-?agent|current_?time|epochtime|` +
 	`prefix|delimiter|max-keys|content-(type|length)|x-(amz|oss|cos)-.*|signatureversion|requestedregion))$`)
 
 // admitsAnyone reports whether a stranger can meet c.
 func admitsAnyone(c *condition) bool {
 	switch {
-	case c.op.Negated, callersChoice.MatchString(c.key.Name):
+	case c.op.Negated, callersChoice().MatchString(c.key.Name):
 		return true
 	case c.op.Type == rule.Address: // IfExists is usual here, beside a test of the VPC
 		return slices.ContainsFunc(c.rule.Blocks, func(block netip.Prefix) bool { return block.Bits() <= 1 })

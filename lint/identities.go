@@ -1,7 +1,6 @@
 package lint
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -25,12 +24,12 @@ type identity struct {
 	passRole string
 }
 
-var everyIdentity = regexp.MustCompile(`^((user|role|uin|roleName)/?)?\*+$`)
+var everyIdentity = lazily(`^((user|role|uin|roleName)/?)?\*+$`)
 
 func identityControl(p *policy, s *statement, r *report) {
 	isEveryIdentity := func(resource string) bool {
 		name, _ := p.split(resource)
-		return p.isEveryResource(resource) || name.service == p.identity.service && everyIdentity.MatchString(name.path)
+		return p.isEveryResource(resource) || name.service == p.identity.service && everyIdentity().MatchString(name.path)
 	}
 	limitsIdentities := func(c condition) bool {
 		return strings.HasPrefix(value.Lower(c.key.Name), p.identity.service+":") || p.isUnknown(c.key.Name)
@@ -53,10 +52,10 @@ func identityControl(p *policy, s *statement, r *report) {
 
 var (
 	// anySubject matches a pattern that stops before the owner of a repository or a workload.
-	anySubject = regexp.MustCompile(`^(repo:|project_path:|organization:|system:serviceaccount:)?\*[*/:]*$|^repo:\*`)
+	anySubject = lazily(`^(repo:|project_path:|organization:|system:serviceaccount:)?\*[*/:]*$|^repo:\*`)
 
 	// sharedIssuer matches providers that sign tokens for anyone, with any audience.
-	sharedIssuer = regexp.MustCompile(`^(token\.actions\.githubusercontent\.com|gitlab\.com|app\.terraform\.io|agent\.buildkite\.com)$`)
+	sharedIssuer = lazily(`^(token\.actions\.githubusercontent\.com|gitlab\.com|app\.terraform\.io|agent\.buildkite\.com)$`)
 
 	// publicIssuers are trusted by their name alone, and the audience names the application.
 	publicIssuers = []string{"cognito-identity.amazonaws.com", "accounts.google.com", "graph.facebook.com", "www.amazon.com"}
@@ -81,7 +80,7 @@ func uncheckedSubject(p *policy, s *statement, r *report) {
 		} else if p.written.Dialect() != aws {
 			issuer = "oidc"
 		}
-		if c := tested[value.Lower(issuer)]; !c.subject && !tested[""].subject && (!c.audience || sharedIssuer.MatchString(issuer)) {
+		if c := tested[value.Lower(issuer)]; !c.subject && !tested[""].subject && (!c.audience || sharedIssuer().MatchString(issuer)) {
 			r.atValue(entry, about(entry.Text,
 				"is trusted with no test of the token's subject, so anyone it signs for can take the role; add a condition on "+words.Quote(issuer+claim)))
 		}
@@ -103,7 +102,7 @@ func (p *policy) testedClaims(s *statement) map[string]claims {
 		if p.isUnknown(c.key.Name) {
 			tested[""] = claims{subject: true}
 		}
-		if colon <= 0 || c.op.Negated || c.op.Like && slices.ContainsFunc(c.written.Values, anySubject.MatchString) {
+		if colon <= 0 || c.op.Negated || c.op.Like && slices.ContainsFunc(c.written.Values, anySubject().MatchString) {
 			continue
 		}
 		t := tested[key[:colon]]

@@ -1,7 +1,6 @@
 package lint
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -65,10 +64,10 @@ func jdFieldFault(name resourceName) string {
 	return when(strings.Trim(name.account, "0123456789*") != "", "has "+words.Quote(name.account)+` for its account; write the account's number, or "*"`)
 }
 
-var jdPrincipal = regexp.MustCompile(`^([0-9]+|jrn:iam::[0-9]+:.+|[\w.-]+\.jdcloud\.com)$`)
+var jdPrincipal = lazily(`^([0-9]+|jrn:iam::[0-9]+:.+|[\w.-]+\.jdcloud\.com)$`)
 
 func jdPrincipalFault(_ *statement, _, entry string) string {
-	return when(!jdPrincipal.MatchString(entry), `names no caller of the cloud; write "jrn:iam::ACCOUNT:root", or a service such as "vm.jdcloud.com"`)
+	return when(!jdPrincipal().MatchString(entry), `names no caller of the cloud; write "jrn:iam::ACCOUNT:root", or a service such as "vm.jdcloud.com"`)
 }
 
 func dateWithoutZone(_ *policy, c *condition, v *jsontree.Node) string {

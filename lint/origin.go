@@ -70,9 +70,11 @@ func (p *policy) provesCloud(entry string, a knownAction) bool {
 		a.service.Coverage != vocab.Sparse && p.isWellDescribed(a.service)
 }
 
+var cloudScheme = lazily(`^\s*(?i:(arn|acs|qcs|jrn)[:：]|(s3[an]?|oss|cosn?)://)`)
+
 // looksOwn reports whether a resource is not even an attempt at a name of a cloud.
 func (p *policy) looksOwn(resource string) bool {
-	return !isStars(resource) && !cloudScheme.MatchString(resource)
+	return !isStars(resource) && !cloudScheme().MatchString(resource)
 }
 
 // actionText returns an action without what its dialect ignores, in its own letter case.

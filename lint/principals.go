@@ -1,7 +1,6 @@
 package lint
 
 import (
-	"regexp"
 	"strings"
 
 	"github.com/verdict/verdict/internal/dialect"
@@ -36,17 +35,17 @@ func malformedPrincipal(p *policy, s *statement, r *report) {
 
 // principalForms gives the form of the entries under each key of a principal.
 type principalForms map[string]struct {
-	form *regexp.Regexp
+	form pattern
 	want string
 }
 
 func (forms principalForms) fault(key, entry string) string {
 	row, ok := forms[key]
-	if !ok || row.form.MatchString(entry) {
+	if !ok || row.form().MatchString(entry) {
 		return ""
 	}
 	for _, other := range []string{"AWS", "RAM", "Service"} {
-		if row, ok := forms[other]; ok && row.form.MatchString(entry) {
+		if row, ok := forms[other]; ok && row.form().MatchString(entry) {
 			return `is not a caller of the kind "` + key + `"; put it under "` + other + `"`
 		}
 	}

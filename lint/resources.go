@@ -1,13 +1,11 @@
 package lint
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/dialect"
-	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/vocab"
 	"github.com/verdict/verdict/internal/words"
@@ -17,9 +15,9 @@ import (
 var resourceRules = []row{
 	{"placeholder", warning, everyCloud, eachStatement(placeholders),
 		"A resource, a principal or a value has a placeholder that was never filled in."},
-	{"url-as-resource", warning, everyCloud, inStatement(resourcesOf, urlAsResource),
+	{"url-as-resource", warning, everyCloud, eachResourceIn(urlAsResource),
 		"A resource is the URL of a bucket or an object, and not its name."},
-	{"malformed-resource", warning, everyCloud, inStatement(resourcesOf, malformedResource),
+	{"malformed-resource", warning, everyCloud, eachResourceIn(malformedResource),
 		"A resource has a form that no real one has."},
 }
 
@@ -37,49 +35,8 @@ func storageCloud(prefix string) verdict.Dialect {
 func titleOf(d verdict.Dialect) string { return dialect.ByName(string(d)).Title }
 
 var (
-	cloudScheme = regexp.MustCompile(`^\s*(?i:(arn|acs|qcs|jrn)[:：]|(s3[an]?|oss|cosn?)://)`)
-
-	// Templates fill these in before the cloud sees the policy.
-	templateVariable = regexp.MustCompile(`\$\{\s*((var|local|module|each)\.|data\.\w+\.|(aws|alicloud|tencentcloud)_\w+\.|AWS::|Token\[)[^}]*\}|\{\{[^{}]*\}\}`)
-	blankToFill      = regexp.MustCompile(`<[^<>]+>|(^|[^$]){[\w -]+}|\$[A-Z][A-Z_]{2,}\b|%[sd]($|[/:])|` +
-		`(?i:\byour[-_](bucket|account|role|user|region|app)\w*)|\b(ACCOUNT|BUCKET|ROLE|USER|APP)[-_](ID|NAME)\b`)
-)
-
-var versionAliases = strings.NewReplacer("$LATEST", "", "$DEFAULT", "")
-
-// findPlaceholder returns the part of text that someone forgot to fill in, or "".
-func findPlaceholder(text string) string {
-	if !strings.ContainsAny(text, "<{$%_-") {
-		return ""
-	}
-	if found := templateVariable.FindString(text); found != "" {
-		return found
-	}
-	found := blankToFill.FindString(versionAliases.Replace(text))
-	return found[max(0, strings.IndexByte(found, '{')):]
-}
-
-func placeholders(p *policy, s *statement, r *report) {
-	check := func(entries []*jsontree.Node, fillsVariables bool) {
-		for _, entry := range entries {
-			found := findPlaceholder(entry.Text)
-			// Where ${...} is not filled in, plain-variable says so. A user's own names may hold anything.
-			if found != "" && (fillsVariables || !strings.HasPrefix(found, "${")) && (!s.own || templateVariable.MatchString(found)) {
-				r.atValue(entry, about(entry.Text, "has the placeholder "+words.Quote(found)+", which nothing fills in; write the real value"))
-			}
-		}
-	}
-	fillsVariables := p.written.Dialect() == aws && p.written.Version != awsWithoutVariables
-	check(p.principalOf(s).entries, false)
-	check(s.resource.entries, fillsVariables)
-	for _, c := range s.conditions {
-		check(c.values, fillsVariables)
-	}
-}
-
-var (
-	storageURL  = regexp.MustCompile(`(?i)(?:^|:)(?:s3[an]?|oss|cosn?)://(.*)`)
-	storageHost = regexp.MustCompile(`(?i)(?:^|:)(?:https?://)?(?:([^/:]+?)\.)?(?:s3|oss|cos)(?:[.-][\w.-]+)?\.(?:amazonaws|aliyuncs|myqcloud|jdcloud-oss)\.com(?:\.cn)?(/.*)?$`)
+	storageURL  = lazily(`(?i)(?:^|:)(?:s3[an]?|oss|cosn?)://(.*)`)
+	storageHost = lazily(`(?i)(?:^|:)(?:https?://)?(?:([^/:]+?)\.)?(?:s3|oss|cos)(?:[.-][\w.-]+)?\.(?:amazonaws|aliyuncs|myqcloud|jdcloud-oss)\.com(?:\.cn)?(/.*)?$`)
 )
 
 // pathInURL returns BUCKET/KEY from the URL of a bucket or an object.
@@ -87,10 +44,10 @@ func pathInURL(text string) (path string, ok bool) {
 	if !strings.Contains(text, "://") && !strings.Contains(text, ".com") {
 		return "", false
 	}
-	if m := storageURL.FindStringSubmatch(text); m != nil {
+	if m := storageURL().FindStringSubmatch(text); m != nil {
 		return m[1], true
 	}
-	if m := storageHost.FindStringSubmatch(text); m != nil {
+	if m := storageHost().FindStringSubmatch(text); m != nil {
 		return strings.TrimPrefix(m[1]+m[2], "/"), true
 	}
 	return "", false
@@ -129,7 +86,7 @@ func malformedResource(p *policy, s *statement, resource string) string {
 		return ""
 	}
 	if strings.Contains(resource, "${") { // its colons are not those between fields
-		name, _ = p.split(variables.ReplaceAllString(resource, "*"))
+		name, _ = p.split(variables().ReplaceAllString(resource, "*"))
 	}
 	return p.fieldFault(name)
 }
@@ -173,22 +130,22 @@ func ownForms(actions []knownAction) (forms []string) {
 }
 
 // bucketFault tests the bucket at the start of a path.
-func bucketFault(path string, valid *regexp.Regexp) string {
+func bucketFault(path string, valid pattern) string {
 	bucket, _, _ := strings.Cut(path, "/")
 	switch {
-	case valid.MatchString(bucket):
+	case valid().MatchString(bucket):
 		return ""
-	case valid.MatchString(value.Lower(bucket)):
+	case valid().MatchString(value.Lower(bucket)):
 		return "has capitals in its bucket, and no bucket does; write " + words.Quote(value.Lower(bucket))
 	}
 	return "has " + words.Quote(bucket) + ` for its bucket, which no bucket can be called; write "BUCKET" or "BUCKET/KEY" after the last colon`
 }
 
-var formPlaceholder = regexp.MustCompile(`\$\{([^}+]*)\+?\}`)
+var formPlaceholder = lazily(`\$\{([^}+]*)\+?\}`)
 
 // showForm writes a form for people, as in docs/FOLDER.
 func showForm(form string) string {
-	return formPlaceholder.ReplaceAllStringFunc(strings.Replace(form, "${Partition}", "aws", 1), func(p string) string {
+	return formPlaceholder().ReplaceAllStringFunc(strings.Replace(form, "${Partition}", "aws", 1), func(p string) string {
 		return strings.ToUpper(strings.Trim(p, "${+}"))
 	})
 }

@@ -3,7 +3,6 @@ package lint
 import (
 	"fmt"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -91,13 +90,13 @@ func shortRegion(name resourceName) string {
 		`has the short name of a region, which does not match the full one; write a name such as "ap-guangzhou"`)
 }
 
-var tencentAccount = regexp.MustCompile(`^(\*?$|ui[nd]/.)`)
+var tencentAccount = lazily(`^(\*?$|ui[nd]/.)`)
 
 func accountForm(name resourceName) string {
 	if _, number, ok := strings.Cut(name.account, "/"); ok && strings.Trim(number, "0123456789*") != "" && !strings.Contains(number, "${") {
 		return "has the account " + words.Quote(name.account) + `, which is not a number; write "uin/N" for an account's ID, or "uid/N" for its APPID`
 	}
-	return when(!tencentAccount.MatchString(name.account), `has an account that no request carries; write "uin/N", "uid/N", "*" or nothing`)
+	return when(!tencentAccount().MatchString(name.account), `has an account that no request carries; write "uin/N", "uid/N", "*" or nothing`)
 }
 
 func eachCOSResource(test func(resourceName) string) finder {
@@ -114,7 +113,7 @@ func cosUIN(name resourceName) string {
 }
 
 // endsInAppID also takes a wildcard or a variable for one.
-var endsInAppID = regexp.MustCompile(`(-[0-9]+|\*[0-9]*|\})$`)
+var endsInAppID = lazily(`(-[0-9]+|\*[0-9]*|\})$`)
 
 func cosBucketName(name resourceName) string {
 	switch bucket, _, _ := strings.Cut(name.path, "/"); {
@@ -123,7 +122,7 @@ func cosBucketName(name resourceName) string {
 	case strings.Contains(bucket, "."):
 		return `has a domain name for its bucket, which no request carries; write "BUCKET-APPID"`
 	default:
-		return when(!endsInAppID.MatchString(bucket), `has a bucket without its APPID, which no request carries; write "BUCKET-APPID"`)
+		return when(!endsInAppID().MatchString(bucket), `has a bucket without its APPID, which no request carries; write "BUCKET-APPID"`)
 	}
 }
 
@@ -138,19 +137,19 @@ func cosDirectory(name resourceName) string {
 }
 
 func cosVariable(name resourceName) string {
-	return when(variables.MatchString(name.path), "has a variable in a COS path, which verdict fills in but the cloud does not; write the value out")
+	return when(variables().MatchString(name.path), "has a variable in a COS path, which verdict fills in but the cloud does not; write the value out")
 }
 
 // cosParameters are the keys whose values come from a request's query.
 var cosParameters = []string{"cos:prefix", "cos:response-content-type"}
 
-var unencoded = regexp.MustCompile(`/|[^\x21-\x7e]+`)
+var unencoded = lazily(`/|[^\x21-\x7e]+`)
 
 func cosUnencodedValue(_ *policy, c *condition, v *jsontree.Node) string {
-	if c.op.Type != rule.Text || !slices.Contains(cosParameters, c.key.Name) || !unencoded.MatchString(v.Text) {
+	if c.op.Type != rule.Text || !slices.Contains(cosParameters, c.key.Name) || !unencoded().MatchString(v.Text) {
 		return ""
 	}
-	return "is compared with a URL-encoded value, so it never matches; write " + words.Quote(unencoded.ReplaceAllStringFunc(v.Text, url.PathEscape))
+	return "is compared with a URL-encoded value, so it never matches; write " + words.Quote(unencoded().ReplaceAllStringFunc(v.Text, url.PathEscape))
 }
 
 // tencentFieldFault finds a COS path whose APPID is not that of its account.
@@ -166,9 +165,9 @@ func tencentFieldFault(name resourceName) string {
 		"has one APPID in its account and another in its bucket, which no request does; write the same one in both")
 }
 
-var tencentPrincipal = regexp.MustCompile(`^(qcs::cam::(anyone:anyone|anonymous:anonymous|uin/[0-9]+:(root|(uin|groupid)/[0-9]+|(roleName|role|[a-z]+-provider)/.+))|[\w-]+(\.[\w-]+){2,})$`)
+var tencentPrincipal = lazily(`^(qcs::cam::(anyone:anyone|anonymous:anonymous|uin/[0-9]+:(root|(uin|groupid)/[0-9]+|(roleName|role|[a-z]+-provider)/.+))|[\w-]+(\.[\w-]+){2,})$`)
 
 func tencentPrincipalFault(_ *statement, _, entry string) string {
-	return when(!tencentPrincipal.MatchString(entry),
+	return when(!tencentPrincipal().MatchString(entry),
 		`names no caller of the cloud; write "qcs::cam::uin/OWNER:uin/USER" with their numbers, or a service such as "scf.qcloud.com"`)
 }

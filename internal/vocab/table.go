@@ -72,16 +72,26 @@ func (t *table) service(name string) *Service {
 	return e.service
 }
 
+// inflaters saves a policy that names hundreds of services a window of 32 KiB for each.
+var inflaters = sync.Pool{New: func() any { return new(inflater) }}
+
+type inflater struct {
+	reader gzip.Reader
+	text   bytes.Buffer
+}
+
 // unpack returns the text of the first gzip member, and what follows that member.
 func unpack(packed string) (text, rest string, err error) {
+	in := inflaters.Get().(*inflater)
+	defer inflaters.Put(in)
 	from := strings.NewReader(packed)
-	r, err := gzip.NewReader(from)
-	if err != nil {
+	if err := in.reader.Reset(from); err != nil {
 		return "", "", err
 	}
-	r.Multistream(false)
-	data, err := io.ReadAll(r)
-	return string(data), packed[len(packed)-from.Len():], err
+	in.reader.Multistream(false)
+	in.text.Reset()
+	_, err = in.text.ReadFrom(&in.reader)
+	return in.text.String(), packed[len(packed)-from.Len():], err
 }
 
 // Pack returns the file of a table. It sorts services and their actions.

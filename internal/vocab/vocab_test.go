@@ -101,3 +101,12 @@ func TestAGlobMatchesAsARegularExpressionDoes(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkUnpackEveryServiceOfAWS(b *testing.B) {
+	for b.Loop() {
+		t := lazily(awsTable)()
+		for i := range t.entries {
+			t.service(t.entries[i].name)
+		}
+	}
+}
