@@ -43,7 +43,7 @@ func (u unmatched) isSure() bool {
 func eachEntryWithoutMatch(test func(*policy, *statement, string) string) finder {
 	return eachStatement(func(p *policy, s *statement, r *report) {
 		for i, entry := range s.action.entries {
-			if s.actions[i].matches == nil && !r.isFull() {
+			if s.actions[i].matches == nil && !r.isFull() && !p.isSpent() {
 				r.atValue(entry, about(entry.Text, test(p, s, entry.Text)))
 			}
 		}
@@ -114,8 +114,8 @@ func unknownService(p *policy, u unmatched) string {
 		return fmt.Sprintf("is an action of %s, not of %s; use the actions of %q", titleOf(other), p.dialect.Title, p.storage.service+":")
 	}
 	// A slip in the prefix is told from a user's own service by a real name after it.
-	for _, service := range p.catalog.Services(p.dialect.Name) {
-		if len(prefix) >= 3 && distance(prefix, service, 1) == 1 && p.isComplete(service) && has(service) &&
+	for _, service := range p.servicesNear(prefix) {
+		if has(service) &&
 			(p.catalog.Service(p.dialect.Name, service).Own || !u.namesake && (!u.isPattern() || len(prefix) > 6)) {
 			return "names no service; " + didYouMean(service+":"+u.name)
 		}
@@ -123,14 +123,26 @@ func unknownService(p *policy, u unmatched) string {
 	return ""
 }
 
+// servicesNear returns the complete services that are one edit from prefix.
+func (p *policy) servicesNear(prefix string) []string {
+	near, ok := p.nearServices[prefix]
+	if ok || len(prefix) < 3 {
+		return near
+	}
+	services := p.catalog.Services(p.dialect.Name)
+	p.afford(4 * len(services))
+	for _, name := range services {
+		if distance(prefix, name, 1) == 1 && p.catalog.Service(p.dialect.Name, name).Coverage == vocab.Complete {
+			near = append(near, name)
+		}
+	}
+	p.nearServices[prefix] = near
+	return near
+}
+
 // sureProducts are no likely name for a user's service, so they need no real action
 // after them. Their services' lists are too short to demand one.
 var sureProducts = map[string]bool{"sls": true, "maxcompute": true, "tablestore": true}
-
-func (p *policy) isComplete(service string) bool {
-	s := p.catalog.Service(p.dialect.Name, service)
-	return s != nil && s.Coverage == vocab.Complete
-}
 
 // awsCalls are the calls outside S3 that are most often taken for actions.
 var awsCalls = map[string][]string{
@@ -192,6 +204,7 @@ func (p *policy) nearestAction(s *vocab.Service, name string) string {
 		limit = 3
 	}
 	var nearest string
+	p.afford(8 * len(s.Actions))
 	for _, a := range s.Actions {
 		listed := a.Name[len(s.Name)+1:]
 		if d := distance(name, listed, limit); d <= limit && (s.Coverage == vocab.Complete || !isSibling(name, listed)) {
@@ -224,6 +237,7 @@ func unmatchedWildcard(p *policy, u unmatched) string {
 func (p *policy) nearestPattern(u unmatched) string {
 	run := slices.MaxFunc(strings.Split(u.name, "*"), func(a, b string) int { return len(a) - len(b) })
 	limit := min(1, len(run)/4)
+	p.afford(32 * len(u.service.Actions))
 	for _, a := range u.service.Actions {
 		listed := a.Name[len(u.service.Name)+1:]
 		for start := range len(listed) {

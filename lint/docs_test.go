@@ -34,13 +34,18 @@ func TestEveryRuleHasAWrongAndARightExample(t *testing.T) {
 		sections[m[1]] = m[2:]
 	}
 	assert.Len(t, sections, len(lint.Rules()))
+	var names []string
+	for i := range 20_000 {
+		names = append(names, "service"+strconv.Itoa(i)+":Read")
+	}
+	bulk := strings.NewReplacer("<6144 letters>", strings.Repeat("x", 6144), "<20000 unknown names>", strings.Join(names, `", "`))
 	for _, rule := range lint.Rules() {
 		t.Run(rule.Code, func(t *testing.T) {
 			require.Contains(t, sections, rule.Code)
 			prose, wrong, right := sections[rule.Code][0], sections[rule.Code][1], sections[rule.Code][2]
 			assert.True(t, strings.HasPrefix(prose, headline(rule)), "want %q at the start of %q", headline(rule), prose)
 
-			problems := lint.Check([]byte(strings.Replace(wrong, "<6144 letters>", strings.Repeat("x", 6144), 1)))
+			problems := lint.Check([]byte(bulk.Replace(wrong)))
 			assert.Equal(t, []string{rule.Code}, slices.Compact(codesOf(problems)), "%v", problems)
 			for _, p := range problems {
 				assert.Equal(t, rule.Severity, p.Severity)

@@ -27,10 +27,6 @@ const (
 	codeType    = "wrong-resource-type"
 )
 
-// longestResource bounds the cost of a comparison with a form. A longer resource is
-// taken to fit.
-const longestResource = 2048
-
 type misfit struct {
 	code    string
 	entry   *jsontree.Node

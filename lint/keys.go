@@ -83,6 +83,9 @@ func (p *policy) adviseOnKey(s *statement, key string) string {
 	}
 	prefix, _, hasPrefix := strings.Cut(value.Lower(key), ":")
 	global, service := vocab.Global(p.dialect.Name), p.serviceOfKey(key)
+	if !p.afford(8*len(global.Keys)) || service != nil && !p.afford(16*len(service.Keys)) {
+		return ""
+	}
 	switch {
 	case prefix == p.keyPrefix:
 		sure := p.written.Dialect() == aws && !s.own
@@ -200,13 +203,16 @@ func keyNotSent(p *policy, s *statement, c *condition) string {
 	if c.known.Key == nil || service == nil || !p.isWellDescribed(service) || s.action.not || c.op.IfExists || c.op.Type == rule.Presence || c.op.Qualifier == dialect.ForAllValues {
 		return ""
 	}
+	if !p.afford(8*len(service.Actions) + 16*len(s.actions)) {
+		return ""
+	}
 	sends := func(a *vocab.Action) bool { return slices.Contains(a.Keys, c.known.Name) }
 	if !slices.ContainsFunc(service.Actions, func(a vocab.Action) bool { return sends(&a) }) {
 		return "" // it may come with any
 	}
 	var silent []string
 	for i, a := range s.actions {
-		if a.matches != nil && !slices.ContainsFunc(a.matches, sends) && (a.service == service || !service.Own) {
+		if a.matches != nil && p.afford(len(a.matches)) && !slices.ContainsFunc(a.matches, sends) && (a.service == service || !service.Own) {
 			silent = append(silent, s.action.entries[i].Text)
 		}
 	}

@@ -94,7 +94,7 @@ type row struct {
 }
 
 var table = slices.Concat(grantRules, identityRules, nameRules, actionRules, resourceRules, fitRules, principalRules,
-	conditionRules, keyRules, documentRules, alibabaRules, tencentRules, jdcloudRules, awsRules, awsFormRules)
+	conditionRules, keyRules, documentRules, alibabaRules, tencentRules, jdcloudRules, awsRules, awsFormRules, effortRules)
 
 const (
 	warning = verdict.SeverityWarning

@@ -86,6 +86,9 @@ func (p *policy) knownAction(entry string) (a knownAction) {
 	if hasColon {
 		a.service = p.catalog.Service(p.dialect.Name, service)
 	}
+	if a.service != nil && strings.ContainsAny(glob.Text, "*?") && !p.afford(len(a.service.Actions)*(2+len(entry)/32)) {
+		return knownAction{}
+	}
 	if a.service != nil {
 		a.matches = a.service.Matching(glob)
 	}

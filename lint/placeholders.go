@@ -55,7 +55,10 @@ func placeholders(p *policy, s *statement, r *report) {
 		}
 	}
 	fillsVariables := p.written.Dialect() == aws && p.written.Version != awsWithoutVariables
-	check(p.principalOf(s).entries, false)
+	if s == &p.statements[0] {
+		check(p.principal.entries, false)
+	}
+	check(s.principal.entries, false)
 	check(s.resource.entries, fillsVariables)
 	for _, c := range s.conditions {
 		check(c.values, fillsVariables)

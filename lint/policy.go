@@ -23,9 +23,11 @@ type policy struct {
 	principal  element      // at the level of the policy
 	statements []statement
 
-	catalog *vocab.Catalog
-	unknown string          // see [Checker.Unknown]
-	misfits func() []misfit // found once, for three rules
+	catalog      *vocab.Catalog
+	unknown      string              // see [Checker.Unknown]
+	effort       int                 // see [policy.afford]
+	nearServices map[string][]string // see [policy.servicesNear]
+	misfits      func() []misfit     // found once, for three rules
 }
 
 type statement struct {
@@ -96,6 +98,7 @@ func (c Checker) readPolicy(data []byte, opts []verdict.ParseOption) (*policy, e
 	for i, s := range inside.Statements() {
 		p.statements = append(p.statements, p.readStatement(nodes[i], &written.Statements[i], s.Rule))
 	}
+	p.nearServices = map[string][]string{}
 	p.findOrigins()
 	p.misfits = sync.OnceValue(p.findMisfits)
 	return p, nil

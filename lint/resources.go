@@ -77,7 +77,7 @@ func malformedResource(p *policy, s *statement, resource string) string {
 	name, shaped := p.split(resource)
 	switch d := p.written.Dialect(); {
 	case s.own:
-		return ownResourceFault(s, resource)
+		return p.ownResourceFault(s, resource)
 	case !shaped && (d == alibaba || d == jdcloud && strings.HasPrefix(resource, "arn:")):
 		return "" // these have codes of their own
 	case p.isForeignResource(s, resource):
@@ -102,12 +102,12 @@ func (p *policy) shapeFor(s *statement, resource string) string {
 
 // ownResourceFault holds a resource to the forms in a user's catalogue, if that has
 // them for every action of the statement.
-func ownResourceFault(s *statement, resource string) string {
-	if s.ownForms == nil || len(resource) > longestResource {
+func (p *policy) ownResourceFault(s *statement, resource string) string {
+	if s.ownForms == nil {
 		return ""
 	}
 	glob := vocab.Glob(resource)
-	if slices.ContainsFunc(s.ownForms, func(form string) bool { return glob.Meets(vocab.FormOf(form)) }) {
+	if slices.ContainsFunc(s.ownForms, func(form string) bool { return p.meet(glob, vocab.FormOf(form)) }) {
 		return ""
 	}
 	return "is not the name of any resource of its service; write " + showForms(s.ownForms)

@@ -25,7 +25,7 @@ func (p *policy) targetsOf(s *statement) *targets {
 	t := &targets{policy: p, byType: map[*vocab.ResourceType]bool{}}
 	for _, entry := range s.resource.entries {
 		glob := vocab.Glob(entry.Text)
-		if _, shaped := p.split(string(glob)); len(entry.Text) > longestResource || !shaped && !s.own {
+		if _, shaped := p.split(string(glob)); !shaped && !s.own {
 			return nil
 		}
 		t.entries, t.globs = append(t.entries, entry.Text), append(t.globs, glob)
@@ -45,7 +45,7 @@ func (p *policy) mayHideItsType(glob vocab.Form) bool {
 		return false
 	}
 	service := p.catalog.Service(p.dialect.Name, name.service)
-	return service == nil || !slices.ContainsFunc(service.Resources, func(t vocab.ResourceType) bool {
+	return service == nil || p.isSpent() || !slices.ContainsFunc(service.Resources, func(t vocab.ResourceType) bool {
 		return slices.ContainsFunc(t.Forms, func(form string) bool { return p.meet(glob, vocab.FormOf(form)) })
 	})
 }
@@ -68,7 +68,7 @@ func (p *policy) isFaulty(s *statement, resource string) bool {
 // fit reports whether an entry may match an action on one of t.
 func (t *targets) fit(a knownAction) bool {
 	return a.matches == nil || !t.isWellDescribed(a.service) || slices.ContainsFunc(a.matches, func(action *vocab.Action) bool {
-		if len(action.Resources) == 0 {
+		if len(action.Resources) == 0 || !t.afford(len(a.service.Resources)+len(t.entries)) {
 			return true
 		}
 		if action.Resources[0] == vocab.NoResource {
@@ -106,14 +106,17 @@ func (t *targets) has(typ *vocab.ResourceType) bool {
 
 // meet compares only the service and the path of the cloud's names. Whether a type
 // has a region or an account is where the sources are least sure.
-func (c *cloud) meet(glob, form vocab.Form) bool {
-	g, globIsShaped := c.split(string(glob))
-	f, formIsShaped := c.split(string(form))
+func (p *policy) meet(glob, form vocab.Form) bool {
+	if !p.afford(8 + len(glob)*len(form)/256) {
+		return true
+	}
+	g, globIsShaped := p.split(string(glob))
+	f, formIsShaped := p.split(string(form))
 	if !globIsShaped || !formIsShaped {
 		return glob.Meets(form)
 	}
 	const accessPoint = "accesspoint/" // which is no bucket
-	if strings.HasPrefix(g.path, accessPoint) && f.service == c.storage.service && !strings.HasPrefix(f.path, accessPoint) {
+	if strings.HasPrefix(g.path, accessPoint) && f.service == p.storage.service && !strings.HasPrefix(f.path, accessPoint) {
 		return false
 	}
 	return (g.service == "" || vocab.Form(g.service).Meets(vocab.Form(f.service))) && vocab.Form(g.path).Meets(vocab.Form(f.path))

@@ -1,0 +1,27 @@
+package lint
+
+// maxEffort bounds the comparisons of one policy's names with the catalogue's, to
+// about a second. The largest of AWS's own policies needs under a fiftieth of it.
+const maxEffort = 20_000_000
+
+// afford reports whether n more comparisons are within the limit. Once they are not,
+// a rule must say nothing of what it would have compared.
+func (p *policy) afford(n int) bool {
+	p.effort = min(p.effort+n, maxEffort+1)
+	return !p.isSpent()
+}
+
+func (p *policy) isSpent() bool { return p.effort > maxEffort }
+
+// effortRules must come after every other.
+var effortRules = []row{
+	{"not-fully-checked", warning, everyCloud, notFullyChecked,
+		"The policy has too many patterns or unknown names to look them all up."},
+}
+
+func notFullyChecked(p *policy, r *report) {
+	if p.isSpent() {
+		r.findings = append(r.findings, finding{row: r.row, node: &p.doc.Root, offset: p.doc.Root.Offset,
+			message: "the policy has too many patterns or unknown names to look them all up; split it into several policies"})
+	}
+}
