@@ -21,6 +21,7 @@ var alibabaCloud = cloud{
 	keyPrefix: "acs",
 	storage:   storage{"oss", "acs:oss:*:*:"},
 	identity:  identity{"ram", []string{"ram:AttachPolicyToUser", "ram:AttachPolicyToRole"}, "ram:PassRole"},
+	famous:    []string{"log", "fc", "cs", "cr", "ots"},
 	products: map[string]string{
 		"sls": "log", "dysmsapi": "dysms", "dyvmsapi": "dyvms", "cloudapi": "apigateway", "bssopenapi": "bss", "maxcompute": "odps",
 		"tablestore": "ots", "ack": "cs", "acr": "cr", "cloudmonitor": "cms", "cloudfw": "yundun-cloudfirewall", "sas": "yundun-sas",

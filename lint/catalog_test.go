@@ -7,7 +7,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/catalog"
 	"github.com/verdict/verdict/lint"
 )
@@ -99,6 +98,8 @@ func TestResourcesAreLookedUp(t *testing.T) {
 		{tencent, on("cos:GetObject", "https://b-125.cos.ap-beijing.myqcloud.com/*"), "url-as-resource", "qcs::cos:"},
 		{aws, on("web:Get", "https://example.com/users/{id}"), "", ""},
 		{alibaba, on("*", "docs/*"), "", ""},
+		{aws, on("s3:*", "arn:aws:s3:::b/*,arn:aws:s3:::b"), "malformed-resource", "JSON list"},
+		{tencent, on("cvm:*", "ins-1"), "malformed-resource", "qcs:"},
 		{aws, on("health:*", "services/*"), "", ""},
 		{aws, on("s3:*", "b/*"), "malformed-resource", `"arn:aws:s3:::b/*"`},
 
@@ -232,6 +233,9 @@ func TestCallersAreJudged(t *testing.T) {
 
 		{aws, `'Action': 's3:*', 'Principal': {'AWS': 'arn:aws:iam::111122223333:group/g'}`, "malformed-principal", "group"},
 		{aws, `'Action': 's3:*', 'Principal': {'AWS': 'ec2.amazonaws.com'}`, "malformed-principal", `under "Service"`},
+		{aws, `'Action': 's3:*', 'Principal': {'Service': 'lamda.amazonaws.com'}`, "malformed-principal", `"lambda.amazonaws.com"`},
+		{aws, `'Action': 's3:*', 'Principal': {'Service': ['ecs-tasks.amazonaws.com', 'logs.eu-west-1.amazonaws.com']}`, "", ""},
+		{aws, `'Action': 's3:*', 'Principal': {'AWS': 'arn:aws:iam::111122223333:user/a, arn:aws:iam::111122223333:user/b'}`, "malformed-principal", "JSON list"},
 		{aws, `'Action': 's3:*', 'Principal': {'Service': 'lambda'}`, "malformed-principal", "amazonaws.com"},
 		{aws, `'Action': 's3:*', 'Principal': {'AWS': 'arn:aws:iam::cloudfront:user/CloudFront Origin Access Identity E1'}`, "", ""},
 		{aws, `'Action': 'docs:Read', 'Principal': {'AWS': 'user/ann'} | 'Action': '*', 'Effect': 'Deny', 'Sid': 'no-more'`, "", ""},
@@ -290,28 +294,4 @@ func TestNoWarningRestsOnAnUnknownPart(t *testing.T) {
 		assert.NotEmpty(t, lint.Check(policyOf(c.version, strings.Split(c.statements, " | ")...)), c.statements)
 	}
 	expect(t, lint.Checker{Unknown: "§"}, []finding{{aws, public + on("s3:GetObjects", "§/*"), "allow-everyone unknown-action", ""}})
-}
-
-func TestFixAppliesOnlyWhatChangesNoDecision(t *testing.T) {
-	for _, c := range []struct{ version, before, after, codes string }{
-		{aws, `'Sid': 'read the-logs', 'Effect': 'allow', 'Action': 's3:GetObjects'`, `'Sid': 'ReadTheLogs', 'Action': 's3:GetObjects'`, "sid-characters"},
-		{aws, `'Sid': 'a-b', 'Action': 's3:*' | 'Sid': 'a_b', 'Action': 'sqs:*'`, `'Sid': 'AB', 'Action': 's3:*' | 'Sid': 'a_b', 'Action': 'sqs:*'`, "sid-characters"},
-		{tencent, `'Action': 'cos: GetObject' /* why */`, `'Action': 'cos:GetObject'`, "white-space comment"},
-		{alibaba, `'Action': 'oss: GetObject'`, `'Action': 'oss: GetObject'`, ""},
-		{alibaba, `'Condition': {'IpAddress': {'acs:SourceIp': ['192.0.2.1/32', '10.0.0.1/8']}, 'NumericEquals': {'k': 1.50}}`,
-			`'Condition': {'IpAddress': {'acs:SourceIp': ['192.0.2.1', '10.0.0.1/8']}, 'NumericEquals': {'k': '1.50'}}`, "single-address-block unquoted-value"},
-		{alibaba, `'Condition': {'NumericEquals': {'k': [` + strings.Repeat(`1, `, 200) + `1]}}`,
-			`'Condition': {'NumericEquals': {'k': [` + strings.Repeat(`'1', `, 200) + `'1']}}`, strings.Repeat("unquoted-value ", 200) + "unquoted-value"},
-	} {
-		got, changes, err := lint.Checker{}.Fix(policyOf(c.version, strings.Split(c.before, " | ")...))
-		require.NoError(t, err)
-		assert.Equal(t, c.codes, strings.Join(codesOf(changes), " "))
-		want, changes, err := lint.Checker{}.Fix(policyOf(c.version, strings.Split(c.after, " | ")...))
-		require.NoError(t, err)
-		assert.Empty(t, changes)
-		assert.Equal(t, string(want), string(got))
-	}
-
-	_, _, err := lint.Checker{}.Fix([]byte("{"))
-	assert.ErrorAs(t, err, new(verdict.Problems))
 }

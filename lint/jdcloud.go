@@ -17,6 +17,7 @@ var jdCloud = cloud{
 	keyPrefix:  "jdcloud",
 	storage:    storage{"oss", "jrn:oss:*:*:"},
 	identity:   identity{service: "iam", attach: []string{"iam:attachSubUserPolicy", "iam:attachRolePolicy"}},
+	famous:     []string{"oss", "iam", "vm", "vpc", "rds"},
 	fieldFault: jdFieldFault, principalFault: jdPrincipalFault,
 }
 

@@ -96,7 +96,7 @@ func (p *policy) adviseOnKey(s *statement, key string) string {
 	case s.own:
 		return ""
 	case service != nil && service.Coverage != vocab.Sparse:
-		sure := service.Coverage == vocab.Complete && service.Name == p.storage.service
+		sure := service.Coverage == vocab.Complete && p.isWellDescribed(service)
 		return cmp.Or(didYouMean(cmp.Or(nearestKey(service, key, 2), when(service.Name == p.storage.service, p.localKey(key)))),
 			when(sure, "look it up among the keys of "+service.Name))
 	case !hasPrefix:

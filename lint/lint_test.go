@@ -189,6 +189,9 @@ func TestTheQuotaCountsAsTheCloudDoes(t *testing.T) {
 
 func FuzzCheck(f *testing.F) {
 	samples.Seed(f)
+	for _, c := range mistakes(f) {
+		f.Add([]byte(c.Policy))
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		_, err := verdict.Parse(data, verdict.WithEnvelopes())
 		problems := lint.Check(data, verdict.WithEnvelopes())
@@ -201,5 +204,11 @@ func FuzzCheck(f *testing.F) {
 			require.Positive(t, p.Line, p)
 			require.NotContains(t, p.Message, "\n")
 		}
+		fixed, _, err := lint.Checker{}.Fix(data, verdict.WithEnvelopes())
+		require.NoError(t, err)
+		again, changes, err := lint.Checker{}.Fix(fixed)
+		require.NoError(t, err)
+		require.Empty(t, changes)
+		require.Equal(t, string(fixed), string(again))
 	})
 }

@@ -14,16 +14,27 @@ import (
 	"github.com/verdict/verdict/lint"
 )
 
-// The file has ordinary mistakes, and right policies that look wrong. It is model-labelled.
-func TestOrdinaryMistakes(t *testing.T) {
+type mistake struct {
+	Name, Expect, Mentions string
+	Policy                 json.RawMessage
+}
+
+// mistakes returns ordinary mistakes, and right policies that look wrong. They are
+// model-labelled.
+func mistakes(tb testing.TB) (all []mistake) {
 	data, err := os.ReadFile("testdata/mistakes.jsonl")
-	require.NoError(t, err)
+	require.NoError(tb, err)
 	for line := range strings.Lines(string(data)) {
-		var c struct {
-			Name, Expect, Mentions string
-			Policy                 json.RawMessage
-		}
-		require.NoError(t, json.Unmarshal([]byte(line), &c))
+		var c mistake
+		require.NoError(tb, json.Unmarshal([]byte(line), &c))
+		all = append(all, c)
+	}
+	require.NotEmpty(tb, all)
+	return all
+}
+
+func TestOrdinaryMistakes(t *testing.T) {
+	for _, c := range mistakes(t) {
 		t.Run(c.Name, func(t *testing.T) {
 			problems := slices.DeleteFunc(lint.Check(c.Policy), func(p verdict.Problem) bool { return p.Severity == verdict.SeverityNote })
 			if c.Expect == "clean" {

@@ -66,7 +66,7 @@ func (p *policy) provesCloud(entry string, a knownAction) bool {
 	if a.matches == nil || a.service.Own {
 		return false
 	}
-	return !strings.Contains(entry, "*") || a.service.Name == p.storage.service ||
+	return !strings.Contains(entry, "*") || slices.Contains(p.famous, a.service.Name) ||
 		a.service.Coverage != vocab.Sparse && p.isWellDescribed(a.service)
 }
 

@@ -71,6 +71,7 @@ type cloud struct {
 	storage      storage
 	identity     identity
 
+	famous         []string          // services whose names no user would take, though their lists are sparse
 	products       map[string]string // the prefix of each product that is often written under another name
 	fieldFault     func(resourceName) string
 	principalFault func(s *statement, key, entry string) string

@@ -1,6 +1,7 @@
 package lint
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/verdict/verdict/internal/dialect"
@@ -28,9 +29,27 @@ func malformedPrincipal(p *policy, s *statement, r *report) {
 			if entry == "*" || strings.Contains(entry, "${") || findPlaceholder(entry) != "" || spaceAtEnd(p, entry) != "" || listInString(p, entry) != "" {
 				return "" // sound, or the case of another rule
 			}
-			return p.principalFault(s, key, entry)
+			if strings.Contains(strings.ReplaceAll(entry, " ", ""), ","+p.scheme) {
+				return severalNames
+			}
+			return cmp.Or(p.principalFault(s, key, entry), p.misspeltService(entry))
 		})
 	}
+}
+
+// misspeltService passes over short names, many of which are one edit from another.
+func (p *policy) misspeltService(entry string) string {
+	const domain = ".amazonaws.com"
+	name, ok := strings.CutSuffix(entry, domain)
+	if !ok || len(name) < 5 || p.catalog.Service(p.dialect.Name, name) != nil || p.isSpent() {
+		return ""
+	}
+	for _, service := range p.servicesNear(name) {
+		if separators.Replace(service) != separators.Replace(name) {
+			return "names no service; " + didYouMean(service+domain)
+		}
+	}
+	return ""
 }
 
 // principalForms gives the form of the entries under each key of a principal.

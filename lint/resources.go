@@ -73,6 +73,8 @@ func (p *policy) isForeignResource(s *statement, resource string) bool {
 	return urlAsResource(p, s, resource) == "" && findPlaceholder(resource) == "" && !strings.HasPrefix(resource, "${")
 }
 
+const severalNames = "is read as one name, commas and all; write a JSON list, with one name in each string"
+
 func malformedResource(p *policy, s *statement, resource string) string {
 	name, shaped := p.split(resource)
 	switch d := p.written.Dialect(); {
@@ -82,6 +84,8 @@ func malformedResource(p *policy, s *statement, resource string) string {
 		return "" // these have codes of their own
 	case p.isForeignResource(s, resource):
 		return "is not a name of " + p.dialect.Title + `, so no request has it; write "*" or ` + p.shapeFor(s, resource)
+	case shaped && strings.Contains(strings.ReplaceAll(resource, " ", ""), ","+p.scheme):
+		return severalNames
 	case !shaped, findPlaceholder(resource) != "", urlAsResource(p, s, resource) != "", spaceAtEnd(p, resource) != "":
 		return ""
 	}

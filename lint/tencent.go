@@ -17,6 +17,7 @@ var tencentCloud = cloud{
 	keyPrefix:  "qcs",
 	storage:    storage{"cos", "qcs::cos:REGION:uid/APPID:"},
 	identity:   identity{"cam", []string{"cam:AttachUserPolicy", "cam:AttachRolePolicy"}, "cam:PassRole"},
+	famous:     []string{"cvm", "vpc", "cdb", "scf", "tke", "cls"},
 	products:   map[string]string{"billing": "finance", "cbs": "cvm", "mysql": "cdb", "eip": "cvm"},
 	fieldFault: tencentFieldFault, principalFault: tencentPrincipalFault,
 }

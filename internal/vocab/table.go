@@ -23,11 +23,8 @@ type table struct {
 }
 
 type entry struct {
-	name   string
-	packed string
-
-	once    sync.Once
-	service *Service
+	name    string
+	service func() *Service // unpacks it once
 }
 
 func openTable(packed string) (*table, error) {
@@ -45,31 +42,28 @@ func openTable(packed string) (*table, error) {
 		if err != nil || size < 0 || size > len(rest) {
 			return nil, errors.New("it is cut off, or its index is damaged")
 		}
-		t.entries, rest = append(t.entries, entry{name: name, packed: rest[:size]}), rest[size:]
+		t.entries, rest = append(t.entries, newEntry(name, rest[:size])), rest[size:]
 	}
 	return t, nil
 }
 
-// service returns nil for a service that is absent, or whose member is damaged.
-func (t *table) service(name string) *Service {
-	low, high := 0, len(t.entries) // slices.BinarySearchFunc would copy an entry's lock
-	for low < high {
-		if middle := (low + high) / 2; t.entries[middle].name < name {
-			low = middle + 1
-		} else {
-			high = middle
+func newEntry(name, member string) entry {
+	return entry{name, sync.OnceValue(func() *Service {
+		text, _, err := unpack(member)
+		if err != nil {
+			panic(err) // the tests unpack every service
 		}
-	}
-	if low == len(t.entries) || t.entries[low].name != name {
+		return readService(text)
+	})}
+}
+
+// service returns nil if there is none of that name.
+func (t *table) service(name string) *Service {
+	i, ok := slices.BinarySearchFunc(t.entries, name, func(e entry, name string) int { return strings.Compare(e.name, name) })
+	if !ok {
 		return nil
 	}
-	e := &t.entries[low]
-	e.once.Do(func() {
-		if text, _, err := unpack(e.packed); err == nil {
-			e.service = readService(text)
-		}
-	})
-	return e.service
+	return t.entries[i].service()
 }
 
 // inflaters saves a policy that names hundreds of services a window of 32 KiB for each.
