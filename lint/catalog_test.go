@@ -4,7 +4,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict/catalog"
@@ -278,20 +277,4 @@ func TestAUsersCatalogueGetsTheSameChecks(t *testing.T) {
 	partial, err := catalog.New(catalog.Service{Name: "docs", Partial: true, Actions: []catalog.Action{{Name: "docs:Delete"}}})
 	require.NoError(t, err)
 	expect(t, lint.Checker{Catalog: partial}, []finding{{aws, on("docs:Delte", "*") + " | " + on("docs:Publish", "*"), "unknown-action", "Delte"}})
-}
-
-func TestNoWarningRestsOnAnUnknownPart(t *testing.T) {
-	const public = `'Principal': '*', `
-	findings := []finding{
-		{aws, on("s3:GetObject", "arn:aws:s3:::§"), "", ""},
-		{aws, on("s3:Get§", "§") + " | " + on("s3:Get§", "§"), "", ""},
-		{aws, `'Action': 's3:*', 'Principal': {'AWS': '§'}`, "", ""},
-		{aws, `'Condition': {'StringEquals': {'k': '§'}, 'StringLike': {'k': 'a*'}}`, "", ""},
-		{aws, `'Principal': {'Federated': 'cognito-identity.amazonaws.com'}, ` + when("a:b", "StringEquals", "§:aud", "a"), "", ""},
-	}
-	expect(t, lint.Checker{Unknown: "§"}, findings)
-	for _, c := range findings {
-		assert.NotEmpty(t, lint.Check(policyOf(c.version, strings.Split(c.statements, " | ")...)), c.statements)
-	}
-	expect(t, lint.Checker{Unknown: "§"}, []finding{{aws, public + on("s3:GetObjects", "§/*"), "allow-everyone unknown-action", ""}})
 }

@@ -83,7 +83,14 @@ func TestEveryErrorIsListed(t *testing.T) {
 		return err
 	}))
 	slices.Sort(inSource)
-	assert.ElementsMatch(t, slices.Compact(inSource), inPage, "the tables of docs/problems.md are out of date")
+	for _, code := range slices.Compact(slices.Clone(inSource)) {
+		if !slices.Contains(inPage, code) {
+			t.Errorf("docs/problems.md has no row for %q", code)
+		}
+	}
+	for _, code := range inPage {
+		assert.True(t, slices.Contains(inSource, code), "docs/problems.md has a row for %q, which nothing reports", code)
+	}
 	for _, rule := range lint.Rules() {
 		assert.NotContains(t, inSource, rule.Code, "ignoring the rule would hide the error")
 	}

@@ -132,7 +132,7 @@ func cosListingOnBareBucket(p *policy, s *statement, r *report) {
 	}
 	isWider := func(resource string) bool {
 		name, _ := p.split(resource)
-		return name.service != "cos" || !strings.HasSuffix(name.path, "/") || cosDirectory(name) != "" || p.isUnknown(resource)
+		return name.service != "cos" || !strings.HasSuffix(name.path, "/") || cosDirectory(name) != ""
 	}
 	if p.written.Dialect() != tencent || s.resource.node == nil || !slices.ContainsFunc(s.conditions, demandsPrefix) || s.resource.find(isWider) != nil {
 		return

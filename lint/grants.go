@@ -34,7 +34,7 @@ func allowEverything(p *policy, s *statement, r *report) {
 // resources. Those of an endpoint's policy, which has a principal, may test anything.
 func (p *policy) isNarrowed(s *statement) bool {
 	return slices.ContainsFunc(s.conditions, func(c condition) bool {
-		return c.rule.Key.Source != rule.FromContext || p.isUnknown(c.key.Name) ||
+		return c.rule.Key.Source != rule.FromContext ||
 			!admitsAnyone(&c) && (p.principalOf(s).node != nil || narrowingKey().MatchString(c.key.Name))
 	})
 }

@@ -32,7 +32,7 @@ func identityControl(p *policy, s *statement, r *report) {
 		return p.isEveryResource(resource) || name.service == p.identity.service && everyIdentity().MatchString(name.path)
 	}
 	limitsIdentities := func(c condition) bool {
-		return strings.HasPrefix(value.Lower(c.key.Name), p.identity.service+":") || p.isUnknown(c.key.Name)
+		return strings.HasPrefix(value.Lower(c.key.Name), p.identity.service+":")
 	}
 	if !s.allows() || s.action.not || s.resource.not || s.resource.find(isEveryIdentity) == nil || p.isNarrowed(s) || slices.ContainsFunc(s.conditions, limitsIdentities) {
 		return
@@ -80,7 +80,7 @@ func uncheckedSubject(p *policy, s *statement, r *report) {
 		} else if p.written.Dialect() != aws {
 			issuer = "oidc"
 		}
-		if c := tested[value.Lower(issuer)]; !c.subject && !tested[""].subject && (!c.audience || sharedIssuer().MatchString(issuer)) {
+		if c := tested[value.Lower(issuer)]; !c.subject && (!c.audience || sharedIssuer().MatchString(issuer)) {
 			r.atValue(entry, about(entry.Text,
 				"is trusted with no test of the token's subject, so anyone it signs for can take the role; add a condition on "+words.Quote(issuer+claim)))
 		}
@@ -93,15 +93,12 @@ type claims struct {
 	audience bool // one that is not the cloud's usual
 }
 
-// testedClaims goes by issuer, in lower case. A key that is not known yet counts for "".
+// testedClaims goes by issuer, in lower case.
 func (p *policy) testedClaims(s *statement) map[string]claims {
 	tested := map[string]claims{}
 	for _, c := range s.conditions {
 		key := value.Lower(c.key.Name)
 		colon := strings.LastIndexByte(key, ':')
-		if p.isUnknown(c.key.Name) {
-			tested[""] = claims{subject: true}
-		}
 		if colon <= 0 || c.op.Negated || c.op.Like && slices.ContainsFunc(c.written.Values, anySubject().MatchString) {
 			continue
 		}

@@ -34,10 +34,6 @@ func Check(data []byte, opts ...verdict.ParseOption) verdict.Problems {
 type Checker struct {
 	// Catalog adds your own services.
 	Catalog *catalog.Catalog
-
-	// Unknown, unless it is empty, marks the parts of a document that are not known
-	// yet, as in a template. No warning rests on a string that contains it.
-	Unknown string
 }
 
 // Check is like the function [Check].
@@ -56,7 +52,6 @@ func (c Checker) Check(data []byte, opts ...verdict.ParseOption) verdict.Problem
 }
 
 func (p *policy) examine(r *report) {
-	r.restsOnUnknown = p.holdsUnknown
 	for i := range table {
 		if row := &table[i]; slices.Contains(row.clouds, p.written.Dialect()) {
 			r.start(row)

@@ -61,7 +61,7 @@ func isTooBig(group []*condition) bool {
 // canBePresent reports whether a request that has the key may meet its conditions.
 // Leaving a condition out of account can only turn a no into a yes.
 func (p *policy) canBePresent(group []*condition) bool {
-	if isTooBig(group) || slices.ContainsFunc(group, func(c *condition) bool { return p.holdsUnknown(c.key) }) {
+	if isTooBig(group) {
 		return true
 	}
 	var ofEvery, ofSome []*condition // what all the key's values must pass, and what one must

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/vocab"
 )
 
@@ -93,14 +92,4 @@ func (p *policy) knownAction(entry string) (a knownAction) {
 		a.matches = a.service.Matching(glob)
 	}
 	return a
-}
-
-func (p *policy) isUnknown(text string) bool {
-	return p.unknown != "" && strings.Contains(text, p.unknown)
-}
-
-// holdsUnknown reports whether n, or anything in it, is not known yet.
-func (p *policy) holdsUnknown(n *jsontree.Node) bool {
-	return p.unknown != "" && (p.isUnknown(n.Text) || p.isUnknown(n.Name) ||
-		slices.ContainsFunc(itemsOf(n), p.holdsUnknown))
 }

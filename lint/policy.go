@@ -24,7 +24,6 @@ type policy struct {
 	statements []statement
 
 	catalog      *vocab.Catalog
-	unknown      string              // see [Checker.Unknown]
 	effort       int                 // see [policy.afford]
 	nearServices map[string][]string // see [policy.servicesNear]
 	misfits      func() []misfit     // found once, for three rules
@@ -89,7 +88,7 @@ func (c Checker) readPolicy(data []byte, opts []verdict.ParseOption) (*policy, e
 		return nil, err
 	}
 	p := &policy{cloud: clouds[written.Dialect()], dialect: dialect.ByVersion(written.Version), written: written, doc: door.Tree(data, opts)}
-	p.catalog, p.unknown = (*vocab.Catalog)(c.Catalog), c.Unknown
+	p.catalog = (*vocab.Catalog)(c.Catalog)
 	if kind := option.ForParse(opts).Kind; kind != nil {
 		p.kind = verdict.Kind(*kind)
 	}

@@ -17,8 +17,7 @@ type report struct {
 	row      *row
 	seen     map[int]bool // the offsets at which row has a finding
 
-	unlimited      bool
-	restsOnUnknown func(*jsontree.Node) bool
+	unlimited bool // by [maxOfOneCode]
 }
 
 type finding struct {
@@ -50,7 +49,7 @@ func (r *report) mendable(n *jsontree.Node, message, remedy string) {
 }
 
 func (r *report) add(n *jsontree.Node, offset int, message string) {
-	if message == "" || r.seen[offset] || r.isFull() || r.restsOnUnknown(n) {
+	if message == "" || r.seen[offset] || r.isFull() {
 		return
 	}
 	if r.seen == nil {

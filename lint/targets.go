@@ -19,7 +19,7 @@ type targets struct {
 // targetsOf returns nil if every action fits, if the resources could be anything, or
 // if one is malformed.
 func (p *policy) targetsOf(s *statement) *targets {
-	if s.action.not || s.resource.not || s.resource.node == nil || p.holdsUnknown(s.resource.node) || s.resource.find(isStars) != nil {
+	if s.action.not || s.resource.not || s.resource.node == nil || s.resource.find(isStars) != nil {
 		return nil
 	}
 	t := &targets{policy: p, byType: map[*vocab.ResourceType]bool{}}
