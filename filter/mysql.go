@@ -104,6 +104,9 @@ func (mysql) table(columns []string) string {
 	return "SELECT * FROM JSON_TABLE(" + hole + ", '$[*]' COLUMNS (" + strings.Join(declared, ", ") + ")) AS verdict_json LIMIT 4294967295"
 }
 
+// lookupKey is a hash, because the server makes no index on text of any length.
+func (mysql) lookupKey(text string) string { return "unhex(sha2(" + text + ", 256))" }
+
 // anyRow calls rand() to turn off MariaDB's cache of subqueries. That goes by the
 // column's collation, and would give the row "á" the answer for "a".
 func (mysql) anyRow(table, passes string) string {

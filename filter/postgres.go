@@ -16,8 +16,9 @@ var postgresNumbers = numberSyntax{
 	integer: "CAST(" + hole + " AS bigint)", decimal: "CAST(" + hole + " AS numeric)", double: "CAST(" + hole + " AS double precision)",
 }
 
-func (postgres) exact(column string) string { return "CAST(" + column + ` AS text) COLLATE "C"` }
-func (postgres) canHold(text string) bool   { return !strings.Contains(text, nul) }
+func (postgres) characters(column string) string { return "CAST(" + column + " AS text)" }
+func (db postgres) exact(column string) string   { return db.characters(column) + ` COLLATE "C"` }
+func (postgres) canHold(text string) bool        { return !strings.Contains(text, nul) }
 
 func (db postgres) prefix(column, start string) phrase {
 	return say(db.exact(column)+" LIKE "+hole+likeEscape, like.prefix(start))
@@ -43,8 +44,8 @@ func (db postgres) equalFold(w *writer, column string, values []string) phrase {
 	return w.in(say("translate("+db.exact(column)+", "+hole+", "+hole+")", string(from), string(to)), values)
 }
 
-func (postgres) equalHint(column string, values []string) phrase {
-	return inList(say("CAST("+column+" AS text)"), values)
+func (db postgres) equalHint(column string, values []string) phrase {
+	return inList(say(db.characters(column)), values)
 }
 
 func (postgres) prefixHint(_, _ string) phrase { return phrase{} }
@@ -68,11 +69,9 @@ func (postgres) compareTime(instant string, order rule.Order, bound time.Time) p
 }
 
 func (postgres) table(columns []string) string {
-	selected := make([]string, len(columns))
-	for i, column := range columns {
-		selected[i] = fmt.Sprintf("value ->> %d AS %s", i, column)
-	}
-	return "SELECT " + strings.Join(selected, ", ") + " FROM jsonb_array_elements(CAST(CAST(" + hole + " AS text) AS jsonb))"
+	return numberedColumns(columns) + " FROM jsonb_array_elements(CAST(CAST(" + hole + " AS text) AS jsonb))"
 }
+
+func (postgres) lookupKey(text string) string { return text }
 
 func (postgres) anyRow(table, passes string) string { return materializedAnyRow(table, passes) }

@@ -26,6 +26,8 @@ var syntaxes = map[Database]syntax{PostgreSQL: postgres{}, MySQL: mysql{}, SQLit
 // A syntax writes tests in one database's SQL. A test may be NULL in place of false.
 // Its columns are ready to be operands.
 type syntax interface {
+	// characters returns a column as text that is fit for patterns.
+	characters(column string) string
 	// exact returns a column as text that equals only the same characters.
 	exact(column string) string
 	// canHold reports whether a column, and so an argument, can have this text.
@@ -48,6 +50,8 @@ type syntax interface {
 
 	// table returns a SELECT of these columns from one argument, a JSON list of lists.
 	table(columns []string) string
+	// lookupKey returns exact text in a form that can be looked up in such a table.
+	lookupKey(text string) string
 	// anyRow returns the test that a row of such a table passes.
 	anyRow(table, passes string) string
 }
@@ -118,9 +122,13 @@ func (w *writer) node(n *Node) phrase {
 	column := operand(n.Column)
 	switch n.Op {
 	case OpAnd:
-		return all(w.nodes(n.Of)...)
+		parts := make([]phrase, len(n.Of))
+		for i, part := range n.Of {
+			parts[i] = w.node(part)
+		}
+		return all(parts...)
 	case OpOr:
-		return w.either(w.nodes(n.Of))
+		return w.anyOf(n.Of)
 	case OpNot:
 		return w.not(n.Of[0])
 	case OpNull:
@@ -138,14 +146,6 @@ func (w *writer) node(n *Node) phrase {
 		return phrase{text: column + map[string]string{"true": " = TRUE", "false": " = FALSE"}[n.Values[0]]}
 	}
 	return w.text(n, column)
-}
-
-func (w *writer) nodes(nodes []*Node) []phrase {
-	phrases := make([]phrase, len(nodes))
-	for i, n := range nodes {
-		phrases[i] = w.node(n)
-	}
-	return phrases
 }
 
 func (w *writer) not(n *Node) phrase {

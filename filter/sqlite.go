@@ -16,12 +16,12 @@ import (
 // any type, so each test casts it or checks it.
 type sqlite struct{}
 
-func (sqlite) text(column string) string     { return "CAST(" + column + " AS TEXT)" }
-func (db sqlite) exact(column string) string { return db.text(column) + " COLLATE BINARY" }
-func (sqlite) canHold(string) bool           { return true }
+func (sqlite) characters(column string) string { return "CAST(" + column + " AS TEXT)" }
+func (db sqlite) exact(column string) string   { return db.characters(column) + " COLLATE BINARY" }
+func (sqlite) canHold(string) bool             { return true }
 
 func (db sqlite) prefix(column, start string) phrase {
-	return say("instr("+db.text(column)+", "+hole+") = 1", start)
+	return say("instr("+db.characters(column)+", "+hole+") = 1", start)
 }
 
 func (db sqlite) match(w *writer, n *Node) phrase {
@@ -35,7 +35,7 @@ func (db sqlite) match(w *writer, n *Node) phrase {
 	}
 	text, pattern := glob.operands(n, textSyntax{argument: hole, concat: concatWithBars, column: func(column string) string {
 		w.refuseNUL(column)
-		return db.text(column)
+		return db.characters(column)
 	}})
 	return globTest(text, pattern, confusable)
 }
@@ -64,7 +64,7 @@ func (db sqlite) equalFold(w *writer, column string, values []string) phrase {
 				classes.WriteString(glob.escaper.Replace(string(r)))
 			}
 		}
-		parts[i] = globTest(say(db.text(column)), say(hole, classes.String()), strings.ContainsAny(text, alikeToGlob))
+		parts[i] = globTest(say(db.characters(column)), say(hole, classes.String()), strings.ContainsAny(text, alikeToGlob))
 		if strings.Contains(text, nul) {
 			parts[i] = nothing
 		}
@@ -131,12 +131,10 @@ func (sqlite) compareTime(instant string, order rule.Order, bound time.Time) phr
 }
 
 func (sqlite) table(columns []string) string {
-	selected := make([]string, len(columns))
-	for i, column := range columns {
-		selected[i] = fmt.Sprintf("value ->> %d AS %s", i, column)
-	}
-	return "SELECT " + strings.Join(selected, ", ") + " FROM json_each(" + hole + ")"
+	return numberedColumns(columns) + " FROM json_each(" + hole + ")"
 }
+
+func (sqlite) lookupKey(text string) string { return text }
 
 func (sqlite) anyRow(table, passes string) string { return materializedAnyRow(table, passes) }
 
