@@ -27,7 +27,7 @@ func BenchmarkFirstPage(b *testing.B) {
 	require.Regexp(b, `"Index Name": "docs_name"(?s:.*)"Index Cond": "\(\(name >= '500/'`, plan(b, db, newFilter(b, set, q), order))
 
 	filtered := func() []int {
-		where, args, err := newFilter(b, set, q).Where(filter.PostgreSQL, 1)
+		where, args, err := newFilter(b, set, q).Where(filter.Postgres, 1)
 		require.NoError(b, err)
 		return ids(b, db, "SELECT id FROM docs WHERE "+where+order, args...)
 	}

@@ -105,9 +105,9 @@ func (s statement) read(c *rule.Condition, v subject, ifUnknown bool) (readable,
 	case v.Type == Time && c.Type == rule.Date:
 		return valid, notIf(c.Negated, compareTimes(v.Column, c.Order, c.Dates))
 	case v.Type == Bool && c.Type == rule.Bool:
-		return valid, eitherBool(v.Column, func(b bool) *Node { return constant((b && c.True || !b && c.False) != c.Negated) })
+		return valid, eitherBool(v.Column, ifUnknown, func(b bool) *Node { return constant((b && c.True || !b && c.False) != c.Negated) })
 	case v.Type == Bool && c.Type == rule.Text:
-		return valid, eitherBool(v.Column, func(b bool) *Node {
+		return valid, eitherBool(v.Column, ifUnknown, func(b bool) *Node {
 			return s.anyName(c.Names, c.Negated, subject{known: strconv.FormatBool(b)}, ifUnknown)
 		})
 	case v.Type == Number && c.Type == rule.Text:
@@ -134,8 +134,10 @@ func (s statement) readText(c *rule.Condition, v subject, ifUnknown bool) (reada
 	return nil, nil
 }
 
-func eitherBool(c Column, passes func(bool) *Node) *Node {
-	return or(and(equal(c, "true"), passes(true)), and(equal(c, "false"), passes(false)))
+// eitherBool tries both values, and gives otherwise for a row that has neither.
+func eitherBool(c Column, otherwise bool, passes func(bool) *Node) *Node {
+	differs := func(b bool) *Node { return and(equal(c, strconv.FormatBool(b)), notIf(otherwise, passes(b))) }
+	return notIf(otherwise, or(differs(true), differs(false)))
 }
 
 func (s statement) compareNumbers(c Column, order rule.Order, bounds []value.Decimal) *Node {

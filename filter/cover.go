@@ -44,6 +44,9 @@ func (ss spans) contain(t span) bool {
 }
 
 func (ss spans) intersect(others spans) spans {
+	if others.contain(span{open: true}) {
+		return ss
+	}
 	var both []span
 	for _, s := range ss {
 		if others.contain(s) {

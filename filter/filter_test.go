@@ -189,7 +189,7 @@ func TestBadCallsPassNoRow(t *testing.T) {
 	where, _, err := f.Where("postgresql", 1)
 	assert.ErrorContains(t, err, `did you mean "postgres"`)
 	assert.Equal(t, "(1 = 0)", where)
-	_, _, err = f.Where(filter.PostgreSQL, 0)
+	_, _, err = f.Where(filter.Postgres, 0)
 	assert.ErrorContains(t, err, "want 1 or more")
 }
 

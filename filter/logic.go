@@ -25,6 +25,12 @@ func not(n *Node) *Node {
 		return constant(n == never)
 	case n.Op == OpNot:
 		return n.Of[0]
+	case n.Op == OpAnd && !slices.ContainsFunc(n.Of, func(part *Node) bool { return part.Op != OpNot }):
+		parts := make([]*Node, len(n.Of))
+		for i, part := range n.Of {
+			parts[i] = part.positive()
+		}
+		return or(parts...)
 	}
 	return &Node{Op: OpNot, Of: []*Node{n}}
 }

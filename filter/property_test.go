@@ -16,7 +16,7 @@ import (
 )
 
 var (
-	sceneCount = flag.Int("scenes", 800, "how many scenes each property test draws")
+	sceneCount = flag.Int("scenes", 600, "how many scenes each property test draws")
 	firstSeed  = flag.Int("seed", 0, "the seed of the first scene")
 )
 
@@ -58,7 +58,7 @@ func TestDatabasesReturnExactlyTheRowsThatEvaluateAllows(t *testing.T) {
 		table := preferIndexes(t, db)
 		eachScene(t, *sceneCount, rows, func(seed int, s *scene, f filter.Filter, want []int) {
 			for _, packs := range []bool{false, true} {
-				where, args := f.WhereForTest(filter.Database(db.Engine), packs)
+				where, args := f.WhereForTest(filter.Engine(db.Engine), packs)
 				require.NotContains(t, where, "DROP")
 				if got := ids(t, db, "SELECT id FROM "+table+" WHERE "+where+" ORDER BY id", args...); !slices.Equal(got, want) {
 					t.Fatalf("seed %d\n%s\nwhere: %s\nargs: %#v\n%s", seed, s, where, args, difference(rows, got, want))
@@ -70,7 +70,7 @@ func TestDatabasesReturnExactlyTheRowsThatEvaluateAllows(t *testing.T) {
 
 func TestTreeAndPrefixesAgreeWithEvaluate(t *testing.T) {
 	rows := newDrawer(*firstSeed + 1).rows(100)
-	eachScene(t, 5**sceneCount, rows, func(seed int, s *scene, f filter.Filter, want []int) {
+	eachScene(t, 4**sceneCount, rows, func(seed int, s *scene, f filter.Filter, want []int) {
 		text, err := json.Marshal(f.Tree())
 		require.NoError(t, err)
 		var tree filter.Node

@@ -11,17 +11,17 @@ import (
 	"github.com/verdict/verdict/internal/words"
 )
 
-// A Database is a dialect of SQL.
-type Database string
+// An Engine is a kind of database.
+type Engine string
 
-// The databases.
+// The engines.
 const (
-	PostgreSQL Database = "postgres"
-	MySQL      Database = "mysql" // and MariaDB
-	SQLite     Database = "sqlite"
+	Postgres Engine = "postgres"
+	MySQL    Engine = "mysql" // and MariaDB
+	SQLite   Engine = "sqlite"
 )
 
-var syntaxes = map[Database]syntax{PostgreSQL: postgres{}, MySQL: mysql{}, SQLite: sqlite{}}
+var syntaxes = map[Engine]syntax{Postgres: postgres{}, MySQL: mysql{}, SQLite: sqlite{}}
 
 // A syntax writes tests in one database's SQL. A test may be NULL in place of false.
 // Its columns are ready to be operands.
@@ -68,14 +68,14 @@ const maxInlineArgs, maxArgs = 2_000, 30_000
 //
 // PostgreSQL's placeholders are numbered from first, which is at least 1. The other
 // databases' are "?". With an error, the condition passes no row.
-func (f Filter) Where(db Database, first int) (where string, args []any, err error) {
-	s, ok := syntaxes[db]
+func (f Filter) Where(engine Engine, first int) (where string, args []any, err error) {
+	s, ok := syntaxes[engine]
 	if !ok {
 		var names []string
 		for _, name := range slices.Sorted(maps.Keys(syntaxes)) {
 			names = append(names, string(name))
 		}
-		return noRow, []any{}, fmt.Errorf("unknown database %s; %s", words.Quote(string(db)), words.Advise(string(db), names))
+		return noRow, []any{}, fmt.Errorf("unknown engine %s; %s", words.Quote(string(engine)), words.Advise(string(engine), names))
 	}
 	if first < 1 {
 		return noRow, []any{}, fmt.Errorf("the first placeholder is %d; want 1 or more", first)
@@ -87,7 +87,7 @@ func (f Filter) Where(db Database, first int) (where string, args []any, err err
 	if len(p.args) > maxArgs {
 		return noRow, []any{}, fmt.Errorf("the filter needs %d arguments even with its lists packed; the limit is %d", len(p.args), maxArgs)
 	}
-	return p.sql(db, first), append([]any{}, p.args...), nil
+	return p.sql(engine, first), append([]any{}, p.args...), nil
 }
 
 func (f Filter) write(w *writer) phrase {

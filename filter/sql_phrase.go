@@ -24,12 +24,12 @@ var nothing = phrase{text: noRow, wrapped: true}
 func say(text string, args ...any) phrase { return phrase{text: text, args: args} }
 
 // sql writes a placeholder in each hole.
-func (p phrase) sql(db Database, first int) string {
+func (p phrase) sql(engine Engine, first int) string {
 	var b strings.Builder
 	for i, text := range strings.Split(p.text, hole) {
 		switch {
 		case i == 0:
-		case db == PostgreSQL:
+		case engine == Postgres:
 			b.WriteString("$" + strconv.Itoa(first+i-1))
 		default:
 			b.WriteString("?")

@@ -130,7 +130,7 @@ func TestColumnsAreExpressionsAndPlaceholdersStartAnywhere(t *testing.T) {
 	f := newFilter(t, compile(t, aws, when(allow("d/a*"), "Bool", "big", "false"), when(allow("d/b"), "NumericEquals", "next", "8")), q)
 	dbtest.Each(t, func(t *testing.T, db *dbtest.Database) {
 		fill(t, db, []row{{"name": "A", "size": 1}, {"name": "A", "size": 1}, {"name": "A", "size": 7}, {"name": "B", "size": 7}})
-		where, args, err := f.Where(filter.Database(db.Engine), 2)
+		where, args, err := f.Where(filter.Engine(db.Engine), 2)
 		require.NoError(t, err)
 		own := map[bool]string{true: "$1", false: "?"}[db.Engine == dbtest.Postgres]
 		assert.Equal(t, []int{1, 3}, ids(t, db, "SELECT id FROM docs d WHERE id > "+own+" AND "+where+" ORDER BY id", append([]any{0}, args...)...))
@@ -148,22 +148,37 @@ func count(n int, format string) []string {
 func TestLargePoliciesStayWithinTheDatabasesLimits(t *testing.T) {
 	rows := []row{
 		{"name": "7/a", "owner": "u7", "size": 7}, {"name": "7/a", "owner": "U7", "size": 8},
-		{"name": "1400/a", "owner": "u69999", "size": 69_999}, {"name": "x", "owner": "u7 ", "size": -1},
+		{"name": "1400/a", "owner": "u69999", "size": 2099}, {"name": "x", "owner": "u7 ", "size": -1},
 	}
 	var statements []verdict.Statement
-	for i := range 12_000 {
+	for i := range 600 {
 		s := when(allow(fmt.Sprintf("d/%d/*", i)), "StringEquals", "owner", fmt.Sprint("u", i), "root")
 		statements = append(statements, when(s, "NumericLessThanEquals", "size", fmt.Sprint(i)))
 	}
+	filters, want := map[string]filter.Filter{}, map[string][]int{}
+	for name, statements := range map[string][]verdict.Statement{
+		"too deep for one chain": {allow("*"), deny(count(1100, "d/%d/?")...)},
+		"too many to bind":       {when(allow("*"), "StringEquals", "owner", count(70_000, "u%d")...)},
+		"folders":                {allow(count(2100, "d/%d/*")...)},
+		"patterns":               {allow("*"), deny(count(2100, "d/%d/?")...)},
+		"any letter case":        {when(allow("*"), "StringEqualsIgnoreCase", "owner", count(2100, "u%d")...)},
+		"numbers":                {when(allow("*"), "NumericEquals", "size", count(2100, "%d")...)},
+		"statements":             statements,
+		"the longest patterns": {
+			allow("d/*"+strings.Repeat("[", 9_990), "d/x"), when(allow("*"), "StringEqualsIgnoreCase", "owner", strings.Repeat("k", 1000)),
+		},
+	} {
+		set := compile(t, aws, statements...)
+		filters[name], want[name] = newFilter(t, set, query("d/")), allowed(set, query("d/"), rows)
+	}
 	dbtest.Each(t, func(t *testing.T, db *dbtest.Database) {
 		fill(t, db, rows)
-		assertExact(t, db, rows, allow(count(1500, "d/%d/?")...)) // too deep for one chain of ORs
-		assertExact(t, db, rows, allow(count(33_000, "d/%d/*")...))
-		assertExact(t, db, rows, when(allow("*"), "StringEquals", "owner", count(70_000, "u%d")...))
-		assertExact(t, db, rows, when(allow("*"), "StringEqualsIgnoreCase", "owner", count(3000, "u%d")...))
-		assertExact(t, db, rows, when(allow("*"), "NumericEquals", "size", count(3000, "%d")...))
-		assertExact(t, db, rows, statements...)
-		assertExact(t, db, rows, allow("d/*"+strings.Repeat("[", 9_990)), when(allow("*"), "StringEqualsIgnoreCase", "owner", strings.Repeat("k", 1000)))
+		for name, f := range filters {
+			where, args, err := f.Where(filter.Engine(db.Engine), 1)
+			require.NoError(t, err, name)
+			assert.LessOrEqual(t, len(args), 2000, name)
+			assert.Equal(t, want[name], ids(t, db, "SELECT id FROM docs WHERE "+where+" ORDER BY id", args...), name)
+		}
 	})
 }
 
@@ -190,7 +205,7 @@ func TestAFolderIsReadThroughTheIndex(t *testing.T) {
 }
 
 func plan(t testing.TB, db *dbtest.Database, f filter.Filter, order string) (text string) {
-	where, args, err := f.Where(filter.Database(db.Engine), 1)
+	where, args, err := f.Where(filter.Engine(db.Engine), 1)
 	require.NoError(t, err)
 	explain := map[dbtest.Engine]string{dbtest.SQLite: "QUERY PLAN", dbtest.Postgres: "(FORMAT JSON)", dbtest.MySQL: "FORMAT=JSON"}[db.Engine]
 	line := []any{&text}

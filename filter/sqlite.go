@@ -83,11 +83,13 @@ func (sqlite) validNumber(column string) phrase {
 	return all(say("typeof("+column+") IN ('integer', 'real')"), say(column+" - "+column+" = 0"))
 }
 
+const sqliteInteger = "CAST(" + hole + " AS INTEGER)"
+
 // compareNumber has no decimals to work with, so it compares integers and doubles
 // each with their own neighbour of the bound.
 func (sqlite) compareNumber(column string, order rule.Order, bound number) phrase {
 	if bound.isSmall() && bound.exact.IsInt() {
-		return say(column+operators[order]+hole, int64(bound.nearest))
+		return say(column+operators[order]+sqliteInteger, int64(bound.nearest))
 	}
 	asDouble := compareBeside(column, order, bound.side, say("CAST("+hole+" AS REAL)", bound.nearest))
 	if bound.isSmall() || bound.exact == nil {
@@ -102,7 +104,7 @@ func (sqlite) compareNumber(column string, order rule.Order, bound number) phras
 	}
 	// The argument is text, which survives JSON.
 	asInteger := compareBeside(column, order, big.NewRat(nearest, 1).Cmp(bound.exact),
-		say("CAST("+hole+" AS INTEGER)", strconv.FormatInt(nearest, 10)))
+		say(sqliteInteger, strconv.FormatInt(nearest, 10)))
 	return joinPhrases(" ELSE ", asInteger, asDouble).within("CASE typeof("+column+") WHEN 'integer' THEN ", " END")
 }
 
@@ -127,7 +129,7 @@ func (sqlite) testTime(column string, passes func(string) phrase) phrase {
 }
 
 func (sqlite) compareTime(instant string, order rule.Order, bound time.Time) phrase {
-	return say(instant+operators[order]+"("+hole+", "+hole+")", bound.Unix(), int64(bound.Nanosecond()))
+	return say(instant+operators[order]+"("+sqliteInteger+", "+sqliteInteger+")", bound.Unix(), int64(bound.Nanosecond()))
 }
 
 func (sqlite) table(columns []string) string {

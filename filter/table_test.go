@@ -92,7 +92,7 @@ func exec(t testing.TB, db *dbtest.Database, statements ...string) {
 // selected returns the ids of the rows that f passes in the database.
 func selected(t testing.TB, db *dbtest.Database, f filter.Filter) []int {
 	t.Helper()
-	where, args, err := f.Where(filter.Database(db.Engine), 1)
+	where, args, err := f.Where(filter.Engine(db.Engine), 1)
 	require.NoError(t, err)
 	return ids(t, db, "SELECT id FROM docs WHERE "+where+" ORDER BY id", args...)
 }

@@ -50,7 +50,7 @@ var engines = []struct {
 type tree filter.Filter
 
 func (t tree) String() string {
-	_, args, _ := filter.Filter(t).Where(filter.PostgreSQL, 1)
+	_, args, _ := filter.Filter(t).Where(filter.Postgres, 1)
 	return fmt.Sprint(args)
 }
 
