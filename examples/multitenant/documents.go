@@ -3,15 +3,24 @@ package main
 import (
 	"context"
 	"database/sql"
+
+	"github.com/verdict/verdict/policydb"
 )
 
 // documents is the service's own table. Its SQL suits SQLite and PostgreSQL.
-type documents struct{ db *sql.DB }
+type documents struct {
+	db     *sql.DB
+	engine policydb.Engine
+}
 
 func (d documents) createTable(ctx context.Context) error {
+	pathType := `TEXT`
+	if d.engine == policydb.Postgres {
+		pathType = `TEXT COLLATE "C"` // so that a list finds a folder through the primary key
+	}
 	_, err := d.db.ExecContext(ctx, `CREATE TABLE IF NOT EXISTS documents (
 		tenant  TEXT NOT NULL,
-		path    TEXT NOT NULL,
+		path    `+pathType+` NOT NULL,
 		content BYTEA,
 		PRIMARY KEY (tenant, path))`)
 	return err

@@ -44,6 +44,7 @@ type callHandler func(http.ResponseWriter, call)
 func (s *service) handler() http.Handler {
 	mux := http.NewServeMux()
 	for pattern, handle := range map[string]callHandler{
+		"GET /{tenant}/docs":               s.list,
 		"GET /{tenant}/docs/{path...}":     s.ifAllowed("docs:Read", s.read),
 		"PUT /{tenant}/docs/{path...}":     s.ifAllowed("docs:Write", s.write),
 		"DELETE /{tenant}/docs/{path...}":  s.ifAllowed("docs:Delete", s.delete),
@@ -77,7 +78,7 @@ func (s *service) authenticated(next callHandler) http.HandlerFunc {
 func (s *service) ifAllowed(action string, next func(http.ResponseWriter, call, document)) callHandler {
 	return func(w http.ResponseWriter, c call) {
 		doc := document{c.PathValue("tenant"), c.PathValue("path")}
-		if len(doc.path) > maxPathSize || !utf8.ValidString(doc.path) || strings.Contains(doc.path, "\x00") {
+		if !isPath(doc.path) {
 			http.Error(w, "a path is at most 1,024 bytes of UTF-8 text", http.StatusBadRequest)
 			return
 		}
@@ -89,6 +90,10 @@ func (s *service) ifAllowed(action string, next func(http.ResponseWriter, call, 
 		}
 		next(w, c, doc)
 	}
+}
+
+func isPath(text string) bool {
+	return len(text) <= maxPathSize && utf8.ValidString(text) && !strings.Contains(text, "\x00")
 }
 
 func (s *service) read(w http.ResponseWriter, c call, doc document) {

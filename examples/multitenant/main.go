@@ -70,7 +70,7 @@ func run(ctx context.Context, listen, postgres string) error {
 }
 
 func newService(ctx context.Context, db *sql.DB, engine policydb.Engine, guardrail []byte) (*service, error) {
-	documents := documents{db}
+	documents := documents{db, engine}
 	if err := documents.createTable(ctx); err != nil {
 		return nil, err
 	}
