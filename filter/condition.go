@@ -152,7 +152,7 @@ func (s statement) compareNumber(c Column, order rule.Order, bound string) *Node
 	if _, ok := readNumber(bound); !ok {
 		return s.inexact("the number %s has more than %d decimal places", words.Quote(bound), maxPlaces)
 	}
-	return test(comparisons[order], c, bound)
+	return compare(comparisons[order], c, bound)
 }
 
 // A valid time lies between these. The evaluator cannot read the first.
@@ -167,7 +167,7 @@ func compareTimes(c Column, order rule.Order, bounds []time.Time) *Node {
 		case !bound.Before(endOfTime):
 			parts = append(parts, and(constant(order&rule.Less != 0), test(OpValid, c)))
 		default:
-			parts = append(parts, test(comparisons[order], c, bound.UTC().Format(time.RFC3339Nano)))
+			parts = append(parts, compare(comparisons[order], c, bound.UTC().Format(time.RFC3339Nano)))
 		}
 	}
 	return or(parts...)

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sort"
 	"strings"
+
+	"github.com/verdict/verdict/internal/rule"
 )
 
 // A span is one name, or with open every name that starts with it.
@@ -65,6 +67,39 @@ func (ss spans) intersect(others spans) spans {
 func cover(n *Node, column string) spans {
 	may, _ := bounds(n, column, true)
 	return may
+}
+
+// coversNothing first tries one name, which spares most filters the work of a cover.
+func coversNothing(n *Node, column string) bool {
+	return n.withName(column, n.someName(column)) == rule.No && len(cover(n, column)) == 0
+}
+
+// someName returns a name that has a good chance to pass.
+func (n *Node) someName(column string) string {
+	switch {
+	case n.Op == OpAnd || n.Op == OpOr:
+		return n.Of[0].someName(column)
+	case n.Column != column:
+		return ""
+	case n.Op == OpEqual:
+		return n.Values[0]
+	}
+	return n.lead()
+}
+
+// withName evaluates n for the rows that have this text in the column.
+func (n *Node) withName(column, name string) rule.Truth {
+	return n.truth(func(test *Node) rule.Truth {
+		switch {
+		case test.Column != column || test.Type != Text:
+			return rule.Unknown
+		case test.Op == OpEqual:
+			return rule.TruthOf(slices.Contains(test.Values, name))
+		case test.Op == OpPrefix || !strings.HasPrefix(name, test.lead()):
+			return rule.TruthOf(strings.HasPrefix(name, test.lead()))
+		}
+		return rule.Unknown
+	})
 }
 
 // bounds returns the values of the column with which n may equal want, and those

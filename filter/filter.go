@@ -14,12 +14,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -113,11 +113,11 @@ func New(policies verdict.Evaluator, q Query) (Filter, error) {
 	if err != nil {
 		return Filter{}, err
 	}
-	switch names := cover(root, q.ResourceColumn); {
-	case len(names) == 0:
-		root = never
-	case q.ResourcePrefix == "" && names[0].text == "": // an empty resource is never allowed
+	if q.ResourcePrefix == "" && root.withName(q.ResourceColumn, "") != rule.No { // an empty resource is never allowed
 		root = and(root, not(equal(q.nameColumn(), "")))
+	}
+	if coversNothing(root, q.ResourceColumn) {
+		root = never
 	}
 	if err := root.firstInexact(); err != nil {
 		return Filter{}, err
@@ -151,17 +151,25 @@ func (q *Query) check() error {
 	case !utf8.ValidString(q.ResourcePrefix):
 		return fmt.Errorf("the resource prefix %s is not UTF-8", words.Quote(q.ResourcePrefix))
 	}
-	for _, key := range slices.Sorted(maps.Keys(q.Columns)) {
-		column := q.Columns[key]
-		if _, known := q.Context[key]; known {
-			return fmt.Errorf("the key %s is both a column and in the context; want one of them", words.Quote(key))
+	var first string // so that the error does not depend on the order of a map
+	var firstErr error
+	for key, column := range q.Columns {
+		if err := q.checkColumn(key, column); err != nil && (firstErr == nil || key < first) {
+			first, firstErr = key, err
 		}
-		if !isExpression(column.SQL) {
-			return fmt.Errorf(`the key %s has no column; want an SQL expression, such as "owner"`, words.Quote(key))
-		}
-		if name := string(cmp.Or(column.Type, Text)); !slices.Contains(types, name) {
-			return fmt.Errorf("the key %s has the unknown type %s; %s", words.Quote(key), words.Quote(name), words.Advise(name, types))
-		}
+	}
+	return firstErr
+}
+
+func (q *Query) checkColumn(key string, column Column) error {
+	if _, known := q.Context[key]; known {
+		return fmt.Errorf("the key %s is both a column and in the context; want one of them", words.Quote(key))
+	}
+	if !isExpression(column.SQL) {
+		return fmt.Errorf(`the key %s has no column; want an SQL expression, such as "owner"`, words.Quote(key))
+	}
+	if name := string(cmp.Or(column.Type, Text)); !slices.Contains(types, name) {
+		return fmt.Errorf("the key %s has the unknown type %s; %s", words.Quote(key), words.Quote(name), words.Advise(name, types))
 	}
 	return nil
 }

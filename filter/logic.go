@@ -1,9 +1,7 @@
 package filter
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/verdict/verdict/internal/rule"
 )
@@ -42,17 +40,20 @@ func notIf(negate bool, n *Node) *Node {
 	return n
 }
 
+// usualParts is how many parts of a list fit on the stack.
+const usualParts = 4
+
 func and(parts ...*Node) *Node { return join(OpAnd, parts) }
 func or(parts ...*Node) *Node  { return join(OpOr, parts) }
 
 // join makes a flat AND or OR, without the parts that cannot change it.
 func join(op Op, parts []*Node) *Node {
 	neutral, decisive := constant(op == OpAnd), constant(op == OpOr)
-	if slices.Contains(parts, decisive) {
-		return decisive
-	}
 	only, count := neutral, 0
 	for _, part := range parts {
+		if part == decisive {
+			return decisive
+		}
 		if part != neutral {
 			only, count = part, count+1
 		}
@@ -79,38 +80,6 @@ func join(op Op, parts []*Node) *Node {
 		return flat[0]
 	}
 	return &Node{Op: op, Of: flat}
-}
-
-// prune drops the parts that repeat another, or that the tests beside them settle.
-// It reports whether the parts decide the whole, as a test and its opposite do.
-func prune(op Op, parts []*Node) (kept []*Node, decided bool) {
-	// A part matters only while each of the others is neutral.
-	neutral := rule.TruthOf(op == OpAnd)
-	assumed := make(map[string]rule.Truth, len(parts))
-	kept = parts[:0]
-	for _, part := range parts {
-		id, truth := part.positive().id(), neutral.NotIf(part.Op == OpNot)
-		if earlier, ok := assumed[id]; !ok {
-			assumed[id], kept = truth, append(kept, part)
-		} else if earlier != truth {
-			return nil, true
-		}
-	}
-	lookUp := func(test *Node) rule.Truth {
-		if truth, ok := assumed[test.id()]; ok {
-			return truth
-		}
-		return rule.Unknown
-	}
-	kept = slices.DeleteFunc(kept, func(part *Node) bool {
-		if part.positive().Of == nil {
-			return false
-		}
-		truth := part.truth(lookUp)
-		decided = decided || truth == neutral.NotIf(true)
-		return truth == neutral
-	})
-	return kept, decided
 }
 
 func (n *Node) positive() *Node {
@@ -176,37 +145,4 @@ func (n *Node) withoutValue(c Column, isNull bool) rule.Truth {
 		}
 		return rule.TruthOf(isNull && test.Op == OpNull)
 	})
-}
-
-// id returns a text that only the same condition has. It is for [New] alone, since
-// it writes to n.
-func (n *Node) id() string {
-	if n.identity != "" {
-		return n.identity
-	}
-	const next, end = "\xff", "\xfe" // neither is UTF-8, so no value holds one
-	var b strings.Builder
-	write := func(texts ...string) {
-		for _, text := range texts {
-			b.WriteString(text)
-			b.WriteString(next)
-		}
-	}
-	b.Grow(64)
-	write(string(n.Op), n.Column, string(n.Type), n.Before)
-	write(n.Values...)
-	for _, piece := range n.Pattern {
-		if write(piece.Text, piece.Wildcard, piece.Column); piece.Default != nil {
-			write(end, *piece.Default)
-		}
-	}
-	for _, part := range n.Of {
-		write(part.id())
-	}
-	if n.inexact != nil {
-		fmt.Fprintf(&b, "%p", n)
-	}
-	b.WriteString(end)
-	n.identity = b.String()
-	return n.identity
 }

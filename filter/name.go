@@ -18,6 +18,9 @@ type subject struct {
 func (q *Query) resource() subject { return subject{q.ResourcePrefix, q.nameColumn()} }
 
 func (s statement) name(n *rule.Name, text subject, ifUnknown bool) *Node {
+	if len(n.Fields) == 1 && len(n.Fields[0].Vars) == 0 && n.View == rule.AsGiven { // most names
+		return s.match(text, pattern{text: n.Fields[0].Text})
+	}
 	return s.fillFields(n, make([]pattern, 0, len(n.Fields)), text, ifUnknown)
 }
 

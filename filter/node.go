@@ -27,8 +27,8 @@ type Node struct {
 	Before  string  `json:"before,omitempty"`
 	Pattern []Piece `json:"pattern,omitempty"`
 
-	identity string        // see id
-	inexact  *InexactError // for opInexact
+	hash    uint64        // see hashed
+	inexact *InexactError // for opInexact
 }
 
 // An Op is the kind of a [Node].
@@ -77,11 +77,18 @@ var comparisons = map[rule.Order]Op{
 	rule.Greater: OpGreater, rule.Greater | rule.Equal: OpGreaterOrEqual,
 }
 
-func test(op Op, c Column, values ...string) *Node {
-	return &Node{Op: op, Column: c.SQL, Type: c.Type, Values: values}
+func test(op Op, c Column) *Node { return &Node{Op: op, Column: c.SQL, Type: c.Type} }
+
+func compare(op Op, c Column, value string) *Node {
+	both := &struct { // in one allocation
+		Node
+		values [1]string
+	}{Node{Op: op, Column: c.SQL, Type: c.Type}, [1]string{value}}
+	both.Values = both.values[:]
+	return &both.Node
 }
 
-func equal(c Column, value string) *Node { return test(OpEqual, c, value) }
+func equal(c Column, value string) *Node { return compare(OpEqual, c, value) }
 
 func (n *Node) clone() *Node {
 	out := &Node{

@@ -64,8 +64,8 @@ func (s statement) match(text subject, p pattern) *Node {
 
 // matchPlain matches a marked text without slots.
 func matchPlain(text subject, marked string) *Node {
-	var parts []*Node
-	for _, rest := range remainders(marked, text.known) {
+	parts := make([]*Node, 0, usualParts)
+	for _, rest := range remainders(make([]string, 0, usualParts), marked, text.known) {
 		switch head, marks := (pattern{text: rest}).cutHead(); {
 		case rest == rule.Star, rest == "" && text.SQL == "":
 			return always
@@ -73,7 +73,7 @@ func matchPlain(text subject, marked string) *Node {
 		case marks == "":
 			parts = append(parts, equal(text.Column, head))
 		case marks == rule.Star:
-			parts = append(parts, test(OpPrefix, text.Column, head))
+			parts = append(parts, compare(OpPrefix, text.Column, head))
 		default:
 			parts = append(parts, &Node{Op: OpMatch, Column: text.SQL, Type: Text, Pattern: pattern{text: rest}.pieces()})
 		}
@@ -83,11 +83,14 @@ func matchPlain(text subject, marked string) *Node {
 
 // remainders returns what can be left of a marked text when it has matched start.
 // A text that follows start completes the match if it matches any of them.
-func remainders(marked, start string) []string {
+func remainders(space []string, marked, start string) []string {
 	for strings.Contains(marked, rule.Star+rule.Star) {
 		marked = strings.ReplaceAll(marked, rule.Star+rule.Star, rule.Star)
 	}
-	rests, next := []string{marked}, []string(nil)
+	if rest, ok := strings.CutPrefix(marked, start); ok {
+		return append(space, rest)
+	}
+	rests, next := append(space, marked), make([]string, 0, usualParts)
 	for start != "" && len(rests) > 0 {
 		_, size := utf8.DecodeRuneInString(start)
 		next = next[:0]
@@ -109,7 +112,7 @@ func remainders(marked, start string) []string {
 				break
 			}
 		}
-		rests, next, start = next, rests, start[size:]
+		rests, start = append(rests[:0], next...), start[size:]
 	}
 	return rests
 }
@@ -167,7 +170,7 @@ func (s statement) matchFolded(text subject, p pattern) *Node {
 	case len(rest) > maxFoldedBytes:
 		return s.inexact("a text that ignores letter case is longer than %d bytes", maxFoldedBytes)
 	}
-	return test(OpEqualFold, text.Column, rest)
+	return compare(OpEqualFold, text.Column, rest)
 }
 
 // plainNumber matches the texts that the evaluator writes for numbers.

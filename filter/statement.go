@@ -58,7 +58,7 @@ func (c *candidates) denied(r reach) *Node  { return c.any(true, r.deny, r.spare
 
 // any returns the rows to which some statement of one effect applies.
 func (c *candidates) any(deny bool, via rule.Via, spareNobody bool) *Node {
-	var parts []*Node
+	parts := make([]*Node, 0, usualParts)
 	for i := range c.statements {
 		if s := (statement{&c.statements[i], c.query, &c.layer}); s.Deny == deny && s.Reaches(via, spareNobody) {
 			parts = append(parts, s.applies())
@@ -79,7 +79,7 @@ type statement struct {
 }
 
 func (s statement) applies() *Node {
-	parts := make([]*Node, 1, 1+len(s.Conditions))
+	parts := make([]*Node, 1, usualParts)
 	for i := range s.Conditions {
 		holds := s.condition(i, s.Deny)
 		if holds == never {
@@ -93,9 +93,9 @@ func (s statement) applies() *Node {
 
 // anyName tests text against a list of names, or with negated against none of them.
 func (s statement) anyName(names []rule.Name, negated bool, text subject, ifUnknown bool) *Node {
-	parts := make([]*Node, len(names))
+	parts := make([]*Node, 0, usualParts)
 	for i := range names {
-		parts[i] = s.name(&names[i], text, ifUnknown != negated)
+		parts = append(parts, s.name(&names[i], text, ifUnknown != negated))
 	}
 	return notIf(negated, or(parts...))
 }
