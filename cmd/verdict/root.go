@@ -39,6 +39,7 @@ https://github.com/verdict/verdict`,
 	root.AddCommand(newFmtCommand())
 	root.AddCommand(newTestCommand())
 	root.AddCommand(newActionsCommand())
+	root.AddCommand(newFilterCommand())
 	root.AddCommand(newDBCommand())
 	root.AddCommand(newServeCommand())
 
