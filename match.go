@@ -65,7 +65,7 @@ func (t *trial) anyName(e *program.Element, text string, via rule.Via) truth {
 		}
 		return result == yes
 	}
-	if len(e.Names) > program.ShortList {
+	if e.Indexed {
 		e.Long.Index.Find(text, matches)
 		return result
 	}

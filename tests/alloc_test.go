@@ -51,6 +51,7 @@ func TestOrdinaryDecisionsDoNotAllocate(t *testing.T) {
 		{"list from JSON", alibabaVersion, allowIf(`"ForAnyValue:StringEquals": {"k": "b"}`), with([]any{"a", 1, "b"})},
 		{"indexed number", alibabaVersion, strings.Join(many, ","), with(1042)},
 		{"key in another case", awsVersion, allowIf(`"StringEquals": {"K": "v", "OTHER": "x"}`), with("v")},
+		{"key with dots", awsVersion, allowIf(`"Null": {"k.a.b": "true"}`), with("v")},
 		{"variable", awsVersion, `{"Effect": "Allow", "Action": "*", "Resource": "d?cs/${K}"}`, with(1)},
 		{"base64", awsVersion, allowIf(`"BinaryEquals": {"k": "aGk="}`), with("aGk=")},
 		{"unknown beside an allow", alibabaVersion, allowIf(`"Bool": {"k": "true"}`) + "," + allowAll, with("maybe")},

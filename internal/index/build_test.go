@@ -67,6 +67,6 @@ func TestSplitsAgreeWithAScan(t *testing.T) {
 		}
 		require.Subset(t, (&split{exact: newTable(seed, edges)}).find(nil, text), equal, "%q in %v", text, table)
 		require.ElementsMatch(t, prefixes, (&split{prefixes: newTrie(edges)}).find(nil, text), "%q in %v", text, table)
-		require.ElementsMatch(t, infixes, (&split{infixes: newInfixTrie(edges)}).find(nil, text), "%q in %v", text, table)
+		require.ElementsMatch(t, infixes, (&split{infixes: newInfixes(edges)}).find(nil, text), "%q in %v", text, table)
 	}
 }

@@ -8,8 +8,13 @@ import (
 	"github.com/verdict/verdict/internal/value"
 )
 
-// minGain is the number of checks that a look-up must save to be worth making.
-const minGain = 2
+const (
+	// minGain is the number of checks that a look-up must save to be worth making.
+	minGain = 2
+
+	// infixCost is about how many checks more it takes to look for keys all through a text.
+	infixCost = 12
+)
 
 // An option is a dimension that a node could split on.
 type option struct {
@@ -107,11 +112,13 @@ func (b *Builder) gain(o option) float64 {
 	} else {
 		b.count(o.members)
 	}
-	crowd := 0.0
+	crowd, cost := 0.0, 0.0
 	for _, m := range o.members {
 		var largest uint32
 		for _, k := range b.keysOf(m) {
-			largest = max(largest, b.tally[k])
+			if largest = max(largest, b.tally[k]); b.keys[k].kind == Infix {
+				cost = infixCost
+			}
 		}
 		crowd += float64(min(largest, uint32(len(o.members))))
 	}
@@ -122,7 +129,7 @@ func (b *Builder) gain(o option) float64 {
 	}
 	// Some requests have none of the keys, so even a key that all share saves a little.
 	const hitRate = 0.9
-	return float64(len(o.members)) - hitRate*crowd/float64(len(o.members))
+	return float64(len(o.members)) - hitRate*crowd/float64(len(o.members)) - cost
 }
 
 // count tallies the members under each key, and returns the number of keys.

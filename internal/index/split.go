@@ -16,7 +16,7 @@ type split struct {
 	least    uint32 // of all the ids below it
 	exact    table
 	prefixes *trie
-	infixes  *trie
+	infixes  *infixes
 	ranges   ranges
 	children []node // together they lead to every entry
 }
@@ -38,7 +38,7 @@ func newSplit(probe Probe, seed maphash.Seed, edges []edge, children []node) spl
 	for kind := range kinds {
 		byKind[kind], edges = partition(edges, func(e *edge) bool { return e.kind == kind })
 	}
-	s.exact, s.prefixes, s.infixes = newTable(seed, byKind[Exact]), newTrie(byKind[Prefix]), newInfixTrie(byKind[Infix])
+	s.exact, s.prefixes, s.infixes = newTable(seed, byKind[Exact]), newTrie(byKind[Prefix]), newInfixes(byKind[Infix])
 	s.ranges = newRanges(byKind[Range])
 	return s
 }
@@ -76,11 +76,7 @@ func (s *split) findField(found found, text string) found {
 		found = s.prefixes.findPrefixes(found, text)
 	}
 	if s.infixes != nil {
-		for i := range len(text) {
-			if s.infixes.starts[text[i]] {
-				found = s.infixes.findPrefixes(found, text[i:])
-			}
-		}
+		found = s.infixes.find(found, text)
 	}
 	return found
 }

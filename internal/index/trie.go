@@ -8,7 +8,6 @@ type trie struct {
 	nodes  []trieNode
 	firsts []byte // the byte that leads to each node
 	keys   []trieKey
-	starts *[256]bool // the first bytes of the keys; only for infixes
 }
 
 type trieNode struct {
@@ -31,17 +30,6 @@ func newTrie(edges []edge) *trie {
 	most := 2 * len(edges)
 	t := &trie{nodes: make([]trieNode, 1, most), firsts: make([]byte, 1, most), keys: make([]trieKey, 0, len(edges))}
 	t.fill(0, edges, 0)
-	return t
-}
-
-func newInfixTrie(edges []edge) *trie {
-	t := newTrie(edges)
-	if t != nil {
-		t.starts = new([256]bool)
-		for _, e := range edges {
-			t.starts[e.text[0]] = true
-		}
-	}
 	return t
 }
 

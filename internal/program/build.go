@@ -114,7 +114,7 @@ func (b *Builder) index() *indexer {
 func (b *Builder) Element(e rule.Element, written Written) *Element {
 	out := b.elements.New()
 	*out = Element{Written: written, Not: e.Not, Everyone: e.Everyone, Vias: e.Everyone}
-	plain := 0 < len(e.Names) && len(e.Names) <= ShortList
+	plain := 0 < len(e.Names) && len(e.Names) <= 2*ShortList
 	if out.Names = out.only[:min(len(e.Names), 1)]; len(e.Names) > 1 {
 		out.Names = b.names.Take(len(e.Names))
 	}
@@ -128,7 +128,7 @@ func (b *Builder) Element(e rule.Element, written Written) *Element {
 	if plain {
 		out.Plain = out.Names[0].Frame
 	} else if len(e.Names) > ShortList {
-		out.Long = &Long{Index: b.index().ofNames(out.Names, census{patterns: b.runs.patterns[counted:]})}
+		out.Indexed, out.Long = true, &Long{Index: b.index().ofNames(out.Names, census{patterns: b.runs.patterns[counted:]})}
 	}
 	return out
 }

@@ -56,6 +56,7 @@ type Element struct {
 	Long    *Long // nil for a short list without action sets
 
 	Not      bool
+	Indexed  bool      // Long.Index finds the names
 	View     rule.View // of an action: it is applied once, and not by each name
 	Everyone rule.Via
 	Vias     rule.Via // every way in which the element can reach a caller
@@ -68,12 +69,13 @@ type Element struct {
 	only  [1]Name // the usual list, which lies beside its element
 }
 
-// ShortList names are cheaper to try in turn than to look up.
+// ShortList names are cheaper to try in turn than to look up, and so are twice as many
+// plain ones.
 const ShortList = 8
 
 // Long is what only a long list needs.
 type Long struct {
-	Index index.Index // if there are more than ShortList names; its ids are their positions
+	Index index.Index // its ids are positions in Names
 	Sets  []*Element  // action sets, which count as part of the list
 
 	uses int // of an action set: how many statements name it

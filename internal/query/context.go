@@ -10,25 +10,22 @@ import (
 // Values returns the values of a context key. A key below a map or a struct is
 // unreadable, not missing, so that no deny on it is passed over.
 func (q *Query) Values(key *rule.Key) value.List {
-	if !key.Flat && q.isBelowObject(key) {
-		return value.ListOf(nil)
+	for end := 0; !key.Flat && end < len(key.Name); end++ {
+		if key.Name[end] == '.' && q.valuesOf(key.Name[:end], key.Fold).HasObject() {
+			return value.ListOf(nil)
+		}
 	}
-	if key.Fold {
-		return q.inAnyCase(key.Name)
+	return q.valuesOf(key.Name, key.Fold)
+}
+
+func (q *Query) valuesOf(name string, fold bool) value.List {
+	if fold {
+		return q.inAnyCase(name)
 	}
-	if entry, ok := q.Context[key.Name]; ok {
+	if entry, ok := q.Context[name]; ok {
 		return value.ListOf(entry)
 	}
 	return value.List{}
-}
-
-func (q *Query) isBelowObject(key *rule.Key) bool {
-	for end := range len(key.Name) {
-		if key.Name[end] == '.' && q.Values(&rule.Key{Name: key.Name[:end], Fold: key.Fold, Flat: true}).HasObject() {
-			return true
-		}
-	}
-	return false
 }
 
 // entries are a context as a list. To find a key in any letter case takes a pass over the
