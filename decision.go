@@ -116,7 +116,7 @@ type Origin struct {
 	Line      int    `json:"line,omitempty"`
 }
 
-func (o *Origin) set(s *program.Statement) {
+func (o *Origin) pointAt(s *program.Statement) {
 	o.Policy, o.Statement, o.Sid, o.Line = s.Policy.Name, int(s.Number), s.Sid, int(s.Line)
 }
 

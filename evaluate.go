@@ -125,7 +125,7 @@ type findings struct {
 // decide fills in d, which is large enough for a copy to show in a profile.
 func (t *trial) decide(f *findings, d *Decision) {
 	if s := f.decider; s != nil {
-		d.Origin.set(s)
+		d.pointAt(s)
 		if d.Outcome = Allowed; s.Deny {
 			d.Outcome = ExplicitDeny
 		}

@@ -118,7 +118,7 @@ func (l *Layers) decidedAnonymously(t *trial, d Decision) bool {
 	d.Layer = ""
 	for s := range l.Resource.statements {
 		var origin Origin
-		if origin.set(s); origin == d.Origin && applies(s, t.match(s)) {
+		if origin.pointAt(s); origin == d.Origin && applies(s, t.match(s)) {
 			return false
 		}
 	}
@@ -143,7 +143,7 @@ func (e *Explanation) trace(set *Set, held trial, in Origin, scope scope) {
 			continue
 		}
 		trace := Trace{Origin: in, Effect: Allow, Applied: applies(s, t.match(s)), Checks: t.checks(s)}
-		if trace.Origin.set(s); s.Deny {
+		if trace.pointAt(s); s.Deny {
 			trace.Effect = Deny
 		}
 		if scope == callersOwn {

@@ -130,8 +130,10 @@ func (t *trial) matchPattern(p *program.Pattern, text string) truth {
 	case program.General:
 		return rule.TruthOf(matchGeneral(p, text))
 	}
-	if p.Rare.Vars[0].Guarded && !strings.HasPrefix(text, p.Text[:strings.Index(p.Text, rule.Slot)]) {
-		return no
+	if p.Rare.Vars[0].Guarded {
+		if guard, _, _ := strings.Cut(p.Text, rule.Slot); !strings.HasPrefix(text, guard) {
+			return no
+		}
 	}
 	filled, result := t.Fill(p.Text, p.Rare.Vars, p.Rare.FoldCase)
 	if result != yes {

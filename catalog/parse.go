@@ -47,9 +47,7 @@ func parse(files ...source.File) (*Catalog, error) {
 			d.readInto(&b)
 		}
 		for _, p := range d.TakeProblems() {
-			problems = append(problems, verdict.Problem{
-				File: p.File, Line: p.Line, Column: p.Column, Severity: verdict.SeverityError, Code: p.Code, Message: p.Message,
-			})
+			problems = append(problems, verdict.Problem(source.As(verdict.SeverityError, p)))
 		}
 	}
 	if problems != nil {

@@ -57,9 +57,7 @@ func load(tree source.Tree, opts []Option) ([]*verdict.Policy, error) {
 
 func (c *config) warn(warnings source.Problems) {
 	for _, w := range warnings {
-		p := publicProblem(w)
-		p.Severity = verdict.SeverityWarning
-		c.onWarning(p)
+		c.onWarning(verdict.Problem(source.As(verdict.SeverityWarning, w)))
 	}
 }
 
@@ -67,12 +65,12 @@ func (c *config) warn(warnings source.Problems) {
 func (c *config) parseAll(files []source.Policy, ofFolder source.Problems) ([]*verdict.Policy, error) {
 	var problems verdict.Problems
 	for _, p := range ofFolder {
-		problems = append(problems, publicProblem(p))
+		problems = append(problems, verdict.Problem(source.As(verdict.SeverityError, p)))
 	}
 	var policies []*verdict.Policy
 	for _, f := range files {
 		if f.Err != nil {
-			problems = append(problems, publicProblem(*f.Err))
+			problems = append(problems, verdict.Problem(source.As(verdict.SeverityError, *f.Err)))
 			continue
 		}
 		opts := append(slices.Clip(c.parse), verdict.WithEnvelopes(), verdict.WithName(f.Name))
@@ -92,8 +90,4 @@ func (c *config) parseAll(files []source.Policy, ofFolder source.Problems) ([]*v
 		return nil, problems
 	}
 	return policies, nil
-}
-
-func publicProblem(p source.Problem) verdict.Problem {
-	return verdict.Problem{File: p.File, Line: p.Line, Column: p.Column, Severity: verdict.SeverityError, Code: p.Code, Message: p.Message}
 }

@@ -55,7 +55,7 @@ func Load(path string, opts ...Option) ([]Suite, error) {
 	}
 	found, problems := suite.Load(b.config, path)
 	for _, p := range problems {
-		b.report(publicProblem(p))
+		b.report(verdict.Problem(source.As(verdict.SeverityError, p)))
 	}
 	suites := make([]Suite, len(found))
 	for i, s := range found {
@@ -124,7 +124,7 @@ func (b *builder) compile(sources []suite.Policy, actionSets map[string][]string
 
 func (b *builder) parse(p suite.Policy) *verdict.Policy {
 	if p.Err != nil {
-		b.report(publicProblem(*p.Err))
+		b.report(verdict.Problem(source.As(verdict.SeverityError, *p.Err)))
 		return nil
 	}
 	var opts []verdict.ParseOption
@@ -168,8 +168,4 @@ func (b *builder) report(p verdict.Problem) {
 	if !b.reported[p] {
 		b.problems, b.reported[p] = append(b.problems, p), true
 	}
-}
-
-func publicProblem(p source.Problem) verdict.Problem {
-	return verdict.Problem{File: p.File, Line: p.Line, Column: p.Column, Severity: verdict.SeverityError, Code: p.Code, Message: p.Message}
 }

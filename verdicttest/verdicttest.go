@@ -32,7 +32,7 @@ func Run(t *testing.T, path string, opts ...Option) {
 	keepWarnings := func(c *suite.Config) { c.Warn = func(p source.Problem) { passedOver = append(passedOver, p) } }
 	suites, err := Load(path, append([]Option{keepWarnings}, opts...)...)
 	for _, p := range passedOver {
-		t.Logf("warning: %v", publicProblem(p))
+		t.Logf("warning: %v", verdict.Problem(source.As(verdict.SeverityWarning, p)))
 	}
 	if err != nil {
 		t.Fatalf("the suites cannot be run:\n%v", err)

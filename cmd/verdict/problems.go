@@ -60,9 +60,7 @@ func problemsOf(err error) verdict.Problems {
 func publicProblems(problems source.Problems) verdict.Problems {
 	var public verdict.Problems
 	for _, p := range problems {
-		public = append(public, verdict.Problem{
-			File: p.File, Line: p.Line, Column: p.Column, Severity: verdict.SeverityError, Code: p.Code, Message: p.Message,
-		})
+		public = append(public, verdict.Problem(source.As(verdict.SeverityError, p)))
 	}
 	return public
 }

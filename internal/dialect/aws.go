@@ -52,7 +52,7 @@ var errAWSVariable = refuse(CodeBadVariable, "has a malformed variable; want ${k
 // awsVariable allows spaces around the key and the default.
 func awsVariable(text string) (piece, string, error) {
 	trim := func(text string) string { return strings.TrimLeft(text, " ") }
-	if text = trim(text); text != "" && strings.Contains("*?$", text[:1]) {
+	if text = trim(text); text != "" && strings.ContainsAny(text[:1], "*?$") {
 		if rest, closed := strings.CutPrefix(trim(text[1:]), "}"); closed {
 			return piece{text: text[:1]}, rest, nil
 		}
