@@ -150,7 +150,9 @@ func (in *input) find(arg string) (*iac.Found, error) {
 // search returns the policies in a tree. The error does not make them useless.
 func (in *input) search(dir string) ([]*iac.Found, error) {
 	in.embedded.files[dir], in.embedded.reader.Decode = nil, in.reader().Decode
-	return in.embedded.reader.Search(dir, func(int, int) {})
+	shown := newProgress(in.cmd.ErrOrStderr(), "files")
+	defer shown.clear()
+	return in.embedded.reader.Search(dir, shown.update)
 }
 
 // parseEmbedded parses the one policy that arg names.

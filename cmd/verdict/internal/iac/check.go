@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/verdict/verdict"
@@ -83,7 +84,7 @@ func (p *Policy) gapProblem(gap *located.Gap, message string) verdict.Problem {
 
 // checkPartial judges two versions of the policy, with unlike stand-ins in its
 // gaps. A finding holds if it is not about a stand-in, and both versions have it.
-// So no rule needs to know about gaps.
+// So the rules need not know about gaps.
 func (p *Policy) checkPartial(judge func([]byte) verdict.Problems) (problems verdict.Problems) {
 	tree := p.document
 	if tree.Kind == located.String {
@@ -107,13 +108,32 @@ func (p *Policy) checkPartial(judge func([]byte) verdict.Problems) (problems ver
 	return slices.DeleteFunc(narrow, func(found verdict.Problem) bool { return !inWide[found] })
 }
 
-// aboutTheWhole are the findings that need to know which statements the policy has.
-var aboutTheWhole = []string{"duplicate-statement", "repeated-sid", "too-long"}
+// needs has the findings that two stand-ins cannot settle, since only some special
+// value would quiet them. It names the member of the statement that must be known,
+// or "" if it must be known which statements there are.
+var needs = map[string]string{
+	"duplicate-statement": "", "repeated-sid": "", "too-long": "",
+	"wrong-resource-type": "", "list-without-bucket": "", "object-action-on-bucket": "",
+	"never-matches": "condition", "unchecked-subject": "condition", "for-all-values-in-allow": "action",
+}
+
+// isSettled reports whether a finding has what it needs.
+func (s *standIns) isSettled(found verdict.Problem) bool {
+	member, ok := needs[found.Code]
+	if !ok || member == "" {
+		return !ok || !s.doubtful
+	}
+	i := 0 // a single statement has no number in its pointer
+	if steps := strings.Split(found.Pointer, "/"); len(steps) > 2 {
+		i, _ = strconv.Atoi(steps[2])
+	}
+	return i < len(s.kept) && !slices.ContainsFunc(s.kept[i].Items, func(m located.Value) bool { return !m.Known() && strings.EqualFold(m.Name, member) })
+}
 
 // try judges one version. While the dialect refuses a stand-in, it takes the next.
 func (p *Policy) try(tree located.Value, wide bool, judge func([]byte) verdict.Problems) (problems verdict.Problems) {
 	const maxRounds = 24
-	s := standIns{wide: wide, refused: map[int]int{}}
+	s := standIns{wide: wide, identity: p.kind == verdict.IdentityPolicy, refused: map[int]int{}}
 	for round, again := 0, true; again && round < maxRounds; round++ {
 		text := located.Document(s.policy(tree))
 		locate := locator(text)
@@ -125,7 +145,7 @@ func (p *Policy) try(tree located.Value, wide bool, judge func([]byte) verdict.P
 				if found.Severity == verdict.SeverityError && !moved[at] {
 					moved[at], again = true, s.refuse(at.Offset) || again
 				}
-			case found.Code != "too-many-problems" && (!s.doubtful || !slices.Contains(aboutTheWhole, found.Code)):
+			case found.Code != "too-many-problems" && s.isSettled(found):
 				problems = append(problems, p.relocate(verdict.Problems{found}, locate)...)
 			}
 		}

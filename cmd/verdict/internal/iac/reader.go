@@ -93,12 +93,20 @@ func (r *Reader) readTerraform(reader *terraform.Reader, file string) (*Found, e
 		return nil, refusal(fault)
 	}
 	found := &Found{File: file}
+	ownerOf := func(r *terraform.Resource, resourceType string) *owner {
+		return &owner{file: file, address: r.Address, resourceType: resourceType, entry: r.Entry, names: r.Attributes(), get: r.Attribute}
+	}
 	for _, resource := range contents.Resources {
-		o := owner{
-			file: file, address: resource.Address, resourceType: resource.Type, entry: resource.Entry,
-			names: resource.Attributes(), get: resource.Attribute,
+		found.Policies = append(found.Policies, ownerOf(resource, resource.Type).policies(terraformTypes)...)
+	}
+	for _, call := range contents.Skipped {
+		found.skip(call.Why)
+		for _, p := range ownerOf(call.Resource, "").unlisted() {
+			// Only its version can tell its dialect. Without one it may be a mere part.
+			if hasMember(p.document, "version") {
+				found.Policies = append(found.Policies, p)
+			}
 		}
-		found.Policies = append(found.Policies, o.policies(terraformTypes)...)
 	}
 	for _, d := range contents.Documents {
 		if hasStatements(d.Value) {
@@ -107,9 +115,6 @@ func (r *Reader) readTerraform(reader *terraform.Reader, file string) (*Found, e
 				file: file, entry: cmp.Or(d.Entry, d.At), at: d.At, document: d.Value, fragment: true,
 			})
 		}
-	}
-	for _, gap := range contents.Skipped {
-		found.skip(gap)
 	}
 	weight := 0
 	for _, p := range found.Policies {

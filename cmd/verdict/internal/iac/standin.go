@@ -2,6 +2,7 @@ package iac
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
@@ -16,11 +17,13 @@ var standInSource = &located.Source{Name: "a stand-in"}
 // unknown, and leaves unknown conditions out. The wide one has wildcards, allows,
 // and has one made-up condition in place of any that are not all known.
 type standIns struct {
-	wide    bool
-	refused map[int]int // how many choices for each stand-in the dialect has refused
+	wide     bool
+	identity bool        // the policy must name no principal
+	refused  map[int]int // how many choices for each stand-in the dialect has refused
 
-	choices  []int // how many each stand-in has
-	doubtful bool  // some statement may not be there
+	choices  []int           // how many each stand-in has
+	kept     []located.Value // the statements that are there, with their gaps
+	doubtful bool            // some statement may not be there
 }
 
 // refuse moves a stand-in on to its next choice, and reports whether there is one.
@@ -60,7 +63,7 @@ func single(name string, v located.Value) located.Value {
 }
 
 func (s *standIns) policy(v located.Value) located.Value {
-	s.choices = nil
+	s.choices, s.kept = nil, nil
 	return s.members(v, func(name string, member located.Value) located.Value {
 		switch {
 		case name == "statement":
@@ -93,9 +96,6 @@ func (s *standIns) members(object located.Value, change func(name string, member
 }
 
 func (s *standIns) statements(v located.Value) located.Value {
-	if v.Known() {
-		return v
-	}
 	items := v.Items
 	if v.Kind != located.List {
 		items = []located.Value{v}
@@ -103,12 +103,14 @@ func (s *standIns) statements(v located.Value) located.Value {
 	var kept []located.Value
 	for _, item := range items {
 		if s.doubtful = s.doubtful || item.Maybe || item.Open() != nil; item.Kind == located.Object && item.Open() == nil {
-			kept = append(kept, s.statement(item))
+			kept, s.kept = append(kept, s.statement(item)), append(s.kept, item)
 		} else if item.Known() && !item.Maybe {
-			kept = append(kept, item)
+			kept, s.kept = append(kept, item), append(s.kept, item)
 		}
 	}
 	switch {
+	case v.Known():
+		return v
 	case kept == nil:
 		return located.NewList(madeUp)
 	case v.Kind != located.List:
@@ -117,11 +119,30 @@ func (s *standIns) statements(v located.Value) located.Value {
 	return located.NewList(v.At, kept...)
 }
 
+// mayBeAbsent reports whether nothing at all is known of a member. A data source
+// leaves out an empty list, and a template a NoValue.
+func mayBeAbsent(v located.Value) bool {
+	return v.Open() != nil && !slices.ContainsFunc(v.Items, func(item located.Value) bool { return !item.Many && !item.Maybe && item.NameGap == nil })
+}
+
 func (s *standIns) statement(v located.Value) located.Value {
+	written := map[string]located.Value{}
+	for _, member := range v.Items {
+		written[strings.ToLower(member.Name)] = member
+	}
 	return s.members(v, func(name string, member located.Value) located.Value {
+		plain, isNot := strings.CutPrefix(name, "not")
+		opposite := written["not"+name]
+		if isNot {
+			opposite = written[plain]
+		}
 		switch {
 		case member.Known():
 			return member
+		case mayBeAbsent(member) && opposite.Kind != located.Absent && (isNot || !mayBeAbsent(opposite)):
+			return located.Value{}
+		case mayBeAbsent(member) && plain == "principal" && s.identity:
+			return located.Value{}
 		case name == "effect" && s.wide:
 			return s.choose(texts("Allow")...)
 		case name == "effect":

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/template"
 )
@@ -31,7 +30,7 @@ func (r *Reader) readTree(file string, root located.Value) (*Found, error) {
 	t := template.New(root, r.Vars, r.use)
 	found := &Found{File: file}
 	if !isTemplate(root) {
-		found.Policies = []*Policy{standalone(file, "", t.Resolve(root))}
+		found.Policies = []*Policy{standalone(file, "", withTextVersion(t.Resolve(root)))}
 	} else if workspace := root.Get("Workspace"); workspace.Kind != located.Absent {
 		found.skip(&located.Gap{At: workspace.NameAt, What: "the Terraform inside this template", Why: "is not read", Remedy: "check its sources", Unread: true})
 	}
@@ -63,24 +62,32 @@ func templatePolicies(file string, t *template.Template, resource located.Value)
 	}
 	policies := o.policies(templateTypes)
 	for _, p := range policies {
-		p.document = asDeployed(p, o.resourceType)
+		p.document = withTextVersion(p.document)
+		if p.Use == Identity && strings.HasPrefix(o.resourceType, "AWS::Serverless::") {
+			p.document = withSAMVersion(p.document)
+		}
 	}
 	return policies
 }
 
-// asDeployed makes the changes to a version that the template's engine makes.
-func asDeployed(p *Policy, resourceType string) located.Value {
-	if p.document.Kind != located.Object {
-		return p.document
+// withTextVersion reads "Version: 1" as the string that is meant, as ROS does.
+func withTextVersion(document located.Value) located.Value {
+	i := slices.IndexFunc(document.Items, func(m located.Value) bool { return strings.EqualFold(m.Name, "version") })
+	if i < 0 || document.Items[i].Kind != located.Number {
+		return document
 	}
-	members := slices.Clone(p.document.Items)
-	switch i := slices.IndexFunc(members, func(m located.Value) bool { return m.Name == "Version" }); {
-	case i < 0 && p.Use == Identity && strings.HasPrefix(resourceType, "AWS::Serverless::"):
-		members = append(members, located.NewString(p.at, "2012-10-17").Named("Version", p.at))
-	case i >= 0 && p.Dialect == verdict.Alibaba && members[i].Kind == located.Number:
-		members[i].Kind = located.String
+	members := slices.Clone(document.Items)
+	members[i].Kind = located.String
+	return located.NewObject(document.At, members...)
+}
+
+// withSAMVersion adds the version that SAM gives to a document without one.
+func withSAMVersion(document located.Value) located.Value {
+	if document.Kind != located.Object || hasMember(document, "version") {
+		return document
 	}
-	return located.NewObject(p.document.At, members...)
+	version := located.NewString(document.At, "2012-10-17").Named("Version", document.At)
+	return located.NewObject(document.At, append(slices.Clip(document.Items), version)...)
 }
 
 // standalone returns a policy that belongs to no resource.

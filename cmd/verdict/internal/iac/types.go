@@ -127,20 +127,25 @@ func (o *owner) policies(types map[string][]slot) (found []*Policy) {
 		return o.unlisted()
 	}
 	for i, s := range slots {
-		if o.selects(s) {
-			steps := strings.Split(s.path, ".")
-			found = append(found, o.follow(s, o.get, steps, "", i == 0 && len(steps) == 1 && !s.mixed)...)
+		steps := strings.Split(s.path, ".")
+		for _, p := range o.follow(s, o.get, steps, "", i == 0 && len(steps) == 1 && !s.mixed) {
+			if o.selects(s, p.document) {
+				found = append(found, p)
+			}
 		}
 	}
 	return found
 }
 
-func (o *owner) selects(s slot) bool {
+// selects goes by the document itself where the selector is not known.
+func (o *owner) selects(s slot, document located.Value) bool {
 	if s.selector == "" {
 		return true
 	}
-	text, known := o.get(s.selector).Literal()
-	return !known || text == "" || slices.Contains(s.selected, text)
+	if selector := o.get(s.selector); selector.Known() {
+		return selector.Text == "" || slices.Contains(s.selected, selector.Text)
+	}
+	return document.Kind == located.Unknown || hasStatements(document)
 }
 
 // follow takes the steps of a slot's path. The main policy of a resource has the
@@ -224,8 +229,8 @@ func (o *owner) policy(s slot, path, label string, document located.Value) *Poli
 	return p
 }
 
-// unlisted searches a resource of a type that the tables lack, since clouds add
-// types all the time. It takes only what both its name and its contents show to
+// unlisted searches a resource of a type that the tables lack, or the call of a
+// module that is not read. It takes only what both its name and its contents show to
 // be a policy, and so never the body of an object or a secret.
 func (o *owner) unlisted() (found []*Policy) {
 	for _, name := range o.names {
@@ -239,9 +244,13 @@ func (o *owner) unlisted() (found []*Policy) {
 	return found
 }
 
-func hasStatements(v located.Value) bool {
+func hasStatements(v located.Value) bool { return hasMember(v, "statement") }
+
+// hasMember looks in an object, or roughly in a string of JSON, which may be broken.
+// The name is in lower case.
+func hasMember(v located.Value, name string) bool {
 	if v.Kind == located.String {
-		return strings.Contains(strings.ToLower(v.Text), `"statement"`)
+		return strings.Contains(strings.ToLower(v.Text), `"`+name+`"`)
 	}
-	return slices.ContainsFunc(v.Items, func(m located.Value) bool { return strings.EqualFold(m.Name, "statement") })
+	return slices.ContainsFunc(v.Items, func(m located.Value) bool { return strings.EqualFold(m.Name, name) })
 }

@@ -1,6 +1,7 @@
 package located
 
 import (
+	"cmp"
 	"fmt"
 	"sort"
 	"strings"
@@ -45,10 +46,10 @@ func (b *Builder) encode(v Value) {
 			if s.gap != nil {
 				b.addGap(s.at, s.gap, false)
 			} else {
-				b.Write(v.At, escape(text))
+				b.Write(v.At, b.escape(text))
 			}
 		}
-		b.text.WriteByte('"')
+		b.Write(v.At, `"`)
 	case List, Object:
 		b.encodeItems(v)
 	default:
@@ -67,7 +68,7 @@ func (b *Builder) encodeItems(v Value) {
 		if item.Maybe {
 			continue // text cannot say so; the list's Many stands for it
 		}
-		b.text.WriteString(comma + b.lineEnd)
+		b.Write(cmp.Or(item.NameAt, item.At), comma+b.lineEnd)
 		comma = ","
 		switch {
 		case v.Kind == List:
@@ -75,11 +76,22 @@ func (b *Builder) encodeItems(v Value) {
 			b.addGap(item.NameAt, item.NameGap, true)
 			b.Write(item.NameAt, ":")
 		default:
-			b.Write(item.NameAt, `"`+escape(item.Name)+`":`)
+			b.Write(item.NameAt, `"`+b.escape(item.Name)+`":`)
 		}
 		b.encode(item)
 	}
 	b.Write(v.At, brackets[1:])
+}
+
+// htmlEscaper is there because jsonencode() does the same, and its result may be
+// compared as text.
+var htmlEscaper = strings.NewReplacer("<", `\u003c`, ">", `\u003e`, "&", `\u0026`, "\u2028", `\u2028`, "\u2029", `\u2029`)
+
+func (b *Builder) escape(text string) string {
+	if b.lineEnd == "" {
+		return htmlEscaper.Replace(escape(text))
+	}
+	return escape(text)
 }
 
 func escape(text string) string {
@@ -88,9 +100,9 @@ func escape(text string) string {
 	}
 	var out strings.Builder
 	for _, c := range []byte(text) {
-		switch {
-		case c == '"' || c == '\\':
-			out.Write([]byte{'\\', c})
+		switch i := strings.IndexByte("\"\\\n\r\t", c); {
+		case i >= 0:
+			out.Write([]byte{'\\', `"\nrt`[i]})
 		case c < ' ':
 			fmt.Fprintf(&out, `\u%04x`, c)
 		default:

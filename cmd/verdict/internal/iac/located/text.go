@@ -81,7 +81,7 @@ const gapSize = 9
 func (b *Builder) Len() int { return b.text.Len() }
 
 // Weight is that of the string so far.
-func (b *Builder) Weight() int { return b.Len() + len(b.spans) }
+func (b *Builder) Weight() int { return b.Len() + overhead*len(b.spans) }
 
 // Value returns the string.
 func (b *Builder) Value(at Place) Value {

@@ -133,9 +133,12 @@ func (v Value) Bare() Value {
 	return v
 }
 
-// Weight is about the size of v as JSON. It counts a shared part each time, and
+// Weight is a measure of the size of v. It counts a shared part each time, and
 // so shows at once a value that aliases or references have blown up.
-func (v Value) Weight() int { return 4 + len(v.Text) + len(v.spans) + v.weight }
+func (v Value) Weight() int { return overhead*(1+len(v.spans)) + len(v.Text) + v.weight }
+
+// overhead makes many small parts weigh more than their text, as they do in memory.
+const overhead = 16
 
 // Depth is the number of lists and objects that lie inside one another in v.
 func (v Value) Depth() int { return v.depth }

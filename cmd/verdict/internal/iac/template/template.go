@@ -23,7 +23,7 @@ type Template struct {
 
 // The limits on one template.
 const (
-	maxSteps  = 2_000_000 // one for each value, and for each 64 bytes that are joined
+	maxSteps  = 1_000_000 // one for each value, and for each 64 bytes that are joined
 	maxWeight = 8 << 20   // of one value
 )
 

@@ -135,7 +135,7 @@ func identity(v located.Value) string {
 
 // sortedDeep sorts the members of each object, as Terraform does when it writes one.
 func sortedDeep(v located.Value) located.Value {
-	if len(v.Items) == 0 {
+	if v.Kind != located.List && v.Kind != located.Object {
 		return v
 	}
 	v = mapItems(v, func(_ int, item located.Value) located.Value { return sortedDeep(item) })
@@ -143,14 +143,38 @@ func sortedDeep(v located.Value) located.Value {
 	return v
 }
 
-func toSet(list located.Value) located.Value {
-	items := distinct(list.Items)
-	mixed := slices.ContainsFunc(items, func(item located.Value) bool { return item.Kind == located.String })
-	for i, item := range items {
-		if mixed && (item.Kind == located.Number || item.Kind == located.Bool) {
-			items[i].Kind = located.String
-		}
+func asString(v located.Value) located.Value {
+	if v.Kind == located.Number || v.Kind == located.Bool {
+		v.Kind = located.String
 	}
+	return v
+}
+
+// ofOneType makes strings of the items of a collection if one of them is a string.
+func ofOneType(v located.Value) located.Value {
+	mixed := slices.ContainsFunc(v.Items, func(item located.Value) bool { return item.Kind == located.String })
+	return mapItems(v, func(_ int, item located.Value) located.Value {
+		if mixed {
+			return asString(item)
+		}
+		return item
+	})
+}
+
+// decoded returns what Terraform makes of JSON or YAML: numbers lose their
+// spelling, and there are no sets.
+func decoded(v located.Value) located.Value {
+	switch v.Kind {
+	case located.Number:
+		return fromCty(v.At, toCty(v))
+	case located.List, located.Object:
+		return mapItems(v, func(_ int, item located.Value) located.Value { return decoded(item) })
+	}
+	return v
+}
+
+func toSet(list located.Value) located.Value {
+	items := distinct(ofOneType(list).Items)
 	slices.SortStableFunc(items, func(a, b located.Value) int {
 		if a.Kind == located.Number && b.Kind == located.Number {
 			return toCty(a).AsBigFloat().Cmp(toCty(b).AsBigFloat())

@@ -76,9 +76,9 @@ func (s *scope) conditional(e *hclsyntax.ConditionalExpr, at located.Place) (loc
 	case err != nil:
 		return located.Value{}, err
 	case holds:
-		return s.eval(e.TrueResult)
+		return s.branch(e.TrueResult, e.FalseResult)
 	case gap == nil:
-		return s.eval(e.FalseResult)
+		return s.branch(e.FalseResult, e.TrueResult)
 	}
 	// Either list may be taken, so the statements of both are worth checking.
 	yes, no := s.settle(e.TrueResult), s.settle(e.FalseResult)
@@ -92,6 +92,20 @@ func (s *scope) conditional(e *hclsyntax.ConditionalExpr, at located.Place) (loc
 	either := located.NewList(at, append(items, gap.Many())...)
 	either.Set = yes.Set || no.Set
 	return either, s.spend(at, len(items))
+}
+
+// branch evaluates the result that is taken. Terraform gives both results one type,
+// so the other may make it a string or a set.
+func (s *scope) branch(taken, other hclsyntax.Expression) (located.Value, error) {
+	v, err := s.eval(taken)
+	switch {
+	case err != nil:
+	case (v.Kind == located.Number || v.Kind == located.Bool) && s.settle(other).Kind == located.String:
+		return asString(v), nil
+	case v.Kind == located.List && !v.Set && s.settle(other).Set:
+		return toSet(v), s.spend(v.At, v.Weight()/16)
+	}
+	return v, err
 }
 
 func (s *scope) splat(e *hclsyntax.SplatExpr, at located.Place) (located.Value, error) {

@@ -123,13 +123,6 @@ func (t documentType) statement(block located.Value) located.Value {
 	return statement
 }
 
-func asString(v located.Value) located.Value {
-	if v.Kind == located.Number || v.Kind == located.Bool {
-		v.Kind = located.String
-	}
-	return v
-}
-
 // texts returns the items of a list of strings.
 func (t documentType) texts(list located.Value, withVariables bool) []located.Value {
 	items := slices.Clone(itemsOf(list))

@@ -53,7 +53,7 @@ func init() {
 		"compact": {1, 1, compact}, "distinct": {1, 1, distinctItems}, "coalesce": {1, many, coalesce}, "one": {1, 1, one},
 		"length": {1, 1, length}, "contains": {2, 2, contains}, "zipmap": {2, 2, zipmap},
 		"alltrue": {1, 1, quantify("false")}, "anytrue": {1, 1, quantify("true")},
-		"toset": {1, 1, toset}, "tolist": {1, 1, tolist}, "tomap": {1, 1, same}, "tostring": {1, 1, tostring},
+		"toset": {1, 1, toset}, "tolist": {1, 1, convertTo(located.List)}, "tomap": {1, 1, convertTo(located.Object)}, "tostring": {1, 1, tostring},
 		"sensitive": {1, 1, same}, "nonsensitive": {1, 1, same},
 
 		"format": {1, many, format}, "formatlist": {1, many, formatlist}, "join": {2, 2, joinList}, "replace": {3, 3, replace},

@@ -25,7 +25,7 @@ func concat(c call) (located.Value, error) {
 			items = append(items, asList(list, list.Items).Items...)
 		}
 	}
-	return located.NewList(c.at, items...), nil
+	return located.NewList(c.at, items...), c.spend(c.at, len(items))
 }
 
 func merge(c call) (located.Value, error) {
@@ -196,20 +196,23 @@ func quantify(settling string) func(call) (located.Value, error) {
 }
 
 func toset(c call) (located.Value, error) {
-	list, err := tolist(c)
+	list, err := convertTo(located.List)(c)
 	if err != nil || list.Kind != located.List {
 		return list, err
 	}
 	return toSet(list), c.spend(c.at, list.Weight()/16)
 }
 
-func tolist(c call) (located.Value, error) {
-	if c.args[0].Kind == located.Null {
-		return c.args[0], nil
+// convertTo returns tolist or tomap.
+func convertTo(kind located.Kind) func(call) (located.Value, error) {
+	return func(c call) (located.Value, error) {
+		if c.args[0].Kind == located.Null {
+			return c.args[0], nil
+		}
+		v, done, err := c.want(0, kind)
+		if done {
+			return v, err
+		}
+		return ofOneType(v), nil
 	}
-	list, done, err := c.want(0, located.List)
-	if done {
-		return list, err
-	}
-	return asList(list, list.Items), nil
 }

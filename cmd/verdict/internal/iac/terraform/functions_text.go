@@ -180,7 +180,7 @@ func jsondecode(c call) (located.Value, error) {
 		// Not a mistake: Terraform takes some text that is refused here, such as a repeated member.
 		return unread(faults[0].At, "the text given to jsondecode()", "cannot be read: "+faults[0].Message, ""), nil
 	}
-	return v, nil
+	return decoded(v), nil
 }
 
 func yamldecode(c call) (located.Value, error) {
@@ -194,8 +194,11 @@ func yamldecode(c call) (located.Value, error) {
 		return text, err
 	}
 	v, fault := located.DecodeYAML(text, located.TerraformYAML)
+	if err := c.spend(c.at, v.Weight()/16); err != nil { // aliases may have made it far larger
+		return v, err
+	}
 	if fault != nil {
 		return unread(fault.At, "the text given to yamldecode()", "cannot be read: "+fault.Message, ""), nil
 	}
-	return v, nil
+	return decoded(v), nil
 }

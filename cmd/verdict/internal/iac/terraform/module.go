@@ -48,7 +48,7 @@ func (m *module) collect(contents *Contents, file string, entry located.Place) {
 				contents.Documents = append(contents.Documents, Document{r, r.document()})
 			default:
 				if child, gap := r.callee(); gap != nil {
-					contents.Skipped = append(contents.Skipped, gap)
+					contents.Skipped = append(contents.Skipped, Skipped{r, gap})
 				} else {
 					child.collect(contents, "", cmp.Or(entry, d.at))
 				}

@@ -52,7 +52,7 @@ func (m *module) expand(d *declaration) *expansion {
 			items = append(items, add(stepTo(index), top.with("count", located.NewObject(count.At, index.Named("index", count.At)))))
 		}
 		e.value = located.NewList(d.at, items...)
-	case (each.Kind == located.Object || each.Set) && hasKnownKeys(each):
+	case (each.Kind == located.Object || each.Set || each.Kind == located.List && len(each.Items) == 0) && hasKnownKeys(each):
 		for key, value := range entries(each) {
 			if m.spend(d.at, instanceCost) == nil {
 				items = append(items, add("["+strconv.Quote(key.Text)+"]", top.with("each", pair(key, value))).Named(key.Text, d.at))

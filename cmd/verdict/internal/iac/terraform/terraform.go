@@ -39,9 +39,15 @@ type Reader struct {
 type Contents struct {
 	Resources []*Resource
 	Documents []Document
-	Skipped   []*located.Gap // modules that are not read
+	Skipped   []Skipped
 
 	run *run
+}
+
+// A Skipped is the call of a module that is not read.
+type Skipped struct {
+	*Resource
+	Why *located.Gap
 }
 
 // A Document is a data source that builds a policy.
@@ -95,7 +101,7 @@ func IsSource(name string) bool {
 
 // The limits on the evaluation of one root module.
 const (
-	maxSteps  = 2_000_000 // one for each expression, and for each 64 bytes that are copied
+	maxSteps  = 1_000_000 // one for each expression, and for each 64 bytes that are copied
 	maxWeight = 8 << 20   // of one value
 	maxNested = 1000      // expressions and references that wait for one another
 	maxCalls  = 16        // modules that call one another
