@@ -144,7 +144,7 @@ func (c *checkCall) judge(data []byte, opts []verdict.ParseOption, actionSets []
 
 // isUnchecked reports whether p says that there was nothing to check.
 func isUnchecked(p verdict.Problem) bool {
-	return p.Code == "unreadable" || p.Code == "no-policy" || p.Code == "ambiguous-address"
+	return p.Code == "unreadable" || p.Code == "no-policy" || p.Code == iac.CodeAmbiguous
 }
 
 func countOf(problems verdict.Problems, severity verdict.Severity) (n int) {

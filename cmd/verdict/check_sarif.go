@@ -117,7 +117,7 @@ func newSARIFRule(rule lint.Rule) sarifRule {
 	case rule.Severity == verdict.SeverityError:
 		heading, silence = "errors", ""
 	case rule.Code == source.CodePassedOver, rule.Code == source.CodeAttachedNobody, rule.Code == iac.CodeUnknown, rule.Code == iac.CodeUnread:
-		heading = "files-and-folders"
+		heading = "warnings-about-files"
 	}
 	page := projectURL + "/blob/main/docs/problems.md#" + heading
 	r := sarifRule{

@@ -91,6 +91,9 @@ func (c *evalCall) run(cmd *cobra.Command, args []string) error {
 		return usageErrorf(cmd, "no policy is given; name a file, a folder, or - for standard input")
 	}
 	layers, err := c.compile(args)
+	if err == nil {
+		err = c.in.checkVars()
+	}
 	if err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -23,6 +24,7 @@ type embedded struct {
 	peeked map[string]peeked // by argument; a pipe cannot be opened twice
 	files  map[string]*iac.File
 	found  map[string]*iac.Found
+	failed bool // some file could not be read, and may have a use for any --var
 }
 
 // A peeked is a file that is open, and whose first bytes have been put back.
@@ -58,16 +60,24 @@ func (in *input) addEmbeddedFlags() {
 	cmd.Flags().StringArrayVar(&e.reader.VarFiles, "var-file", nil, "read Terraform variables from `FILE`; repeat it")
 	addSingleFlag(cmd, &e.reader.Root, "root", "the `DIR` that Terraform's file() and modules stay in (default: the file's own)")
 
-	// Only the end of a call shows that no file had a use for a --var. After such a
-	// typo a default has counted, so the answer must not stand.
+	// Only at its end has a call surely read all of its files.
 	run := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		err := run(cmd, args)
-		if unused := e.reader.UnusedVars(); len(unused) > 0 && (err == nil || errors.Is(err, errNo)) {
-			return usageErrorf(cmd, "--var: the files do not declare or refer to %s", words.SomePlain(unused))
+		if err == nil || errors.Is(err, errNo) && !e.failed {
+			return cmp.Or(in.checkVars(), err)
 		}
 		return err
 	}
+}
+
+// checkVars refuses a --var that no file has had a use for. After such a typo a
+// default has counted, so the answer must not stand.
+func (in *input) checkVars() error {
+	if unused := in.embedded.reader.UnusedVars(); len(unused) > 0 {
+		return usageErrorf(in.cmd, "--var: the files do not declare or refer to %s", words.SomePlain(unused))
+	}
+	return nil
 }
 
 // hasFixedLimit reports whether p is about a limit that --max-size does not change.

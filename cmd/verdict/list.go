@@ -101,6 +101,7 @@ func (in *input) findAll(args []string) (found []*iac.Found, problems verdict.Pr
 			found = append(found, f)
 		}
 	}
+	in.embedded.failed = in.embedded.failed || problems != nil
 	return found, problems
 }
 

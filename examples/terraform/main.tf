@@ -1,3 +1,9 @@
+terraform {
+  required_providers {
+    alicloud = { source = "aliyun/alicloud" }
+  }
+}
+
 variable "account" {
   description = "The number of the Alibaba Cloud account"
   type        = string

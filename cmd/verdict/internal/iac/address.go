@@ -25,6 +25,9 @@ func SplitName(name string, exists func(file string) bool) (file, address string
 	}
 }
 
+// CodeAmbiguous is the code of the error for a name that fits several policies.
+const CodeAmbiguous = "ambiguous-address"
+
 // beforePrefix starts the address of a policy as it is before a plan is applied.
 const beforePrefix = "before:"
 
@@ -45,7 +48,7 @@ func (f *Found) One(address string) (*Policy, error) {
 		case len(found) == 1 && (address != "" || len(f.Skipped) == 0):
 			return found[0], nil
 		case len(found) > 0:
-			return nil, fileError(f.File, "ambiguous-address", "name one policy as FILE#ADDRESS; there could be more than one here: %s", words.SomePlain(addressesOf(found)))
+			return nil, fileError(f.File, CodeAmbiguous, "name one policy as FILE#ADDRESS; there could be more than one here: %s", words.SomePlain(addressesOf(found)))
 		}
 	}
 	if len(policies) == 0 {

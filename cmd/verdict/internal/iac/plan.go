@@ -128,7 +128,7 @@ func joinAddress(module, address string) string {
 // ReadPlan reads a plan. The error is [verdict.Problems].
 func ReadPlan(f *File) (*Plan, error) {
 	if f.Format != PlanFormat {
-		return nil, fileError(f.Name, "no-plan", "this is not a Terraform plan; want the output of 'terraform show -json PLANFILE'")
+		return nil, fileError(f.Name, "no-policy", "this is not a Terraform plan; want the output of 'terraform show -json PLANFILE'")
 	}
 	r := planReader{file: f, configs: map[string]located.Cursor{}}
 	root := r.object(f.open(&r.walk))
