@@ -132,7 +132,8 @@ func (s *settings) compare(j judge) (result Result) {
 }
 
 // reachChanges reports whether the versions reach callers in different ways, or
-// the resource layer shows a gain or a loss that the plain comparison does not.
+// the resource layer does not rule out a gain, or shows a loss, where the plain
+// comparison says otherwise.
 func (s *settings) reachChanges(j judge, plain Result) bool {
 	var all rule.Via
 	differ := false
@@ -151,5 +152,5 @@ func (s *settings) reachChanges(j judge, plain Result) bool {
 		return true
 	}
 	layered := (&settings{allowsOnly: s.allowsOnly, wellFormed: s.wellFormed, work: s.work}).compare(j)
-	return layered.Gained != nil && plain.Gained == nil || layered.Lost != nil && plain.Lost == nil
+	return plain.Relation.Within() && !layered.Relation.Within() || layered.Lost != nil && plain.Lost == nil
 }

@@ -149,7 +149,7 @@ func newComparison(statements []Statement, o Options) (*comparison, []Doubt) {
 	b := newBuilder(newFields(statements), &logic.Budget{Left: o.Work})
 	c := &comparison{
 		builder: b, Options: o, statements: statements, changes: make([]change, len(statements)),
-		prover: newSolver(b, false, o.Lifelike), finder: newSolver(b, true, o.Lifelike),
+		prover: newSolver(b, false, false), finder: newSolver(b, true, o.Lifelike),
 	}
 	if o.Caller != nil {
 		b.known = o.Caller.Known

@@ -45,7 +45,9 @@ func (b *builder) isCaller(c *Caller) logic.Formula {
 	parts := []logic.Formula{b.hasExactly(rule.Key{Source: rule.FromPrincipal}, c.Names)}
 	byName := func(a, b rule.Key) int { return strings.Compare(a.Name, b.Name) }
 	for _, key := range slices.SortedFunc(maps.Keys(c.Known), byName) {
-		parts = append(parts, b.hasExactly(key, c.Known[key]), b.severalValues(key).Not())
+		if b.fields.of(key) != nil { // else no statement looks at it
+			parts = append(parts, b.hasExactly(key, c.Known[key]), b.severalValues(key).Not())
+		}
 	}
 	return b.And(parts...)
 }

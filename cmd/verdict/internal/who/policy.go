@@ -24,6 +24,7 @@ type policy struct {
 	actions      []string // some real ones that it may allow
 	allows       bool
 	namesCallers bool
+	alone        *compare.Findings // see [searcher.tryAlone]
 }
 
 func (s *searcher) compile(source *verdict.Policy) (*policy, error) {

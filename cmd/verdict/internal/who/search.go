@@ -41,6 +41,9 @@ func newSearcher(q Question, dialects []verdict.Dialect) (*searcher, error) {
 		if err != nil {
 			return nil, fmt.Errorf("the action or the resource is not a pattern that a policy could have: %s", firstMessage(err))
 		}
+		if asked.rules == nil {
+			return nil, errors.New("the action is an empty action set")
+		}
 		s.asked = append(s.asked, asked)
 		for _, name := range asked.rules[0].Action.Names {
 			starts = append(starts, start(name))
@@ -90,24 +93,30 @@ type trial struct {
 	kinds     []compare.CallKind // nil: the policies are one plain set
 	evaluator verdict.Evaluator  // of the same policies, in the same way
 
-	// shared is set if the result holds for any caller with the same relevant
-	// policies and facts, and so is worth keeping.
+	// shared is set if the trial is about all calls, and has no resource layer. Its
+	// result then holds for any caller with the same relevant policies and facts.
 	shared bool
 }
 
 // try returns an example, or the reason why it could neither find one nor rule it
 // out, or neither.
 func (s *searcher) try(t trial) (example *Example, doubt string) {
+	for _, p := range t.policies[dialect.IdentityLayer] {
+		s.tryAlone(p)
+	}
 	mayAllow := func(p *policy) bool { return p.allows }
 	if !slices.ContainsFunc(t.policies[dialect.IdentityLayer], mayAllow) && !slices.ContainsFunc(t.policies[dialect.ResourceLayer], mayAllow) {
 		return nil, ""
 	}
 	caller, key := t.caller()
 	found, known := s.found[key]
-	if !known || !t.shared {
+	switch {
+	case !t.shared:
 		found = s.search(t, caller)
-	}
-	if t.shared {
+	case !known:
+		if found, known = s.borrow(t, caller); !known {
+			found = s.search(t, caller)
+		}
 		s.found[key] = found
 	}
 	if len(found.Examples) == 0 {
@@ -148,7 +157,7 @@ func (t *trial) caller() (*compare.Caller, string) {
 			for i := 0; i < len(p.keys) && t.fact != nil; i++ {
 				if values, known := t.fact(p.keys[i]); known {
 					caller.Known[p.keys[i]] = values
-					fmt.Fprintf(&key, "%d%q", i, values)
+					fmt.Fprintf(&key, " key %d %q", i, values)
 				}
 			}
 		}
