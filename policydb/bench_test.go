@@ -3,6 +3,7 @@ package policydb_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -34,12 +35,22 @@ func withTenants(b *testing.B, engine dbtest.Engine, n int) fixture {
 		changes = append(changes, policydb.Put(tenantName(i), tenantPolicy(tenantName(i), 0)))
 	}
 	f.write(changes...)
+	if engine == dbtest.Postgres {
+		f.byHand("ANALYZE") // as autovacuum would within a minute
+	}
 	return f
 }
 
 func median(times []time.Duration) float64 {
 	slices.Sort(times)
 	return float64(times[len(times)/2])
+}
+
+func heapInUse() float64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc)
 }
 
 func timed(work func()) time.Duration {
@@ -104,6 +115,9 @@ func BenchmarkDatabase(b *testing.B) {
 				for b.Loop() {
 					many.watch().Close()
 				}
+				before := heapInUse()
+				w := many.watch()
+				b.ReportMetric((heapInUse()-before)/float64(w.Status().Sets), "B/set")
 			})
 			b.Run("apply", func(b *testing.B) { benchmarkApply(b, few, many) })
 			b.Run("idle", func(b *testing.B) {

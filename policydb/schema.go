@@ -27,6 +27,10 @@ type grammar struct {
 	ifAbsent string            // makes an INSERT into verdict_state pass over a row that is there
 	latest   string            // makes a SELECT see the latest commit, not the transaction's snapshot
 	snapshot sql.TxOptions     // for several queries that must see one state
+
+	// writing is for a write's own transaction. At a stricter level, a writer that
+	// has waited for another would be aborted.
+	writing sql.TxOptions
 }
 
 // The types of names compare bytes, whatever the database's collation.
@@ -36,12 +40,14 @@ var grammars = map[Engine]*grammar{
 		types:    strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BYTEA", "{options}", ""),
 		ifAbsent: " ON CONFLICT DO NOTHING",
 		snapshot: sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true},
+		writing:  sql.TxOptions{Isolation: sql.LevelReadCommitted},
 	},
 	MySQL: {
 		types:    strings.NewReplacer("{name}", "VARBINARY(255)", "{json}", "LONGBLOB", "{bytes}", "LONGBLOB", "{options}", " ENGINE=InnoDB"),
 		ifAbsent: " ON DUPLICATE KEY UPDATE id = id",
 		latest:   " FOR UPDATE",
 		snapshot: sql.TxOptions{Isolation: sql.LevelRepeatableRead},
+		writing:  sql.TxOptions{Isolation: sql.LevelReadCommitted},
 	},
 	SQLite: {
 		types:    strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BLOB", "{options}", ""),

@@ -24,7 +24,7 @@ func (s *Store) Write(ctx context.Context, changes ...Change) (Revision, error) 
 	if err != nil {
 		return 0, err
 	}
-	tx, err := s.db.BeginTx(ctx, nil)
+	tx, err := s.db.BeginTx(ctx, &s.grammar.writing)
 	if err != nil {
 		return 0, err
 	}
@@ -41,7 +41,8 @@ func (s *Store) Write(ctx context.Context, changes ...Change) (Revision, error) 
 
 // WriteTx is [Store.Write] inside the caller's transaction, which must be on
 // the Store's database. The revision counts once tx commits. Until tx ends,
-// every other write of policies waits, so keep it short.
+// every other write of policies waits, so keep it short. Where tx is
+// repeatable-read or stricter, the database may abort it for another's write.
 //
 // After [verdict.Problems] or one of this package's errors, nothing has been
 // written. If the database fails once writing has begun, tx is rolled back, so

@@ -9,6 +9,8 @@
 //
 // The databases have the collations that users get by default: MariaDB's
 // ignores case and trailing spaces, and PostgreSQL's sorts as English does.
+//
+// To test on MySQL in MariaDB's place, set DBTEST_MYSQLD to the path of mysqld.
 package dbtest
 
 import (

@@ -38,12 +38,13 @@ var kinds = map[Engine]kind{
 		dsn: postgresURL, url: postgresURL,
 	},
 	MySQL: {
-		programs: []string{"mariadbd", "/usr/sbin/mariadbd"},
+		programs: mariaDBPrograms(),
 		install:  installMariaDB,
 		args: func(s *Server) []string {
 			return append(mariaDBArgs(s), "--bind-address=127.0.0.1", "--port="+s.port(), "--socket="+s.path("socket"),
 				"--init-file="+s.path("init.sql"), "--skip-name-resolve", "--innodb-flush-log-at-trx-commit=2",
-				"--character-set-server=utf8mb4", "--collation-server=utf8mb4_general_ci")
+				"--character-set-server=utf8mb4", "--collation-server=utf8mb4_general_ci", "--loose-innodb-snapshot-isolation=OFF",
+				"--loose-mysqlx=OFF", "--skip-log-bin")
 		},
 		quit:   syscall.SIGKILL,
 		driver: "mysql",
@@ -90,14 +91,27 @@ func installPostgres(s *Server) error {
 	return s.run(s.postgresTool("initdb"), args...) // before version 15, or without ICU
 }
 
+// mysqld is the path of MySQL's own server, if that is to run in MariaDB's place.
+var mysqld = os.Getenv("DBTEST_MYSQLD")
+
+func mariaDBPrograms() []string {
+	if mysqld != "" {
+		return []string{mysqld}
+	}
+	return []string{"mariadbd", "/usr/sbin/mariadbd"}
+}
+
 func mariaDBArgs(s *Server) []string {
-	return []string{"--no-defaults", "--datadir=" + s.path("data"), "--innodb-log-file-size=16M", "--innodb-buffer-pool-size=64M"}
+	return []string{"--no-defaults", "--datadir=" + s.path("data"), "--loose-innodb-log-file-size=16M", "--innodb-buffer-pool-size=64M"}
 }
 
 func installMariaDB(s *Server) error {
-	account := fmt.Sprintf("GRANT ALL ON *.* TO '%s'@'127.0.0.1' IDENTIFIED BY '%s';\n", User, Password)
+	account := fmt.Sprintf("CREATE USER IF NOT EXISTS %[1]s IDENTIFIED BY '%[2]s';\nGRANT ALL ON *.* TO %[1]s;\n", "'"+User+"'@'127.0.0.1'", Password)
 	if err := s.writeFile("init.sql", account); err != nil {
 		return err
+	}
+	if mysqld != "" {
+		return s.run(mysqld, append(mariaDBArgs(s), "--initialize-insecure")...)
 	}
 	return s.run("mariadb-install-db", append(mariaDBArgs(s), "--skip-test-db", "--skip-name-resolve", "--innodb-flush-log-at-trx-commit=0")...)
 }
