@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/value"
@@ -66,7 +65,7 @@ var sidWord = lazily(`[A-Za-z0-9]+`)
 // any Sid.
 func sidCharacters(p *policy, r *report) {
 	isIAMs := func(s statement) bool {
-		return s.principal.node == nil && p.kind != verdict.ResourcePolicy || p.isTrust(&s)
+		return s.principal.node == nil || p.isTrust(&s)
 	}
 	if p.isAllOwn() || slices.ContainsFunc(p.statements, func(s statement) bool { return !isIAMs(s) }) {
 		return

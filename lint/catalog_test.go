@@ -135,6 +135,7 @@ func TestResourcesAreLookedUp(t *testing.T) {
 		{aws, `'Action': ['s3:ListBucket', 's3:GetObject'], 'Resource': 'arn:aws:s3:::b'`, "object-action-on-bucket", `"arn:aws:s3:::b/*"`},
 		{aws, on("s3:GetObject", "arn:aws:s3:::b") + " | " + on("s3:GetObject", "arn:aws:s3:::b/*"), "", ""},
 		{aws, on("s3:GetObject", "arn:aws:s3:::b") + " | 'Effect': 'Deny', " + on("s3:GetObject", "arn:aws:s3:::b/*"), "object-action-on-bucket", ""},
+		{aws, on("s3:GetObject", "arn:aws:s3:::b") + " | " + on("s3:GetObject", "*"), "", ""},
 		{aws, on("s3:*Object", "arn:aws:s3:::b"), "wrong-resource-type", ""},
 		{aws, on("s3:Get*", "arn:aws:s3:::b"), "", ""},
 		{aws, on("s3:ListAllMyBuckets", "arn:aws:s3:::b"), "wrong-resource-type", `"*"`},
@@ -217,6 +218,7 @@ func TestCallersAreJudged(t *testing.T) {
 		{aws, trust(github, `'StringLike': {'`+github+`:sub': 'repo:*'}`), "unchecked-subject", github + ":sub"},
 		{aws, trust(github, `'StringEquals': {'`+github+`:aud': 'ours'}`), "unchecked-subject", ""},
 		{aws, trust(github, `'StringEquals': {'other:sub': 'a'}`), "unchecked-subject", ""},
+		{aws, trust(github, `'StringNotEquals': {'`+github+`:sub': 'repo:evil/x'}`), "unchecked-subject", ""},
 		{aws, trust("acme.okta.com", `'StringEquals': {'acme.okta.com:aud': 'ours'}`), "", ""},
 		{aws, `'Principal': {'Federated': 'cognito-identity.amazonaws.com'}`, "unchecked-subject", ":aud"},
 		{aws, `'Principal': {'Federated': 'arn:aws:iam::111122223333:saml-provider/p'}`, "", ""},
@@ -244,6 +246,10 @@ func TestCallersAreJudged(t *testing.T) {
 		{jdcloud, `'Action': 'sts:assumeRole', 'Principal': 'ann'`, "malformed-principal", "jrn:iam::"},
 
 		{aws, `'Sid': 'a b', 'Action': 's3:*', 'Principal': {'AWS': '111122223333'}`, "", ""},
+		{aws, `'Sid': 'a b', 'Principal': '*', ` + when("sts:AssumeRole", "StringEquals", "aws:PrincipalOrgID", "o-1"), "", ""},
+		{aws, `'Action': 'docs:Read' | 'Action': 's3:GetObject' | 'Effect': 'Deny', ` + when("*", "Bool", "acs:MFAPresent", "false"), "foreign-key", ""},
+		{aws, `'Action': 'docs:Read' | 'Effect': 'Deny', ` + when("*", "Bool", "acs:MFAPresent", "false"), "", ""},
+		{alibaba, `'Condition': {'NotIpAddress': {'acs:SourceIp': '192.0.2.1'}, 'StringNotLike': {'acs:SourceVpc': 'vpc-*'}}`, "negated-in-allow negated-in-allow", ""},
 		{aws, `'Sid': 'a-b', 'Effect': 'allow'`, "", ""},
 		{aws, when("s3:*", "stringequals", "k", "v"), "letter-case", `"StringEquals"`},
 	})
