@@ -23,8 +23,8 @@ import (
 // After 100 problems with one code, a last one with that code says that there are
 // more. So a caller that drops some codes loses nothing of the others.
 //
-// Time and memory grow in step with the size of data. Check is safe for
-// concurrent use.
+// Time and memory grow in step with the size of data, beside at most a second or so
+// of looking names up. Check is safe for concurrent use.
 func Check(data []byte, opts ...verdict.ParseOption) verdict.Problems {
 	return Checker{}.Check(data, opts...)
 }
