@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import type { Page } from "playwright-core";
 import { examples } from "../src/examples";
-import { button, host, newPage, open, outcome, paste, settled, site, siteFile, texts } from "./browser";
+import { button, host, newPage, open, outcome, paste, pickExample, settled, site, siteFile, texts } from "./browser";
 
 test("at most 3 MB come before the first decision, and the catalogues after it", async (t) => {
   const page = await newPage(t);
@@ -73,6 +73,12 @@ test("language and theme follow the browser until the reader chooses", async (t)
   assert.equal(await page.locator("html").getAttribute("lang"), "zh-CN");
   assert.deepEqual(await texts(page, ".banner strong"), ["允许"]);
   assert.equal(await background(page), "rgb(15, 18, 24)");
+
+  await pickExample(page, "AWS 多层策略");
+  assert.deepEqual(await texts(page, ".step"), ["请求跨账号，身份层和资源层都必须允许。"]);
+  await page.locator(".cm-content").pressSequentially("，");
+  assert.match((await texts(page, ".finding")).join(), /^错误 第 1 行 \p{Script=Han}/u);
+  await pickExample(page, "AWS");
 
   await button(page, "English").click();
   await button(page, "Switch to the light theme").click();

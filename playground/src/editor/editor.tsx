@@ -3,6 +3,7 @@ import { Annotation, Compartment } from "@codemirror/state";
 import { EditorView } from "@codemirror/view";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Place, Problem } from "../engine/protocol";
+import { useText } from "../text";
 import { changedLines } from "./changed";
 import { decidingLines, diagnosticOf, offsetOf, setHighlight } from "./marks";
 import type { Deciding } from "./marks";
@@ -26,8 +27,10 @@ const fromPage = Annotation.define<boolean>();
 const attributes = new Compartment();
 
 export function Editor({ label, text, onChange, problems, deciding, versus, target }: Props) {
+  const t = useText();
   const parent = useRef<HTMLDivElement>(null);
   const editor = useRef<EditorView>(undefined);
+  const inherited = useRef(target);
   const listener = useRef(onChange);
   listener.current = onChange;
 
@@ -51,21 +54,24 @@ export function Editor({ label, text, onChange, problems, deciding, versus, targ
   }, [text]);
 
   useView((view) => {
-    if (problems) view.dispatch(setDiagnostics(view.state, problems.map((problem) => diagnosticOf(view.state, problem))));
-  }, [problems]);
+    if (problems) view.dispatch(setDiagnostics(view.state, problems.map((p) => diagnosticOf(view.state, p, t.headline(p.code)))));
+  }, [problems, t]);
 
   useView((view) => {
-    if (deciding === undefined) return;
-    view.dispatch({ effects: setHighlight.of(decidingLines(view.state, deciding)) });
-    if (deciding && !view.hasFocus) scrollTo(view, offsetOf(view.state, deciding));
+    if (deciding !== undefined) view.dispatch({ effects: setHighlight.of(decidingLines(view.state, deciding)) });
   }, [deciding]);
+
+  useView((view) => {
+    if (deciding && !view.hasFocus) scrollTo(view, offsetOf(view.state, deciding));
+  }, [deciding?.line]);
 
   useView((view) => {
     if (versus !== undefined) view.dispatch({ effects: setHighlight.of(changedLines(view.state, versus)) });
   }, [text, versus]);
 
   useView((view) => {
-    if (!target) return;
+    // A new editor must not go to a target that was meant for the one before it.
+    if (!target || target === inherited.current) return;
     view.dispatch({ selection: { anchor: offsetOf(view.state, target) }, scrollIntoView: true });
     view.focus();
   }, [target]);

@@ -24,13 +24,13 @@ function endOf(state: EditorState, from: number): number {
 }
 
 /** An object or a list is underlined only on its first line. */
-export function diagnosticOf(state: EditorState, problem: Problem): Diagnostic {
+export function diagnosticOf(state: EditorState, problem: Problem, headline: string): Diagnostic {
   const from = offsetOf(state, problem);
   return {
     from,
     to: Math.min(endOf(state, from), state.doc.lineAt(from).to),
     severity: problem.severity === "note" ? "info" : problem.severity,
-    message: problem.message,
+    message: headline + problem.message,
     source: problem.code,
   };
 }

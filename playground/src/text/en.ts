@@ -44,6 +44,8 @@ export const en = {
   noFindings: "No findings",
   findings: "Findings",
   severities: { error: "Error", warning: "Warning", note: "Note" },
+  /** What stands before the engine's own message about a problem. */
+  headline: (() => "") as (code: string) => string,
   line: (n: number) => `line ${n}`,
   actionSets: "Action sets (permid/N), by number",
 
@@ -69,6 +71,7 @@ export const en = {
   decisionError: (d: Decision) => d.error,
 
   explanation: "Why",
+  step: (sentence: string) => sentence,
   effects: { Allow: "Allow", Deny: "Deny" },
   fates: { decides: "decides", applies: "applies", misses: "does not apply" },
   elements: { attachment: "Attached to", principal: "Principal", action: "Action", resource: "Resource", condition: "Condition" },

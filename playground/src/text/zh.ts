@@ -1,4 +1,5 @@
 import type { Text } from "./en";
+import { headlines, steps } from "./zh-engine";
 
 const causes: Record<string, (key: string) => string> = {
   unreadable_value: (key) => `${key} 的值不是运算符所需的类型。`,
@@ -51,6 +52,7 @@ export const zh: Text = {
   noFindings: "未发现问题",
   findings: "检查结果",
   severities: { error: "错误", warning: "警告", note: "提示" },
+  headline: (code) => headlines[code] ?? "",
   line: (n) => `第 ${n} 行`,
   actionSets: "操作集（permid/N），按编号填写",
 
@@ -76,6 +78,7 @@ export const zh: Text = {
   decisionError: (d) => causes[d.cause ?? ""]?.(d.key ?? "") ?? d.error,
 
   explanation: "原因",
+  step: (sentence) => steps.find(([phrase]) => sentence.includes(phrase))?.[1] ?? sentence,
   effects: { Allow: "允许", Deny: "拒绝" },
   fates: { decides: "决定结果", applies: "生效", misses: "未生效" },
   elements: { attachment: "授予对象", principal: "调用者", action: "操作", resource: "资源", condition: "条件" },

@@ -11,7 +11,7 @@ export function ExplanationPanel({ answer: { input, output } }: { answer: Answer
   return (
     <Panel name="explanation" title={t.explanation}>
       <div class="traces" tabIndex={0} role="group" aria-label={t.explanation}>
-        {step && <p class="step" lang="en">{step}</p>}
+        {step && <p class="step">{t.step(step)}</p>}
         {statements.map((trace) => (
           <Statement trace={trace} decision={decision} policy={names.length > 1 ? names[Number(trace.policy)] : undefined} />
         ))}

@@ -92,7 +92,7 @@ export function RequestSummary({ request }: { request: Request }) {
   return (
     <span class="summary">
       <code><b>{request.action}</b> <span class="faint">{facts.filter(Boolean).join(" · ")}</span></code>
-      <code>{request.resource}</code>
+      <code class="resource" title={request.resource}><bdi dir="ltr">{request.resource}</bdi></code>
     </span>
   );
 }

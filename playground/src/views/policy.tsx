@@ -25,7 +25,7 @@ interface Props {
 /** An editor with its findings, and the button that fixes what it can. */
 export function PolicyPanel({ title, heading, tools, document, text, onChange, errors, deciding, versus }: Props) {
   const t = useText();
-  const [target, setTarget] = useState<{ place: Place; document: number }>();
+  const [target, setTarget] = useState<Place>();
   const fix = useFix(text, onChange);
 
   // The check waits for the errors, so that the catalogues load after the first decision.
@@ -43,7 +43,7 @@ export function PolicyPanel({ title, heading, tools, document, text, onChange, e
         problems={problems}
         deciding={deciding}
         versus={versus}
-        target={target?.document === document ? target.place : undefined}
+        target={target}
       />
       <ul class="findings" aria-label={t.findings} aria-busy={!problems}>
         {fix.result && <FixReport fixed={fix.result} />}
@@ -52,9 +52,9 @@ export function PolicyPanel({ title, heading, tools, document, text, onChange, e
         {listed?.length === 0 && !check.error && <li class="clean"><Icon name="allow" /> {t.noFindings}</li>}
         {listed?.map((problem) => (
           <li>
-            <button class="finding" onClick={() => setTarget({ place: { ...problem }, document })}>
+            <button class="finding" onClick={() => setTarget({ ...problem })}>
               <b class={problem.severity}>{t.severities[problem.severity]}</b> <span class="faint">{t.line(problem.line)}</span>{" "}
-              <span lang="en">{problem.message}</span> <code class="faint">{problem.code}</code>
+              {t.headline(problem.code)}<span lang="en">{problem.message}</span> <code class="faint">{problem.code}</code>
             </button>
           </li>
         ))}

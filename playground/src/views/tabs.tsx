@@ -11,7 +11,7 @@ import type { ViewProps } from "./parts";
 export function Tabs({ state, update, answer }: ViewProps) {
   const t = useText();
   const names = policyNames(t, state.policies);
-  const decision = answer.output?.explanation?.decision;
+  const decision = state.view === "decide" ? answer.output?.explanation?.decision : undefined;
   const remove = (index: number) =>
     update(({ policies }) => ({ policies: policies.toSpliced(index, 1), selected: Math.max(0, index - 1) }));
   const add = async (layer: Layer) => {
