@@ -55,6 +55,7 @@ export async function newPage(t: TestContext, options: BrowserContextOptions = {
   context.on("weberror", (error) => faults.push(String(error.error())));
   context.on("console", (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()));
   context.on("request", (request) => {
+    if (request.url().startsWith("blob:")) return;
     const file = request.url().replace(host, "").replace(/#.*/, "");
     if (request.method() !== "GET" || !/^\/(plain|declared)\/[\w.]*$/.test(file)) faults.push(`a request for ${request.url()}`);
   });
@@ -99,11 +100,15 @@ export async function pickExample(page: Page, name: string) {
   await page.getByRole("button", { name, exact: true, pressed: true }).waitFor();
 }
 
-/** Replaces the text of an editor, as pasting does. */
+/** Replaces the text of an editor, by pasting. */
 export async function paste(page: Page, text: string, editor = 0) {
   await page.locator(".cm-content").nth(editor).focus();
   await page.keyboard.press("ControlOrMeta+a");
-  await page.keyboard.insertText(text);
+  await page.evaluate((pasted) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text/plain", pasted);
+    document.activeElement?.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+  }, text);
 }
 
 /** Returns the text of a policy that is short enough to be drawn whole. */

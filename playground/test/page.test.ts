@@ -8,7 +8,7 @@ import { button, host, newPage, open, outcome, paste, pickExample, settled, site
 test("at most 3 MB come before the first decision, and the catalogues after it", async (t) => {
   const page = await newPage(t);
   const early = new Set<string>();
-  page.context().on("request", (request) => early.add(request.url()));
+  page.context().on("request", (request) => request.url().startsWith(site) && early.add(request.url()));
   // Holds the first decision back, so that anything which does not wait for it shows.
   await page.route("**/decide.wasm.gz", async (route) => {
     await page.getByText("Starting the engine").waitFor();
@@ -41,7 +41,7 @@ test("it works on a host that declares the compression", async (t) => {
 
 test("once loaded, it works offline", async (t) => {
   const page = await open(t);
-  await page.context().route("**", (route) => route.abort());
+  await page.context().route(`${host}/**`, (route) => route.abort());
   await page.getByLabel("Action").fill("oss:DeleteObject");
   assert.equal(await outcome(page), "implicit_deny");
   await button(page, "Compare").click();

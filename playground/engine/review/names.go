@@ -33,7 +33,7 @@ func Names(d verdict.Dialect) (Vocabulary, error) {
 		keys[fixed] = keyType
 	}
 	for _, k := range vocab.Global(string(d)).Keys {
-		addKey(k.Name, string(k.Type))
+		addKey(k.Name, k.Type)
 	}
 	for _, name := range clouds.Services(d) {
 		service, _ := clouds.Service(d, name)

@@ -1,3 +1,4 @@
+import { decideProgram, reviewProgram, workerScript } from "./files";
 import type { Input, Message, Method, Output, Reply } from "./protocol";
 
 /** How long a call that nobody waits for may hold up the next, in milliseconds. */
@@ -22,8 +23,8 @@ export class Engine {
   }
 
   private async start(): Promise<Worker> {
-    const program = await this.program();
-    const worker = new Worker("worker.js");
+    const [program, script] = await Promise.all([this.program(), workerScript()]);
+    const worker = new Worker(script);
     await this.send(worker, { program });
     return (this.worker = worker);
   }
@@ -33,7 +34,7 @@ export class Engine {
     const done = new AbortController();
     const reply = await new Promise<Reply>((resolve) => {
       worker.onmessage = (event: MessageEvent<Reply>) => resolve(event.data);
-      worker.onerror = (event) => resolve({ error: event.message || "worker.js could not be loaded" });
+      worker.onerror = (event) => resolve({ error: event.message || "the worker could not be started" });
       signal?.addEventListener("abort", () => setTimeout(resolve, patience, { error: "aborted" }), { signal: done.signal });
       worker.postMessage(message);
     });
@@ -45,31 +46,7 @@ export class Engine {
   }
 }
 
-/** Returns a function that fetches and compiles a program once. It tries again after a failure. */
-function program(file: string): () => Promise<WebAssembly.Module> {
-  let compiled: Promise<WebAssembly.Module> | undefined;
-  return () =>
-    (compiled ??= load(file).catch((error: unknown) => {
-      compiled = undefined;
-      throw error;
-    }));
-}
-
-// The programs are stored compressed, since many hosts would send them as they are.
-async function load(file: string): Promise<WebAssembly.Module> {
-  const response = await fetch(file);
-  if (!response.ok) throw new Error(`${file}: HTTP ${response.status}`);
-  let bytes = await response.arrayBuffer();
-  // Other hosts declare the compression, and then the browser has undone it.
-  if (new Uint8Array(bytes)[0] === 0x1f) {
-    bytes = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
-  }
-  return WebAssembly.compile(bytes);
-}
-
-const review = program("review.wasm.gz");
-
 // Three workers, so that a slow comparison holds up neither decisions nor findings.
-export const decider = new Engine(program("decide.wasm.gz"));
-export const reviewer = new Engine(review);
-export const comparer = new Engine(review);
+export const decider = new Engine(decideProgram);
+export const reviewer = new Engine(reviewProgram);
+export const comparer = new Engine(reviewProgram);

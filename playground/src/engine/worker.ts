@@ -1,8 +1,6 @@
 import type { Message, Reply } from "./protocol";
 
-declare function importScripts(url: string): void;
-
-/** From wasm_exec.js, which comes with the Go that built the programs. */
+/** From wasm_exec.js, which comes with Go and is put before this script. */
 declare class Go {
   importObject: WebAssembly.Imports;
   run(instance: WebAssembly.Instance): Promise<void>;
@@ -10,8 +8,6 @@ declare class Go {
 
 /** From engine/bridge. It returns nothing if the program has just crashed. */
 declare function verdict(method: string, input: string): Reply | undefined;
-
-importScripts("wasm_exec.js");
 
 async function handle(message: Message): Promise<Reply> {
   if ("program" in message) {

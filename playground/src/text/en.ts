@@ -53,7 +53,7 @@ export const en = {
   action: "Action",
   resource: "Resource",
   principal: "Principal",
-  principalHint: "One name a line; none is anonymous",
+  principalHint: "Anonymous, or one name a line",
   context: "Context",
   key: "Key",
   value: "Value",

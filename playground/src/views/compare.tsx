@@ -55,7 +55,7 @@ export function CompareView(props: ViewProps) {
           <ChangesPanel side="gained" changes={output.gained} settled={settled} onTry={tryRequest} />
           <ChangesPanel side="lost" changes={output.lost} settled={settled} onTry={tryRequest} />
           {output.undecided && (
-            <Panel name="changes" title={t.unsettled}><p class="actions"><Values values={output.undecided} few={30} /></p></Panel>
+            <Panel name="changes" title={t.unsettled}><p class="actions"><Values values={output.undecided} few={10} /></p></Panel>
           )}
         </div>
       )}
@@ -92,7 +92,7 @@ function ChangesPanel({ side, changes: { actions = [], examples = [] }, settled,
   return (
     <Panel name={`changes ${side}`} title={t[side]} tools={actions.length > 0 && <span class="faint">{t.actions(actions.length)}</span>}>
       {actions.length + examples.length === 0 && <p class="empty">{settled ? t.none : t.noneFound}</p>}
-      {actions.length > 0 && <p class="actions"><Values key={actions.join()} values={actions} few={30} /></p>}
+      {actions.length > 0 && <p class="actions"><Values key={actions.join()} values={actions} few={10} /></p>}
       {examples.length > 0 && <h3 class="faint">{t.forExample}</h3>}
       <ul>
         {examples.map((example) => (
