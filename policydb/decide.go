@@ -26,15 +26,17 @@ var (
 
 // Evaluate decides r by one set. A set that does not exist allows nothing. If
 // the set's policies are not known, the decision is a denial with an Err.
-func (w *Watcher) Evaluate(set string, r verdict.Request) verdict.Decision {
-	if found := w.ready(set); found != nil {
-		return found.Evaluate(r)
+func (w *Watcher) Evaluate(set string, r verdict.Request) (d verdict.Decision) {
+	found := w.ready(set)
+	if found == nil {
+		sets, err := w.Sets(context.Background(), set)
+		if err != nil {
+			return verdict.Decision{Err: err}
+		}
+		found = sets[0]
 	}
-	found, err := w.Sets(context.Background(), set)
-	if err != nil {
-		return verdict.Decision{Err: err}
-	}
-	return found[0].Evaluate(r)
+	d = found.Evaluate(r) // into the result, which saves a copy
+	return d
 }
 
 // Evaluator returns [Watcher.Evaluate] for one set, as the gateway package takes it.

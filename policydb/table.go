@@ -28,8 +28,9 @@ const shardBits = 8
 
 // A table maps names to entries, and never changes. A changed copy shares all
 // but the shards that differ, so it costs little however many sets there are.
-// Each shard is a hash table with open addressing, at most half full, so that
-// one hash finds both the shard and the slot.
+// Each shard is a hash table with open addressing, so that one hash finds both
+// the shard and the slot. It is at most a quarter full: a second probe is a
+// mispredicted branch, which shows beside the cost of a decision.
 type table struct {
 	seed   maphash.Seed
 	size   int
@@ -101,7 +102,7 @@ func (t *table) newShard(entries []*entry) []entry {
 	if len(entries) == 0 {
 		return nil
 	}
-	slots := make([]entry, 1<<bits.Len(uint(2*len(entries)-1)))
+	slots := make([]entry, max(16, 1<<bits.Len(uint(4*len(entries)-1))))
 	mask := uint64(len(slots) - 1)
 	for _, e := range entries {
 		hash := maphash.String(t.seed, e.name)
