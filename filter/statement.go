@@ -49,7 +49,7 @@ func (q *Query) candidates(set *verdict.Set, principal []string, layer verdict.O
 		return nil
 	}
 	return &candidates{q, layer, inside.Candidates(door.Question{
-		Principal: principal, Action: q.Action, Context: q.Context, OpenKeys: slices.Collect(maps.Keys(q.Columns)),
+		Principal: principal, Action: q.Action, Context: q.Context, OpenKeys: slices.Collect(maps.Keys(q.Columns)), Brief: true,
 	})}
 }
 
