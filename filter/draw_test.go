@@ -175,20 +175,10 @@ func (s *scene) set(t testing.TB, layer string, namesCallers bool) *verdict.Set 
 
 func (s *scene) statement(deny, namesCallers bool) verdict.Statement {
 	out := verdict.Statement{Effect: verdict.Allow, Action: []string{"*"}, Resource: []string{"*"}}
-	if deny {
-		out.Effect = verdict.Deny
-	}
 	if s.oneIn(8) {
 		out.Action = []string{s.usual(s.actions)}
 	}
-	if namesCallers {
-		out.Principal = oneOf(s.drawer, &verdict.Principal{Keyed: oneOf(s.drawer, s.principals...)}, &verdict.Principal{Keyed: s.principals[s.IntN(2)]})
-		if s.oneIn(5) {
-			out.Principal = &verdict.Principal{Names: []string{"*"}}
-		} else if deny && s.version == "2012-10-17" && s.oneIn(2) {
-			out.Principal, out.NotPrincipal = nil, out.Principal
-		}
-	}
+	s.setEffectAndCallers(&out, deny, namesCallers)
 	if s.oneIn(2) {
 		out.Resource = s.some(s.resource)
 		if s.hasNot && s.oneIn(5) {
@@ -202,6 +192,20 @@ func (s *scene) statement(deny, namesCallers bool) verdict.Statement {
 		}
 	}
 	return out
+}
+
+func (s *scene) setEffectAndCallers(out *verdict.Statement, deny, namesCallers bool) {
+	if deny {
+		out.Effect = verdict.Deny
+	}
+	if namesCallers {
+		out.Principal = oneOf(s.drawer, &verdict.Principal{Keyed: oneOf(s.drawer, s.principals...)}, &verdict.Principal{Keyed: s.principals[s.IntN(2)]})
+		if s.oneIn(5) {
+			out.Principal = &verdict.Principal{Names: []string{"*"}}
+		} else if deny && s.version == "2012-10-17" && s.oneIn(2) {
+			out.Principal, out.NotPrincipal = nil, out.Principal
+		}
+	}
 }
 
 func (s *scene) some(draw func() string) (texts []string) {

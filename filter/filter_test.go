@@ -82,6 +82,31 @@ func TestRowsAndPrefixes(t *testing.T) {
 	}
 }
 
+func TestCasesThatAreSeldomDrawn(t *testing.T) {
+	var rows []row
+	for _, name := range []string{"", "a", "eu:7:a", "eu:7:8:a", "eu:7", "b-7/a", "prefix//7/b/a"} {
+		rows = append(rows, row{"name": name, "owner": "a"}, row{"name": name, "owner": "b"}, row{"name": name})
+	}
+	for name, c := range map[string]struct {
+		version, prefix string
+		statement       verdict.Statement
+	}{
+		"an empty resource":        {aws, "", allow("*")},
+		"open fields of stars":     {"1", "acs:oss:", allow("acs:oss:e*:*:*")},
+		"open fields of text":      {"1", "acs:oss:", allow("acs:oss:eu:7:?")},
+		"every value and a column": {aws, "d/", when(allow("*"), "ForAllValues:StringEquals", "groups", "${owner}", "b")},
+		"some value and a column":  {aws, "d/", when(allow("*"), "ForAnyValue:StringLike", "groups", "${owner}*")},
+		"a variable that respells": {"2.0", "qcs::cos:eu:uid/7:", allow("qcs::cos:eu:uid/7:${uin}/*", "qcs::cos:eu:uid/7:a")},
+	} {
+		set, q := compile(t, c.version, c.statement), query(c.prefix)
+		q.Context = verdict.Context{"groups": []string{"a", "b"}, "qcs:uin": "prefix//7/b"}
+		want := allowed(set, q, rows)
+		assert.NotEmpty(t, want, name)
+		assert.Less(t, len(want), len(rows), name)
+		assert.Equal(t, want, passing(newFilter(t, set, q).Tree(), rows), name)
+	}
+}
+
 func TestWhatCannotBeWrittenNamesItsStatement(t *testing.T) {
 	for _, c := range []struct {
 		version, prefix string

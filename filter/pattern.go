@@ -81,16 +81,17 @@ func matchPlain(text subject, marked string) *Node {
 	return or(parts...)
 }
 
-// remainders returns what can be left of a marked text when it has matched start.
+// remainders fills rests with what can be left of a marked text when it has matched start.
 // A text that follows start completes the match if it matches any of them.
-func remainders(space []string, marked, start string) []string {
+func remainders(rests []string, marked, start string) []string {
 	for strings.Contains(marked, rule.Star+rule.Star) {
 		marked = strings.ReplaceAll(marked, rule.Star+rule.Star, rule.Star)
 	}
 	if rest, ok := strings.CutPrefix(marked, start); ok {
-		return append(space, rest)
+		return append(rests, rest)
 	}
-	rests, next := append(space, marked), make([]string, 0, usualParts)
+	rests = append(rests, marked)
+	next := make([]string, 0, usualParts)
 	for start != "" && len(rests) > 0 {
 		_, size := utf8.DecodeRuneInString(start)
 		next = next[:0]

@@ -75,13 +75,7 @@ func TestTreeAndPrefixesAgreeWithEvaluate(t *testing.T) {
 		require.NoError(t, err)
 		var tree filter.Node
 		require.NoError(t, json.Unmarshal(text, &tree))
-		var got []int
-		for id, r := range rows {
-			if r["name"] != nil && passes(&tree, r) {
-				got = append(got, id)
-			}
-		}
-		if !slices.Equal(got, want) {
+		if got := passing(&tree, rows); !slices.Equal(got, want) {
 			t.Fatalf("seed %d\n%s\ntree: %s\n%s", seed, s, text, difference(rows, got, want))
 		}
 

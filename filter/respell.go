@@ -44,5 +44,5 @@ func namesItsBucket(start string) bool {
 	if rest, ownerFirst := strings.CutPrefix(start, rule.OwnerFirstPrefix); ownerFirst {
 		return strings.Count(rest, "/") >= 2
 	}
-	return strings.Contains(start, "/") && !strings.HasPrefix(rule.OwnerFirstPrefix, start)
+	return strings.Contains(start, "/") && start+"/" != rule.OwnerFirstPrefix
 }

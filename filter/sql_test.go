@@ -30,13 +30,15 @@ func assertExact(t *testing.T, db *dbtest.Database, rows []row, statements ...ve
 }
 
 func TestEveryWordMeetsEveryOther(t *testing.T) {
-	var rows []row
+	rows := []row{{"name": "a", "owner": "zz😀"}}
 	for _, word := range awkward {
 		rows = append(rows, row{"name": word, "owner": word, "value": word}, row{"name": "ab" + word, "owner": "ab" + word, "value": "a"})
 	}
 	dbtest.Each(t, func(t *testing.T, db *dbtest.Database) {
 		fill(t, db, rows)
 		preferIndexes(t, db)
+		// Few rows start with this, so the index is read.
+		assertExact(t, db, rows, when(allow("*"), "StringLike", "owner", "zz*"))
 		assertExact(t, db, rows, allow("d/${owner}"))
 		assertExact(t, db, rows, allow("d/*${label}"))
 		for _, word := range append(awkward, "a\x00", "\x00") {

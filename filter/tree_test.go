@@ -10,6 +10,16 @@ import (
 	"github.com/verdict/verdict/internal/value"
 )
 
+func passing(tree *filter.Node, rows []row) []int {
+	found := []int{}
+	for id, r := range rows {
+		if r["name"] != nil && passes(tree, r) {
+			found = append(found, id)
+		}
+	}
+	return found
+}
+
 // passes is a plain reading of the documentation of [filter.Node].
 func passes(n *filter.Node, r row) bool {
 	v, present := r[n.Column]
