@@ -100,8 +100,8 @@ type Filter struct {
 }
 
 // New returns the filter for q under policies, which are a [*verdict.Set] or
-// [verdict.Layers]. The sets' indexes find the statements that could apply, so the
-// cost follows their number and not the size of the sets.
+// [verdict.Layers]. Its cost follows the number of statements that are for this
+// caller and this action, and not the size of the sets.
 //
 // Policies that deny every request with an error, such as a nil set, give a
 // [*verdict.DecisionError]. With any error, the filter passes no row.
