@@ -70,6 +70,20 @@ func TestRelationsInTheResourceLayer(t *testing.T) {
 	}
 }
 
+// Without a grant nobody can assume a role or use a key, with or without a deny.
+func TestADenyOnWhatNeedsAGrantHidesNoAllow(t *testing.T) {
+	for denied, want := range map[string]diff.Relation{
+		"aws Deny 'Action':'sts:AssumeRole*'":                      diff.Same,
+		"aws Deny 'Action':'kms:*','Resource':'arn:*:key/*'":       diff.Same,
+		"aws Deny 'Action':'kms:*'":                                diff.Wider,
+		"alibaba Deny 'Action':'sts:AssumeRole'":                   diff.Same,
+		"alibaba Deny 'Action':['sts:AssumeRole','oss:GetObject']": diff.Wider,
+	} {
+		c := change{before: policies(t, denied), allowsOnly: true, options: []diff.Option{diff.InResourceLayer()}}
+		assert.Equal(t, want, c.compare(t).Relation, denied)
+	}
+}
+
 func TestAnExampleSaysWhatItAssumes(t *testing.T) {
 	for _, tt := range []struct{ name, before, after, given string }{
 		{"a direct grant", "aws Allow " + to("AWS", awsAccount), "aws Allow " + to("AWS", awsUser),

@@ -78,7 +78,9 @@ func escapeMarkdown(text string) string {
 			out.WriteString("&gt;")
 		case r == '&':
 			out.WriteString("&amp;")
-		case strings.ContainsRune("\\`*[]|~$@", r),
+		case r == '@':
+			out.WriteString("&#64;<wbr>") // an address becomes a link even if it is escaped
+		case strings.ContainsRune("\\`*[]|~$", r),
 			r == '_' && (!inWord(i-1) || !inWord(i+1)),
 			r == ':' && strings.HasPrefix(text[i:], "://"),
 			r == '.' && strings.EqualFold(text[max(0, i-3):i], "www"):

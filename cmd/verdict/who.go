@@ -75,6 +75,9 @@ func (c *whoCall) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if answer.Everyone && !answer.Resource && !isFolder(args[0]) {
+		fmt.Fprintln(cmd.ErrOrStderr(), "note: a statement that names no principal counts for everyone; to attach policies, give a folder with an attachments.json")
+	}
 	if answer.UnrealAction {
 		fmt.Fprintf(cmd.ErrOrStderr(), "note: no action in the catalogue matches %s\n", words.Quote(c.action))
 	}
@@ -114,14 +117,16 @@ func (c *whoCall) read(arg string) (*iac.Account, []*verdict.Policy, error) {
 	defer file.Close()
 	r := bufio.NewReaderSize(file, iac.SniffSize)
 	head, _ := r.Peek(iac.SniffSize) // an error comes again with the next read
-	switch {
-	case iac.Sniff(name, head) == iac.AccountFormat:
+	switch format := iac.Sniff(name, head); {
+	case format == iac.AccountFormat:
 		f, err := iac.Load(name, r, c.in.reader().Decode)
 		if err != nil {
 			return nil, nil, err
 		}
 		export, err := iac.ReadAccount(f)
 		return export, nil, err
+	case format != iac.OtherFormat && format != iac.YAMLFormat:
+		return nil, nil, usageErrorf(c.in.cmd, "%s does not list an account's callers; to ask about one resource's policy in it, give FILE#ADDRESS as 'verdict list' shows it", name)
 	case arg != "-" && info.Mode().IsRegular():
 		policies, err := c.in.policies([]string{arg})
 		return nil, policies, err

@@ -12,11 +12,25 @@ type CallKind struct {
 // CallKinds sorts calls by what a change of the resource layer can do to them. A
 // call is of the first kind that it fits, and all fit the last.
 //
-// The calls that Alibaba Cloud and AWS treat apart are no kind of their own. They
-// need a grant of any reach, as an ordinary call does across accounts.
+// In Alibaba Cloud, two kinds are merged with others from which they differ only in
+// whether the identity layer must agree: a call to OSS across accounts, and a role
+// taken by a caller of which only some names are a service's or a provider's.
 func (l *Layers) CallKinds() []CallKind {
 	ordinary := CallKind{Sample: Call{Principal: []string{"caller"}, Action: "service:Call", Resource: "*"}}
 	switch l.order {
+	case alibabaOrder:
+		assume := anyOf(rule.LowerCase, "sts:assumerole")
+		outsider := anyOf(rule.LowerCase, rule.Star+".aliyuncs.com", rule.Star+":saml-provider/"+rule.Star, rule.Star+":oidc-provider/"+rule.Star)
+		return []CallKind{
+			{Action: assume, Principal: outsider, Sample: Call{Action: "sts:AssumeRole", Principal: []string{"ecs.aliyuncs.com"}}},
+			{Action: assume, Sample: Call{Action: "sts:AssumeRole"}},
+			ordinary,
+		}
+	case awsOrder:
+		return []CallKind{AWSTrustCalls(rule.Star), {
+			Action: anyOf(rule.LowerCase, "kms:"+rule.Star), Resource: anyOf(rule.AsGiven, "arn:"+rule.Star+":key/"+rule.Star, "arn:key/"+rule.Star),
+			Sample: Call{Action: "kms:Decrypt", Resource: "arn:aws:kms:::key/k"},
+		}, ordinary}
 	case tencentOrder:
 		anonymous := anyOf(rule.AsGiven, rule.Star)
 		anonymous.Not = true
@@ -31,6 +45,7 @@ func (l *Layers) CallKinds() []CallKind {
 }
 
 // AWSTrustCalls returns the calls that the trust policies of some AWS roles govern.
+// The roles are patterns of rules.
 func AWSTrustCalls(roles ...string) CallKind {
 	return CallKind{
 		Action:   anyOf(rule.LowerCase, "sts:assumerole"+rule.Star, "sts:tagsession", "sts:setsourceidentity", "sts:setcontext"),

@@ -68,7 +68,7 @@ func (a *account) mayAskToAssume(arn string) bool {
 
 // tryWithTrusts first judges the caller's own side, which settles most questions.
 func (a *account) tryWithTrusts(t trial) (*Example, string) {
-	ordinary := dialect.ByName(string(verdict.AWS)).Layers.CallKinds()[0]
+	var ordinary dialect.CallKind // without a resource layer, no call is special
 	own := t.inLayers(ordinary)
 	own.shared = true
 	example, doubt := a.try(own)
