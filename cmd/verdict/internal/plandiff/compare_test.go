@@ -240,6 +240,9 @@ func TestWhatTheConfigurationShows(t *testing.T) {
 	assert.Empty(t, summary(compare(t, configured(role, values{}), echo)), "the provider only echoes what is attached elsewhere")
 	assert.Equal(t, diff.Unknown, compare(t, configured(role, values{"managed_policy_arns": values{}}), echo).Relation)
 
+	dynamic := update(role, values{"name": "r"}, "inline_policy", nil, later)
+	assert.Equal(t, "changed unknown", summary(compare(t, configured(role, values{}), dynamic)), "a dynamic block is not in the configuration")
+
 	// A reference shows a gain, but is no proof that there is none.
 	attached := create(attach, values{"role": "r", "policy_arn": later})
 	refers := configured(attach, values{"policy_arn": values{"references": []string{"aws_iam_policy.p.arn", "aws_iam_policy.p"}}})

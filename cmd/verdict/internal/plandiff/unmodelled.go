@@ -50,9 +50,14 @@ func (r resource) changesMoreThanLabels() bool {
 	})
 }
 
-// hidesPolicy is for a type that the reader does not list, and so searches only for
-// what it can see to be a policy.
+// hidesPolicy reports an unknown that the reader does not take for a policy: in a type
+// that it does not list, or in a block that a plan's configuration omits if it is
+// dynamic. A new role needs no such care, since its trust policy is a gain already.
 func (r resource) hidesPolicy() bool {
+	const block = "inline_policy"
+	if r.kind() == Changed && r.Unset(block) && r.after.Attribute(block).Kind == located.Unknown {
+		return true
+	}
 	return r.after != nil && len(r.after.Policies) == 0 && slices.ContainsFunc(documents, func(name string) bool {
 		_, after := r.attribute(name)
 		return after.Kind == located.Unknown
