@@ -24,6 +24,7 @@ type embedded struct {
 	peeked map[string]peeked // by argument; a pipe cannot be opened twice
 	files  map[string]*iac.File
 	found  map[string]*iac.Found
+	used   bool // some such file has been read
 	failed bool // some file could not be read, and may have a use for any --var
 }
 
@@ -82,7 +83,7 @@ func (in *input) checkVars() error {
 
 // hasFixedLimit reports whether p is about a limit that --max-size does not change.
 func (e *embedded) hasFixedLimit(p verdict.Problem) bool {
-	return len(e.files) > 0 && !strings.HasPrefix(p.Message, "the document ")
+	return e.used && !strings.HasPrefix(p.Message, "the document ")
 }
 
 func splitAddress(arg string) (file, address string, ok bool) {
@@ -97,7 +98,7 @@ func (in *input) isEmbedded(arg string) bool {
 	if _, _, ok := splitAddress(arg); ok {
 		return true
 	}
-	if _, ok := in.embedded.files[arg]; ok {
+	if in.embedded.files[arg] != nil {
 		return true
 	}
 	if isFolder(arg) || isAttachments(arg) {
@@ -108,7 +109,11 @@ func (in *input) isEmbedded(arg string) bool {
 		return false // whoever opens it next reports this
 	}
 	var head bytes.Buffer
-	_, _ = head.ReadFrom(io.LimitReader(r, iac.SniffSize)) // the next read meets the error again
+	// After an error the file stays open, and the next read meets it again.
+	if n, err := head.ReadFrom(io.LimitReader(r, iac.SniffSize)); err == nil && n < iac.SniffSize {
+		r.Close() // a call may name thousands of files
+		r = io.NopCloser(strings.NewReader(""))
+	}
 	in.embedded.peeked[arg] = peeked{name, io.MultiReader(bytes.NewReader(head.Bytes()), r), r}
 	return iac.Sniff(name, head.Bytes()) != iac.OtherFormat || iac.IsArchive(head.Bytes())
 }
@@ -119,7 +124,7 @@ func (in *input) load(arg string) (*iac.File, error) {
 	if f := e.files[arg]; f != nil {
 		return f, nil
 	}
-	e.files[arg], e.reader.Decode = nil, in.reader().Decode
+	e.used, e.reader.Decode = true, in.reader().Decode
 	name, r, err := in.open(arg)
 	if err != nil {
 		return nil, publicProblems(source.Problems{*source.Unreadable(name, err).Err})
@@ -159,7 +164,7 @@ func (in *input) find(arg string) (*iac.Found, error) {
 
 // search returns the policies in a tree. The error does not make them useless.
 func (in *input) search(dir string) ([]*iac.Found, error) {
-	in.embedded.files[dir], in.embedded.reader.Decode = nil, in.reader().Decode
+	in.embedded.used, in.embedded.reader.Decode = true, in.reader().Decode
 	shown := newProgress(in.cmd.ErrOrStderr(), "files")
 	defer shown.clear()
 	return in.embedded.reader.Search(dir, shown.update)

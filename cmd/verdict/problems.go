@@ -13,7 +13,6 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
@@ -71,7 +70,7 @@ func (in *input) printProblems(w io.Writer, problems verdict.Problems) {
 	for _, p := range in.withHints(problems) {
 		lines, ok := files[p.File]
 		if !ok && p.Line > 0 {
-			if data := in.contentsOf(p.File); !iac.HoldsSecrets(p.File, data) {
+			if data := in.contentsOf(p.File); !in.embedded.reader.HoldsSecrets(p.File, data) {
 				lines = textLines(data)
 			}
 			files[p.File] = lines

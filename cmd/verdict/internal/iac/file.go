@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"io"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
@@ -65,8 +67,12 @@ func Load(name string, in io.Reader, decode func([]byte) ([]byte, error)) (*File
 	if fault != nil {
 		return nil, refusal(fault)
 	}
-	if format == PlanFormat || format == StateFormat {
-		format = planOrState(text) // what tells them apart may lie beyond the head
+	// What tells the format may lie beyond the head.
+	switch format {
+	case PlanFormat, StateFormat:
+		format = planOrState(text)
+	case OtherFormat:
+		format = Sniff(name, read.Data)
 	}
 	return &File{text, format}, nil
 }
@@ -76,13 +82,13 @@ func unreadable(f source.File) error { return fileError(f.Name, f.Err.Code, "%s"
 // IsArchive reports whether a file starts as a saved plan does, which is a ZIP archive.
 func IsArchive(head []byte) bool { return bytes.HasPrefix(head, []byte("PK\x03\x04")) }
 
-// SniffSize is the number of bytes that [Sniff] looks at.
+// SniffSize is enough of a file for [Sniff], unless its telling members come very late.
 const SniffSize = 256 << 10
 
 // Sniff tells the format of a file by its name and its first bytes.
 func Sniff(name string, head []byte) Format {
 	lower := strings.ToLower(name)
-	text, _ := located.NewSource(name, head[:min(len(head), SniffSize)])
+	text, _ := located.NewSource(name, head)
 	root := located.Peek(text)
 	members := map[string]located.Cursor{}
 	for name, member := range root.Items() {
@@ -135,11 +141,14 @@ func planOrState(text *located.Source) Format {
 }
 
 func looksLikeTemplate(text string) bool {
-	return strings.Contains(text, "TemplateFormatVersion") || strings.Contains(text, "Resources:") && (strings.Contains(text, "AWS::") || strings.Contains(text, "ALIYUN::"))
+	return strings.Contains(text, "TemplateFormatVersion") ||
+		yamlResources.MatchString(text) && (strings.Contains(text, "AWS::") || strings.Contains(text, "ALIYUN::"))
 }
 
+var yamlResources = regexp.MustCompile(`(?m)^["']?Resources["']?\s*:`)
+
 // HoldsSecrets reports whether no line of a file may be shown beside a problem.
-func HoldsSecrets(name string, data []byte) bool {
+func (r *Reader) HoldsSecrets(name string, data []byte) bool {
 	format := Sniff(name, data)
-	return format == PlanFormat || format == StateFormat || strings.Contains(filepath.Base(name), ".tfvars")
+	return format == PlanFormat || format == StateFormat || strings.Contains(filepath.Base(name), ".tfvars") || slices.Contains(r.VarFiles, name)
 }

@@ -61,7 +61,7 @@ func (in *Instance) Attributes() []string {
 
 func (in *Instance) attribute(w *walk, name string, values, hidden map[string]located.Cursor) located.Value {
 	v, mask := w.value(values[name]), w.value(hidden[name])
-	if mask.Kind == located.Absent {
+	if !strings.Contains(hidden[name].Raw(), "true") {
 		return v
 	}
 	gap := &located.Gap{At: mask.At, What: name, Why: "is known only after apply", Remedy: "apply what it depends on first, or build it from values that the plan knows"}
@@ -130,7 +130,7 @@ func ReadPlan(f *File) (*Plan, error) {
 	if f.Format != PlanFormat {
 		return nil, fileError(f.Name, "no-policy", "this is not a Terraform plan; want the output of 'terraform show -json PLANFILE'")
 	}
-	r := planReader{file: f, configs: map[string]located.Cursor{}}
+	r := planReader{file: f, configs: map[string]map[string]located.Cursor{}}
 	root := r.object(f.open(&r.walk))
 	if version := root["format_version"]; version.Kind() != located.Absent && !strings.HasPrefix(version.Text(), "0.") && !strings.HasPrefix(version.Text(), "1.") {
 		r.fail(version.At(), "unknown-version", "the plan has a format that this version of verdict does not know; want 0.x or 1.x")
@@ -155,7 +155,7 @@ func ReadPlan(f *File) (*Plan, error) {
 type planReader struct {
 	walk
 	file      *File
-	configs   map[string]located.Cursor // the expressions of each resource, by address without keys
+	configs   map[string]map[string]located.Cursor // the expressions of each resource, by address without keys
 	unchanged []*Change
 }
 
@@ -188,7 +188,9 @@ func (r *planReader) readConfig(prefix string, module located.Cursor, depth int)
 	}
 	for _, c := range r.list(members["resources"]) {
 		resource := r.object(c)
-		r.configs[joinAddress(prefix, resource["address"].Text())] = resource["expressions"]
+		expressions, fault := resource["expressions"].Members()
+		r.note(fault)
+		r.configs[joinAddress(prefix, resource["address"].Text())] = expressions
 	}
 	for name, call := range members["module_calls"].Items() {
 		r.readConfig(joinAddress(prefix, "module."+name), r.object(call)["module"], depth+1)
@@ -224,11 +226,7 @@ func (r *planReader) change(c located.Cursor) *Change {
 		PreviousAddress: members["previous_address"].Text(), Deposed: members["deposed"].Text() != "",
 		module: members["module_address"].Text(),
 	}
-	if expressions, ok := r.configs[withoutKeys(change.Address)]; ok {
-		var fault *located.Fault
-		change.config, fault = expressions.Members()
-		r.note(fault)
-	}
+	change.config = r.configs[withoutKeys(change.Address)]
 	body := r.object(members["change"])
 	for _, action := range r.list(body["actions"]) {
 		change.Actions = append(change.Actions, action.Text())

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -36,9 +37,9 @@ func (r *Reader) Search(dir string, progress func(done, total int)) ([]*Found, e
 		}
 	}
 	var found []*Found
+	included := includedFiles(results)
 	for i, file := range files {
-		// A file that a configuration reads may be a template, or a part of a policy.
-		if tf.Quoted(file) && !hasAddresses(results[i]) || terraform.IsSource(file) && tf.Called(filepath.Dir(file)) && errs[i] == nil {
+		if (included[file] || tf.IsTemplate(file)) && !hasAddresses(results[i]) || terraform.IsSource(file) && tf.Called(filepath.Dir(file)) && errs[i] == nil {
 			continue
 		}
 		if problems = append(problems, ProblemsOf(errs[i])...); results[i] != nil {
@@ -49,6 +50,22 @@ func (r *Reader) Search(dir string, progress func(done, total int)) ([]*Found, e
 		return found, problems
 	}
 	return found, nil
+}
+
+// includedFiles returns the files that policies in other files are made of. Such a
+// file is judged there, since by itself it may be a mere part.
+func includedFiles(results []*Found) map[string]bool {
+	included := map[string]bool{}
+	for _, f := range results {
+		if f == nil || !terraform.IsSource(f.File) {
+			continue
+		}
+		for _, p := range f.Policies {
+			p.document.EachSource(func(s *located.Source) { included[s.Name] = true })
+		}
+	}
+	maps.DeleteFunc(included, func(file string, _ bool) bool { return terraform.IsSource(file) })
+	return included
 }
 
 func hasAddresses(f *Found) bool {

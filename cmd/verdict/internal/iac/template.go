@@ -50,15 +50,19 @@ func (r *Reader) readTree(file string, root located.Value) (*Found, error) {
 func templatePolicies(file string, t *template.Template, resource located.Value) []*Policy {
 	properties := resource.Get("Properties")
 	o := owner{file: file, address: resource.Name, resourceType: resource.Get("Type").Text}
-	o.get = func(name string) located.Value {
-		written := properties.Get(name)
-		if template.IsFunction(properties) {
-			return t.Resolve(properties).Get(name).Named(name, properties.NameAt)
-		}
-		return t.Resolve(written).Named(name, written.NameAt)
+	resolve := t.Resolve // only the properties that may be policies
+	if template.IsFunction(properties) {
+		properties, resolve = t.Resolve(properties), located.Value.Bare
 	}
+	written := map[string]located.Value{}
 	for _, property := range properties.Items {
-		o.names = append(o.names, property.Name)
+		o.names, written[property.Name] = append(o.names, property.Name), property
+	}
+	o.get = func(name string) located.Value {
+		if properties.Kind == located.Unknown {
+			return properties
+		}
+		return resolve(written[name]).Named(name, written[name].NameAt)
 	}
 	policies := o.policies(templateTypes)
 	for _, p := range policies {

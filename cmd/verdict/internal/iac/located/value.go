@@ -208,6 +208,21 @@ func (v Value) gaps(yield func(*Gap) bool) bool {
 	return true
 }
 
+// EachSource calls visit with the source of each part of v, some many times.
+func (v Value) EachSource(visit func(*Source)) {
+	if v.At.Source != nil {
+		visit(v.At.Source)
+	}
+	for _, s := range v.spans {
+		if s.at.Source != nil {
+			visit(s.at.Source)
+		}
+	}
+	for _, item := range v.Items {
+		item.EachSource(visit)
+	}
+}
+
 // FirstGap returns the first gap in any of values, or nil.
 func FirstGap(values ...Value) *Gap {
 	for _, v := range values {

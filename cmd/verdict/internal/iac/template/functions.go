@@ -193,7 +193,13 @@ var onKnown = map[string]func(*Template, []located.Value) (located.Value, bool){
 		if len(args) < 3 {
 			return located.Value{}, false
 		}
-		v := t.sections["Mappings"][args[0].Text].Get(args[1].Text).Get(args[2].Text)
+		v := t.sections["Mappings"][args[0].Text]
+		for _, key := range args[1:3] {
+			if !t.spend(key.At, len(v.Items)/64, 0) {
+				return located.Value{}, false
+			}
+			v = v.Get(key.Text)
+		}
 		if v.Kind == located.Absent {
 			v = args[len(args)-1].Get("DefaultValue")
 		}

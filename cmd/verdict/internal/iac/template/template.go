@@ -155,6 +155,8 @@ func (t *Template) reference(name string, at located.Place) located.Value {
 			items = append(items, located.NewString(v.At, strings.TrimSpace(item)))
 		}
 		return located.NewList(v.At, items...)
+	case kind == "Boolean":
+		return located.NewString(v.At, strings.ToLower(text))
 	case kind == "Json":
 		if decoded, faults := located.Decode(v); faults == nil {
 			return decoded

@@ -45,7 +45,7 @@ func (r *Resource) documentText() located.Value {
 func (r *Resource) document() located.Value {
 	return r.once(" document", func() located.Value {
 		form := documentTypes[r.Type]
-		m := merger{run: r.scope.run}
+		m := merger{run: r.scope.run, bySid: map[string]int{}}
 		m.addDocuments(r.Attribute("source_json"), r.Attribute("source_policy_documents"))
 		var own []located.Value
 		for _, block := range itemsOf(r.Attribute("statement")) {
@@ -58,6 +58,7 @@ func (r *Resource) document() located.Value {
 			version = located.NewString(r.At, form.version)
 		}
 		m.add(version, r.Attribute("policy_id"), own)
+		m.overriding = true
 		m.addDocuments(r.Attribute("override_json"), r.Attribute("override_policy_documents"))
 
 		members := []located.Value{m.version.Named("Version", r.At)}

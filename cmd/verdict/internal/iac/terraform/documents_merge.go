@@ -1,7 +1,6 @@
 package terraform
 
 import (
-	"maps"
 	"strings"
 
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
@@ -14,6 +13,7 @@ type merger struct {
 	version, id located.Value
 	statements  []located.Value
 	bySid       map[string]int
+	overriding  bool
 }
 
 // addDocuments adds strings of JSON, and lists of them.
@@ -68,23 +68,20 @@ func (m *merger) add(version, id located.Value, statements []located.Value) {
 	if !id.Missing() && !isBlank(id) {
 		m.id = id
 	}
-	// Within one document a repeated Sid replaces nothing, and is left for check to report.
-	added := map[string]int{}
+	// The provider refuses a Sid that is repeated within one document, unless that
+	// overrides. Both statements stay, for check to report.
+	added := map[string]bool{}
 	for _, s := range statements {
 		sid, known := memberOf(s, "Sid").Literal()
-		_, repeated := added[sid]
+		repeated := added[sid]
 		i, replaces := m.bySid[sid]
-		if known = known && sid != "" && !s.Maybe; known && replaces && !repeated {
+		if known = known && sid != "" && !s.Maybe; known && replaces && (!repeated || m.overriding) {
 			m.statements[i] = s
 		} else {
 			i, m.statements = len(m.statements), append(m.statements, s)
 		}
 		if known {
-			added[sid] = i
+			added[sid], m.bySid[sid] = true, i
 		}
 	}
-	if m.bySid == nil {
-		m.bySid = map[string]int{}
-	}
-	maps.Copy(m.bySid, added)
 }

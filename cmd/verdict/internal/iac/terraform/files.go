@@ -77,7 +77,6 @@ func file(c call) (located.Value, error) {
 		if fault != nil {
 			return unread(path.At, "the file "+words.Quote(name), "is not read: "+strings.TrimPrefix(fault.Message, "cannot be read: "), "")
 		}
-		c.quoted[name] = true
 		return s.Contents()
 	})
 }
@@ -87,13 +86,14 @@ func templatefile(c call) (located.Value, error) {
 	if err != nil || text.Kind != located.String {
 		return text, err
 	}
+	c.filled[text.At.Source.Name] = true
 	vars, done, err := c.want(1, located.Object)
 	if gap := vars.Open(); !done && gap != nil {
 		return gap.Opaque(), nil
 	} else if done {
 		return vars, err
 	}
-	if err := c.spend(c.at, len(text.Text)/4); err != nil {
+	if err := c.spend(c.at, len(text.Text)/4+product(len(text.Text)/4, len(vars.Items))/64); err != nil {
 		return text, err
 	}
 	expr, fault := c.parseTemplate(text.Text, text.At.Source.Name, 0)

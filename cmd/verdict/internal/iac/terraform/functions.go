@@ -102,13 +102,19 @@ func (s *scope) invoke(e *hclsyntax.FunctionCallExpr, at located.Place) (located
 // attempt is try(), or can().
 func (s *scope) attempt(exprs []hclsyntax.Expression, onlyAsk bool, at located.Place) (located.Value, error) {
 	for _, expr := range exprs {
+		outer := s.assumed
+		s.assumed = nil
 		v, err := s.eval(expr)
+		assumed := s.assumed
+		s.assumed = outer
 		_, isReference := expr.(*hclsyntax.ScopeTraversalExpr)
 		switch {
 		case s.stopped != nil:
 			return v, s.stopped
 		case err != nil:
 			continue
+		case assumed != nil:
+			return assumed.Opaque(), nil
 		case v.Kind == located.Unknown || !v.Known() && !isReference:
 			return located.FirstGap(v).Opaque(), nil // it may yet fail
 		case onlyAsk:

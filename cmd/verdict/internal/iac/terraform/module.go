@@ -60,7 +60,7 @@ func (m *module) collect(contents *Contents, file string, entry located.Place) {
 // lookup returns the value of a name such as "local.x", for a reference at a place.
 func (m *module) lookup(name string, at located.Place) located.Value {
 	found := m.config.byName[name]
-	if len(found) > 1 && at.Source != nil {
+	if len(found) > 1 && at.Source != nil && m.spend(at, len(found)/16) == nil {
 		// Terraform would refuse the folder, so each file stands for itself.
 		found = slices.DeleteFunc(slices.Clone(found), func(d *declaration) bool { return d.files[0] != at.Source.Name })
 	}

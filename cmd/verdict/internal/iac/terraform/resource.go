@@ -42,19 +42,20 @@ func (m *module) expand(d *declaration) *expansion {
 	}
 	count, each := top.attribute(d.body, "count"), top.attribute(d.body, "for_each")
 	n, err := strconv.Atoi(count.Text)
+	cost := instanceCost + (len(d.body.Attributes)+len(d.body.Blocks))/4
 	var items []located.Value
 	switch {
 	case count.Kind == located.Absent && each.Kind == located.Absent:
 		e.value = add("", top)
 	case err == nil && count.Known():
-		for i := 0; i < n && m.spend(d.at, instanceCost) == nil; i++ {
+		for i := 0; i < n && m.spend(d.at, cost) == nil; i++ {
 			index := located.NewInt(count.At, i)
 			items = append(items, add(stepTo(index), top.with("count", located.NewObject(count.At, index.Named("index", count.At)))))
 		}
 		e.value = located.NewList(d.at, items...)
 	case (each.Kind == located.Object || each.Set || each.Kind == located.List && len(each.Items) == 0) && hasKnownKeys(each):
 		for key, value := range entries(each) {
-			if m.spend(d.at, instanceCost) == nil {
+			if m.spend(d.at, cost) == nil {
 				items = append(items, add("["+strconv.Quote(key.Text)+"]", top.with("each", pair(key, value))).Named(key.Text, d.at))
 			}
 		}
@@ -62,7 +63,10 @@ func (m *module) expand(d *declaration) *expansion {
 	default:
 		gap := located.FirstGap(count, each, unread(d.at, "the count or for_each of "+d.name, "is not of a type that Terraform takes", ""))
 		one, all := add("", top.with("count", gap.Opaque()).with("each", gap.Opaque())), *gap
-		all.Member = func(located.Value) located.Value { return one }
+		all.Member = func(located.Value) located.Value {
+			m.assumed = gap
+			return one
+		}
 		e.value = all.Value()
 	}
 	m.instances[d] = e
@@ -139,6 +143,9 @@ func (s *scope) attribute(body *hclsyntax.Body, name string) located.Value {
 	}
 	var items []located.Value
 	var at located.Place
+	if s.spend(s.place(body.SrcRange), len(body.Blocks)/64) != nil {
+		return located.Value{}
+	}
 	for _, b := range body.Blocks {
 		if blockName(b) != name {
 			continue

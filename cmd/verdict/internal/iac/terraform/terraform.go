@@ -32,7 +32,7 @@ type Reader struct {
 	roots   map[string]*module
 	used    map[string]bool // of Vars
 	called  map[string]bool // folders of modules
-	quoted  map[string]bool // files that functions have read
+	filled  map[string]bool // files that templatefile() has read
 }
 
 // Contents is what a file declares, with the modules that it calls.
@@ -64,7 +64,7 @@ func (c *Contents) Err() *located.Fault { return c.run.stopped }
 func (r *Reader) Read(file string) (*Contents, *located.Fault) {
 	if r.sources == nil {
 		r.sources, r.configs, r.roots = map[string]*located.Source{}, map[string]*config{}, map[string]*module{}
-		r.used, r.called, r.quoted = map[string]bool{}, map[string]bool{}, map[string]bool{}
+		r.used, r.called, r.filled = map[string]bool{}, map[string]bool{}, map[string]bool{}
 	}
 	file = filepath.Clean(file)
 	dir := filepath.Dir(file)
@@ -90,8 +90,8 @@ func (r *Reader) Used(name string) bool { return r.used[name] }
 // Called reports whether something that was read calls the module in a folder.
 func (r *Reader) Called(dir string) bool { return r.called[filepath.Clean(dir)] }
 
-// Quoted reports whether a function such as file() has read a file.
-func (r *Reader) Quoted(file string) bool { return r.quoted[filepath.Clean(file)] }
+// IsTemplate reports whether templatefile() has read a file.
+func (r *Reader) IsTemplate(file string) bool { return r.filled[filepath.Clean(file)] }
 
 // IsSource reports whether a file's name is that of a configuration.
 func IsSource(name string) bool {
@@ -113,6 +113,10 @@ type run struct {
 	dir           string // of the root module, which relative paths start from
 	steps, nested int
 	stopped       *located.Fault
+
+	// assumed is the last reason to doubt that an instance exists which was referred
+	// to. Such a reference is right unless it fails, and so only try() must mind.
+	assumed *located.Gap
 }
 
 // spend counts work, and returns the fault that ends the run once there is one.

@@ -152,12 +152,19 @@ func TestWhatIsUnknownStaysUnknownAndTheRestIsKept(t *testing.T) {
 		`x.other.name`:                               `"set"`,
 		`x.other.tags`:                               `?`,
 		`data.x.found.name`:                          `?`,
+		`x.some[0].name`:                             `"set"`,
+		`try(x.some[0].name, "none")`:                `?`,
+		`try(x.other.name, "none")`:                  `"set"`,
 		`local.loop`:                                 `"a?"`,
 		`1 / 0`:                                      `?`,
 	} {
 		v, fault := evaluate(t, new(Reader), holding(expr)+`
 			variable "u" {}
 			locals { loop = "a${local.loop}" }
+			resource "x" "some" {
+				count = var.u
+				name  = "set"
+			}
 			data "x" "found" { name = "asked for" }
 			resource "x" "other" {
 				name = "set"
@@ -247,7 +254,7 @@ func FuzzExpression(f *testing.F) {
 		f.Add(strings.Replace(expr, `"a"`, "var.u", 1))
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		r := &Reader{sources: map[string]*located.Source{"": {Text: text}}, used: map[string]bool{}, quoted: map[string]bool{}}
+		r := &Reader{sources: map[string]*located.Source{"": {Text: text}}, used: map[string]bool{}, filled: map[string]bool{}}
 		expr, fault := r.parseExpression(text)
 		if fault != nil {
 			return
