@@ -101,7 +101,10 @@ FILE may be - for standard input. A policy with an error changes nothing.`,
 		if policy.Everyone == (policy.AttachedTo != nil) {
 			return usageErrorf(cmd, "say whom the policy counts for, with either --attach NAME or --everyone")
 		}
-		file := w.in.read(args[2])
+		file, err := w.in.readPolicy(args[2])
+		if err != nil {
+			return err
+		}
 		if err := w.check([]source.Policy{{File: file}}, nil); err != nil {
 			return err
 		}

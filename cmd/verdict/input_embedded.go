@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -54,7 +55,7 @@ func (in *input) addEmbeddedFlags() {
 	cmd, e := in.cmd, &in.embedded
 	e.peeked, e.files, e.found = map[string]peeked{}, map[string]*iac.File{}, map[string]*iac.Found{}
 	e.reader = iac.Reader{Vars: map[string]string{}, Getenv: os.LookupEnv}
-	if name := cmd.Name(); name == "fmt" || name == "serve" || cmd.RunE == nil {
+	if name := cmd.Name(); name == "fmt" || name == "serve" || name == "import" {
 		return // they take only files that are policies
 	}
 	cmd.Flags().Var(varsFlag(e.reader.Vars), "var", "give a Terraform variable, a template's parameter or an unknown reference; repeat it")
@@ -63,6 +64,9 @@ func (in *input) addEmbeddedFlags() {
 
 	// Only at its end has a call surely read all of its files.
 	run := cmd.RunE
+	if run == nil {
+		return // the command calls checkVars itself, before it changes anything
+	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		err := run(cmd, args)
 		if err == nil || errors.Is(err, errNo) && !e.failed {
@@ -185,6 +189,20 @@ func (in *input) parseEmbedded(arg string, opts ...verdict.ParseOption) (*verdic
 		one = []*iac.Policy{p}
 	}
 	return one[0].Parse(opts...)
+}
+
+// readPolicy is read for a command that keeps a policy's text. It writes an embedded
+// policy out, with the version that its resource's type may have implied.
+func (in *input) readPolicy(arg string) (source.File, error) {
+	if !in.isEmbedded(arg) {
+		return in.read(arg), in.checkVars()
+	}
+	policy, err := in.parseEmbedded(arg, in.parseOptions()...)
+	if err != nil {
+		return source.File{}, in.fail(problemsOf(err))
+	}
+	data, err := json.MarshalIndent(policy, "", "  ")
+	return source.File{Name: policy.Name, Data: data}, cmp.Or(err, in.checkVars())
 }
 
 // embeddedInSuite is the Embedded of a suite.Config.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -124,11 +125,11 @@ func (c *listCall) print(out io.Writer, entries []listed) error {
 	}
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	for _, e := range entries {
-		about := strings.TrimSpace(fmt.Sprintf("%s %s", e.Dialect, e.Use))
+		about := cmp.Or(strings.TrimSpace(fmt.Sprintf("%s %s", e.Dialect, e.Use)), "policy")
 		if e.Unknown != "" {
 			about += ", unknown: " + words.Printable(e.Unknown)
 		}
-		fmt.Fprintf(table, "%s\tline %d\t%s\n", words.Printable(e.name), e.Line, strings.TrimPrefix(about, ", "))
+		fmt.Fprintf(table, "%s\tline %d\t%s\n", words.Printable(e.name), e.Line, about)
 	}
 	return table.Flush()
 }

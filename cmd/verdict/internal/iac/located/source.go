@@ -3,6 +3,7 @@ package located
 import (
 	"sort"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/verdict/verdict/internal/jsontree"
@@ -77,6 +78,26 @@ func (s *Source) next(m mark) mark {
 		return mark{m.offset + 1, m.line + 1, 1}
 	}
 	return mark{m.offset + size, m.line, m.column + 1}
+}
+
+// maxTokens bounds what is given to the parsers of HCL and YAML, which take hundreds
+// of bytes for each token.
+const maxTokens = 500_000
+
+// CheckDensity refuses text with too many words, signs and lines.
+func CheckDensity(at Place, text string) *Fault {
+	tokens, inWord := 0, false
+	for _, c := range text {
+		isLetter := unicode.IsLetter(c) || unicode.IsDigit(c) || c == '_'
+		if c != ' ' && (!inWord || !isLetter) {
+			tokens++
+		}
+		inWord = isLetter
+	}
+	if tokens > maxTokens {
+		return &Fault{at, "too-large", "the text has over half a million words, signs and lines; split it"}
+	}
+	return nil
 }
 
 // A Fault is something wrong at a place.

@@ -39,6 +39,9 @@ func DecodeYAML(text Value, dialect YAMLDialect) (Value, *Fault) {
 	if i := strings.IndexAny(text.Text, "\u0085\u2028\u2029"); i >= 0 {
 		return Value{}, &Fault{locate(i), jsontree.CodeInvisible, "this character ends a line for some readers of YAML and not for others; remove it"}
 	}
+	if fault := CheckDensity(text.At, text.Text); fault != nil {
+		return Value{}, fault
+	}
 	decoder := yaml.NewDecoder(strings.NewReader(text.Text))
 	var root *yaml.Node
 	for {

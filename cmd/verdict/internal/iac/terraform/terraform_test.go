@@ -229,6 +229,9 @@ func TestWorkIsBounded(t *testing.T) {
 		"within try":    {holding(`try(setproduct(range(1000), range(1000), range(1000)), 1)`), "too-large"},
 		"count":         {"resource \"x\" \"y\" {\n count = 1000000000\n}\n", "too-large"},
 		"module loop":   {holding("1") + "module \"m\" {\n source = \"./\"\n}\n", "too-deep"},
+		"steps":         {holding("local" + strings.Repeat(".a", n)), "too-deep"},
+		"lines":         {holding("<<E\n" + strings.Repeat("a\n", 10*n) + "E"), "too-large"},
+		"tokens":        {holding("[" + strings.Repeat("1,", 100*n) + "]"), "too-large"},
 		"file size":     {strings.Repeat("\n", MaxFileSize+1), "too-large"},
 	} {
 		t.Run(name, func(t *testing.T) {
