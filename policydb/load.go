@@ -34,7 +34,7 @@ func (f *follower) read(ctx context.Context, e errand, first bool) (*update, err
 			}
 		}
 		if h.restored {
-			u.faults = append(u.faults, fmt.Errorf("%w: revision %d is lost, and its revision %d is now in force", ErrRestored, f.at.revision, now.revision))
+			u.faults = append(u.faults, fmt.Errorf("%w: revision %d was in force, and the restored revision %d now is", ErrRestored, f.at.revision, now.revision))
 		}
 		names, err := f.toRead(c, e, h)
 		if err != nil {

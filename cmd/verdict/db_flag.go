@@ -3,8 +3,10 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/verdict/verdict/cmd/verdict/internal/dburl"
 	"github.com/verdict/verdict/policydb"
@@ -26,7 +28,19 @@ func addDBFlag(cmd *cobra.Command) *dbFlag {
 		f.given = append(f.given, url)
 		return nil
 	})
+	cmd.PreRunE = refuseStrayURL
 	return f
+}
+
+// refuseStrayURL keeps a URL from being taken for a set or a file, whose name
+// would be printed or stored with the password in it.
+func refuseStrayURL(cmd *cobra.Command, args []string) error {
+	values := slices.Clone(args)
+	cmd.Flags().Visit(func(f *pflag.Flag) { values = append(values, f.Value.String()) })
+	if slices.ContainsFunc(values, dburl.Is) {
+		return usageErrorf(cmd, "the URL of a database goes after --db, or in %s", dbVariable)
+	}
+	return nil
 }
 
 // named reports whether the flag or the variable names a database.

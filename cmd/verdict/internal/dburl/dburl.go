@@ -57,11 +57,18 @@ func Open(ctx context.Context, text string) (*sql.DB, policydb.Engine, error) {
 	return db, scheme.engine, nil
 }
 
+// Is reports whether text starts as the URL of a database does.
+func Is(text string) bool {
+	scheme, rest, _ := strings.Cut(text, "://")
+	_, known := schemes[strings.ToLower(scheme)]
+	return known && rest != ""
+}
+
 // parse quotes no part of a URL that it refuses, since any part may be the password.
 func parse(text string) (*url.URL, error) {
 	text = strings.TrimSpace(text) // a secret from a file often ends in a line break
-	scheme, rest, _ := strings.Cut(text, "://")
-	if _, known := schemes[strings.ToLower(scheme)]; !known || rest == "" {
+	_, rest, _ := strings.Cut(text, "://")
+	if !Is(text) {
 		return nil, errors.New("want a URL such as postgres://USER@HOST/DATABASE or mysql://USER@HOST/DATABASE, with any :PASSWORD after the user")
 	}
 	// A password with / ? or # would be cut there, and its pieces taken for the
