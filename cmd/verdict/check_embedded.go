@@ -29,9 +29,12 @@ func (c *checkCall) checkEmbedded(args []string, actionSets []verdict.Option) (r
 		for _, f := range found {
 			policies, problems = append(policies, f.Policies...), append(problems, f.Skipped...)
 		}
-		for _, p := range policies {
+		shown := newProgress(c.in.cmd.ErrOrStderr(), "policies")
+		for i, p := range policies {
+			shown.update(i, len(policies))
 			problems = append(problems, checker.Check(p)...)
 		}
+		shown.clear()
 		switch {
 		case len(policies) > 0 || wrong != nil:
 		case isFolder(arg):

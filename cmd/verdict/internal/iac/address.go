@@ -42,7 +42,7 @@ func (f *Found) One(address string) (*Policy, error) {
 		func(p *Policy) bool { return p.Address == address },
 		func(p *Policy) bool { return p.alsoGoesBy(address) },
 		func(p *Policy) bool { return address == "" && !p.fragment },
-		func(p *Policy) bool { return address == "" },
+		func(*Policy) bool { return address == "" },
 	} {
 		switch found := slices.DeleteFunc(slices.Clone(policies), func(p *Policy) bool { return !fits(p) }); {
 		case len(found) == 1 && (address != "" || len(f.Skipped) == 0):
@@ -111,11 +111,12 @@ func (r *Reader) pointInJSON(f *File, tokens []string) (located.Value, error) {
 	var w walk
 	c := f.open(&w)
 	for _, token := range tokens {
-		if c.Kind() == located.Object {
+		switch c.Kind() {
+		case located.Object:
 			c = w.object(c)[token]
-		} else if c.Kind() == located.List {
+		case located.List:
 			c = itemAt(w.list(c), token)
-		} else {
+		default:
 			c = located.Cursor{}
 		}
 	}

@@ -62,14 +62,14 @@ func assertGapsAddNoFinding(t *testing.T, text string, seed uint64) (kept int) {
 		p.Dialect = whole.Dialect()
 		return (&Checker{Judge: lint.Check}).Check(p)
 	}
-	real, punched := check(tree), punch(tree, rand.New(rand.NewPCG(seed, 1)))
+	truth, punched := check(tree), punch(tree, rand.New(rand.NewPCG(seed, 1)))
 	for _, found := range check(punched) {
 		isSame := func(p verdict.Problem) bool {
 			return p.Code == found.Code && p.Line == found.Line && p.Column == found.Column
 		}
 		if found.Code != CodeUnknown {
 			kept++
-			assert.True(t, slices.ContainsFunc(real, isSame), "%s: %v\nin %s\nfrom %s", found.Code, found, located.Encode(punched).Fill("?"), located.Encode(tree).Text)
+			assert.True(t, slices.ContainsFunc(truth, isSame), "%s: %v\nin %s\nfrom %s", found.Code, found, located.Encode(punched).Fill("?"), located.Encode(tree).Text)
 		}
 	}
 	return kept

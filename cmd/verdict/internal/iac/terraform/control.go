@@ -61,13 +61,21 @@ func (s *scope) truth(expr hclsyntax.Expression) (holds bool, gap *located.Gap, 
 		return true, nil, nil
 	}
 	v, err := s.eval(expr)
+	if err != nil {
+		return false, nil, err
+	}
+	return truthOf(v)
+}
+
+// truthOf converts to a Boolean as Terraform does.
+func truthOf(v located.Value) (holds bool, gap *located.Gap, err error) {
 	switch {
-	case err != nil || !v.Known():
-		return false, located.FirstGap(v), err
-	case v.Text != "true" && v.Text != "false":
+	case !v.Known():
+		return false, located.FirstGap(v), nil
+	case v.Kind == located.Number || !slices.Contains([]string{"true", "1", "false", "0"}, v.Text):
 		return false, nil, mistake(v.At, "a condition must be true or false")
 	}
-	return v.Text == "true", nil, nil
+	return v.Text == "true" || v.Text == "1", nil, nil
 }
 
 func (s *scope) conditional(e *hclsyntax.ConditionalExpr, at located.Place) (located.Value, error) {

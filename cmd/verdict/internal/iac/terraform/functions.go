@@ -52,7 +52,7 @@ func init() {
 		"concat": {1, many, concat}, "merge": {0, many, merge}, "flatten": {1, 1, flatten}, "lookup": {2, 3, lookup},
 		"compact": {1, 1, compact}, "distinct": {1, 1, distinctItems}, "coalesce": {1, many, coalesce}, "one": {1, 1, one},
 		"length": {1, 1, length}, "contains": {2, 2, contains}, "zipmap": {2, 2, zipmap},
-		"alltrue": {1, 1, quantify("false")}, "anytrue": {1, 1, quantify("true")},
+		"alltrue": {1, 1, quantify(false)}, "anytrue": {1, 1, quantify(true)},
 		"toset": {1, 1, toset}, "tolist": {1, 1, convertTo(located.List)}, "tomap": {1, 1, convertTo(located.Object)}, "tostring": {1, 1, tostring},
 		"sensitive": {1, 1, same}, "nonsensitive": {1, 1, same},
 
@@ -168,7 +168,11 @@ func moving(f function.Function) builtin {
 
 // want checks the kind of an argument. If done, the call's result is v and err.
 func (c call) want(i int, kind located.Kind) (v located.Value, done bool, err error) {
-	switch arg := c.args[i]; arg.Kind {
+	arg := c.args[i]
+	if kind == located.String {
+		arg = asString(arg)
+	}
+	switch arg.Kind {
 	case kind:
 		return arg, false, nil
 	case located.Unknown:

@@ -2,7 +2,6 @@ package terraform
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/zclconf/go-cty/cty/function/stdlib"
 
@@ -96,7 +95,14 @@ func (c call) filtered(keep func([]located.Value) []located.Value) (located.Valu
 }
 
 func compact(c call) (located.Value, error) {
-	return c.filtered(func(items []located.Value) []located.Value { return slices.DeleteFunc(slices.Clone(items), isBlank) })
+	return c.filtered(func(items []located.Value) (kept []located.Value) {
+		for _, item := range items {
+			if !isBlank(item) {
+				kept = append(kept, asString(item))
+			}
+		}
+		return kept
+	})
 }
 
 func isBlank(v located.Value) bool {
@@ -106,7 +112,7 @@ func isBlank(v located.Value) bool {
 func distinctItems(c call) (located.Value, error) { return c.filtered(distinct) }
 
 func coalesce(c call) (located.Value, error) {
-	for _, arg := range c.args {
+	for _, arg := range ofOneType(located.NewList(c.at, c.args...)).Items {
 		if arg.Kind == located.Unknown || arg.Kind == located.String && !arg.Known() && arg.Fill("") == "" {
 			return located.FirstGap(arg).Opaque(), nil
 		} else if !isBlank(arg) {
@@ -135,8 +141,10 @@ func length(c call) (located.Value, error) {
 	v := c.args[0]
 	if gap := openness(v); gap != nil {
 		return gap.Opaque(), nil
-	} else if !isIterable(v) {
+	} else if v.Kind == located.String {
 		return c.library(stdlib.StrlenFunc, c.name, c.at, c.args)
+	} else if !isIterable(v) {
+		return v, mistake(c.at, "%s has no length", v.Kind)
 	}
 	return located.NewInt(c.at, len(v.Items)), nil
 }
@@ -179,19 +187,28 @@ func zipmap(c call) (located.Value, error) {
 }
 
 // quantify returns alltrue or anytrue, given the item that settles the answer.
-func quantify(settling string) func(call) (located.Value, error) {
+func quantify(settling bool) func(call) (located.Value, error) {
 	return func(c call) (located.Value, error) {
 		list, done, err := c.want(0, located.List)
 		if done {
 			return list, err
 		}
-		settled := slices.ContainsFunc(list.Items, func(v located.Value) bool {
-			return !v.Maybe && v.Known() && (v.Text == "true") == (settling == "true")
-		})
-		if gap := located.FirstGap(list); gap != nil && !settled {
-			return gap.Opaque(), nil
+		doubt := list.Open()
+		for _, item := range list.Items {
+			switch holds, gap, err := truthOf(item); {
+			case item.Maybe:
+			case err != nil && item.Kind != located.Null:
+				return item, err
+			case gap != nil:
+				doubt = gap
+			case holds == settling:
+				return located.NewBool(c.at, settling), nil
+			}
 		}
-		return located.NewBool(c.at, settled == (settling == "true")), nil
+		if doubt != nil {
+			return doubt.Opaque(), nil
+		}
+		return located.NewBool(c.at, !settling), nil
 	}
 }
 

@@ -129,7 +129,7 @@ func shellWord(text string) string {
 // callee returns the module that a block calls, or the reason why it is not read.
 func (r *Resource) callee() (*module, *located.Gap) {
 	if r.child == nil && r.skipped == nil {
-		r.child, r.skipped = r.scope.module.open(r)
+		r.child, r.skipped = r.scope.open(r)
 	}
 	return r.child, r.skipped
 }

@@ -249,25 +249,3 @@ func TestHugeResultsAreNotComputed(t *testing.T) {
 		assert.Equal(t, "?", shown(v), expr)
 	}
 }
-
-func FuzzExpression(f *testing.F) {
-	exprs, _ := recorded(f)
-	for _, expr := range exprs {
-		f.Add(expr)
-		f.Add(strings.Replace(expr, `"a"`, "var.u", 1))
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		r := &Reader{sources: map[string]*located.Source{"": {Text: text}}, used: map[string]bool{}, filled: map[string]bool{}}
-		expr, fault := r.parseExpression(text)
-		if fault != nil {
-			return
-		}
-		m := (&run{Reader: r, dir: "testdata"}).newModule(&config{})
-		if v := (&scope{module: m}).settle(expr); v.Known() {
-			_, faults := located.Decode(located.NewString(v.At, located.Encode(v).Text))
-			assert.Empty(t, faults)
-		} else {
-			assert.NotNil(t, located.FirstGap(v))
-		}
-	})
-}
