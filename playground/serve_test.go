@@ -49,6 +49,13 @@ func TestPlaygroundIsServedOnLoopback(t *testing.T) {
 		require.NoError(t, response.Body.Close())
 		assert.True(t, strings.Contains(string(body), want), "/%s lacks %q", file, want)
 	}
+
+	require.NoError(t, serve.Process.Kill())
+	_ = serve.Wait()
+	response, err := http.Get(address)
+	if !assert.Error(t, err, "the server outlives the command") {
+		response.Body.Close()
+	}
 }
 
 func TestPlaygroundIsBuiltWhereTheCallerSays(t *testing.T) {

@@ -123,3 +123,21 @@ test("markup in a policy or a link stays text", async (t) => {
   await page.locator(".cm-tooltip-lint").waitFor();
   await shows(".findings", ".cm-tooltip-lint");
 });
+
+test("a link with random damage is refused, or opens to a state that can be linked again", async () => {
+  let seed = 1;
+  const random = (below: number) => (seed = (seed * 48271) % 0x7fffffff) % below;
+  const damage = (text: string, letters: string) => {
+    const at = random(text.length);
+    return text.slice(0, at) + letters.charAt(random(letters.length)) + text.slice(at + random(3));
+  };
+  const json = JSON.stringify(examples.layers);
+  const seen = new Set<string>();
+  for (let i = 0; i < 400; i++) {
+    const fragment = i % 2 ? damage(whole, "Aa0_-%=. ") : pack(damage(json, '{}[]",:\\01'));
+    const opened = await decode(fragment).catch((error: unknown) => assert.ok(error instanceof LinkError, fragment));
+    if (opened) assert.deepEqual(await decode(await encode(opened)), opened);
+    seen.add(opened ? "opened" : "refused");
+  }
+  assert.equal(seen.size, 2);
+});

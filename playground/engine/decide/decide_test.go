@@ -102,3 +102,11 @@ func TestALongExplanationKeepsTheDecidingStatement(t *testing.T) {
 	assert.Equal(t, 10, a.Unexplained)
 	assert.Equal(t, 60, a.Explanation.Statements[0].Statement)
 }
+
+func TestBlankLinesAndRowsAreNoPartOfARequest(t *testing.T) {
+	r := decide.Request{Principal: []string{"", ""}, Action: "s3:GetObject", Resource: "*", Context: [][2]string{{"", "a"}}}
+	suite, err := decide.Suite(decide.Question{Policies: []decide.Policy{aws("identity", allowAll)}, Request: r})
+	require.NoError(t, err)
+	assert.NotContains(t, suite, `"principal"`)
+	assert.NotContains(t, suite, `"context"`)
+}
