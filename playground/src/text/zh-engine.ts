@@ -85,6 +85,7 @@ export const headlines: Record<string, string> = {
   "negated-in-allow": "请求缺少该键时，允许语句中的否定运算符也成立。",
   "negated-in-deny": "带否定运算符的拒绝会漏掉缺少该键的请求。",
   "never-matches": "没有任何请求能匹配这条语句。",
+  "not-fully-checked": "这条策略没有检查完整。",
   "not-principal": "NotPrincipal 豁免的调用者比看上去的少。",
   "object-action-on-bucket": "这个操作作用于对象，但语句只写了存储桶。",
   "placeholder": "占位符尚未填写。",
