@@ -168,13 +168,12 @@ func (in *input) parseOptions() []verdict.ParseOption {
 	return opts
 }
 
-// parse parses one of the files, by the flags and then opts.
-func (in *input) parse(f source.Policy, opts ...verdict.ParseOption) (*verdict.Policy, error) {
+// parse parses one of the files, by the flags.
+func (in *input) parse(f source.Policy) (*verdict.Policy, error) {
 	if f.Err != nil {
 		return nil, in.fail(publicProblems(source.Problems{*f.Err}))
 	}
-	opts = append(append(in.parseOptions(), verdict.WithName(f.Name)), opts...)
-	policy, err := verdict.Parse(f.Data, opts...)
+	policy, err := verdict.Parse(f.Data, append(in.parseOptions(), verdict.WithName(f.Name))...)
 	if err != nil {
 		return nil, in.fail(problemsOf(err))
 	}
