@@ -215,6 +215,7 @@ func (c *evalCall) decide(layers verdict.Layers, r verdict.Request, crossAccount
 	}
 	if c.explain || c.explainCaller {
 		e := explain(r)
+		e.Step = strings.Replace(e.Step, "SameAccount is not set", "--cross-account", 1)
 		return e.Decision, explained{e.Decision.Outcome, e}
 	}
 	decision := judge.Evaluate(r)
