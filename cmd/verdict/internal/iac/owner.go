@@ -132,29 +132,3 @@ func (o *owner) policy(s slot, path, label string, document located.Value) *Poli
 	}
 	return p
 }
-
-// unlisted searches a resource of a type that the tables lack, or the call of a
-// module that is not read. It takes only what both its name and its contents show to
-// be a policy, and so never the body of an object or a secret.
-func (o *owner) unlisted() (found []*Policy) {
-	for _, name := range o.names {
-		if lower := strings.ToLower(name); !strings.Contains(lower, "polic") || strings.Contains(lower, "stack") {
-			continue
-		}
-		if v := o.get(name); hasStatements(v) {
-			found = append(found, o.policy(slot{path: name}, "."+name, "", v))
-		}
-	}
-	return found
-}
-
-func hasStatements(v located.Value) bool { return hasMember(v, "statement") }
-
-// hasMember looks in an object, or roughly in a string of JSON, which may be broken.
-// The name is in lower case.
-func hasMember(v located.Value, name string) bool {
-	if v.Kind == located.String {
-		return strings.Contains(strings.ToLower(v.Text), `"`+name+`"`)
-	}
-	return slices.ContainsFunc(v.Items, func(m located.Value) bool { return strings.EqualFold(m.Name, name) })
-}

@@ -39,7 +39,9 @@ func trust(path string, targets ...string) slot {
 func session(path string, targets ...string) slot {
 	return slot{path: path, use: Session, targets: targets}
 }
-func control(path string) slot { return slot{path: path, use: Control} }
+func control(path string, targets ...string) slot {
+	return slot{path: path, use: Control, targets: targets}
+}
 func endpoint(path string, targets ...string) slot {
 	return slot{path: path, use: Endpoint, targets: targets, derived: true}
 }

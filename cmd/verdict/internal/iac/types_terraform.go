@@ -8,7 +8,7 @@ var terraformTypes = map[string][]slot{
 	"alicloud_resource_manager_policy":         {identity("policy_document")},
 	"alicloud_resource_manager_policy_version": {identity("policy_document", "policy_name")},
 	"alicloud_resource_manager_role":           {trust("assume_role_policy_document", "role_name")},
-	"alicloud_resource_manager_control_policy": {control("policy_document")},
+	"alicloud_resource_manager_control_policy": {control("policy_document", "effect_scope")},
 	"alicloud_cloud_sso_access_configuration": {
 		identity("permission_policies.permission_policy_document", "access_configuration_name").labelled("permission_policy_name"),
 	},

@@ -112,6 +112,7 @@ var (
 		keep("alicloud_ram_policy.twin", values{"policy_name": "Twin", "policy_document": ramDeny}),
 		keep("alicloud_ram_policy.twin2", values{"policy_name": "Twin", "policy_document": ramGet}),
 		keep("tencentcloud_cam_policy.get", values{"id": "7", "document": document("2.0", "'effect':'allow','action':'cos:Get*','resource':'*'")}),
+		keep("aws_s3_bucket_policy.outside", values{"bucket": "outside", "policy": denyAll}),
 		keep("aws_s3_bucket.guarded", values{"bucket": "guarded", "policy": denyAll}),
 	}
 )
@@ -153,6 +154,10 @@ func TestEachKindOfChange(t *testing.T) {
 		{"a policy moves to another bucket", update(bucket, values{"policy": toUser}, "bucket", "a", "b"), "deleted narrower, added wider"},
 		{"a deny moves to a bucket that is known later", update(bucket, values{"policy": denyAll}, "bucket", "a", later), "deleted wider, added narrower"},
 		{"a new policy ends the bucket's old one", create(bucket, values{"bucket": "guarded", "policy": aws("Deny", "a", "*")}), "added different"},
+		{"a second resource sets the bucket's policy", create(bucket, values{"bucket": "outside", "policy": aws("Deny", "a", "*")}), "added different"},
+		{"a policy moves to another region", update("aws_glue_resource_policy.g", values{"policy": toUser}, "region", "a", "b"), "deleted narrower, added wider"},
+		{"the provider fills in the region", update("aws_glue_resource_policy.g", values{"policy": toUser}, "region", nil, "b"), ""},
+		{"a guardrail changes its scope", update("alicloud_resource_manager_control_policy.c", values{"policy_document": ramDeny}, "effect_scope", "All", "RAM"), "deleted wider, added narrower"},
 		{"a bucket's allow names no principal", create("alicloud_oss_bucket_policy.b", values{"bucket": "b", "policy": ramGet}), "added wider"},
 		{"a key falls back to the default", remove("aws_kms_key_policy.k", values{"key_id": "k", "policy": toUser}), "deleted unknown"},
 		{"a key goes with its policy", remove("aws_kms_key.k", values{"id": "k", "policy": toUser}), "deleted narrower"},
@@ -166,6 +171,13 @@ func TestEachKindOfChange(t *testing.T) {
 		{"a session goes", remove("aws_transfer_user.u", values{"policy": get}), "deleted narrower"},
 		{"a new type's policy grows", update("aws_novel.n", nil, "policy", toAccount, toUser), "changed different"},
 		{"a new type's policy is known later", create("aws_novel.n", values{"policy": later}), "added unknown"},
+		{"a new type's policy moves", update("awscc_s3_bucket_policy.b", values{"policy_document": toUser}, "bucket", "a", "b"), "deleted unknown, added wider"},
+		{"a new type's tags change", update("aws_novel.n", values{"policy": toUser}, "tags", nil, values{"a": "b"}), ""},
+		{"a new type's policy is in a block", create("awscc_dynamodb_table.t", values{"resource_policy": values{"policy_document": toUser}}), "added wider"},
+		{"a new type's policy is its content", create("aws_novel_policy.n", values{"content": toUser}), "added wider"},
+		{"a new type's key policy is known later", create("awscc_kms_key.k", values{"key_policy": later}), "added unknown"},
+		{"an object's content", create("aws_s3_object.o", values{"content": toUser}), ""},
+		{"an object's content is known later", create("aws_s3_object.o", values{"content": later, "ssl_policy": later}), ""},
 		{"a new type's policy goes", remove("aws_novel.n", values{"policy": toUser}), "deleted unknown"},
 
 		{"an allow is attached", create(attach, attachment("SECRET-get")), "attached wider"},
@@ -199,6 +211,11 @@ func TestEachKindOfChange(t *testing.T) {
 
 		{"a user joins a group", create("aws_iam_user_group_membership.m", values{"user": "SECRET", "groups": []string{"g"}}), "added unknown"},
 		{"a user leaves a group", remove("alicloud_ram_group_membership.m", values{"group_name": "g"}), "deleted unknown"},
+		{"a group goes with its members", remove("tencentcloud_cam_group.g", values{"name": "g"}), "deleted unknown"},
+		{"a new group", create("tencentcloud_cam_group.g", values{"name": "g"}), ""},
+		{"an account leaves its folder", update("alicloud_resource_manager_account.a", nil, "folder_id", "a", "b"), "changed unknown"},
+		{"a member leaves its node", update("tencentcloud_organization_org_member.m", nil, "node_id", 1, 2), "changed unknown"},
+		{"a grant by the other AWS provider", create("awscc_lambda_permission.p", values{"principal": "*"}), "added unknown"},
 		{"another version is switched on", create("alicloud_resource_manager_policy_version.v", values{"policy_document": ramDeny}), "added narrower, added unknown"},
 		{"a provider's tags", update("aws_iam_openid_connect_provider.p", values{"url": "u"}, "tags", nil, values{"a": "b"}), ""},
 		{"a provider's audience", update("aws_iam_openid_connect_provider.p", nil, "client_id_list", nil, []string{"SECRET"}), "changed unknown"},
@@ -224,7 +241,7 @@ func TestEachKindOfChange(t *testing.T) {
 func TestTheWholePlan(t *testing.T) {
 	wider, narrower := update("aws_iam_policy.a", nil, "policy", get, all), update("aws_iam_policy.b", nil, "policy", all, get)
 	report := compare(t, nil, managed...)
-	assert.Equal(t, plandiff.Report{Relation: diff.Same, Changes: []plandiff.Change{}, Unchanged: 9}, report)
+	assert.Equal(t, plandiff.Report{Relation: diff.Same, Changes: []plandiff.Change{}, Unchanged: 10}, report)
 	assert.Equal(t, diff.Narrower, compare(t, nil, narrower, narrower).Relation)
 	assert.Equal(t, diff.Different, compare(t, nil, narrower, wider).Relation)
 	assert.Equal(t, diff.Different, compare(t, nil, wider, narrower, narrower).Relation)

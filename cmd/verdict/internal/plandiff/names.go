@@ -22,6 +22,9 @@ type name struct {
 func newNames(plan *iac.Plan) names {
 	n := names{map[name][]*iac.Instance{}, map[string]*iac.Instance{}}
 	for _, change := range plan.Changes {
+		if target, ok := overwrites[change.Type]; ok {
+			n.add(key{namespace(change.Type), target.attribute}, false, change.Before)
+		}
 		for _, key := range keys[change.Type] {
 			n.add(key, false, change.Before)
 			n.add(key, true, change.After)
@@ -55,15 +58,21 @@ func (n names) find(space namespace, after bool, v located.Value) *iac.Instance 
 	return nil
 }
 
-// replacedBy returns the policy that the target of r has now, as the resource of
-// that target reports it. A bucket has one policy, so a new one ends the old.
+// replacedBy returns the policy that the target of r has now, as that target or
+// another resource of r's type reports it. A bucket has one policy, so a new one ends
+// the old.
 func (n names) replacedBy(r resource) *iac.Policy {
 	target, ok := overwrites[r.Type]
 	if !ok || r.after == nil {
 		return nil
 	}
-	if in := n.find(target.space, false, r.after.Attribute(target.attribute)); in != nil && len(in.Policies) == 1 {
-		return in.Policies[0]
+	value, known := r.after.Attribute(target.attribute).Literal()
+	for _, space := range []namespace{target.space, namespace(r.Type)} {
+		for _, in := range n.byValue[name{space, false, value}] {
+			if known && len(in.Policies) == 1 {
+				return in.Policies[0]
+			}
+		}
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
@@ -37,8 +38,26 @@ func (r resource) pairs() []pair {
 	return pairs
 }
 
+// moves reports whether the policies of r may be put on something else. In a type that
+// the reader does not list, any other attribute may say what they are on.
+func (r resource) moves() bool {
+	if r.kind() != Changed || len(r.after.Policies) == 0 {
+		return false
+	}
+	if r.after.Policies[0].Use == iac.AnyUse {
+		holders := map[string]bool{}
+		for _, p := range slices.Concat(r.before.Policies, r.after.Policies) {
+			holders[p.Key[:strings.IndexAny(p.Key+".", ".[")]] = true
+		}
+		return slices.ContainsFunc(r.changed(), func(name string) bool { return !holders[name] })
+	}
+	return slices.ContainsFunc(iac.Targets(r.Type), r.changes) || slices.ContainsFunc(places, func(name string) bool {
+		return !isEmpty(r.before.Attribute(name)) && r.changes(name) // a new provider may fill it in
+	})
+}
+
 func (c *comparer) comparePolicies(r resource) {
-	moves := r.kind() == Changed && slices.ContainsFunc(iac.Targets(r.Type), r.changes)
+	moves := r.moves()
 	for _, p := range r.pairs() {
 		switch {
 		case moves && p.before != nil && p.after != nil:

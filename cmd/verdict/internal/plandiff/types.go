@@ -31,7 +31,8 @@ var keys = map[string][]key{
 	"tencentcloud_organization_org_manage_policy": {{"tencent control", "policy_id"}},
 }
 
-// overwrites are the types that set the one policy of another resource.
+// overwrites are the types that set the one policy of another resource. Its name
+// must be unique across accounts.
 var overwrites = map[string]key{
 	"aws_s3_bucket_policy":             {"s3 bucket", "bucket"},
 	"aws_sqs_queue_policy":             {"queue", "queue_url"},
@@ -40,6 +41,7 @@ var overwrites = map[string]key{
 	"aws_vpc_endpoint_policy":          {"endpoint", "vpc_endpoint_id"},
 	"aws_secretsmanager_secret_policy": {"secret", "secret_arn"},
 	"alicloud_oss_bucket_policy":       {"oss bucket", "bucket"},
+	"tencentcloud_cos_bucket_policy":   {"cos bucket", "bucket"},
 }
 
 // An attachment gives each of some policies to each of some holders.
@@ -100,9 +102,10 @@ var hasDefault = []string{
 
 // aboutAccess are the types that may decide who has which policies.
 var aboutAccess = []string{
-	"aws_iam_*", "awscc_iam_*", "aws_ssoadmin_*", "awscc_sso_*", "aws_identitystore_group_membership", "aws_organizations_*",
+	"aws_iam_*", "awscc_iam_*", "aws_ssoadmin_*", "awscc_sso_*", "aws*_identitystore_group_membership", "aws*_organizations_*",
 	"alicloud_ram_*", "alicloud_ims_*", "alicloud_cloud_sso_*", "alicloud_resource_manager_*polic*",
-	"tencentcloud_cam_*", "tencentcloud_identity_center_*", "tencentcloud_organization_*polic*",
+	"alicloud_resource_manager_account", "alicloud_resource_manager_folder", "alicloud_resource_manager_resource_directory",
+	"tencentcloud_cam_*", "tencentcloud_identity_center_*", "tencentcloud_organization_*",
 	"jdcloud_iam*", "*_policy_attachment", "*_policy_association",
 }
 
@@ -121,8 +124,21 @@ var understood = []string{
 	"tencentcloud_cam_user", "tencentcloud_cam_group", "tencentcloud_cam_access_key", "tencentcloud_organization_org_manage_policy",
 }
 
-// grants are the types that add an allow to a policy, and have no document.
-var grants = []string{"aws_lambda_permission", "aws_lambda_layer_version_permission", "aws_cloudwatch_event_permission", "aws_kms_grant"}
+// dropMembers are the groups that the cloud deletes while they have members.
+var dropMembers = []string{"alicloud_ram_group", "tencentcloud_cam_group"}
+
+// grants are the types that only allow, and have no document in a policy's grammar.
+var grants = []string{
+	"aws*_lambda_permission", "aws*_lambda_layer_version_permission", "aws_cloudwatch_event_permission", "aws_kms_grant",
+	"aws*_lakeformation_*permissions", "aws_s3control_access_grant", "aws*_opensearchserverless_access_policy", "aws*_eks_access_entry",
+	"aws_ram_*_association", "alicloud_resource_manager_resource_share", "alicloud_resource_manager_shared_*",
+}
 
 // documents are the attributes that hold a policy in most types that have one.
-var documents = []string{"policy", "policy_document", "resource_policy", "access_policy", "access_policies"}
+var documents = []string{
+	"policy", "document", "content", "*policy_document", "*policy_text", "*policy_json", "*resource_policy", "*access_policy",
+	"access_policies", "key_policy", "bucket_policy", "file_system_policy",
+}
+
+// places are the attributes that say where a resource of any type is.
+var places = []string{"region", "account_id"}

@@ -1,17 +1,21 @@
 package plandiff
 
 import (
+	"cmp"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
 	"github.com/verdict/verdict/diff"
 )
 
-func (r resource) isOneOf(patterns []string) bool {
+func (r resource) isOneOf(patterns []string) bool { return matchesAny(patterns, r.Type) }
+
+func matchesAny(patterns []string, name string) bool {
 	return slices.ContainsFunc(patterns, func(pattern string) bool {
-		matches, _ := path.Match(pattern, r.Type) // the patterns are this package's
+		matches, _ := path.Match(pattern, name) // the patterns are this package's
 		return matches
 	})
 }
@@ -36,6 +40,8 @@ func (c *comparer) noteUnmodelled(r resource) {
 		if strings.Contains(r.Type, "member") || strings.Contains(r.Type, "group_") {
 			change.Note = "a group's members get its allows and its denies, and a plan need not show them all"
 		}
+	case r.isOneOf(dropMembers) && slices.Contains(r.Actions, "delete"):
+		change.Note = "its members lose its denies, and a plan need not show them all"
 	case r.hidesPolicy():
 		change.Note = "it may have a policy that is known only after apply"
 	default:
@@ -45,8 +51,13 @@ func (c *comparer) noteUnmodelled(r resource) {
 }
 
 func (r resource) changesMoreThanLabels() bool {
-	return r.kind() != Changed || slices.ContainsFunc(slices.Concat(r.before.Attributes(), r.after.Attributes()), func(name string) bool {
-		return name != "description" && name != "tags" && name != "tags_all" && r.changes(name)
+	return r.kind() != Changed || len(r.changed()) > 0
+}
+
+// changed returns the attributes that may change in a resource that stays, labels aside.
+func (r resource) changed() []string {
+	return slices.DeleteFunc(slices.Concat(r.before.Attributes(), r.after.Attributes()), func(name string) bool {
+		return name == "description" || name == "tags" || name == "tags_all" || !r.changes(name)
 	})
 }
 
@@ -58,8 +69,17 @@ func (r resource) hidesPolicy() bool {
 	if r.kind() == Changed && r.Unset(block) && r.after.Attribute(block).Kind == located.Unknown {
 		return true
 	}
-	return r.after != nil && len(r.after.Policies) == 0 && slices.ContainsFunc(documents, func(name string) bool {
+	return r.after != nil && len(r.after.Policies) == 0 && slices.ContainsFunc(r.after.Attributes(), func(name string) bool {
+		if !iac.MayHoldPolicy(r.Type, name) {
+			return false
+		}
 		_, after := r.attribute(name)
-		return after.Kind == located.Unknown
+		return hasUnknownDocument(name, after)
+	})
+}
+
+func hasUnknownDocument(name string, v located.Value) bool {
+	return v.Kind == located.Unknown && matchesAny(documents, name) || slices.ContainsFunc(v.Items, func(item located.Value) bool {
+		return hasUnknownDocument(cmp.Or(item.Name, name), item)
 	})
 }
