@@ -8,6 +8,8 @@ import (
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/terraform"
+	"github.com/verdict/verdict/internal/envelope"
+	"github.com/verdict/verdict/internal/jsontree"
 )
 
 // A Reader finds the policies in files of any format. Set its fields before its
@@ -71,9 +73,39 @@ func (r *Reader) Read(f *File) (*Found, error) {
 		}
 		return r.readTree(f.Name, root)
 	default:
-		found.Policies = []*Policy{standalone(f.Name, "", f.Contents())}
+		return readPlain(f)
 	}
 	return found, nil
+}
+
+// readPlain reads a file that is one policy in JSON, or a cloud's response with one.
+func readPlain(f *File) (*Found, error) {
+	if len(f.Text) > terraform.MaxFileSize {
+		return nil, fileError(f.Name, "too-large", "the file is too large for a policy: the limit is %d MiB", terraform.MaxFileSize>>20)
+	}
+	whole, faults := jsontree.ReadString(f.Text, jsontree.PolicyDepth)
+	doc, faults := envelope.Open(whole, faults)
+	var problems verdict.Problems
+	for _, fault := range faults {
+		problems = append(problems, refusal(&located.Fault{At: f.At(fault.Offset), Code: fault.Code, Message: fault.Message})...)
+	}
+	document := f.Contents()
+	switch {
+	case problems != nil:
+		return nil, problems
+	case doc != whole:
+		document = located.NewString(f.At(doc.Root.Offset), doc.Compact())
+	}
+	return alone(f.Name, document)
+}
+
+// alone returns a document as the one policy of its file. Anything else is
+// refused, and so is not shown.
+func alone(file string, document located.Value) (*Found, error) {
+	if !hasStatements(document) {
+		return nil, fileError(file, "no-policy", `this is not a policy, which has a "Statement", nor a file of a known format`)
+	}
+	return &Found{File: file, Policies: []*Policy{standalone(file, "", document)}}, nil
 }
 
 func (r *Reader) terraform(root string) *terraform.Reader {

@@ -28,10 +28,15 @@ func isTemplate(root located.Value) bool {
 // readTree reads a template, or a policy by itself in YAML.
 func (r *Reader) readTree(file string, root located.Value) (*Found, error) {
 	t := template.New(root, r.Vars, r.use)
-	found := &Found{File: file}
 	if !isTemplate(root) {
-		found.Policies = []*Policy{standalone(file, "", withTextVersion(t.Resolve(root)))}
-	} else if workspace := root.Get("Workspace"); workspace.Kind != located.Absent {
+		document := withTextVersion(t.Resolve(root))
+		if fault := t.Err(); fault != nil {
+			return nil, refusal(fault)
+		}
+		return alone(file, document)
+	}
+	found := &Found{File: file}
+	if workspace := root.Get("Workspace"); workspace.Kind != located.Absent {
 		found.skip(&located.Gap{At: workspace.NameAt, What: "the Terraform inside this template", Why: "is not read", Remedy: "check its sources", Unread: true})
 	}
 	for _, resource := range root.Get("Resources").Items {
