@@ -65,3 +65,11 @@ func BenchmarkCheckPlan(b *testing.B) {
 		})
 	}
 }
+
+func TestOnlyTheConfigurationShowsThatAnUnknownPolicyIsAnEcho(t *testing.T) {
+	found := mustRead(t, new(Reader), `
+-- plan.json --
+{"resource_changes": [{"address": "aws_s3_bucket.b", "type": "aws_s3_bucket",
+  "change": {"actions": ["create"], "after": {}, "after_unknown": {"policy": true}}}]}`)
+	assert.Equal(t, "aws_s3_bucket.b (aws resource) ?policy\n", summary(found.Policies))
+}
