@@ -112,7 +112,7 @@ func (p *Policy) checkPartial(judge func([]byte) verdict.Problems) (problems ver
 // value would quiet them. It names the member of the statement that must be known,
 // or "" if it must be known which statements there are.
 var needs = map[string]string{
-	"duplicate-statement": "", "repeated-sid": "", "too-long": "",
+	"duplicate-statement": "", "repeated-sid": "", "too-long": "", "missing-principal": "",
 	"wrong-resource-type": "", "list-without-bucket": "", "object-action-on-bucket": "",
 	"never-matches": "condition", "unchecked-subject": "condition", "for-all-values-in-allow": "action",
 }
@@ -133,7 +133,7 @@ func (s *standIns) isSettled(found verdict.Problem) bool {
 // try judges one version. While the dialect refuses a stand-in, it takes the next.
 func (p *Policy) try(tree located.Value, wide bool, judge func([]byte) verdict.Problems) (problems verdict.Problems) {
 	const maxRounds = 24
-	s := standIns{wide: wide, identity: p.kind == verdict.IdentityPolicy, refused: map[int]int{}}
+	s := standIns{wide: wide, kind: p.kind, refused: map[int]int{}}
 	for round, again := 0, true; again && round < maxRounds; round++ {
 		text := located.Document(s.policy(tree))
 		locate := locator(text)

@@ -65,6 +65,7 @@ func TestRealSourcesYieldPoliciesAndNoErrors(t *testing.T) {
 		assert.NotEmpty(t, found.Policies, c.Path)
 		for _, problem := range checkAll(found) {
 			assert.NotEqual(t, verdict.SeverityError, problem.Severity, "%s: %v", c.Path, problem)
+			assert.NotEqual(t, "missing-principal", problem.Code, "%s: a dynamic block may add no principal", c.Path)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
 )
 
@@ -17,9 +18,9 @@ var standInSource = &located.Source{Name: "a stand-in"}
 // unknown, and leaves unknown conditions out. The wide one has wildcards, allows,
 // and has one made-up condition in place of any that are not all known.
 type standIns struct {
-	wide     bool
-	identity bool        // the policy must name no principal
-	refused  map[int]int // how many choices for each stand-in the dialect has refused
+	wide    bool
+	kind    verdict.Kind // that the policy is pinned to, if any
+	refused map[int]int  // how many choices for each stand-in the dialect has refused
 
 	choices  []int           // how many each stand-in has
 	kept     []located.Value // the statements that are there, with their gaps
@@ -141,7 +142,7 @@ func (s *standIns) statement(v located.Value) located.Value {
 			return member
 		case mayBeAbsent(member) && opposite.Kind != located.Absent && (isNot || !mayBeAbsent(opposite)):
 			return located.Value{}
-		case mayBeAbsent(member) && plain == "principal" && s.identity:
+		case mayBeAbsent(member) && plain == "principal" && s.omitsPrincipal(written):
 			return located.Value{}
 		case name == "effect" && s.wide:
 			return s.choose(texts("Allow")...)
@@ -154,6 +155,13 @@ func (s *standIns) statement(v located.Value) located.Value {
 		}
 		return s.value(member)
 	})
+}
+
+// omitsPrincipal reports whether a statement goes without a principal that may be
+// absent. If the policy may be of either kind, one version has it and one has not.
+func (s *standIns) omitsPrincipal(statement map[string]located.Value) bool {
+	hasResource := statement["resource"].Kind != located.Absent || statement["notresource"].Kind != located.Absent
+	return s.kind == verdict.IdentityPolicy || s.kind == "" && s.wide && hasResource
 }
 
 func (s *standIns) principal(v located.Value) located.Value {
