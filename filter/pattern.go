@@ -84,9 +84,7 @@ func matchPlain(text subject, marked string) *Node {
 // remainders fills rests with what can be left of a marked text when it has matched start.
 // A text that follows start completes the match if it matches any of them.
 func remainders(rests []string, marked, start string) []string {
-	for strings.Contains(marked, rule.Star+rule.Star) {
-		marked = strings.ReplaceAll(marked, rule.Star+rule.Star, rule.Star)
-	}
+	marked = starsLast(marked)
 	if rest, ok := strings.CutPrefix(marked, start); ok {
 		return append(rests, rest)
 	}
@@ -116,6 +114,26 @@ func remainders(rests []string, marked, start string) []string {
 		rests, start = append(rests[:0], next...), start[size:]
 	}
 	return rests
+}
+
+// starsLast leaves one star in each run of wildcards, at its end. The meaning is the same,
+// but *??? would leave a remainder for each character of a prefix, and ???* leaves one.
+func starsLast(marked string) string {
+	if !strings.Contains(marked, rule.Star+rule.Star) && !strings.Contains(marked, rule.Star+rule.One) {
+		return marked
+	}
+	out := make([]byte, 0, len(marked))
+	for _, c := range []byte(marked) {
+		switch last := len(out) - 1; {
+		case last < 0 || out[last] != rule.Star[0]:
+			out = append(out, c)
+		case c == rule.One[0]:
+			out = append(out[:last], c, rule.Star[0])
+		case c != rule.Star[0]:
+			out = append(out, c)
+		}
+	}
+	return string(out)
 }
 
 func (s statement) matchColumns(text subject, p pattern) *Node {

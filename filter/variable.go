@@ -13,6 +13,7 @@ type filling struct {
 	pattern
 	whole   *Node // the rows that give every variable a value
 	unknown *Node // the rows that make the pattern unknown
+	refused bool  // both have an inexact part, and more of those would add only work
 }
 
 func (s statement) fill(p rule.Pattern, view rule.View) filling {
@@ -49,13 +50,14 @@ func (s statement) fillFromColumn(f *filling, v rule.Variable, column Column, co
 	if v.BlankIsMissing {
 		missing = or(missing, equal(column, ""))
 	}
-	switch {
-	case s.clashes(v.Key, count):
-		f.whole, f.unknown = and(f.whole, s.clash(name)), or(f.unknown, s.clash(name))
+	switch clashes := s.clashes(v.Key, count); {
+	case f.refused && (clashes || column.Type != Text):
+	case clashes:
+		f.whole, f.unknown, f.refused = and(f.whole, s.clash(name)), or(f.unknown, s.clash(name)), true
 	case column.Type != Text:
 		const reason = "the variable %s is a column of type %s; want text"
 		f.whole = and(f.whole, s.inexact(reason, words.Quote(name), column.Type))
-		f.unknown = or(f.unknown, s.inexact(reason, words.Quote(name), column.Type))
+		f.unknown, f.refused = or(f.unknown, s.inexact(reason, words.Quote(name), column.Type)), true
 	case v.IfMissing == rule.UseDefault:
 		piece.Default = &v.Default
 	case v.IfMissing == rule.BeUnknown:
