@@ -161,6 +161,18 @@ func TestAnUnreadableValueMeetsALongListOnce(t *testing.T) {
 	assert.Equal(t, ExplicitDeny, set.Evaluate(r).Outcome)
 }
 
+// Each list of variables costs a split, and a pass over the keys to build it.
+func TestTheIndexKeepsFewListsOfVariables(t *testing.T) {
+	const size = 1000
+	f := family{version: "2012-10-17", members: `"Resource": "b#/${k#}"`}
+	set := f.set(t, size)
+	assert.Greater(t, len(set.programs[0].Index.Unsplit()), size/2)
+	for _, i := range []int{0, size - 1} {
+		d := set.Evaluate(Request{Action: "a", Resource: numbered("b#/v", i), Context: Context{numbered("k#", i): "v"}})
+		assert.Equal(t, fmt.Sprint(i), d.Policy)
+	}
+}
+
 // BenchmarkEvaluate shows how little a decision grows from 100 statements to 10,000.
 func BenchmarkEvaluate(b *testing.B) {
 	for _, f := range families {

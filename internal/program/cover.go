@@ -140,8 +140,11 @@ func (x *indexer) fillKey(k *index.Key, n *Name, field uint8) bool {
 	}
 	for i := first; i >= last; i-- {
 		p, ok := n.field(uint8(i)), false
-		if k.Kind, k.Text, ok = x.patternKey(&p); ok {
-			k.Probe.Field, k.Probe.Variables = uint8(i), x.intern(p.Vars())
+		if k.Kind, k.Text, ok = x.patternKey(&p); !ok {
+			continue
+		}
+		if k.Probe.Variables, ok = x.intern(p.Vars()); ok {
+			k.Probe.Field = uint8(i)
 			return true
 		}
 	}
@@ -164,10 +167,15 @@ func (x *indexer) patternKey(p *Pattern) (kind index.Kind, text string, ok bool)
 	return index.Infix, rarest, true
 }
 
-// intern returns what decides whether vars are unknown, or nil if there are none.
-func (x *indexer) intern(vars []rule.Variable) *[]rule.Variable {
+// maxVariableLists bounds the time to build, since each list costs a split and a pass over
+// the keys. Real sets have a handful.
+const maxVariableLists = 256
+
+// intern returns what decides whether vars are unknown, or nil if there are none. It
+// reports false if there is no room for another list.
+func (x *indexer) intern(vars []rule.Variable) (*[]rule.Variable, bool) {
 	if len(vars) == 0 {
-		return nil
+		return nil, true
 	}
 	var id []byte
 	needs := make([]rule.Variable, len(vars))
@@ -175,8 +183,9 @@ func (x *indexer) intern(vars []rule.Variable) *[]rule.Variable {
 		needs[i] = rule.Variable{Key: v.Key, IfMissing: v.IfMissing, BlankIsMissing: v.BlankIsMissing}
 		id = fmt.Appendf(id, "%q %t %d %t", v.Key.Name, v.Key.Fold, v.IfMissing, v.BlankIsMissing)
 	}
-	if x.variables[string(id)] == nil {
-		x.variables[string(id)] = &needs
+	list := x.variables[string(id)]
+	if list == nil && len(x.variables) < maxVariableLists {
+		list, x.variables[string(id)] = &needs, &needs
 	}
-	return x.variables[string(id)]
+	return list, list != nil
 }
