@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 
 	"github.com/verdict/verdict"
 )
@@ -33,17 +34,29 @@ func (r Result) Disagrees() bool {
 }
 
 // Status is the HTTP status that the decision calls for: 200 for an allow, 503
-// for [ErrUnavailable], 401 for [ErrNoCredentials], and 403 for any other denial.
+// for [ErrUnavailable] or when a policydb.Watcher does not know its policies, 401
+// for [ErrNoCredentials], and 403 for any other denial.
 func (r Result) Status() int {
 	switch {
 	case r.Decision.Allowed():
 		return http.StatusOK
-	case errors.Is(r.Decision.Err, ErrUnavailable):
+	case isOwnFault(r.Decision.Err):
 		return http.StatusServiceUnavailable
 	case errors.Is(r.Decision.Err, ErrNoCredentials):
 		return http.StatusUnauthorized
 	}
 	return http.StatusForbidden
+}
+
+// ownFaults are the causes of package policydb, which a gateway need not link.
+var ownFaults = []verdict.Cause{"unavailable", "stale", "unusable_set"}
+
+func isOwnFault(err error) bool {
+	if err == nil {
+		return false
+	}
+	var known *verdict.DecisionError
+	return errors.Is(err, ErrUnavailable) || errors.As(err, &known) && slices.Contains(ownFaults, known.Cause)
 }
 
 // FromContext returns the result for the request that ctx belongs to. It reports
