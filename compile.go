@@ -55,7 +55,9 @@ func (p *Policy) addSize(size *program.Size) {
 	size.Policies++
 	size.Statements += len(p.Statements)
 	for i := range p.Statements {
-		size.Elements += 2
+		if size.Elements++; i == 0 || !slices.Equal(p.Statements[i].Action, p.Statements[i-1].Action) {
+			size.Elements++
+		}
 		size.Conditions += len(p.Statements[i].Conditions)
 	}
 }
@@ -71,7 +73,8 @@ type compiler struct {
 	lowerers []*dialect.Lowerer // one for each version
 	current  int
 
-	key                            []byte // of the part in hand
+	list                           []*program.Condition // of the statement in hand
+	key                            []byte               // of the part in hand
 	actions, resources, principals arena.Memo[program.Element]
 	conditions                     arena.Memo[program.Condition]
 	actionSets                     map[string]*program.Element
@@ -95,18 +98,18 @@ func (c *compiler) policy(p *Policy, d *dialect.Dialect) {
 	shared := c.principal(p.Principal, nil)
 	for i := range p.Statements {
 		s := &p.Statements[i]
-		compiled := program.Statement{
-			Policy: policy, Number: int32(i + 1), Line: int32(s.Line), Sid: s.Sid,
-			Deny:      value.EqualFold(string(s.Effect), string(Deny)),
-			Principal: cmp.Or(shared, c.principal(s.Principal, s.NotPrincipal)),
-			Action:    c.action(either(s.Action, s.NotAction)),
-			Resource:  c.resource(either(s.Resource, s.NotResource)),
-		}
-		compiled.Conditions = c.Conditions(len(s.Conditions))
+		c.list = c.list[:0]
 		for j := range s.Conditions {
-			compiled.Conditions[j] = c.condition(&s.Conditions[j])
+			c.list = append(c.list, c.condition(&s.Conditions[j]))
 		}
-		c.Add(compiled)
+		c.Add(&program.Statement{
+			Policy: policy, Number: int32(i + 1), Line: int32(s.Line), Sid: s.Sid,
+			Deny:       value.EqualFold(string(s.Effect), string(Deny)),
+			Principal:  cmp.Or(shared, c.principal(s.Principal, s.NotPrincipal)),
+			Action:     c.action(either(s.Action, s.NotAction)),
+			Resource:   c.resource(either(s.Resource, s.NotResource)),
+			Conditions: c.list,
+		})
 	}
 }
 

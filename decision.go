@@ -117,7 +117,7 @@ type Origin struct {
 }
 
 func (o *Origin) pointAt(s *program.Statement) {
-	o.Policy, o.Statement, o.Sid, o.Line = s.Policy.Name, int(s.Number), s.Sid, int(s.Line)
+	o.Policy, o.Statement, o.Sid, o.Line = s.PolicyName, int(s.Number), s.Sid, int(s.Line)
 }
 
 // String describes o as in `statement 2 "NoDeletes" (ops.json:9)`.

@@ -70,7 +70,7 @@ func (t *trial) candidates(p *program.Program, positions []uint32) []uint32 {
 
 func unpack(u *program.Unpacker, s *program.Statement) door.Statement {
 	out := door.Statement{
-		Rule: u.Rule(s), Policy: s.Policy.Name, AttachedTo: s.Policy.AttachedTo, Dialect: dialect.ByName(s.Policy.Dialect),
+		Rule: u.Rule(s), Policy: s.PolicyName, AttachedTo: s.Policy.AttachedTo, Dialect: dialect.ByName(s.Policy.Dialect),
 		Number: int(s.Number), Line: int(s.Line), Sid: s.Sid,
 	}
 	for _, c := range s.Conditions {

@@ -22,7 +22,8 @@ type Builder struct {
 	// Glob compiles a pattern of the general shape, or returns nil.
 	Glob func(marked string) *glob.Pattern
 
-	statements []Statement
+	statements []Statement // never regrown, since they point into themselves
+	policyName string
 	hot        arena.Text
 	elements   arena.Slab[Element]
 	names      arena.Slab[Name]
@@ -40,7 +41,7 @@ type Builder struct {
 	indexer   *indexer // made when there is something to index
 }
 
-// A Size says about how much a builder will be given.
+// A Size says how much a builder will be given. Only Statements must be exact.
 type Size struct{ Policies, Statements, Elements, Conditions int }
 
 // Expect makes room.
@@ -52,7 +53,6 @@ func (b *Builder) Expect(s Size) {
 	s.Elements, s.Conditions = min(s.Elements, 32), min(s.Conditions, 8)
 	b.elements.Expect(s.Elements)
 	b.conditions.Expect(s.Conditions)
-	b.lists.Expect(s.Conditions)
 	b.hot.Expect(usualText * (s.Elements + s.Conditions) / 2)
 	b.Cold.Expect(usualText * (s.Elements + 2*s.Conditions))
 	b.frames.Expect(usualFrames)
@@ -63,7 +63,8 @@ func (b *Builder) Expect(s Size) {
 // Policy starts a policy of so many statements.
 func (b *Builder) Policy(name, dialect string, attachedTo []string, statements int, sharesPrincipal bool) *Policy {
 	p := b.policies.New()
-	*p = Policy{Name: b.Cold.Copy(name), Dialect: dialect, statements: int32(statements), sharesPrincipal: sharesPrincipal}
+	b.policyName = b.Cold.Copy(name)
+	*p = Policy{Dialect: dialect, statements: int32(statements), sharesPrincipal: sharesPrincipal}
 	if attachedTo != nil {
 		p.AttachedTo = b.strings.Take(len(attachedTo))
 		for i, name := range attachedTo {
@@ -74,16 +75,25 @@ func (b *Builder) Policy(name, dialect string, attachedTo []string, statements i
 	return p
 }
 
-// Conditions returns the list for a statement's conditions.
-func (b *Builder) Conditions(n int) []*Condition { return b.lists.Take(n) }
-
-// Add adds a statement whose parts b has made.
-func (b *Builder) Add(s Statement) {
-	s.Sid, s.Attached = b.Cold.Copy(s.Sid), s.Policy.AttachedTo != nil
+// Add adds a statement of the latest policy, whose parts b has made.
+func (b *Builder) Add(s *Statement) {
+	b.statements = b.statements[:len(b.statements)+1]
+	out := &b.statements[len(b.statements)-1]
+	*out = *s
+	out.Sid, out.PolicyName, out.Attached = b.Cold.Copy(s.Sid), b.policyName, s.Policy.AttachedTo != nil
+	out.Conditions = keep(s.Conditions, out.only[:], &b.lists)
 	for _, set := range s.Action.Sets() {
 		set.Long.uses++
 	}
-	b.statements = append(b.statements, s)
+}
+
+// keep copies a list into the room beside its owner if it fits there, and else into a slab.
+func keep[T *Condition | netip.Prefix](list, beside []T, slab *arena.Slab[T]) []T {
+	if len(list) == 0 || len(list) > len(beside) {
+		return slab.Copy(list)
+	}
+	copy(beside, list)
+	return beside
 }
 
 // Build returns the program. The Builder must not be used again.
@@ -172,7 +182,7 @@ func (b *Builder) Condition(c *rule.Condition, written Written) *Condition {
 	out := b.conditions.New()
 	out.Condition, out.Written = *c, written
 	out.Key, out.Names, out.Numbers = b.packKey(c.Key), nil, nil
-	out.Blocks, out.Dates = b.blocks.Copy(value.NewBlocks(c.Blocks)), b.dates.Copy(c.Dates)
+	out.Blocks, out.Dates = keep(value.NewBlocks(c.Blocks), out.only[:], &b.blocks), b.dates.Copy(c.Dates)
 	for _, number := range c.Numbers {
 		out.Numbers = append(out.Numbers, number.Clone())
 	}

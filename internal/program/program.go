@@ -6,6 +6,7 @@
 package program
 
 import (
+	"net/netip"
 	"strings"
 
 	"github.com/gobwas/glob"
@@ -29,20 +30,23 @@ const Allow = 1 << 31
 func (p *Program) Statement(id uint32) *Statement { return &p.Statements[id&^Allow] }
 
 // A Statement is a rule and its origin.
+//
+// In a large set, each pointer that a decision follows to another page costs more than all
+// the matching. So a list that usually has one item holds it in place, in a field named only.
 type Statement struct {
 	Action, Resource *Element
 	Principal        *Element // nil if it has none
 	Conditions       []*Condition
+	only             [1]*Condition
 	Policy           *Policy
 	Deny             bool
 	Attached         bool // Policy.AttachedTo is not nil
 	Number, Line     int32
-	Sid              string
+	Sid, PolicyName  string
 }
 
 // A Policy is what the statements of one policy share.
 type Policy struct {
-	Name       string
 	Dialect    string   // its name; no decision reads it
 	AttachedTo []string // sorted; nil if the policy counts for every caller
 
@@ -66,7 +70,7 @@ type Element struct {
 	Plain *Frame
 
 	Names []Name
-	only  [1]Name // the usual list, which lies beside its element
+	only  [1]Name
 }
 
 // ShortList names are cheaper to try in turn than to look up, and so are twice as many
@@ -131,8 +135,9 @@ type Rare struct {
 // A Condition is a [rule.Condition], whose names are packed in Texts and whose blocks
 // are a [value.Blocks].
 type Condition struct {
+	only  [1]netip.Prefix
+	Texts *Element
 	rule.Condition
-	Texts   *Element
 	Written Written // the operator, the key and the values
 }
 
