@@ -106,6 +106,10 @@ type trial struct {
 	allowVia, denyVia rule.Via
 	spareNobody       bool
 	wantGrant         bool // try every allow, to learn how they reach the caller
+
+	// The latest plain frame, and where the resource's tail starts in it; negative if it does not fit.
+	frame     *program.Frame
+	tailStart int
 }
 
 func newTrial(r *Request, space *query.Space) trial {

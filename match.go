@@ -9,12 +9,18 @@ import (
 	"github.com/verdict/verdict/internal/program"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/scratch"
+	"github.com/verdict/verdict/internal/value"
 )
 
 // matchAction tests the request's action. Actions have no variables, so it is never unknown.
 func (t *trial) matchAction(e *program.Element) bool {
-	if e.Plain != nil {
-		return anyTail(e, t.ActionIn(e.View)) != e.Not
+	if e.Plain != nil && e.View == rule.LowerCase { // quicker than to put the action in lower case first
+		for i := range e.Names {
+			if p := &e.Names[i].Tail; fits(p, t.Action) && value.LowersTo(t.Action[:len(p.Text)], p.Text) {
+				return !e.Not
+			}
+		}
+		return e.Not
 	}
 	found := t.anyName(e, t.ActionIn(e.View), rule.Direct) == yes
 	for _, set := range e.Sets() {
@@ -23,13 +29,15 @@ func (t *trial) matchAction(e *program.Element) bool {
 	return found != e.Not
 }
 
-// matchResource is matchText, but cuts the resource once for all plain names.
+// matchResource is matchText, but holds the resource against a plain frame only once.
 func (t *trial) matchResource(e *program.Element) truth {
 	if e.Plain == nil {
 		return t.matchText(e, t.Resource)
 	}
-	tail, ok := t.ResourceAfter(e.Plain.Cuts)
-	return rule.TruthOf((ok && anyTail(e, tail) && strings.HasPrefix(t.Resource, e.Plain.Head)) != e.Not)
+	if e.Plain != t.frame {
+		t.frame, t.tailStart = e.Plain, t.TailStart(e.Plain.Head, e.Plain.Cuts, e.Plain.Passed)
+	}
+	return rule.TruthOf((t.tailStart >= 0 && anyTail(e, t.Resource[t.tailStart:])) != e.Not)
 }
 
 func (t *trial) matchText(e *program.Element, text string) truth {
@@ -57,6 +65,9 @@ func (t *trial) matchCaller(e *program.Element, via rule.Via) bool {
 func (t *trial) anyName(e *program.Element, text string, via rule.Via) truth {
 	if e.Plain != nil && e.Plain.Cuts == 0 {
 		return rule.TruthOf(e.Plain.Via&via != 0 && anyTail(e, text))
+	}
+	if len(e.Names) == 1 && e.Names[0].Via&via != 0 {
+		return t.matchName(&e.Names[0], text)
 	}
 	result := no
 	matches := func(i uint32) bool {
@@ -130,21 +141,36 @@ func (t *trial) matchPattern(p *program.Pattern, text string) truth {
 	case program.General:
 		return rule.TruthOf(matchGeneral(p, text))
 	}
-	if p.Rare.Vars[0].Guarded {
-		if guard, _, _ := strings.Cut(p.Text, rule.Slot); !strings.HasPrefix(text, guard) {
-			return no
+	return t.matchTemplate(p, text)
+}
+
+func (t *trial) matchTemplate(p *program.Pattern, text string) truth {
+	template := p.Rare
+	rest, started := strings.CutPrefix(text, template.Before)
+	if !started && template.Vars[0].Guarded {
+		return no
+	}
+	if template.After != nil {
+		if filling, ok := t.PlainVariable(&template.Vars[0]); ok {
+			rest, filled := strings.CutPrefix(rest, filling)
+			return rule.TruthOf(started && filled && matchPlain(template.After, rest))
 		}
 	}
-	filled, result := t.Fill(p.Text, p.Rare.Vars, p.Rare.FoldCase)
+	filled, result := t.Fill(p.Text, template.Vars, template.FoldCase)
 	if result != yes {
 		return result
 	}
-	return rule.TruthOf(matchFilled(p.Rare, filled, text))
+	return rule.TruthOf(matchFilled(filled, text, template.CutLate))
 }
 
 // matchPlain matches a literal or a prefix. It is small enough to be inlined.
 func matchPlain(p *program.Pattern, text string) bool {
-	return (p.Shape == program.Prefix || len(text) == len(p.Text)) && strings.HasPrefix(text, p.Text)
+	return fits(p, text) && text[:len(p.Text)] == p.Text
+}
+
+// fits reports whether text has a length that a literal or a prefix can match.
+func fits(p *program.Pattern, text string) bool {
+	return len(text) == len(p.Text) || len(text) > len(p.Text) && p.Shape == program.Prefix
 }
 
 // maxGlobSteps bounds the pattern's length times the text's for glob, which takes
@@ -177,14 +203,9 @@ func matchGeneral(p *program.Pattern, text string) bool {
 }
 
 // matchFilled matches a template whose variables are filled in; see [rule.Name.CutLate].
-func matchFilled(template *program.Rare, marked, text string) bool {
-	switch cuts := template.CutLate; {
-	case template.Filled == program.Literal:
-		return text == marked
-	case template.Filled == program.Prefix:
-		return strings.HasPrefix(text, marked[:len(marked)-1])
-	case strings.Count(marked, ":") >= cuts:
-		for range cuts {
+func matchFilled(marked, text string, cutLate int) bool {
+	if strings.Count(marked, ":") >= cutLate {
+		for range cutLate {
 			markedField, markedRest, _ := strings.Cut(marked, ":")
 			field, rest, ok := strings.Cut(text, ":")
 			if !ok || !matchMarked(markedField, field) {

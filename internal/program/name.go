@@ -55,7 +55,10 @@ func (b *Builder) packPattern(p *rule.Pattern, in *rule.Name) Pattern {
 	switch out.Shape {
 	case Template:
 		out.Rare = &Rare{Vars: slices.Clone(p.Vars), FoldCase: in.View == rule.FoldCase, CutLate: in.CutLate}
-		out.Rare.Filled = shapeOf(strings.ReplaceAll(p.Text, rule.Slot, "-"))
+		before, after, _ := strings.Cut(out.Text, rule.Slot)
+		if out.Rare.Before = before; shapeOf(before) == Literal && shapeOf(after) <= Literal && !out.Rare.FoldCase {
+			out.Rare.After = &Pattern{Text: strings.TrimSuffix(after, rule.Star), Shape: shapeOf(after)}
+		}
 		for i := range out.Rare.Vars {
 			v := &out.Rare.Vars[i]
 			v.Key, v.Default, v.Written = b.packKey(v.Key), b.hot.Copy(v.Default), b.Cold.Copy(v.Written)

@@ -127,9 +127,10 @@ type Rare struct {
 
 	// Of a template.
 	Vars     []rule.Variable
-	Filled   Shape // once its variables are filled in
 	FoldCase bool
 	CutLate  int
+	Before   string   // the marked text before the first variable
+	After    *Pattern // set if it is the only one, Before is literal, and this rest is plain
 }
 
 // A Condition is a [rule.Condition], whose names are packed in Texts and whose blocks

@@ -34,10 +34,6 @@ type entries struct {
 	list     []entry
 	byLength [32]int32 // 1 + the position of the last entry of each length, modulo 32
 
-	// The index and then a statement ask for the same key.
-	lastName   string
-	lastValues value.List
-
 	compared int
 	byName   map[string]value.List // made only when the comparisons add up
 }
@@ -61,15 +57,28 @@ func (e *entries) fill(context map[string]any) {
 // inAnyCase pools every spelling of a key, given in lower case. It cannot stop at the
 // first: the second may hold the value that a deny is about.
 func (q *Query) inAnyCase(name string) (values value.List) {
-	if len(q.Context) == 0 {
-		return values
+	const small = 8 // for one key among so few, a list is not worth making
+	switch {
+	case name == q.lastName && name != "": // the index and then a statement ask for the same key
+		return q.lastValues
+	case q.lastName == "" && len(q.Context) <= small:
+		for spelling, entry := range q.Context {
+			if len(spelling) == len(name) && value.LowersTo(spelling, name) {
+				values = values.Join(value.ListOf(entry))
+			}
+		}
+	case len(q.Context) > 0:
+		e := &q.borrow().entries
+		if len(e.list) == 0 {
+			e.fill(q.Context)
+		}
+		values = e.find(name)
 	}
-	e := &q.borrow().entries
-	if len(e.list) == 0 {
-		e.fill(q.Context)
-	} else if name == e.lastName {
-		return e.lastValues
-	}
+	q.lastName, q.lastValues = name, values
+	return values
+}
+
+func (e *entries) find(name string) (values value.List) {
 	// Many conditions on a huge context must not take quadratic time.
 	const long, manyPasses = 200, 32
 	if len(e.list) > long && e.compared > manyPasses*len(e.list) {
@@ -81,7 +90,6 @@ func (q *Query) inAnyCase(name string) (values value.List) {
 			values = values.Join(value.ListOf(entry.value))
 		}
 	}
-	e.lastName, e.lastValues = name, values
 	return values
 }
 

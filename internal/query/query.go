@@ -41,6 +41,10 @@ type Space struct {
 	cuts      uint8
 	lastField int
 
+	// The latest key that was asked for in any letter case.
+	lastName   string
+	lastValues value.List
+
 	borrowed *borrowed // once it is needed
 }
 
@@ -122,6 +126,22 @@ func (q *Query) ResourceAfter(cuts uint8) (string, bool) {
 		return "", false
 	}
 	return q.Resource[q.lastField:], true
+}
+
+// TailStart returns where the resource's last field starts, if it starts with head and then
+// has passed fields, which makes cuts in all. Otherwise it is negative.
+func (q *Query) TailStart(head string, cuts, passed uint8) int {
+	if !strings.HasPrefix(q.Resource, head) {
+		return -1
+	}
+	if cuts == q.cuts {
+		return q.lastField
+	}
+	start := rule.FieldStart(q.Resource[len(head):], int(passed))
+	if start < 0 {
+		return -1
+	}
+	return len(head) + start
 }
 
 // Text returns the request's action or resource, as given.

@@ -40,6 +40,12 @@ func (q *Query) buffer() *scratch.Buffer {
 	return out
 }
 
+// PlainVariable returns the value of v if it is an ordinary string, as most are.
+func (q *Query) PlainVariable(v *rule.Variable) (string, bool) {
+	text, _ := q.Values(&v.Key).OnlyText()
+	return text, text != "" && value.IsUTF8(text)
+}
+
 // AppendVariable appends the value of v. It returns no if the pattern is to match
 // nothing.
 func (q *Query) AppendVariable(out *scratch.Buffer, v *rule.Variable) rule.Truth {
@@ -51,13 +57,9 @@ func (q *Query) AppendVariable(out *scratch.Buffer, v *rule.Variable) rule.Truth
 		return unknown(Several, "has several values, but a variable needs one")
 	}
 	if values.Len() == 1 {
-		text, ok := values.OnlyText()
-		if out.Bytes = append(out.Bytes, text...); !ok {
-			only := values.At(0)
-			out.Bytes, ok = only.AppendText(out.Bytes)
-		}
+		only, ok := values.At(0), false
 		// Bytes that are not UTF-8 could pass for wildcards.
-		if !ok || !value.IsUTF8(out.String()[start:]) {
+		if out.Bytes, ok = only.AppendText(out.Bytes); !ok || !value.IsUTF8(out.String()[start:]) {
 			return unknown(Unreadable, "cannot be read as text for a variable")
 		}
 		if len(out.Bytes) > start || !v.BlankIsMissing {

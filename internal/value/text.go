@@ -72,8 +72,11 @@ func EqualFold(a, b string) bool {
 // LowersTo reports whether Lower(text) is lowered. It starts at the end, where a cloud's
 // keys differ most.
 func LowersTo(text, lowered string) bool {
-	if len(text) != len(lowered) || len(text) < 8 {
+	switch n := len(text); {
+	case n != len(lowered) || n < 4:
 		return EqualFold(text, lowered)
+	case n < 8:
+		return lowerWord(endsOf(text)) == endsOf(lowered)
 	}
 	for at := len(text) - 8; at > 0; at -= 8 {
 		if lowerWord(wordAt(text, at)) != wordAt(lowered, at) {
@@ -94,6 +97,11 @@ func IsUTF8(text string) bool {
 		seen |= uint64(rest[i])
 	}
 	return seen&0x8080808080808080 == 0 || utf8.ValidString(text)
+}
+
+// endsOf returns the first four and the last four bytes of text.
+func endsOf(text string) uint64 {
+	return uint64(binary.LittleEndian.Uint32([]byte(text[:4])))<<32 | uint64(binary.LittleEndian.Uint32([]byte(text[len(text)-4:])))
 }
 
 func wordAt(text string, at int) uint64 { return binary.LittleEndian.Uint64([]byte(text[at : at+8])) }

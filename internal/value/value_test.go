@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 	"time"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -217,5 +218,20 @@ func TestGoValuesInAContext(t *testing.T) {
 			got = append(got, v.String())
 		}
 		assert.Equal(t, tt.want, strings.Join(got, " "), "%#v", tt.entry)
+	}
+}
+
+func TestLowersToAgreesWithLowerAtEveryLengthAndPlace(t *testing.T) {
+	for length := range 26 {
+		lowered := strings.Repeat("az@[`{", 5)[:length]
+		assert.True(t, LowersTo(strings.ToUpper(lowered), lowered), lowered)
+		assert.False(t, LowersTo(lowered+"a", lowered), lowered)
+		for at := range length {
+			for c := range 256 {
+				text := lowered[:at] + string([]byte{byte(c)}) + lowered[at+1:]
+				require.Equal(t, Lower(text) == lowered, LowersTo(text, lowered), "%q", text)
+				require.Equal(t, utf8.ValidString(text), IsUTF8(text), "%q", text)
+			}
+		}
 	}
 }
