@@ -73,6 +73,10 @@ func entriesToTry(e verdict.Evaluator, r verdict.Request) (entries []actionEntry
 		sets = []*verdict.Set{e}
 	case verdict.Layers:
 		sets = []*verdict.Set{e.Identity, e.Resource}
+	case *verdict.Layers:
+		if e != nil {
+			sets = []*verdict.Set{e.Identity, e.Resource}
+		}
 	default:
 		for _, name := range dialect.Names() {
 			entries = append(entries, actionEntry{name, "*"})

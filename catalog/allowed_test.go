@@ -74,10 +74,16 @@ func TestNothingIsAllowedByWhatDeniesEverything(t *testing.T) {
 	require.NotEmpty(t, c.Allowed(all, verdict.Request{Resource: "*"}))
 	assert.Empty(t, c.Allowed(all, verdict.Request{}))
 	assert.Empty(t, c.Allowed(nil, verdict.Request{Resource: "*"}))
+	assert.Empty(t, c.Allowed((*verdict.Layers)(nil), verdict.Request{Resource: "*"}))
 	for _, set := range []*verdict.Set{nil, {}, verdict.Union(all, nil)} {
 		assert.Empty(t, c.Allowed(set, verdict.Request{Resource: "*"}))
 		assert.Empty(t, c.Grants(set))
 	}
+}
+
+func TestAPointerToLayersIsReadLikeLayers(t *testing.T) {
+	layers := verdict.Layers{Identity: setOf(t, "1", `'Effect': 'Allow', 'Action': 'docs:Read', 'Resource': '*'`), SameAccount: true}
+	assert.Equal(t, []string{"docs:Read"}, new(catalog.Catalog).Allowed(&layers, verdict.Request{Resource: "docs/1"}))
 }
 
 func TestAResourceOfOnesOwnHasOnlyOnesOwnActions(t *testing.T) {

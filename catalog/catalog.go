@@ -17,7 +17,10 @@ import (
 
 // A Catalog is the clouds' services and your own. A nil or zero Catalog has the
 // clouds' alone. It never changes, and is safe for concurrent use.
-type Catalog vocab.Catalog
+type Catalog struct{ handle }
+
+// A handle lets the module's other packages look inside a catalogue, and no one else.
+type handle = vocab.Handle
 
 // A Service is the actions that share a prefix, and what they act on.
 type Service struct {
@@ -88,7 +91,7 @@ const (
 	TypeAddress KeyType = "address"
 )
 
-func (c *Catalog) words() *vocab.Catalog { return (*vocab.Catalog)(c) }
+func (c *Catalog) words() *vocab.Catalog { return vocab.Open(c) }
 
 // Services returns the names of the services that a policy of dialect d can name,
 // sorted. Your own services are in every dialect.

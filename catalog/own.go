@@ -39,7 +39,7 @@ type builder struct {
 // A failFunc notes a fault at a JSON pointer, which starts at the service.
 type failFunc func(pointer, message string)
 
-func (b *builder) catalog() *Catalog { return (*Catalog)(vocab.New(b.services)) }
+func (b *builder) catalog() *Catalog { return &Catalog{vocab.To(vocab.New(b.services))} }
 
 const maxNameLength = 256
 

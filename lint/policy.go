@@ -88,7 +88,7 @@ func (c Checker) readPolicy(data []byte, opts []verdict.ParseOption) (*policy, e
 		return nil, err
 	}
 	p := &policy{cloud: clouds[written.Dialect()], dialect: dialect.ByVersion(written.Version), written: written, doc: door.Tree(data, opts)}
-	p.catalog = (*vocab.Catalog)(c.Catalog)
+	p.catalog = vocab.Open(c.Catalog)
 	if kind := option.ForParse(opts).Kind; kind != nil {
 		p.kind = verdict.Kind(*kind)
 	}
