@@ -51,7 +51,9 @@ type Suite struct {
 func Load(path string, opts ...Option) ([]Suite, error) {
 	var b builder
 	for _, opt := range opts {
-		opt(&b.config)
+		if opt != nil {
+			opt(&b.config)
+		}
 	}
 	found, problems := suite.Load(b.config, path)
 	for _, p := range problems {

@@ -149,7 +149,7 @@ func TestOptionsReachEachPolicy(t *testing.T) {
 	sets := func(action string) verdicttest.Option {
 		return verdicttest.WithCompileOptions(verdict.WithActionSets(map[string][]string{"7": {action}}))
 	}
-	verdicttest.RunFS(t, folder("s.json", suite("")), sets("docs:Read"))
+	verdicttest.RunFS(t, folder("s.json", suite("")), nil, sets("docs:Read"), verdicttest.WithParseOptions(nil))
 	verdicttest.RunFS(t, folder("s.json", suite(`"actionSets": {"7": ["docs:Read"]}, `)), sets("other:Read"))
 
 	_, err := verdicttest.Load("../examples/testing", verdicttest.WithParseOptions(verdict.WithDialect(verdict.AWS)))
