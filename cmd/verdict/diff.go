@@ -58,7 +58,7 @@ each attachment. What the plan does not show is unknown, and fails the gate.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	addSingleFlag(cmd, &c.plan, "plan", "compare the policies before and after the Terraform plan in this JSON `FILE`")
-	addChoiceFlag(cmd, &c.failOn, "fail-on", "exit with 1 unless this is ruled out", "change", "wider")
+	addChoiceFlag(cmd, &c.failOn, "fail-on", "fail on any change, or only on one that may be wider", "change", "wider")
 	addChoiceFlag(cmd, &c.layer, "layer", "where the policies are attached", "identity", "resource")
 	flags.BoolVar(&c.allowsOnly, "allows-only", false, "count both kinds of denial as one outcome")
 	flags.BoolVar(&c.wellFormed, "well-formed", false, "leave out resource names that the cloud cannot have")

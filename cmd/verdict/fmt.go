@@ -27,7 +27,7 @@ func newFmtCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fmt POLICY... [-w | --check] [--fix]",
 		Short: "Write policies in canonical form",
-		Long: `Fmt prints each policy in canonical form: its dialect's letter case and member
+		Long: `Print each policy in canonical form: its dialect's letter case and member
 order, an indent of two spaces, and UTF-8. That never changes a decision.
 
 A POLICY is a file, a folder, or - for standard input. A file that is not a valid
