@@ -17,7 +17,7 @@ var fitRules = []row{
 		"Listing is an action on a bucket, and the statement names only objects."},
 	{codeObjects, warning, everyCloud, misfitsOf(codeObjects),
 		"An action is on objects, and the statement names only buckets."},
-	{codeType, warning, everyCloud, all(misfitsOf(codeType), eachStatement(cosListingOnBareBucket)),
+	{codeType, warning, everyCloud, all(misfitsOf(codeType), eachStatement(cosListingOnBareBucket), ossListBucketsOnBucket),
 		"An action never has any resource of the kinds that its statement names."},
 }
 
@@ -141,6 +141,33 @@ func cosListingOnBareBucket(p *policy, s *statement, r *report) {
 		return when(strings.HasPrefix(p.bareAction(action), "cos:GetBucket") && slices.ContainsFunc(p.knownAction(action).matches, sendsPrefix),
 			`is asked about "BUCKET-APPID/PREFIX" when it lists a prefix, and every resource here is a bare bucket; end the resource in "/*"`)
 	})
+}
+
+// ossListBucketsOnBucket knows that a list of all buckets is asked about no one bucket.
+func ossListBucketsOnBucket(p *policy, r *report) {
+	const action = "oss:ListBuckets"
+	isWider := func(resource string) bool {
+		name, _ := p.split(resource)
+		return name.service != "oss" || strings.IndexAny(name.path+"*", "*?") == 0
+	}
+	if p.written.Dialect() != alibaba {
+		return
+	}
+	var misplaced []*jsontree.Node
+	for i := range p.statements {
+		s := &p.statements[i]
+		entry := s.action.find(func(text string) bool { return strings.EqualFold(text, action) })
+		switch {
+		case entry == nil || s.action.not || s.resource.node == nil:
+		case s.resource.not || s.resource.find(isWider) != nil:
+			return // this statement serves it
+		default:
+			misplaced = append(misplaced, entry)
+		}
+	}
+	for _, entry := range misplaced {
+		r.atValue(entry, about(entry.Text, `lists all of an account's buckets, and every resource here names one; give it a statement with the resource "acs:oss:*:*:*"`))
+	}
 }
 
 func sendsPrefix(a *vocab.Action) bool { return slices.Contains(a.Keys, "cos:prefix") }

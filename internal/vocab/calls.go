@@ -15,7 +15,7 @@ type callRow struct{ calls, actions, sourceAction string }
 
 // callTables list only the calls that need something other than the one action of
 // their own name. Actions that depend on a request's headers, such as those for
-// tags and encryption, are left out. docs/denied.md names the sources.
+// tags and encryption, are left out. docs/denied.md and docs/catalog.md name the sources.
 var callTables = map[string]struct {
 	service string
 	rows    []callRow
@@ -44,6 +44,11 @@ var callTables = map[string]struct {
 		{calls: "DeleteMultipleObjects DeleteObjects", actions: "DeleteObject"},
 		{calls: "SelectObjectContent", actions: "GetObject"},
 		{calls: "RestoreObject", actions: "PostObjectRestore"},
+	}},
+	"jdcloud": {"oss", []callRow{
+		{calls: "HeadBucket", actions: "ListBucket"},
+		{calls: "HeadObject", actions: "GetObject"},
+		{calls: "PostObject InitiateMultipartUpload UploadPart CompleteMultipartUpload", actions: "PutObject"},
 	}},
 	"aws": {"s3", []callRow{
 		{calls: "ListBuckets", actions: "ListAllMyBuckets"},
