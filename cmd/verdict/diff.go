@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -92,7 +93,7 @@ func (c *diffCall) runVersions(cmd *cobra.Command, args []string) (diff.Relation
 	if len(args) != 2 {
 		return diff.Unknown, usageErrorf(cmd, "want two arguments, OLD and NEW, but got %d", len(args))
 	}
-	result, err := c.compare(args[0], args[1])
+	result, err := c.compare(cmd, args[0], args[1])
 	if err != nil {
 		return diff.Unknown, err
 	}
@@ -137,7 +138,7 @@ func (c *diffCall) options() ([]diff.Option, error) {
 	return opts, nil
 }
 
-func (c *diffCall) compare(oldArg, newArg string) (diff.Result, error) {
+func (c *diffCall) compare(cmd *cobra.Command, oldArg, newArg string) (diff.Result, error) {
 	opts, err := c.options()
 	if err != nil {
 		return diff.Result{}, err
@@ -150,11 +151,20 @@ func (c *diffCall) compare(oldArg, newArg string) (diff.Result, error) {
 	if err != nil {
 		return diff.Result{}, err
 	}
+	if c.layer == "resource" && slices.ContainsFunc(slices.Concat(before, after), allowsNobody) {
+		fmt.Fprintln(cmd.ErrOrStderr(), principalNote)
+	}
 	result, err := diff.Compare(before, after, opts...)
 	if problems := verdict.Problems(nil); errors.As(err, &problems) {
 		err = c.in.fail(problems)
 	}
 	return result, err
+}
+
+func allowsNobody(p *verdict.Policy) bool {
+	return p.Principal == nil && slices.ContainsFunc(p.Statements, func(s verdict.Statement) bool {
+		return s.Effect == verdict.Allow && s.Principal == nil && s.NotPrincipal == nil
+	})
 }
 
 // version reads one side. Only the null device is empty: an empty file or pipe is

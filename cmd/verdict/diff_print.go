@@ -20,6 +20,8 @@ var relationMeanings = map[diff.Relation]string{
 	diff.Unknown:   "the comparison could not be settled",
 }
 
+const principalNote = "note: an allow names no principal, so it grants nothing in the resource layer; if this is an identity policy, leave out --layer"
+
 const reachNote = "note: the versions reach callers in different ways; if this is a resource's policy, compare with --layer resource"
 
 func printDiff(w io.Writer, result diff.Result) error {
