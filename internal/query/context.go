@@ -29,10 +29,10 @@ func (q *Query) valuesOf(name string, fold bool) value.List {
 }
 
 // entries are a context as a list. To find a key in any letter case takes a pass over the
-// map, and this makes one pass serve every key: it chains those of one length.
+// map, and this makes one pass serve every key: it chains those that could be alike.
 type entries struct {
-	list     []entry
-	byLength [32]int32 // 1 + the position of the last entry of each length, modulo 32
+	list   []entry
+	chains [32]int32 // 1 + the position of each one's last entry
 
 	compared int
 	byName   map[string]value.List // made only when the comparisons add up
@@ -44,11 +44,20 @@ type entry struct {
 	earlier int32 // in its chain
 }
 
+// chain goes by the length of key and its last byte, in either case.
+func (e *entries) chain(key string) *int32 {
+	hash := uint(len(key))
+	if key != "" {
+		hash += 5 * uint(key[len(key)-1]|0x20)
+	}
+	return &e.chains[hash%uint(len(e.chains))]
+}
+
 func (e *entries) fill(context map[string]any) {
 	e.list = slices.Grow(e.list, len(context))[:len(context)]
 	n := int32(0)
 	for key, value := range context {
-		entry, last := &e.list[n], &e.byLength[uint(len(key))%uint(len(e.byLength))]
+		entry, last := &e.list[n], e.chain(key)
 		n++
 		entry.key, entry.value, entry.earlier, *last = key, value, *last, n
 	}
@@ -84,7 +93,7 @@ func (e *entries) find(name string) (values value.List) {
 	if len(e.list) > long && e.compared > manyPasses*len(e.list) {
 		return e.foldAll()[name]
 	}
-	for at := e.byLength[uint(len(name))%uint(len(e.byLength))]; at > 0; e.compared++ {
+	for at := *e.chain(name); at > 0; e.compared++ {
 		entry := &e.list[at-1]
 		if at = entry.earlier; value.LowersTo(entry.key, name) {
 			values = values.Join(value.ListOf(entry.value))
