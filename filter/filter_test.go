@@ -107,6 +107,14 @@ func TestCasesThatAreSeldomDrawn(t *testing.T) {
 	}
 }
 
+func TestSeveralValuesAreUnknownBesideAColumnToo(t *testing.T) {
+	q := query("d/")
+	q.Context = verdict.Context{"groups": []string{"a", "b"}}
+	owned := func(s verdict.Statement) verdict.Statement { return when(s, "StringEquals", "groups", "${owner}") }
+	assert.Equal(t, filter.None, newFilter(t, compile(t, aws, owned(allow("*"))), q).Rows())
+	assert.Equal(t, filter.None, newFilter(t, compile(t, aws, allow("*"), owned(deny("*"))), q).Rows())
+}
+
 func TestWhatCannotBeWrittenNamesItsStatement(t *testing.T) {
 	for _, c := range []struct {
 		version, prefix string

@@ -112,6 +112,10 @@ func TestANULInARowOpensNoDoor(t *testing.T) {
 				want := map[dbtest.Engine][]int{dbtest.SQLite: {2}, dbtest.MySQL: {1, 2}}[engine]
 				assert.Equal(t, want, selected(t, db, newFilter(t, compile(t, aws, allow("*"), deny(pattern)), query("d/"))))
 			}
+			q := query("d/")
+			q.Columns["path"] = filter.Column{SQL: "name"}
+			anyCase := compile(t, aws, when(allow("*"), "StringEqualsIgnoreCase", "path", "A"))
+			assert.Equal(t, []int{2}, selected(t, db, newFilter(t, anyCase, q)))
 		})
 	}
 }
@@ -151,6 +155,7 @@ func TestLargePoliciesStayWithinTheDatabasesLimits(t *testing.T) {
 	rows := []row{
 		{"name": "7/a", "owner": "u7", "size": 7}, {"name": "7/a", "owner": "U7", "size": 8},
 		{"name": "1400/a", "owner": "u69999", "size": 2099}, {"name": "x", "owner": "u7 ", "size": -1},
+		{"name": "数据7/a"},
 	}
 	var statements []verdict.Statement
 	for i := range 600 {
@@ -162,6 +167,7 @@ func TestLargePoliciesStayWithinTheDatabasesLimits(t *testing.T) {
 		"too deep for one chain": {allow("*"), deny(count(1100, "d/%d/?")...)},
 		"too many to bind":       {when(allow("*"), "StringEquals", "owner", count(70_000, "u%d")...)},
 		"folders":                {allow(count(2100, "d/%d/*")...)},
+		"folders beyond ASCII":   {allow("*"), deny(count(2100, "d/数据%d/*")...)},
 		"patterns":               {allow("*"), deny(count(2100, "d/%d/?")...)},
 		"any letter case":        {when(allow("*"), "StringEqualsIgnoreCase", "owner", count(2100, "u%d")...)},
 		"numbers":                {when(allow("*"), "NumericEquals", "size", count(2100, "%d")...)},

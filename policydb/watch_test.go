@@ -170,6 +170,23 @@ func TestAFirstUseBringsTheOtherSetsToItsRevision(t *testing.T) {
 	})
 }
 
+// A write may commit just after a look has started, so a slow look confirms only its start.
+func TestASlowLookIsAsOldAsItsStart(t *testing.T) {
+	f := setUp(t, dbtest.New(t, dbtest.SQLite))
+	w := f.watch()
+	f.db.SetMaxOpenConns(1)
+	only, err := f.db.Conn(t.Context())
+	require.NoError(t, err)
+	waits, reloaded := f.db.Stats().WaitCount, make(chan error, 1)
+	go func() { reloaded <- w.Reload(t.Context()) }()
+	eventually(t, func() bool { return f.db.Stats().WaitCount > waits }, "the look waits for the connection")
+
+	during := time.Now()
+	require.NoError(t, only.Close())
+	require.NoError(t, <-reloaded)
+	assert.False(t, w.Status().Confirmed.After(during))
+}
+
 func TestWhatWasNotMadeDeniesAndDoesNotPanic(t *testing.T) {
 	for _, w := range []*policydb.Watcher{nil, {}} {
 		requireCause(t, policydb.Unavailable, w.Evaluator("s").Evaluate(reading("plan")))
