@@ -20,14 +20,22 @@ func TestALongActionIsNotKeptForTheNextDecision(t *testing.T) {
 	}
 }
 
-// After many passes over many keys of one length, a decision makes a table of them.
+// After many passes over many keys that look alike, a decision makes a table of them.
 func TestSpellingsOfAKeyPoolAfterManyLookUps(t *testing.T) {
 	context := verdict.Context{"key": "a", "KEY": "b"}
 	for i := range 300 {
-		context[fmt.Sprintf("%03d", i)] = "v"
+		context[fmt.Sprintf("%03dy", i)] = "v"
 	}
-	others := `"Null": {` + repeated(100, `"#x": true`) + `}`
+	others := `"Null": {` + repeated(100, `"z#y": true`) + `}`
 	both := `"ForAnyValue:StringEquals": {"key": "a"}, "ForAnyValue:StringLike": {"key": "b"}`
 	set := setOf(t, awsVersion, denyIf(others+", "+both))
 	assert.Equal(t, verdict.ExplicitDeny, set.Evaluate(askWith(context)).Outcome)
+}
+
+// The first set's index cuts the resource into fields, and the deny matches it whole.
+func TestAResourceIsCutAgainForAnotherKindOfName(t *testing.T) {
+	buckets := setOf(t, alibabaVersion, repeated(50, `{"Effect": "Allow", "Action": "*", "Resource": "acs:oss:*:*:b#/*"}`))
+	whole := setOf(t, alibabaVersion, `{"Effect": "Deny", "Action": "*", "Resource": "acs:oss*"}`)
+	d := verdict.Union(buckets, whole).Evaluate(verdict.Request{Action: "a", Resource: "acs:oss:cn:1:b7/k"})
+	assert.Equal(t, verdict.ExplicitDeny, d.Outcome)
 }
