@@ -173,6 +173,18 @@ func TestTheIndexKeepsFewListsOfVariables(t *testing.T) {
 	}
 }
 
+func TestManyValuesMeetEachOfTheirStatementsOnce(t *testing.T) {
+	const size = 300
+	set := family{version: "1", members: `"Condition": {"StringEquals": {"k": "v#"}}`}.set(t, size)
+	var values []string
+	for i := range 5 * size {
+		values = append(values, numbered("v#", size-1-i%(size-7)))
+	}
+	r := Request{Action: "a", Resource: "r", Context: Context{"k": values}}
+	assert.Equal(t, size-7, candidates(set, r))
+	assert.Equal(t, "7", set.Evaluate(r).Policy)
+}
+
 // BenchmarkEvaluate shows how little a decision grows from 100 statements to 10,000.
 func BenchmarkEvaluate(b *testing.B) {
 	for _, f := range families {

@@ -104,13 +104,13 @@ func (s *split) findValues(children found, values value.List) (found, value.Span
 		case probe.Type == rule.ARN && !value.IsARN(text):
 			ok = false
 		default:
-			children = s.find(children, text)
+			children = s.findMore(children, text)
 		}
 		if !ok {
 			return s.children, value.Nowhere()
 		}
 	}
-	return children, span
+	return children.distinct(), span
 }
 
 // point reads v, whose text is empty if it has none, as a condition of the probe's type would.

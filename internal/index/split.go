@@ -1,6 +1,7 @@
 package index
 
 import (
+	"cmp"
 	"hash/maphash"
 	"math"
 	"slices"
@@ -60,6 +61,21 @@ func (s *split) find(found found, text string) found {
 	return found
 }
 
+// findMore is find for one of many texts. A long list is not searched for each child, which
+// would take quadratic time, so it may hold one twice; see [found.distinct].
+func (s *split) findMore(children found, text string) found {
+	if len(children) <= usualChildren {
+		return s.find(children, text)
+	}
+	var space [usualChildren]node
+	more := s.find(space[:0], text)
+	if len(more) > cap(children)-len(children) {
+		children = children.distinct()
+		children = slices.Grow(children, len(children)+len(more))
+	}
+	return append(children, more...)
+}
+
 func (s *split) findViewed(found found, text string) found {
 	if field, ok := rule.Field(text, int(s.probe.Cuts), int(s.probe.Field)); ok {
 		return s.findField(found, field)
@@ -90,4 +106,15 @@ func (f found) add(child node) found {
 		return f
 	}
 	return append(f, child)
+}
+
+// distinct drops the repeats that findMore may have left.
+func (f found) distinct() found {
+	if len(f) > usualChildren {
+		slices.SortFunc(f, func(a, b node) int {
+			return cmp.Or(cmp.Compare(a.firstID, b.firstID), cmp.Compare(a.endID, b.endID), cmp.Compare(a.firstSplit, b.firstSplit))
+		})
+		f = slices.Compact(f)
+	}
+	return f
 }
