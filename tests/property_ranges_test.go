@@ -39,9 +39,9 @@ func comparisons(camel, snake string) (operators [][2]string) {
 func numberAt(r *rand.Rand, at int) string {
 	switch {
 	case at < 20:
-		return fmt.Sprintf("-1e%d", 1<<45+10-at)
+		return fmt.Sprintf("-1e%d", 1<<45+10-int64(at))
 	case at >= 980:
-		return fmt.Sprintf("0.1e%d", 1<<45+at-990)
+		return fmt.Sprintf("0.1e%d", 1<<45+int64(at)-990)
 	case at >= 900:
 		return fmt.Sprintf("1000.%020d", at)
 	}

@@ -41,7 +41,7 @@ type witness struct {
 }
 
 func (d drawer) witness() witness {
-	w := witness{account: strconv.Itoa(123456789000 + d.IntN(40)), user: strconv.Itoa(100 + d.IntN(40)), context: map[string]string{}}
+	w := witness{account: strconv.FormatInt(123456789000+int64(d.IntN(40)), 10), user: strconv.Itoa(100 + d.IntN(40)), context: map[string]string{}}
 	for _, name := range oneFrom(d, d.callers) {
 		w.names = append(w.names, d.fill(name, w))
 	}
