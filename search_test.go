@@ -173,6 +173,20 @@ func TestTheIndexKeepsFewListsOfVariables(t *testing.T) {
 	}
 }
 
+func TestAFewTenantsAreToldApartByTheCaller(t *testing.T) {
+	var policies []*Policy
+	for _, tenant := range []string{"a", "b"} {
+		p := &Policy{Version: "1", AttachedTo: []string{tenant}}
+		for i := range 4 {
+			p.Statements = append(p.Statements, Statement{Effect: Allow, Action: []string{"*"}, Resource: []string{numbered(tenant+"/#/*", i)}})
+		}
+		policies = append(policies, p)
+	}
+	set, err := Compile(policies)
+	require.NoError(t, err)
+	assert.Zero(t, candidates(set, Request{Principal: []string{"stranger"}, Action: "a", Resource: numbered("a/#/k", 1)}))
+}
+
 func TestManyValuesMeetEachOfTheirStatementsOnce(t *testing.T) {
 	const size = 300
 	set := family{version: "1", members: `"Condition": {"StringEquals": {"k": "v#"}}`}.set(t, size)

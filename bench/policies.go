@@ -131,8 +131,8 @@ func teams(suffix string) family {
 
 // addresses differ only in a block of 256 addresses, as in a gateway's allow-list.
 func addresses() family {
-	return differing("oss:GetObject", func(_ *generator, s *statement, i int) {
-		s.blocks = []netip.Prefix{netip.PrefixFrom(netip.AddrFrom4([4]byte{10, byte(i >> 7), byte(2 * i), 0}), 24)}
+	return differing("oss:GetObject", func(g *generator, s *statement, i int) {
+		s.blocks = []netip.Prefix{netip.PrefixFrom(netip.AddrFrom4([4]byte{byte(10 + g.IntN(200)), byte(i >> 7), byte(2 * i), 0}), 24)}
 	})
 }
 

@@ -30,8 +30,8 @@ type member struct {
 }
 
 // choose calls split for each option that is worth it, best first, and marks its members
-// as taken. An option that leaves next to nothing to gain is taken as soon as it is seen:
-// the early parts are the cheapest to look up, and a question with open parts knows them.
+// as taken. An option that leaves next to nothing to gain is taken as soon as it is seen,
+// so the later parts are often never looked at.
 func (b *Builder) choose(entries []copied, taken []bool, used []uint32, split func(option)) {
 	left := len(entries)
 	take := func(o option) {
@@ -49,6 +49,9 @@ func (b *Builder) choose(entries []copied, taken []bool, used []uint32, split fu
 	var waiting []option
 	for part := 0; part < b.entries.Parts && left >= minGain; part++ {
 		for _, o := range b.options(entries, taken, used, part) {
+			if part < b.entries.CheapParts {
+				o.gain += LeafSize
+			}
 			if slack := max(min(LeafSize, left/4), left/16); o.gain >= float64(left-slack) {
 				take(o)
 			} else {

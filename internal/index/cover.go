@@ -69,6 +69,9 @@ type Entries struct {
 	// apart well, the later ones are never looked at.
 	Parts int
 
+	// This many of the first parts are the cheapest to look up, and win where it is close.
+	CheapParts int
+
 	// Covers returns the covers of one part of an entry. They need last only until the
 	// next call, but the index may keep their strings.
 	Covers func(id uint32, part int) []Cover

@@ -37,7 +37,7 @@ const (
 
 func (x *indexer) ofStatements(p *Program, ids []uint32, runs census) index.Index {
 	x.runs, x.variables = runs, map[string]*[]rule.Variable{}
-	return x.builder.Build(index.Entries{IDs: ids, Parts: parts, Covers: func(id uint32, part int) []index.Cover {
+	return x.builder.Build(index.Entries{IDs: ids, Parts: parts, CheapParts: principalPart + 1, Covers: func(id uint32, part int) []index.Cover {
 		x.covers, x.keys = x.covers[:0], x.keys[:0]
 		x.coverPart(p.Statement(id), part)
 		return x.covers
