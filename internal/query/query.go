@@ -134,14 +134,12 @@ func (q *Query) TailStart(head string, cuts, passed uint8) int {
 	if !strings.HasPrefix(q.Resource, head) {
 		return -1
 	}
-	if cuts == q.cuts {
-		return q.lastField
+	if cuts != q.cuts {
+		if q.cuts, q.lastField = cuts, rule.FieldStart(q.Resource[len(head):], int(passed)); q.lastField >= 0 {
+			q.lastField += len(head)
+		}
 	}
-	start := rule.FieldStart(q.Resource[len(head):], int(passed))
-	if start < 0 {
-		return -1
-	}
-	return len(head) + start
+	return q.lastField
 }
 
 // Text returns the request's action or resource, as given.
