@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/source"
 )
 
@@ -33,7 +34,7 @@ func newConfig(opts []Option) *config {
 	if c.onWarning == nil {
 		c.onWarning = func(p verdict.Problem) { slog.Warn("a file is passed over", "problem", p.Error()) }
 	}
-	c.reader.MaxSize = source.PolicySizeLimit(c.parse)
+	c.reader.MaxSize = option.ForParse(c.parse).MaxSize
 	return c
 }
 

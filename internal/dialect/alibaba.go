@@ -83,7 +83,7 @@ func alibabaLayers(f *Facts) Ruling {
 		return f.byResource(anyGrant, trustAlone)
 	case assumesRole:
 		return f.byBoth(takesARole)
-	case f.CrossAccount && hasPrefixFold(f.Action, "oss:"):
+	case f.CrossAccount && value.HasPrefixFold(f.Action, "oss:"):
 		return f.byResource(anyGrant, "the request crosses accounts (SameAccount is not set), so for OSS the resource layer alone can allow")
 	case f.CrossAccount:
 		return f.byBoth(acrossAccounts)
@@ -99,14 +99,10 @@ func hasIdentityPolicies(name string) bool {
 		if name[i] != ':' {
 			continue
 		}
-		if hasPrefixFold(name[i:], ":saml-provider/") || hasPrefixFold(name[i:], ":oidc-provider/") {
+		if value.HasPrefixFold(name[i:], ":saml-provider/") || value.HasPrefixFold(name[i:], ":oidc-provider/") {
 			return false
 		}
 		hasColon = true
 	}
 	return hasColon || !value.EqualFold(name[max(0, len(name)-len(serviceSuffix)):], serviceSuffix)
-}
-
-func hasPrefixFold(text, prefix string) bool {
-	return value.EqualFold(text[:min(len(text), len(prefix))], prefix)
 }

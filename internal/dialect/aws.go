@@ -155,9 +155,9 @@ func awsLayers(f *Facts) Ruling {
 
 // awsNeedsConsent reports whether a role's trust policy or a key's policy governs c.
 func awsNeedsConsent(c *Call) bool {
-	if hasPrefixFold(c.Action, "kms:") {
+	if value.HasPrefixFold(c.Action, "kms:") {
 		return strings.HasPrefix(c.Resource, "arn:") && strings.Contains(c.Resource, ":key/")
 	}
-	return hasPrefixFold(c.Action, "sts:AssumeRole") || value.EqualFold(c.Action, "sts:TagSession") ||
+	return value.HasPrefixFold(c.Action, "sts:AssumeRole") || value.EqualFold(c.Action, "sts:TagSession") ||
 		value.EqualFold(c.Action, "sts:SetSourceIdentity") || value.EqualFold(c.Action, "sts:SetContext")
 }

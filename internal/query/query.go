@@ -85,8 +85,7 @@ func (q *Query) IsOpen(key *rule.Key) bool {
 		return q.Text(key.Source) == ""
 	}
 	for _, open := range q.Open.Keys {
-		if start := key.Name[:min(len(open), len(key.Name))]; value.EqualFold(start, open) &&
-			(len(key.Name) == len(open) || key.Name[len(open)] == '.') {
+		if value.HasPrefixFold(key.Name, open) && (len(key.Name) == len(open) || key.Name[len(open)] == '.') {
 			return true
 		}
 	}

@@ -19,11 +19,6 @@ import (
 // MaxPolicySize is the size of the largest policy that is read by default.
 const MaxPolicySize = option.DefaultMaxSize
 
-// PolicySizeLimit returns the limit that some parse options set.
-func PolicySizeLimit[Option ~func(*option.Parse)](opts []Option) int {
-	return option.ForParse(opts).MaxSize
-}
-
 // A File is the contents of a file, or the reason why they could not be had.
 type File struct {
 	Name string // for messages

@@ -46,7 +46,7 @@ type Config struct {
 // Load reads the suites in a file, or in a folder and its sub-folders, and the
 // policy files that they name. It returns the suites that have no problem.
 func Load(c Config, name string) ([]Suite, source.Problems) {
-	limit := source.PolicySizeLimit(c.Parse)
+	limit := option.ForParse(c.Parse).MaxSize
 	l := loader{
 		Config:       c,
 		policyReader: source.Reader{MaxSize: limit, Decode: c.Decode},

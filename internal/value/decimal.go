@@ -30,7 +30,7 @@ func ParseDecimal(text string) (Decimal, bool) {
 	}
 	if text != "" {
 		d.exponentSign, d.exponent = cutSign(text[1:])
-		if lower(text[0]) != 'e' || !IsDigits(d.exponent) {
+		if LowerByte(text[0]) != 'e' || !IsDigits(d.exponent) {
 			return Decimal{}, false
 		}
 	}

@@ -25,7 +25,7 @@ func AppendLower(dst []byte, text string) []byte {
 func CopyLower(dst []byte, text string) {
 	if dst = dst[:len(text)]; len(text) < 8 {
 		for i := range dst {
-			dst[i] = lower(text[i])
+			dst[i] = LowerByte(text[i])
 		}
 		return
 	}
@@ -36,7 +36,7 @@ func CopyLower(dst []byte, text string) {
 	binary.LittleEndian.PutUint64(dst[last:], lowerWord(wordAt(text, last)))
 }
 
-// lowerWord is lower for each of eight bytes. Adding to a byte's low seven bits
+// lowerWord is [LowerByte] for each of eight bytes. Adding to a byte's low seven bits
 // carries into its top bit exactly when they reach a bound.
 func lowerWord(word uint64) uint64 {
 	const ones, tops = 0x0101010101010101, 0x8080808080808080
@@ -48,7 +48,7 @@ func lowerWord(word uint64) uint64 {
 // Lower returns text with its ASCII letters in lower case.
 func Lower(text string) string {
 	for i := range len(text) {
-		if lower(text[i]) != text[i] {
+		if LowerByte(text[i]) != text[i] {
 			return string(AppendLower(make([]byte, 0, 64), text))
 		}
 	}
@@ -62,11 +62,16 @@ func EqualFold(a, b string) bool {
 		return len(a) == len(b)
 	}
 	for i := range len(a) {
-		if a[i] != b[i] && lower(a[i]) != lower(b[i]) {
+		if a[i] != b[i] && LowerByte(a[i]) != LowerByte(b[i]) {
 			return false
 		}
 	}
 	return true
+}
+
+// HasPrefixFold reports whether text starts with prefix, as [EqualFold] compares them.
+func HasPrefixFold(text, prefix string) bool {
+	return EqualFold(text[:min(len(text), len(prefix))], prefix)
 }
 
 // LowersTo reports whether Lower(text) is lowered. It starts at the end, where a cloud's
@@ -106,7 +111,8 @@ func endsOf(text string) uint64 {
 
 func wordAt(text string, at int) uint64 { return binary.LittleEndian.Uint64([]byte(text[at : at+8])) }
 
-func lower(c byte) byte {
+// LowerByte returns an ASCII letter in lower case, and any other byte as it is.
+func LowerByte(c byte) byte {
 	if c-'A' < 26 {
 		c += 'a' - 'A'
 	}

@@ -178,7 +178,7 @@ func TestAppendLowerAgreesWithOneByteAtATime(t *testing.T) {
 		for first := range 256 {
 			text, want := []byte{}, []byte(">")
 			for i := range length {
-				text, want = append(text, byte(first+i*i)), append(want, lower(byte(first+i*i)))
+				text, want = append(text, byte(first+i*i)), append(want, LowerByte(byte(first+i*i)))
 			}
 			require.Equal(t, want, AppendLower([]byte(">"), string(text)))
 		}

@@ -38,7 +38,7 @@ func (c *Catalog) reachedBy(dialect, pattern string) (names []string) {
 		return []string{service}
 	}
 	for _, name := range c.Services(dialect) {
-		if hasPrefixFold(name, head) {
+		if value.HasPrefixFold(name, head) {
 			names = append(names, name)
 		}
 	}
@@ -82,7 +82,7 @@ func (g NameGlob) Match(name string) bool {
 }
 
 func (g NameGlob) accepts(pattern, c byte) bool {
-	return pattern == c || g.AnyOne && pattern == '?' || g.AnyCase && lower(pattern) == lower(c)
+	return pattern == c || g.AnyOne && pattern == '?' || g.AnyCase && value.LowerByte(pattern) == value.LowerByte(c)
 }
 
 // Matching returns the actions of s that g matches.
@@ -92,7 +92,7 @@ func (s *Service) Matching(g NameGlob) (actions []*Action) {
 		head = head[:i]
 	}
 	first, _ := slices.BinarySearchFunc(s.Actions, head, func(a Action, head string) int { return compareFold(a.Name, head) })
-	for i := first; i < len(s.Actions) && hasPrefixFold(s.Actions[i].Name, head); i++ {
+	for i := first; i < len(s.Actions) && value.HasPrefixFold(s.Actions[i].Name, head); i++ {
 		if g.Match(s.Actions[i].Name) {
 			actions = append(actions, &s.Actions[i])
 		}
@@ -107,13 +107,9 @@ func (s *Service) Key(name string) *Key {
 		switch open := strings.IndexAny(k.Name, "$*"); {
 		case compareFold(k.Name, name) == 0:
 			return &s.Keys[i]
-		case open >= 0 && found == nil && hasPrefixFold(name, k.Name[:open]) && FormOf(value.Lower(k.Name)).Meets(Form(value.Lower(name))):
+		case open >= 0 && found == nil && value.HasPrefixFold(name, k.Name[:open]) && FormOf(value.Lower(k.Name)).Meets(Form(value.Lower(name))):
 			found = &s.Keys[i]
 		}
 	}
 	return found
-}
-
-func hasPrefixFold(text, prefix string) bool {
-	return len(text) >= len(prefix) && compareFold(text[:len(prefix)], prefix) == 0
 }
