@@ -95,6 +95,7 @@ func (e *InexactError) Error() string {
 // A Filter says which rows a caller may reach. It is immutable, and any number of
 // goroutines may use it at once. The zero Filter passes no row.
 type Filter struct {
+	packSwitch
 	root       *Node
 	nameColumn string
 }

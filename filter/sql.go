@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/verdict/verdict/internal/packing"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -61,6 +62,9 @@ type syntax interface {
 // limit on arguments, 32,766, and the caller needs some too.
 const maxInlineArgs, maxArgs = 2_000, 30_000
 
+// A packSwitch is how tests get packed SQL from a small filter.
+type packSwitch = packing.Switch
+
 // Where returns f as an SQL condition, and the arguments for its placeholders. It is
 // valid for all rows and for none too, and it comes in parentheses, ready for an AND.
 // The arguments are strings, int64s and float64s; no text of a policy is ever in
@@ -81,7 +85,7 @@ func (f Filter) Where(engine Engine, first int) (where string, args []any, err e
 		return noRow, []any{}, fmt.Errorf("the first placeholder is %d; want 1 or more", first)
 	}
 	p := f.write(&writer{syntax: s})
-	if len(p.args) > maxInlineArgs {
+	if len(p.args) > maxInlineArgs || packing.Forced(f.packSwitch) {
 		p = f.write(&writer{syntax: s, packs: true})
 	}
 	if len(p.args) > maxArgs {

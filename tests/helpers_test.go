@@ -1,3 +1,5 @@
+// Package tests holds the core to the conformance suites and to its contracts, through
+// the public API.
 package tests
 
 import (

@@ -1,14 +1,12 @@
 package verdicttest_test
 
 import (
-	"bytes"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
-	"github.com/santhosh-tekuri/jsonschema/v6"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -34,55 +32,6 @@ func load(t *testing.T, nameAndText ...string) ([]verdicttest.Suite, error) {
 	require.NoError(t, os.CopyFS(dir, folder(nameAndText...)))
 	t.Chdir(dir)
 	return verdicttest.Load(".")
-}
-
-func suiteSchema(t *testing.T) func(text []byte) error {
-	t.Helper()
-	schema, err := jsonschema.NewCompiler().Compile("../schema/suite.schema.json")
-	require.NoError(t, err)
-	return func(text []byte) error {
-		value, err := jsonschema.UnmarshalJSON(bytes.NewReader(text))
-		require.NoError(t, err)
-		return schema.Validate(value)
-	}
-}
-
-func TestTheReaderAndTheSchemaRefuseAMalformedSuite(t *testing.T) {
-	validate := suiteSchema(t)
-	for cause, text := range map[string]string{
-		`"polices" in the suite; did you mean "policies"?`: withMembers(`"polices": []`),
-		`"Cases" in the suite; did you mean "cases"?`:      `{"policies": [], "Cases": [` + goodCase + `]}`,
-		`unknown member "tests"`:                           `{"Policy": ` + docsPolicy + `, "tests": [` + goodCase + `]}`,
-		`the suite has no "cases"`:                         `{"policies": []}`,
-		`no cases, so it cannot fail`:                      withCase(``),
-		`no "policies" and no "layers"`:                    withMembers(`"name": "x"`),
-		`both "policies" and "layers"`:                     withMembers(`"policies": [], "layers": {}`),
-		`did you mean "boundary"?`:                         withMembers(`"layers": {"boundaries": []}`),
-		`a level of the control layer must be a list`:      withMembers(`"layers": {"control": [{}]}`),
-		`an object or the path of a file, not null`:        withMembers(`"policies": [null]`),
-		`the path is empty`:                                withMembers(`"policies": [""]`),
-		`not the number of an action set`:                  withMembers(`"policies": [], "actionSets": {"permid/1": []}`),
-		`the case has no "expect"`:                         withCase(`{"request": {` + read + `}}`),
-		`the case has no "request"`:                        withCase(`{"expect": "deny"}`),
-		`did you mean "expect"?`:                           withCase(`{"request": {` + read + `}, "expected": "deny"}`),
-		`"alow"; did you mean "allow"?`:                    withCase(`{"request": {` + read + `}, "expect": "alow"}`),
-		`unknown "expect" ""`:                              withCase(`{"request": {` + read + `}, "expect": ""}`),
-		`the request has no "action"`:                      withRequest(`"resource": "*"`),
-		`the resource is empty`:                            withRequest(`"action": "a", "resource": ""`),
-		`did you mean "context"?`:                          withRequest(read + `, "contxt": {}`),
-		`the context must be an object`:                    withRequest(read + `, "context": ["k"]`),
-		`must be a string or a list of strings`:            withRequest(read + `, "principal": 7`),
-		`only in a suite with "layers"`:                    withRequest(read + `, "crossAccount": true`),
-		`neither a suite`:                                  `{"compilerOptions": {}}`,
-	} {
-		t.Run(cause, func(t *testing.T) {
-			assert.Error(t, validate([]byte(text)))
-			suites, err := load(t, "good.json", withCase(goodCase), "s.json", text)
-			assert.Nil(t, suites)
-			assert.ErrorContains(t, err, "s.json:")
-			assert.ErrorContains(t, err, cause)
-		})
-	}
 }
 
 func TestProblemsArePlacedInTheirFiles(t *testing.T) {
@@ -186,21 +135,6 @@ func TestAnyOtherExpectationFailsInEveryConformanceCase(t *testing.T) {
 					assert.Error(t, c.Check(), "%s:%d passes with %q", path, c.Line, c.Expect)
 				}
 			}
-		}
-	}
-}
-
-func TestRealSuitesFitTheSchema(t *testing.T) {
-	validate := suiteSchema(t)
-	for _, path := range append(conformanceFiles(t), "../examples/testing/suites/reports.json") {
-		data, err := os.ReadFile(path)
-		require.NoError(t, err)
-		if filepath.Ext(path) == ".json" {
-			assert.NoError(t, validate(data), path)
-			continue
-		}
-		for line := range bytes.Lines(data) {
-			assert.NoError(t, validate(line), path)
 		}
 	}
 }

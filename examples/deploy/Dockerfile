@@ -1,8 +1,6 @@
 # From the root of the repository: docker build -f examples/deploy/Dockerfile -t verdict .
 FROM golang:1.26 AS build
 WORKDIR /src
-COPY go.mod go.sum ./
-RUN go mod download
 COPY . .
 RUN CGO_ENABLED=0 go build -trimpath -o /verdict ./cmd/verdict
 

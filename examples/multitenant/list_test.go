@@ -8,8 +8,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/verdict/verdict/internal/dbtest"
 )
 
 // pages follows a list to its end.
@@ -24,7 +22,7 @@ func (c client) pages(token, tenant string) (all [][]string) {
 }
 
 func TestAListHasFullPagesOfWhatTheCallerMayRead(t *testing.T) {
-	eachEngine(t, func(t *testing.T, db *dbtest.Database) {
+	eachEngine(t, func(t *testing.T, db database) {
 		c := startOn(t, db, guardrailText)
 		c.expect(204, "gina", "PUT /globex/policies/all?attach=group/staff", everything)
 		c.expect(204, "gus", "PUT /globex/docs/home/al/theirs", "")

@@ -17,11 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/internal/dbtest"
-	"github.com/verdict/verdict/policydb"
 )
-
-func TestMain(m *testing.M) { dbtest.Main(m) }
 
 func policy(effect, resource string) string {
 	return fmt.Sprintf(`{"Version": "2012-10-17", "Statement": {"Effect": %q, "Action": "*", "Resource": %q}}`, effect, resource)
@@ -36,21 +32,15 @@ type client struct {
 }
 
 func start(t *testing.T, guardrail []byte) client {
-	return startOn(t, dbtest.New(t, dbtest.SQLite), guardrail)
+	return startOn(t, newSQLite(t), guardrail)
 }
 
 // startOn starts a copy of the service.
-func startOn(t *testing.T, db *dbtest.Database, guardrail []byte) client {
-	s, err := newService(t.Context(), db.Open(t), policydb.Engine(db.Engine), guardrail)
+func startOn(t *testing.T, db database, guardrail []byte) client {
+	s, err := newService(t.Context(), db.open(t), db.engine, guardrail)
 	require.NoError(t, err)
 	t.Cleanup(s.access.tenants.Close)
 	return client{t, s.access, s.handler()}
-}
-
-func eachEngine(t *testing.T, test func(*testing.T, *dbtest.Database)) {
-	for _, engine := range []dbtest.Engine{dbtest.SQLite, dbtest.Postgres} {
-		t.Run(string(engine), func(t *testing.T) { test(t, dbtest.New(t, engine)) })
-	}
 }
 
 // expect sends "METHOD target" with a token, checks the status and returns the body.
@@ -153,7 +143,7 @@ func TestATenantHasOnlySoManyPolicies(t *testing.T) {
 }
 
 func TestCopiesOfTheServiceShareTheDatabase(t *testing.T) {
-	eachEngine(t, func(t *testing.T, db *dbtest.Database) {
+	eachEngine(t, func(t *testing.T, db database) {
 		one, other := startOn(t, db, guardrailText), startOn(t, db, guardrailText)
 		follows := func(allowed bool) {
 			require.Eventually(t, func() bool {
@@ -216,7 +206,7 @@ func TestREADMESession(t *testing.T) {
 		}
 	}
 
-	eachEngine(t, func(t *testing.T, db *dbtest.Database) {
+	eachEngine(t, func(t *testing.T, db database) {
 		server := httptest.NewServer(startOn(t, db, guardrailText).handler)
 		defer server.Close()
 		shell := exec.Command("bash", "-c", strings.Replace(string(session[1]), "http://127.0.0.1:8080", server.URL, 1))

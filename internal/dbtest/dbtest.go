@@ -7,6 +7,8 @@
 //
 //	func TestMain(m *testing.M) { dbtest.Main(m) }
 //
+// and imports the drivers that it uses, which the library's module does not require.
+//
 // The databases have the collations that users get by default: MariaDB's
 // ignores case and trailing spaces, and PostgreSQL's sorts as English does.
 //
@@ -19,10 +21,7 @@ import (
 	"sync"
 	"testing"
 
-	_ "github.com/go-sql-driver/mysql" // the driver "mysql"
-	_ "github.com/jackc/pgx/v5/stdlib" // the driver "pgx"
 	"github.com/stretchr/testify/require"
-	_ "modernc.org/sqlite" // the driver "sqlite"
 )
 
 // An Engine is a kind of database.

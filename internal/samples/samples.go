@@ -86,7 +86,7 @@ func decodeAll[T any](tb testing.TB, pattern string) []T {
 func files(tb testing.TB, pattern string) []string {
 	root := "."
 	for range 8 {
-		if _, err := os.Stat(filepath.Join(root, "go.mod")); err == nil {
+		if _, err := os.Stat(filepath.Join(root, "testdata/conformance")); err == nil {
 			break
 		}
 		root = filepath.Join(root, "..")

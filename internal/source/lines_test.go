@@ -1,17 +1,17 @@
 package source_test
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
 	"testing"
 	"testing/iotest"
+	"unicode/utf16"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
 
 	"github.com/verdict/verdict/internal/source"
 )
@@ -30,22 +30,29 @@ func readLines(in io.Reader) []string {
 	return lines
 }
 
+func inUTF16(order binary.AppendByteOrder, text string) string {
+	var data []byte
+	for _, unit := range utf16.Encode([]rune(text)) {
+		data = order.AppendUint16(data, unit)
+	}
+	return string(data)
+}
+
 func TestLinesAreTheSameInEveryForm(t *testing.T) {
 	// In UTF-16, 上 and 不 hold the bytes of LF and CR.
 	text := strings.Join([]string{`"上不"`, ``, " \t", `"` + strings.Repeat("xx上x不", 30_000) + `"`, `["😀"]`}, "\n")
 	want := []string{`1 "上不"`, `4 too-large`, `5 ["😀"]`}
-	for name, form := range map[string]encoding.Encoding{
-		"UTF-8":         unicode.UTF8,
-		"UTF-8 marked":  unicode.UTF8BOM,
-		"UTF-16LE":      unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
-		"UTF-16BE":      unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
-		"UTF-16LE bare": unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
-		"UTF-16BE bare": unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+	for name, encode := range map[string]func(text string) string{
+		"UTF-8":         func(text string) string { return text },
+		"UTF-8 marked":  func(text string) string { return "\ufeff" + text },
+		"UTF-16LE":      func(text string) string { return inUTF16(binary.LittleEndian, "\ufeff"+text) },
+		"UTF-16BE":      func(text string) string { return inUTF16(binary.BigEndian, "\ufeff"+text) },
+		"UTF-16LE bare": func(text string) string { return inUTF16(binary.LittleEndian, text) },
+		"UTF-16BE bare": func(text string) string { return inUTF16(binary.BigEndian, text) },
 	} {
 		for _, end := range []string{"\n", "\r\n", "\r"} {
 			for _, last := range []string{"", end} {
-				data, err := form.NewEncoder().String(strings.ReplaceAll(text, "\n", end) + last)
-				require.NoError(t, err)
+				data := encode(strings.ReplaceAll(text, "\n", end) + last)
 				assert.Equal(t, want, readLines(iotest.OneByteReader(strings.NewReader(data))), "%s %q %q", name, end, last)
 				assert.Equal(t, want, readLines(strings.NewReader(data)), "%s %q %q, read whole", name, end, last)
 			}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/verdict/verdict/filter"
 	"github.com/verdict/verdict/internal/dbtest"
+	"github.com/verdict/verdict/internal/packing"
 )
 
 var (
@@ -58,7 +59,11 @@ func TestDatabasesReturnExactlyTheRowsThatEvaluateAllows(t *testing.T) {
 		table := preferIndexes(t, db)
 		eachScene(t, *sceneCount, rows, func(seed int, s *scene, f filter.Filter, want []int) {
 			for _, packs := range []bool{false, true} {
-				where, args := f.WhereForTest(filter.Engine(db.Engine), packs)
+				if packs {
+					packing.Force(&f)
+				}
+				where, args, err := f.Where(filter.Engine(db.Engine), 1)
+				require.NoError(t, err)
 				require.NotContains(t, where, "DROP")
 				if got := ids(t, db, "SELECT id FROM "+table+" WHERE "+where+" ORDER BY id", args...); !slices.Equal(got, want) {
 					t.Fatalf("seed %d\n%s\nwhere: %s\nargs: %#v\n%s", seed, s, where, args, difference(rows, got, want))

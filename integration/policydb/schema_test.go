@@ -81,7 +81,7 @@ func TestANewerFormatIsRefused(t *testing.T) {
 
 func TestTheDumpOfTheFirstFormatOpensWhole(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, db *dbtest.Database) {
-		dump, err := os.ReadFile("../testdata/released/policydb/1-" + string(db.Engine) + ".sql")
+		dump, err := os.ReadFile("../../testdata/released/policydb/1-" + string(db.Engine) + ".sql")
 		require.NoError(t, err)
 		f := fixture{t: t, db: db}.another()
 		f.byHand(strings.Split(strings.TrimSuffix(string(dump), ";\n"), ";\n")...)

@@ -1,4 +1,4 @@
-package tests
+package property
 
 // The words that drawn policies and requests are made of. In a template, <A> is
 // an account, <U> a user, <W> a word and <P> a path.

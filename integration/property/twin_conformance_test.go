@@ -1,4 +1,4 @@
-package tests
+package property
 
 import (
 	"bytes"
@@ -47,7 +47,7 @@ func exactDecoder(data []byte) *json.Decoder {
 }
 
 func twinSuites(tb testing.TB, pattern string) (suites []twinSuite) {
-	paths, _ := filepath.Glob(filepath.Join("../testdata/conformance", pattern))
+	paths, _ := filepath.Glob(filepath.Join("../../testdata/conformance", pattern))
 	for _, path := range paths {
 		if strings.Contains(path, "refused") {
 			continue

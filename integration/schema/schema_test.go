@@ -1,4 +1,4 @@
-package policyschema_test
+package schema_test
 
 import (
 	"flag"
@@ -7,15 +7,14 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/santhosh-tekuri/jsonschema/v6"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/integration/schema"
 	"github.com/verdict/verdict/internal/canonical"
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/jsontree"
-	"github.com/verdict/verdict/internal/policyschema"
 	"github.com/verdict/verdict/internal/samples"
 )
 
@@ -25,30 +24,24 @@ func pathOf(d *dialect.Dialect) string { return "../../schema/" + d.Name + ".sch
 
 func TestSchemasAreCurrent(t *testing.T) {
 	for _, d := range dialect.All() {
-		want, err := policyschema.Generate(d)
+		want, err := schema.Generate(d)
 		require.NoError(t, err)
 		if *update {
 			require.NoError(t, os.WriteFile(pathOf(d), want, 0o644))
 		}
 		got, err := os.ReadFile(pathOf(d))
 		require.NoError(t, err)
-		assert.Equal(t, string(want), string(got), "run: go test ./internal/policyschema -update")
+		assert.Equal(t, string(want), string(got), "run: go test ./integration/schema -update")
 	}
 }
 
 // validator returns a function that holds a text to the file of a dialect.
 func validator(t *testing.T) func(*dialect.Dialect, string) error {
-	schemas := map[*dialect.Dialect]*jsonschema.Schema{}
+	schemas := map[*dialect.Dialect]func([]byte) error{}
 	for _, d := range dialect.All() {
-		schema, err := jsonschema.NewCompiler().Compile(pathOf(d))
-		require.NoError(t, err)
-		schemas[d] = schema
+		schemas[d] = publishedSchema(t, d.Name)
 	}
-	return func(d *dialect.Dialect, text string) error {
-		value, err := jsonschema.UnmarshalJSON(strings.NewReader(text))
-		require.NoError(t, err, text)
-		return schemas[d].Validate(value)
-	}
+	return func(d *dialect.Dialect, text string) error { return schemas[d]([]byte(text)) }
 }
 
 func assertCanonicalFormsFit(t *testing.T, texts []string) {

@@ -1,11 +1,11 @@
-// Package policyschema makes a JSON Schema for each dialect from the tables that
+// Package schema makes a JSON Schema for each dialect from the tables that
 // the parser reads. The results are kept in schema/; to renew them, run
 //
-//	go test ./internal/policyschema -update
+//	go test ./integration/schema -update
 //
 // A schema knows the shape of a policy in its canonical spelling, which is what an
 // editor should offer. It does not read values: only the parser refuses a bad date.
-package policyschema
+package schema
 
 import (
 	"encoding/json"
@@ -51,7 +51,7 @@ func (o others) MarshalJSON() ([]byte, error) { return json.Marshal(o.value) }
 func Generate(d *dialect.Dialect) ([]byte, error) {
 	root := members(d, d.PolicyMembers, dialect.Version, dialect.Statements)
 	root.Draft, root.Title = "http://json-schema.org/draft-07/schema#", d.Title+" policy"
-	root.Description = "Generated from verdict's tables by internal/policyschema. It knows the spelling that verdict fmt writes."
+	root.Description = "Generated from verdict's tables by integration/schema. It knows the spelling that verdict fmt writes."
 	root.Definitions = map[string]*schema{
 		"statement": statement(d),
 		"principal": principal(d),

@@ -1,6 +1,6 @@
-// Package tests holds the engine to a slow twin and to its properties, through the
+// Package property holds the engine to a slow twin and to its properties, through the
 // public API alone.
-package tests
+package property
 
 // The twin is a second evaluator, written from the rules in docs/ and not from
 // the engine. It has no index, compiles nothing ahead, and turns every pattern

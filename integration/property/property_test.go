@@ -1,4 +1,4 @@
-package tests
+package property
 
 // The properties run 100 times each from a fixed seed. For a longer run from a
 // fresh seed:
