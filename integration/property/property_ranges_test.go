@@ -139,7 +139,7 @@ func TestPropertyIndexedRangesAgreeWithTwin(t *testing.T) {
 		}
 		set := compileDrawn(t, policies)
 		for _, at := range places[:20] {
-			request := askWith(l.context(r, at))
+			request := verdict.Request{Action: "docs:Read", Resource: "docs/1", Context: l.context(r, at)}
 			got := set.Evaluate(request)
 			requireAgreement(t, policies, got, request)
 			asked[l.name]++
