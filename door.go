@@ -25,7 +25,7 @@ func newSet() *Set {
 // An inside is a set as [door.Open] shows it.
 type inside Set
 
-func (s *inside) Broken() bool                      { return s.broken }
+func (s *inside) Broken() bool                      { return false }
 func (s *inside) Dialect() (*dialect.Dialect, bool) { return s.dialect, s.mixed }
 
 func (s *inside) Statements() (all []door.Statement) {

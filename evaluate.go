@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/door"
 	"github.com/verdict/verdict/internal/index"
 	"github.com/verdict/verdict/internal/program"
 	"github.com/verdict/verdict/internal/query"
@@ -19,25 +20,40 @@ type Set struct {
 	programs []*program.Program // one for each call of Compile
 	dialect  *dialect.Dialect   // of the first policy; nil if there is none
 	mixed    bool               // another policy has another dialect
-	broken   bool               // a Union that was given a nil set
 	handle
 }
 
-func errNilSet() error { return &DecisionError{Cause: NilSet, Message: "a set of policies is nil"} }
+var nilSet = door.Failure{Cause: string(NilSet), Message: "a set of policies is nil"}
+
+// isBroken reports whether the policies of s are not known, so that it denies every request.
+func (s *Set) isBroken() bool { return s == nil || door.FailureOf(&s.handle) != nil }
+
+// failure says why a broken set is so.
+func (s *Set) failure() door.Failure {
+	if s == nil {
+		return nilSet
+	}
+	return *door.FailureOf(&s.handle)
+}
+
+// err is the error of a broken set. Each decision gets its own, since the caller may change it.
+func (s *Set) err() error {
+	f := s.failure()
+	return &DecisionError{Cause: Cause(f.Cause), Message: f.Message}
+}
 
 // Union returns a set that decides as one [Compile] of all the policies of sets
 // would. It compiles nothing: its cost, and the added cost of each decision,
 // follow the number of compiled sets that it joins and not their size.
 //
 // If any of sets is nil, the union denies every request with an error, since the
-// missing set may have held a deny.
+// missing set may have held a deny. The same goes for a watcher's set whose
+// policies are not known, and the error then says why.
 func Union(sets ...*Set) *Set {
 	count := 0
 	for _, s := range sets {
 		if s.isBroken() {
-			broken := newSet()
-			broken.broken = true
-			return broken
+			return door.Failed[Set](s.failure())
 		}
 		count += len(s.programs)
 	}
@@ -49,8 +65,6 @@ func Union(sets ...*Set) *Set {
 	}
 	return union
 }
-
-func (s *Set) isBroken() bool { return s == nil || s.broken }
 
 func (s *Set) addDialect(d *dialect.Dialect, mixed bool) {
 	if s.dialect == nil {
@@ -83,7 +97,7 @@ func (s *Set) Keys() []string {
 // not allocate.
 func (s *Set) Evaluate(r Request) (d Decision) {
 	if s.isBroken() {
-		return Decision{Err: errNilSet()}
+		return Decision{Err: s.err()}
 	}
 	if err := r.check(); err != nil {
 		return Decision{Err: err}

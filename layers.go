@@ -12,6 +12,9 @@ import (
 //
 // A nil field means that no policy of that kind is attached. An empty [Set] is
 // attached and allows nothing. The zero Layers denies.
+//
+// Pass Layers by value. Go panics when a method is called through a nil *Layers,
+// though the packages of this module that take an [Evaluator] treat one as a nil set.
 type Layers struct {
 	Identity *Set // of the caller, its groups and its role
 
@@ -108,20 +111,21 @@ func (l *Layers) call(r *Request) dialect.Call {
 func (l *Layers) order() (*dialect.Layers, error) {
 	var all Set
 	for _, set := range l.sets() {
-		if set != nil {
-			all.broken = all.broken || set.broken
-			all.addDialect(set.dialect, set.mixed)
+		if set == nil {
+			continue
 		}
+		if set.isBroken() {
+			return nil, set.err()
+		}
+		all.addDialect(set.dialect, set.mixed)
 	}
 	for _, set := range l.Control {
 		if set.isBroken() {
-			return nil, errNilSet()
+			return nil, set.err()
 		}
 		all.addDialect(set.dialect, set.mixed)
 	}
 	switch {
-	case all.broken:
-		return nil, errNilSet()
 	case all.mixed:
 		return nil, &DecisionError{Cause: MixedDialects, Message: "the layers hold policies of more than one dialect"}
 	case all.dialect == nil:

@@ -24,7 +24,7 @@ import (
 // If c has services of your own, and r.Resource is neither "*" nor a cloud's name
 // (arn:, acs:, qcs: or jrn:), the clouds' actions are not tried.
 func (c *Catalog) Allowed(e verdict.Evaluator, r verdict.Request) []string {
-	if e == nil {
+	if e == nil || e == (*verdict.Layers)(nil) {
 		return nil
 	}
 	ownOnly := len(c.words().Own()) > 0 && !isCloudName(r.Resource)
@@ -74,9 +74,7 @@ func entriesToTry(e verdict.Evaluator, r verdict.Request) (entries []actionEntry
 	case verdict.Layers:
 		sets = []*verdict.Set{e.Identity, e.Resource}
 	case *verdict.Layers:
-		if e != nil {
-			sets = []*verdict.Set{e.Identity, e.Resource}
-		}
+		sets = []*verdict.Set{e.Identity, e.Resource}
 	default:
 		for _, name := range dialect.Names() {
 			entries = append(entries, actionEntry{name, "*"})

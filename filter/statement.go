@@ -16,7 +16,7 @@ import (
 func open(set *verdict.Set) (door.Set, error) {
 	inside, ok := door.Open(set)
 	if !ok {
-		return nil, &verdict.DecisionError{Cause: verdict.NilSet, Message: "a set of policies is nil"}
+		return nil, set.Evaluate(verdict.Request{}).Err
 	}
 	return inside, nil
 }

@@ -128,6 +128,9 @@ func (g *guard) evaluator(r *http.Request, q verdict.Request) (verdict.Evaluator
 }
 
 func evaluate(evaluator verdict.Evaluator, q verdict.Request) verdict.Decision {
+	if evaluator == (*verdict.Layers)(nil) { // its methods would panic
+		evaluator = (*verdict.Set)(nil)
+	}
 	decision := evaluator.Evaluate(q)
 	if decision.Allowed() && decision.Err != nil { // only an evaluator of the user's can do this
 		return verdict.Decision{Err: decision.Err}

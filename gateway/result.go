@@ -34,7 +34,7 @@ func (r Result) Disagrees() bool {
 }
 
 // Status is the HTTP status that the decision calls for: 200 for an allow, 503
-// for [ErrUnavailable] or when a policydb.Watcher does not know its policies, 401
+// for [ErrUnavailable] or when a watcher does not know its policies, 401
 // for [ErrNoCredentials], and 403 for any other denial.
 func (r Result) Status() int {
 	switch {
@@ -48,7 +48,7 @@ func (r Result) Status() int {
 	return http.StatusForbidden
 }
 
-// ownFaults are the causes of package policydb, which a gateway need not link.
+// ownFaults are the causes of the watchers. They are spelt out for policydb, which a gateway need not link.
 var ownFaults = []verdict.Cause{"unavailable", "stale", "unusable_set"}
 
 func isOwnFault(err error) bool {

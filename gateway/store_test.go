@@ -9,6 +9,7 @@ import (
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/gateway"
 	"github.com/verdict/verdict/policydb"
+	"github.com/verdict/verdict/policydir"
 )
 
 func TestPoliciesThatAreNotKnownAreTheServicesOwnFault(t *testing.T) {
@@ -20,5 +21,30 @@ func TestPoliciesThatAreNotKnownAreTheServicesOwnFault(t *testing.T) {
 	} {
 		result := gateway.Result{Decision: verdict.Decision{Err: &verdict.DecisionError{Cause: cause}}}
 		assert.Equal(t, status, result.Status(), cause)
+	}
+}
+
+func TestAWatcherWithoutPoliciesIsAnOutageInAnyLayer(t *testing.T) {
+	all, failed := compile(t, aws(allowAll)), new(policydir.Watcher).Set()
+	for name, e := range map[string]verdict.Evaluator{
+		"alone":       (*policydir.Watcher)(nil),
+		"in a union":  verdict.Union(all, failed),
+		"as boundary": verdict.Layers{Identity: all, Boundary: failed, SameAccount: true},
+	} {
+		x := send(t, gateway.Config{Evaluator: e, Routes: everyPath}, request(t, "GET /a"))
+		assert.Equal(t, http.StatusServiceUnavailable, x.Code, name)
+		assert.ErrorContains(t, x.Decision.Err, "not made by Watch", name)
+	}
+}
+
+func TestNilLayersDeny(t *testing.T) {
+	var none *verdict.Layers
+	choose := func(*http.Request, verdict.Request) (verdict.Evaluator, error) { return none, nil }
+	for _, c := range []gateway.Config{{Evaluator: none, Shadow: none}, {EvaluatorFor: choose, ShadowFor: choose}} {
+		c.Routes = everyPath
+		x := send(t, c, request(t, "GET /a"))
+		assert.Equal(t, http.StatusForbidden, x.Code)
+		assert.EqualError(t, x.Decision.Err, "a set of policies is nil")
+		assert.Equal(t, x.Decision, *x.Shadow)
 	}
 }

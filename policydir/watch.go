@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/door"
 	"github.com/verdict/verdict/internal/source"
 )
 
@@ -72,18 +73,25 @@ func (w *Watcher) Evaluate(r verdict.Request) verdict.Decision { return w.Set().
 
 // Set returns the policies in force, which later reloads leave as they are. Use
 // it to explain a decision, to fill a layer, or to decide a batch by one set.
+//
+// It is never nil, which as a ceiling would limit nothing. The set of a nil or zero
+// Watcher denies every request, also as a layer or as part of a union.
 func (w *Watcher) Set() *verdict.Set {
-	if w == nil {
-		return nil
+	if w == nil || w.config == nil {
+		return notWatching
 	}
 	return w.set.Load()
 }
+
+const notMade = "policydir: the Watcher was not made by Watch or WatchFS"
+
+var notWatching = door.Failed[verdict.Set](door.Failure{Cause: "unavailable", Message: notMade})
 
 // Reload reads the folder now, changed or not, as a server does on SIGHUP. When
 // it returns nil, what it read is in force.
 func (w *Watcher) Reload() error {
 	if w == nil || w.config == nil {
-		return errors.New("policydir: the Watcher was not made by Watch or WatchFS")
+		return errors.New(notMade)
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()

@@ -21,7 +21,7 @@ func Tree[Option ~func(*option.Parse)](data []byte, opts []Option) *jsontree.Doc
 }
 
 // Open returns the inside of a *verdict.Set. It reports false for a set that denies
-// everything with an error: nil, or a union that was given nil.
+// everything with an error: nil, or one that [Failed] made. Its Evaluate gives the error.
 func Open[S owner](set S) (Set, bool) {
 	var none S
 	if set == none {
@@ -105,10 +105,13 @@ type Known interface {
 
 // A Handle is embedded in the root's Set. Its method is not exported, so only [Open]
 // can call it.
-type Handle struct{ set Set }
+type Handle struct {
+	set     Set
+	failure *Failure
+}
 
 // To returns a handle on set.
-func To(set Set) Handle { return Handle{set} }
+func To(set Set) Handle { return Handle{set: set} }
 
 func (h Handle) inside() Set { return h.set }
 

@@ -70,7 +70,7 @@ func (sh *shadow) tryFirstLoad() bool {
 
 // set returns the last good policies, or nil if there have been none.
 func (sh *shadow) set() *verdict.Set {
-	if sh == nil {
+	if sh == nil || sh.watcher.Load() == nil {
 		return nil
 	}
 	return sh.watcher.Load().Set()
