@@ -4,6 +4,8 @@
   name: verdict check
   description: Find errors and likely mistakes in access policies, in Terraform and templates too.
   language: golang
+  # pre-commit runs "go install ./...", which does not reach the command's module.
+  additional_dependencies: [./cmd/verdict]
   entry: verdict check --recursive .
   pass_filenames: false
   files: \.(tf|tofu|tfvars|tftpl|tpl|json|ya?ml|template)$
