@@ -32,7 +32,7 @@ func TestDatabaseScripts(t *testing.T) {
 	scripts, err := filepath.Glob("testdata/db/*.txtar")
 	require.NoError(t, err)
 	require.NotEmpty(t, scripts)
-	for _, engine := range []dbtest.Engine{dbtest.Postgres, dbtest.MySQL} {
+	for _, engine := range dbtest.Servers {
 		for _, script := range scripts {
 			t.Run(string(engine), func(t *testing.T) {
 				db := dbtest.New(t, engine)

@@ -83,7 +83,8 @@ func TestValuesThatAreNotOfTheirTypeOpenNoDoor(t *testing.T) {
 		rows := []row{{"name": "a"}, {"name": "a"}, {"name": "a"}}
 		fill(t, db, rows)
 		for id, update := range updates[db.Engine] {
-			exec(t, db, fmt.Sprintf("UPDATE docs SET %s WHERE id = %d", update, id))
+			ignore := map[dbtest.Engine]string{dbtest.MySQL: "IGNORE"}[db.Engine] // or MySQL refuses the date
+			exec(t, db, fmt.Sprintf("UPDATE %s docs SET %s WHERE id = %d", ignore, update, id))
 			for _, column := range columnNames {
 				if strings.Contains(update, column+" =") {
 					rows[id][column] = math.NaN()

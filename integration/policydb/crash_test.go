@@ -182,7 +182,7 @@ func TestTheDatabaseIsKilledAndRestarted(t *testing.T) {
 		s.progress()
 		s.finish()
 	})
-	for _, engine := range []dbtest.Engine{dbtest.Postgres, dbtest.MySQL} {
+	for _, engine := range dbtest.Servers {
 		t.Run(string(engine), func(t *testing.T) {
 			server := dbtest.Start(t, engine)
 			s := startStorm(setUp(t, server.New(t)))

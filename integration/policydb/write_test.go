@@ -202,7 +202,7 @@ func TestOfEditorsWhoReadOneRevisionOneWins(t *testing.T) {
 func TestWritersQueueWhateverTheDefaultIsolation(t *testing.T) {
 	for engine, strict := range map[dbtest.Engine]string{
 		dbtest.Postgres: "&default_transaction_isolation=serializable",
-		dbtest.MySQL:    "?innodb_snapshot_isolation=ON",
+		dbtest.MariaDB:  "?innodb_snapshot_isolation=ON",
 	} {
 		t.Run(string(engine), func(t *testing.T) {
 			f := setUp(t, dbtest.New(t, engine))
@@ -272,7 +272,7 @@ func TestHalfAWriteCannotBeCommitted(t *testing.T) {
 
 // In MySQL, a transaction's plain reads show the database as at its first one.
 func TestAWriteIsNotMisledByAnOldSnapshot(t *testing.T) {
-	for _, engine := range []dbtest.Engine{dbtest.Postgres, dbtest.MySQL} {
+	for _, engine := range dbtest.Servers {
 		t.Run(string(engine), func(t *testing.T) {
 			f := setUp(t, dbtest.New(t, engine))
 			w := f.watch()

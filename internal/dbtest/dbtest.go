@@ -1,4 +1,4 @@
-// Package dbtest gives tests a fresh database on SQLite, PostgreSQL or MariaDB.
+// Package dbtest gives tests a fresh database on SQLite, PostgreSQL, MySQL or MariaDB.
 //
 // The servers are the installed ones, started on a loopback port with a
 // temporary folder. A test skips if its server is not installed, or fails if
@@ -9,10 +9,12 @@
 //
 // and imports the drivers that it uses, which the library's module does not require.
 //
-// The databases have the collations that users get by default: MariaDB's
-// ignores case and trailing spaces, and PostgreSQL's sorts as English does.
+// The databases have the collations that users get by default: MySQL's ignores
+// case and accents, MariaDB's trailing spaces too, and PostgreSQL's sorts as
+// English does.
 //
-// To test on MySQL in MariaDB's place, set DBTEST_MYSQLD to the path of mysqld.
+// MariaDB installs a link named mysqld, which is passed over. MySQL is the first
+// other mysqld on PATH, or the one that .ci/run has installed.
 package dbtest
 
 import (
@@ -27,21 +29,26 @@ import (
 // An Engine is a kind of database.
 type Engine string
 
-// The engines. MariaDB stands for MySQL.
+// The engines.
 const (
 	SQLite   Engine = "sqlite"
 	Postgres Engine = "postgres"
 	MySQL    Engine = "mysql"
+	MariaDB  Engine = "mariadb"
 )
 
-// Engines lists every engine.
-var Engines = []Engine{SQLite, Postgres, MySQL}
+// Engines lists every engine, and Servers those that have a server.
+var (
+	Engines = []Engine{SQLite, Postgres, MySQL, MariaDB}
+	Servers = Engines[1:]
+)
 
 // A Database is empty at first, and lasts as long as its test.
 type Database struct {
 	*sql.DB
 
-	Engine      Engine
+	Engine      Engine // whose SQL it speaks: MySQL for MariaDB too
+	Product     Engine // the one that was asked for
 	Driver, DSN string // for [sql.Open]
 	URL         string // postgres://… or mysql://…, with [Password]; empty for SQLite
 }
@@ -60,7 +67,7 @@ func New(t testing.TB, e Engine) *Database {
 		return sharedServer(t, e).New(t)
 	}
 	file := filepath.ToSlash(filepath.Join(t.TempDir(), "test.db"))
-	d := &Database{Engine: e, Driver: "sqlite", DSN: file + "?_pragma=busy_timeout(60000)&_pragma=journal_mode(wal)&_pragma=synchronous(normal)"}
+	d := &Database{Engine: e, Product: e, Driver: "sqlite", DSN: file + "?_pragma=busy_timeout(60000)&_pragma=journal_mode(wal)&_pragma=synchronous(normal)"}
 	d.DB = d.Open(t)
 	require.NoError(t, d.Ping())
 	return d

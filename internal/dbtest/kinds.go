@@ -1,6 +1,7 @@
 package dbtest
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"os"
@@ -15,10 +16,12 @@ import (
 
 // A kind says how to run one engine's server.
 type kind struct {
-	programs      []string // a name on PATH, then patterns for where Debian puts it
+	find          func() (program string, err error)
 	install       func(*Server) error
 	args          func(*Server) []string
+	staysRoot     bool           // it may be installed in root's home, which no other user can enter
 	quit          syscall.Signal // ends it quickly, and leaves nothing behind
+	speaks        Engine
 	driver        string
 	adminDatabase string
 	dsn, url      func(addr, database string) string
@@ -26,54 +29,86 @@ type kind struct {
 
 var kinds = map[Engine]kind{
 	Postgres: {
-		programs: []string{"postgres", "/usr/lib/postgresql/*/bin/postgres"},
-		install:  installPostgres,
+		find:    func() (string, error) { return findProgram("postgres", "/usr/lib/postgresql/*/bin/postgres") },
+		install: installPostgres,
 		// Without fsync, a commit still outlives the server's process.
 		args: func(s *Server) []string {
 			return []string{"-D", s.path("data"), "-h", "127.0.0.1", "-p", s.port(), "-k", "", "-F",
 				"-c", "shared_buffers=64MB", "-c", "dynamic_shared_memory_type=mmap"}
 		},
 		quit:   syscall.SIGQUIT,
-		driver: "pgx", adminDatabase: "postgres",
+		speaks: Postgres, driver: "pgx", adminDatabase: "postgres",
 		dsn: postgresURL, url: postgresURL,
 	},
 	MySQL: {
-		programs: mariaDBPrograms(),
-		install:  installMariaDB,
+		find:    findMySQL,
+		install: installMySQL,
 		args: func(s *Server) []string {
-			return append(mariaDBArgs(s), "--bind-address=127.0.0.1", "--port="+s.port(), "--socket="+s.path("socket"),
-				"--init-file="+s.path("init.sql"), "--skip-name-resolve", "--innodb-flush-log-at-trx-commit=2",
-				"--character-set-server=utf8mb4", "--collation-server=utf8mb4_general_ci", "--loose-innodb-snapshot-isolation=OFF",
-				"--loose-mysqlx=OFF", "--skip-log-bin")
+			return append(servingArgs(s), "--character-set-server=utf8mb4", "--collation-server=utf8mb4_0900_ai_ci",
+				"--user=root", "--mysqlx=OFF", "--performance-schema=OFF", "--sync-binlog=0")
+		},
+		staysRoot: true,
+		quit:      syscall.SIGKILL,
+		speaks:    MySQL, driver: "mysql",
+		dsn: mysqlDSN, url: mysqlURL,
+	},
+	MariaDB: {
+		find:    func() (string, error) { return findProgram("mariadbd", "/usr/sbin/mariadbd") },
+		install: installMariaDB,
+		args: func(s *Server) []string {
+			return append(servingArgs(s), "--character-set-server=utf8mb4", "--collation-server=utf8mb4_general_ci",
+				"--loose-innodb-snapshot-isolation=OFF")
 		},
 		quit:   syscall.SIGKILL,
-		driver: "mysql",
-		dsn: func(addr, database string) string {
-			return fmt.Sprintf("%s:%s@tcp(%s)/%s", User, Password, addr, database)
-		},
-		url: func(addr, database string) string {
-			return fmt.Sprintf("mysql://%s:%s@%s/%s", User, Password, addr, database)
-		},
+		speaks: MySQL, driver: "mysql",
+		dsn: mysqlDSN, url: mysqlURL,
 	},
+}
+
+func mysqlDSN(addr, database string) string {
+	return fmt.Sprintf("%s:%s@tcp(%s)/%s", User, Password, addr, database)
+}
+
+func mysqlURL(addr, database string) string {
+	return fmt.Sprintf("mysql://%s:%s@%s/%s", User, Password, addr, database)
 }
 
 func postgresURL(addr, database string) string {
 	return fmt.Sprintf("postgres://%s:%s@%s/%s?sslmode=disable", User, Password, addr, database)
 }
 
-func findProgram(names []string) (string, error) {
+var errNotLinux = errors.New("the tests start servers only on Linux")
+
+// findProgram looks on PATH, and then by a pattern for where Debian puts it.
+func findProgram(name, pattern string) (string, error) {
 	if runtime.GOOS != "linux" {
-		return "", errors.New("the tests start servers only on Linux")
+		return "", errNotLinux
 	}
-	if path, err := exec.LookPath(names[0]); err == nil {
+	if path, err := exec.LookPath(name); err == nil {
 		return filepath.EvalSymlinks(path)
 	}
-	for _, pattern := range names[1:] {
-		if paths, _ := filepath.Glob(pattern); paths != nil {
-			return paths[len(paths)-1], nil
+	if paths, _ := filepath.Glob(pattern); paths != nil {
+		return paths[len(paths)-1], nil
+	}
+	return "", fmt.Errorf("%s is not installed", name)
+}
+
+func findMySQL() (string, error) {
+	if runtime.GOOS != "linux" {
+		return "", errNotLinux
+	}
+	dirs := append(filepath.SplitList(os.Getenv("PATH")), "/usr/sbin")
+	if cache, err := os.UserCacheDir(); err == nil {
+		dirs = append(dirs, filepath.Join(cache, "verdict-tools/conda/mysqld/bin"))
+	}
+	for _, dir := range dirs {
+		path := filepath.Join(dir, "mysqld")
+		version, err := exec.Command(path, "--version").Output()
+		if err == nil && !bytes.Contains(version, []byte("MariaDB")) {
+			return filepath.EvalSymlinks(path)
 		}
 	}
-	return "", fmt.Errorf("%s is not installed", names[0])
+	return "", errors.New("MySQL's own mysqld is not installed")
 }
 
 func (s *Server) postgresTool(name string) string {
@@ -91,29 +126,32 @@ func installPostgres(s *Server) error {
 	return s.run(s.postgresTool("initdb"), args...) // before version 15, or without ICU
 }
 
-// mysqld is the path of MySQL's own server, if that is to run in MariaDB's place.
-var mysqld = os.Getenv("DBTEST_MYSQLD")
-
-func mariaDBPrograms() []string {
-	if mysqld != "" {
-		return []string{mysqld}
-	}
-	return []string{"mariadbd", "/usr/sbin/mariadbd"}
+// storageArgs and servingArgs are for both MySQL and MariaDB.
+func storageArgs(s *Server) []string {
+	return []string{"--no-defaults", "--datadir=" + s.path("data"), "--skip-name-resolve",
+		"--innodb-log-file-size=16M", "--innodb-buffer-pool-size=64M", "--innodb-flush-log-at-trx-commit=2"}
 }
 
-func mariaDBArgs(s *Server) []string {
-	return []string{"--no-defaults", "--datadir=" + s.path("data"), "--loose-innodb-log-file-size=16M", "--innodb-buffer-pool-size=64M"}
+func servingArgs(s *Server) []string {
+	return append(storageArgs(s), "--bind-address=127.0.0.1", "--port="+s.port(), "--socket="+s.path("socket"),
+		"--init-file="+s.path("init.sql"))
+}
+
+const createAccount = "CREATE USER IF NOT EXISTS '" + User + "'@'127.0.0.1' IDENTIFIED BY '" + Password + "';\n" +
+	"GRANT ALL ON *.* TO '" + User + "'@'127.0.0.1';\n"
+
+func installMySQL(s *Server) error {
+	if err := s.writeFile("init.sql", createAccount); err != nil {
+		return err
+	}
+	return s.run(s.program, append(storageArgs(s), "--user=root", "--initialize-insecure")...)
 }
 
 func installMariaDB(s *Server) error {
-	account := fmt.Sprintf("CREATE USER IF NOT EXISTS %[1]s IDENTIFIED BY '%[2]s';\nGRANT ALL ON *.* TO %[1]s;\n", "'"+User+"'@'127.0.0.1'", Password)
-	if err := s.writeFile("init.sql", account); err != nil {
+	if err := s.writeFile("init.sql", createAccount); err != nil {
 		return err
 	}
-	if mysqld != "" {
-		return s.run(mysqld, append(mariaDBArgs(s), "--initialize-insecure")...)
-	}
-	return s.run("mariadb-install-db", append(mariaDBArgs(s), "--skip-test-db", "--skip-name-resolve", "--innodb-flush-log-at-trx-commit=0")...)
+	return s.run("mariadb-install-db", append(storageArgs(s), "--skip-test-db")...)
 }
 
 func (s *Server) writeFile(name, text string) error {

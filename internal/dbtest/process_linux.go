@@ -11,7 +11,6 @@ import (
 const nobody = 65534
 
 func dropRoot(cmd *exec.Cmd) {
-	cmd.SysProcAttr = &syscall.SysProcAttr{}
 	if os.Geteuid() == 0 {
 		cmd.SysProcAttr.Credential = &syscall.Credential{Uid: nobody, Gid: nobody}
 	}

@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 
@@ -21,7 +22,7 @@ const (
 	Password = "s3cret-of-the-tests"
 )
 
-// A Server is a running PostgreSQL or MariaDB.
+// A Server is a running PostgreSQL, MySQL or MariaDB.
 type Server struct {
 	Addr string // 127.0.0.1:port, the same after a restart
 
@@ -60,7 +61,7 @@ func newServer(t testing.TB, e Engine) *Server {
 	t.Helper()
 	s := &Server{engine: e, kind: kinds[e]}
 	var err error
-	if s.program, err = findProgram(s.kind.programs); err != nil {
+	if s.program, err = s.kind.find(); err != nil {
 		if os.Getenv("CI") != "" {
 			t.Fatalf("CI must run this test on %s: %v", e, err)
 		}
@@ -85,7 +86,8 @@ func (s *Server) New(t testing.TB) *Database {
 // test1, test2 and so on.
 func (s *Server) Connect(t testing.TB, name string) *Database {
 	t.Helper()
-	d := &Database{Engine: s.engine, Driver: s.kind.driver, DSN: s.kind.dsn(s.Addr, name), URL: s.kind.url(s.Addr, name)}
+	d := &Database{Engine: s.kind.speaks, Product: s.engine, Driver: s.kind.driver}
+	d.DSN, d.URL = s.kind.dsn(s.Addr, name), s.kind.url(s.Addr, name)
 	d.DB = d.Open(t)
 	return d
 }
@@ -179,7 +181,10 @@ func (s *Server) command(program string, args ...string) *exec.Cmd {
 	cmd := exec.Command(program, args...)
 	cmd.Dir = s.dir
 	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + s.dir, "TMPDIR=" + s.dir, "PGPASSWORD=" + Password}
-	dropRoot(cmd)
+	cmd.SysProcAttr = &syscall.SysProcAttr{}
+	if !s.kind.staysRoot {
+		dropRoot(cmd)
+	}
 	return cmd
 }
 

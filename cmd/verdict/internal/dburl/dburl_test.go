@@ -59,7 +59,8 @@ func TestAnyPasswordCanBeWrittenInAURL(t *testing.T) {
 	const password = "p@:/?#% (é)&"
 	for engine, grant := range map[dbtest.Engine]string{
 		dbtest.Postgres: "ALTER USER verdict PASSWORD '" + password + "'",
-		dbtest.MySQL:    "SET PASSWORD = PASSWORD('" + password + "')",
+		dbtest.MySQL:    "SET PASSWORD = '" + password + "'",
+		dbtest.MariaDB:  "SET PASSWORD = PASSWORD('" + password + "')",
 	} {
 		t.Run(string(engine), func(t *testing.T) {
 			server := dbtest.Start(t, engine).New(t)
@@ -72,7 +73,7 @@ func TestAnyPasswordCanBeWrittenInAURL(t *testing.T) {
 			db, got, err := Open(t.Context(), u.String()+"\n")
 			require.NoError(t, err)
 			defer db.Close()
-			assert.EqualValues(t, engine, got)
+			assert.EqualValues(t, server.Engine, got)
 		})
 	}
 }
