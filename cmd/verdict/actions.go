@@ -71,7 +71,8 @@ func (c *actionsCall) run(cmd *cobra.Command, args []string) error {
 		return c.in.fail(problemsOf(err))
 	}
 
-	grants := known.Grants(set, c.principal...)
+	caller := withoutRAMRegions(cmd.ErrOrStderr(), verdict.Request{Principal: c.principal})
+	grants := known.Grants(set, caller.Principal...)
 	if c.json {
 		encoder := newJSONEncoder(cmd.OutOrStdout())
 		encoder.SetIndent("", "  ")

@@ -162,7 +162,7 @@ func (c *evalCall) request(cmd *cobra.Command) (verdict.Request, error) {
 			r.Context[key] = value
 		}
 	}
-	return r, nil
+	return withoutRAMRegions(cmd.ErrOrStderr(), r), nil
 }
 
 func (c *evalCall) hasLayers() bool {

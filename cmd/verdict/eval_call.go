@@ -61,10 +61,14 @@ func (a *apiCall) needs() ([]need, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--url: %w", err)
 	}
+	return append(needs, needsAt(at, requests)...), nil
+}
+
+func needsAt(at objectstore.Location, requests []verdict.Request) (needs []need) {
 	for _, r := range requests {
 		needs = append(needs, need{r, at})
 	}
-	return needs, nil
+	return needs
 }
 
 func (a *apiCall) sourceNeeds(call objectstore.Call) ([]need, error) {
@@ -80,11 +84,11 @@ func (a *apiCall) sourceNeeds(call objectstore.Call) ([]need, error) {
 	if err != nil {
 		return nil, err
 	}
-	r, err := call.SourceRequest(from)
+	requests, err := call.SourceRequests(from)
 	if err != nil {
 		return nil, fmt.Errorf("--source: %w", err)
 	}
-	return []need{{r, from}}, nil
+	return needsAt(from, requests), nil
 }
 
 var plainField = regexp.MustCompile(`^[a-z0-9-]*$`)

@@ -38,7 +38,7 @@ func (c *evalCall) stream(cmd *cobra.Command, layers verdict.Layers) error {
 				printProblem(cmd.ErrOrStderr(), p, text)
 			}
 		default:
-			_, answer = c.decide(layers, publicRequest(request), request.CrossAccount)
+			_, answer = c.decide(layers, withoutRAMRegions(cmd.ErrOrStderr(), publicRequest(request)), request.CrossAccount)
 		}
 		if err := encoder.Encode(answer); err != nil {
 			return err

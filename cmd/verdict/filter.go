@@ -117,7 +117,8 @@ func (c *filterCall) query(cmd *cobra.Command) (filter.Query, error) {
 	}
 	q = filter.Query{
 		Principal: r.Principal, Action: r.Action, Context: r.Context,
-		ResourcePrefix: c.prefixes[0], ResourceColumn: c.nameColumn, Columns: map[string]filter.Column{},
+		ResourcePrefix: withoutRAMRegion(cmd.ErrOrStderr(), c.prefixes[0]),
+		ResourceColumn: c.nameColumn, Columns: map[string]filter.Column{},
 	}
 	for _, pair := range c.columns {
 		key, text, ok := strings.Cut(pair, "=")

@@ -100,6 +100,13 @@ func (c *testCall) run(cmd *cobra.Command, args []string) error {
 	}
 	results := make([]suiteResult, len(suites))
 	for i, s := range suites {
+		for _, test := range s.Cases {
+			// It is not rewritten, since a suite must give the same result in go test.
+			if strings.HasPrefix(test.Request.Resource, ramWithStar) {
+				fmt.Fprintf(cmd.ErrOrStderr(), "%s:%d: warning: RAM has no regions, and a deny on acs:ram::… misses %s…; leave the region empty\n",
+					words.Printable(s.File), test.Line, ramWithStar)
+			}
+		}
 		results[i] = runSuite(s)
 	}
 

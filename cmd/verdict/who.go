@@ -60,7 +60,7 @@ func (c *whoCall) run(cmd *cobra.Command, args []string) error {
 		return usageErrorf(cmd, "--resource is missing; for any resource, give --resource '*'")
 	}
 	hintAtURL(cmd.ErrOrStderr(), c.resource)
-	q := who.Question{Action: c.action, Resource: c.resource}
+	q := who.Question{Action: c.action, Resource: withoutRAMRegion(cmd.ErrOrStderr(), c.resource)}
 	var err error
 	if q.Compile, err = c.in.compileOptions(); err != nil {
 		return err

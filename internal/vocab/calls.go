@@ -5,13 +5,13 @@ import "strings"
 // A Call is a call of an object store's API, and the actions that the cloud asks
 // the policies about. Each name has its service's prefix.
 type Call struct {
-	Name         string
-	Actions      []string // on the bucket or object that the call names
-	SourceAction string   // for a copy: on the object that is read
+	Name          string
+	Actions       []string // on the bucket or object that the call names
+	SourceActions []string // for a copy: on the object that is read
 }
 
 // A callRow gives the actions of some calls. Names are separated by spaces.
-type callRow struct{ calls, actions, sourceAction string }
+type callRow struct{ calls, actions, sourceActions string }
 
 // callTables list only the calls that need something other than the one action of
 // their own name. Actions that depend on a request's headers, such as those for
@@ -26,21 +26,21 @@ var callTables = map[string]struct {
 		{calls: "GetBucketVersions", actions: "ListObjectVersions"},
 		{calls: "PostObject AppendObject InitiateMultipartUpload UploadPart CompleteMultipartUpload PutSymlink", actions: "PutObject"},
 		{calls: "HeadObject GetObjectMeta SelectObject GetSymlink", actions: "GetObject"},
-		{calls: "CopyObject UploadPartCopy PostProcessTask", actions: "PutObject", sourceAction: "GetObject"},
+		{calls: "CopyObject UploadPartCopy", actions: "PutObject", sourceActions: "GetObject"},
 		{calls: "DeleteMultipleObjects", actions: "DeleteObject"},
 		{calls: "PutBucketTags", actions: "PutBucketTagging"},
 		{calls: "GetBucketTags", actions: "GetBucketTagging"},
 		{calls: "DeleteBucketTags", actions: "DeleteBucketTagging"},
 		{calls: "ListBucketInventory", actions: "GetBucketInventory"},
 		{calls: "GetLiveChannelInfo", actions: "GetLiveChannel"},
-		{calls: "ImgSaveAs", actions: "PostProcessTask"},
+		{calls: "ImgSaveAs PostProcessTask", actions: "PutObject", sourceActions: "PostProcessTask GetObject"},
 		{calls: "ListBucketRequesterQoSInfos", actions: "ListBucketRequesterQoSInfo"},
 	}},
 	"tencent": {"cos", []callRow{
 		{calls: "ListBuckets", actions: "GetService"},
 		{calls: "ListObjects", actions: "GetBucket"},
 		{calls: "ListObjectVersions", actions: "GetBucketObjectVersions"},
-		{calls: "CopyObject PutObjectCopy UploadPartCopy", actions: "PutObject", sourceAction: "GetObject"},
+		{calls: "CopyObject PutObjectCopy UploadPartCopy", actions: "PutObject", sourceActions: "GetObject"},
 		{calls: "DeleteMultipleObjects DeleteObjects", actions: "DeleteObject"},
 		{calls: "SelectObjectContent", actions: "GetObject"},
 		{calls: "RestoreObject", actions: "PostObjectRestore"},
@@ -59,7 +59,7 @@ var callTables = map[string]struct {
 		{calls: "HeadObject SelectObjectContent GetObjectTorrent", actions: "GetObject"},
 		{calls: "GetObjectAttributes", actions: "GetObject GetObjectAttributes"},
 		{calls: "PostObject CreateMultipartUpload UploadPart CompleteMultipartUpload", actions: "PutObject"},
-		{calls: "CopyObject UploadPartCopy", actions: "PutObject", sourceAction: "GetObject"},
+		{calls: "CopyObject UploadPartCopy", actions: "PutObject", sourceActions: "GetObject"},
 		{calls: "DeleteObjects", actions: "DeleteObject"},
 		{calls: "DeleteBucketCors", actions: "PutBucketCORS"},
 		{calls: "DeleteBucketTagging", actions: "PutBucketTagging"},
@@ -100,8 +100,8 @@ func Calls(dialect string) (calls []Call) {
 			for action := range strings.FieldsSeq(row.actions) {
 				c.Actions = append(c.Actions, prefix+action)
 			}
-			if row.sourceAction != "" {
-				c.SourceAction = prefix + row.sourceAction
+			for action := range strings.FieldsSeq(row.sourceActions) {
+				c.SourceActions = append(c.SourceActions, prefix+action)
 			}
 			calls = append(calls, c)
 		}
@@ -117,7 +117,7 @@ func CallActions(dialect, call string) []string {
 	}
 	for _, c := range Calls(dialect) {
 		if strings.EqualFold(c.Name, call) {
-			return append(strings.Fields(c.SourceAction), c.Actions...)
+			return append(c.SourceActions, c.Actions...)
 		}
 	}
 	return nil

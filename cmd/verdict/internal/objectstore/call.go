@@ -1,7 +1,10 @@
 package objectstore
 
 import (
+	"errors"
 	"fmt"
+	"maps"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -61,67 +64,88 @@ func (s *Store) Call(name string) (Call, error) {
 }
 
 // IsCopy reports whether c also reads a second object.
-func (c Call) IsCopy() bool { return c.SourceAction != "" }
+func (c Call) IsCopy() bool { return len(c.SourceActions) > 0 }
 
 // Requests returns what c asks about the place that it names.
-func (c Call) Requests(l Location) (requests []verdict.Request, err error) {
-	for _, action := range c.Actions {
-		r, err := c.request(action, l)
+func (c Call) Requests(l Location) ([]verdict.Request, error) {
+	if process, _, _ := l.parameter("x-oss-process"); strings.Contains(process, "sys/saveas") && !c.IsCopy() {
+		return nil, errors.New("it saves a processed image; give --call PostProcessTask, with --source and --url")
+	}
+	return c.requests(c.Actions, l)
+}
+
+// SourceRequests returns what a copy asks about the object that it reads.
+func (c Call) SourceRequests(l Location) ([]verdict.Request, error) {
+	if l.Store != c.store {
+		return nil, fmt.Errorf("%s copies within %s, not from %s", c.Name, c.store.Title, l.Store.Title)
+	}
+	return c.requests(c.SourceActions, l)
+}
+
+func (c Call) requests(actions []string, l Location) (all []verdict.Request, err error) {
+	for _, action := range actions {
+		requests, err := c.requestsFor(action, l)
 		if err != nil {
 			return nil, err
 		}
-		requests = append(requests, r)
+		all = append(all, requests...)
+	}
+	return all, nil
+}
+
+// requestsFor returns the request for an action, and those that the URL's query adds.
+func (c Call) requestsFor(action string, l Location) ([]verdict.Request, error) {
+	t := c.targetOf(action, l)
+	switch {
+	case t != anAccount && l.Bucket == "":
+		return nil, fmt.Errorf("%s needs a bucket, and the URL names none", c.Name)
+	case t == anObject && l.Key == "":
+		return nil, fmt.Errorf("%s acts on an object, and the URL names only a bucket; add a key", c.Name)
+	case t == aBucket && l.Key != "":
+		return nil, fmt.Errorf("%s acts on a bucket, and the URL names an object; leave out the key", c.Name)
+	case t == aListing:
+		l = l.withPrefix()
+	}
+
+	context := verdict.Context{}
+	if l.scheme == "https" || l.scheme == "http" {
+		context[c.store.tlsKey] = fmt.Sprint(l.scheme == "https")
+	}
+	further, err := l.readQuery(action, context)
+	if err != nil {
+		return nil, err
+	}
+	version, _, err := l.parameter("versionId")
+	if err != nil {
+		return nil, err
+	}
+	versioned := c.store.actions().Action(strings.Replace(action, "Object", "ObjectVersion", 1))
+	if t == anObject && version != "" && versioned != nil {
+		action = versioned.Name
+	}
+
+	actions := []string{action}
+	if t == anObject {
+		actions = append(actions, further...)
+	}
+	var requests []verdict.Request
+	for _, a := range actions {
+		requests = append(requests, verdict.Request{Action: a, Resource: c.store.name(l, t), Context: maps.Clone(context)})
 	}
 	return requests, nil
 }
 
-// SourceRequest returns what a copy asks about the object that it reads.
-func (c Call) SourceRequest(l Location) (verdict.Request, error) {
-	if l.Store != c.store {
-		return verdict.Request{}, fmt.Errorf("%s copies within %s, not from %s", c.Name, c.store.Title, l.Store.Title)
+// withPrefix gives a listing's prefix, which may be written as either, to both the key and the query.
+func (l Location) withPrefix() Location {
+	prefix, given, err := l.parameter("prefix")
+	if given {
+		l.Key = prefix
+	} else if l.Key != "" && err == nil {
+		query := url.Values{"prefix": {l.Key}}
+		maps.Copy(query, l.query)
+		l.query = query
 	}
-	return c.request(c.SourceAction, l)
-}
-
-func (c Call) request(action string, l Location) (verdict.Request, error) {
-	s, context := c.store, verdict.Context{}
-	setParameter := func(key, value string) {
-		if s.encodeValue != nil {
-			value = s.encodeValue(value)
-		}
-		if key != "" {
-			context[key] = value
-		}
-	}
-	if l.scheme == "https" || l.scheme == "http" {
-		context[s.tlsKey] = fmt.Sprint(l.scheme == "https")
-	}
-
-	t := c.targetOf(action, l)
-	switch {
-	case t != anAccount && l.Bucket == "":
-		return verdict.Request{}, fmt.Errorf("%s needs a bucket, and the URL names none", c.Name)
-	case t == anObject && l.Key == "":
-		return verdict.Request{}, fmt.Errorf("%s acts on an object, and the URL names only a bucket; add a key", c.Name)
-	case t == aBucket && l.Key != "":
-		return verdict.Request{}, fmt.Errorf("%s acts on a bucket, and the URL names an object; leave out the key", c.Name)
-	case t == aListing:
-		if l.query.Has("prefix") {
-			l.Key = l.query.Get("prefix")
-		}
-		if l.Key != "" || l.query.Has("prefix") {
-			setParameter(s.prefixKey, l.Key)
-		}
-		if l.query.Has("delimiter") {
-			setParameter(s.delimiterKey, l.query.Get("delimiter"))
-		}
-	case t == anObject && l.query.Get("versionId") != "":
-		setParameter(s.versionKey, l.query.Get("versionId"))
-		if versioned := s.actions().Action(strings.Replace(action, "Object", "ObjectVersion", 1)); versioned != nil {
-			action = versioned.Name
-		}
-	}
-	return verdict.Request{Action: action, Resource: s.name(l, t), Context: context}, nil
+	return l
 }
 
 // targetOf goes by the URL where the catalogue does not know what an action acts on.

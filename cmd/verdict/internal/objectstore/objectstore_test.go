@@ -101,7 +101,17 @@ func TestACallMakesTheRequestsThatItsCloudDoes(t *testing.T) {
 		{"ListObjects", s3 + "?prefix=&delimiter=%2F", "s3:ListBucket arn:aws:s3:::b map[aws:SecureTransport:true s3:delimiter:/ s3:prefix:]"},
 		{"GetObjectAttributes", "s3://b/k", "s3:GetObject arn:aws:s3:::b/k; s3:GetObjectAttributes arn:aws:s3:::b/k"},
 		{"DeleteObject", s3 + "/k?versionId=7", "s3:DeleteObjectVersion arn:aws:s3:::b/k map[aws:SecureTransport:true s3:versionid:7]"},
+		{"ListObjectVersions", s3 + "?max-keys=5", "s3:ListBucketVersions arn:aws:s3:::b map[aws:SecureTransport:true s3:max-keys:5]"},
+		{"GetObject", s3 + "/k?max-keys=5&X-Amz-Algorithm=AWS4-HMAC-SHA256",
+			"s3:GetObject arn:aws:s3:::b/k map[aws:SecureTransport:true s3:authType:REST-QUERY-STRING s3:signatureversion:AWS4-HMAC-SHA256]"},
+		{"PutObject", s3 + "/k?X-Amz-Acl=public-read", "s3:PutObject arn:aws:s3:::b/k map[aws:SecureTransport:true s3:x-amz-acl:public-read]; " +
+			"s3:PutObjectAcl arn:aws:s3:::b/k map[aws:SecureTransport:true s3:x-amz-acl:public-read]"},
+		{"DeleteObject", s3 + "/k?x-amz-bypass-governance-retention=true",
+			"s3:DeleteObject arn:aws:s3:::b/k map[aws:SecureTransport:true]; s3:BypassGovernanceRetention arn:aws:s3:::b/k map[aws:SecureTransport:true]"},
+		{"DeleteObject", s3 + "/k?x-amz-bypass-governance-retention=false", "s3:DeleteObject arn:aws:s3:::b/k map[aws:SecureTransport:true]"},
 
+		{"PutObject", oss + "/k?x-oss-tagging=env%3Da%2520b", "oss:PutObject acs:oss:cn-beijing:*:b/k map[acs:SecureTransport:false oss:RequestObjectTag/env:a b]; " +
+			"oss:PutObjectTagging acs:oss:cn-beijing:*:b/k map[acs:SecureTransport:false oss:RequestObjectTag/env:a b]"},
 		{"UploadPart", "oss://b/k", "oss:PutObject acs:oss:*:*:b/k"},
 		{"GetBucket", "oss://b/dir/", "oss:ListObjects acs:oss:*:*:b map[oss:Prefix:dir/]"},
 		{"GetService", "oss://b", "oss:ListBuckets acs:oss:*:*:*"},
@@ -112,6 +122,9 @@ func TestACallMakesTheRequestsThatItsCloudDoes(t *testing.T) {
 		{"GetBucketACL", "cos://b-1", "cos:GetBucketACL qcs::cos:*:uid/1:b-1/"},
 		{"ListObjects", "cos://b-1/a b/", "cos:GetBucket qcs::cos:*:uid/1:b-1/a b/ map[cos:prefix:a%20b%2F]"},
 		{"GetService", "cos://", "cos:GetService *"},
+		{"GetObject", cos + "/k?Response-Content-Type=image/jpeg",
+			"cos:GetObject qcs::cos:ap-beijing:uid/1:b-1/k map[cos:response-content-type:image%2Fjpeg cos:secure-transport:true]"},
+		{"DeleteObject", cos + "/k?VersionId=7", "cos:DeleteObject qcs::cos:ap-beijing:uid/1:b-1/k map[cos:secure-transport:true cos:versionid:7]"},
 		{"GetObject", cos + "/k?versionId=7", "cos:GetObject qcs::cos:ap-beijing:uid/1:b-1/k map[cos:secure-transport:true cos:versionid:7]"},
 	} {
 		got, err := requestsOf(test.call, test.url)
@@ -125,6 +138,8 @@ func TestACallThatDoesNotFitItsURLIsRefused(t *testing.T) {
 		{"HeadObjct", "s3://b/k", `did you mean "HeadObject"?`},
 		{"oss:GetObject", "s3://b/k", "not a known call of S3"},
 		{"GetObject", "s3://b", "add a key"},
+		{"ListObjects", "https://b.s3.amazonaws.com/?max-keys=1&max-keys=5000", "has max-keys twice"},
+		{"GetObject", "https://b.oss-cn-beijing.aliyuncs.com/k?x-oss-process=image/resize,w_9|sys/saveas,o_Yw", "--call PostProcessTask"},
 		{"GetObject", "cos://", "needs a bucket"},
 		{"HeadBucket", "s3://b/k", "leave out the key"},
 		{"PutBucketAcl", "oss://b/k", "leave out the key"},
@@ -137,6 +152,12 @@ func TestACallThatDoesNotFitItsURLIsRefused(t *testing.T) {
 func TestEveryListedActionIsInTheCatalogue(t *testing.T) {
 	for _, s := range stores {
 		actions := append([]string{s.listBuckets}, s.listings...)
+		for _, p := range s.parameters {
+			actions = append(actions, strings.Fields(p.adds)...)
+			for bare := range strings.FieldsSeq(p.on) {
+				actions = append(actions, s.service+":"+bare)
+			}
+		}
 		for _, c := range vocab.Calls(string(s.Dialect)) {
 			actions = append(actions, vocab.CallActions(string(s.Dialect), c.Name)...)
 		}

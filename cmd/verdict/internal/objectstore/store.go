@@ -31,9 +31,9 @@ type Store struct {
 	listBuckets string   // the action that is about the account
 	listings    []string // the actions that take a prefix
 
-	// The condition keys that a URL gives; empty if the store has no such key.
-	tlsKey, prefixKey, delimiterKey, versionKey string
-	encodeValue                                 func(string) string // nil: none
+	tlsKey      string // the condition key that a URL's scheme gives
+	parameters  []parameter
+	encodeValue func(string) string // of a parameter; nil: none
 }
 
 // A target is the kind of thing that an action acts on.
@@ -80,7 +80,8 @@ var oss = Store{
 	},
 	listBuckets: "oss:ListBuckets",
 	listings:    []string{"oss:ListObjects", "oss:ListObjectVersions"},
-	tlsKey:      "acs:SecureTransport", prefixKey: "oss:Prefix", delimiterKey: "oss:Delimiter",
+	tlsKey:      "acs:SecureTransport",
+	parameters:  ossParameters,
 }
 
 var cos = Store{
@@ -106,7 +107,8 @@ var cos = Store{
 	},
 	listBuckets: "cos:GetService",
 	listings:    []string{"cos:GetBucket", "cos:GetBucketObjectVersions", "cos:ListMultipartUploads"},
-	tlsKey:      "cos:secure-transport", prefixKey: "cos:prefix", versionKey: "cos:versionid",
+	tlsKey:      "cos:secure-transport",
+	parameters:  cosParameters,
 	encodeValue: func(text string) string { return strings.ReplaceAll(url.QueryEscape(text), "+", "%20") },
 }
 
@@ -128,7 +130,8 @@ var s3 = Store{
 	},
 	listBuckets: "s3:ListAllMyBuckets",
 	listings:    []string{"s3:ListBucket", "s3:ListBucketVersions"},
-	tlsKey:      "aws:SecureTransport", prefixKey: "s3:prefix", delimiterKey: "s3:delimiter", versionKey: "s3:versionid",
+	tlsKey:      "aws:SecureTransport",
+	parameters:  s3Parameters,
 }
 
 func partitionOf(region string) string {
