@@ -25,7 +25,7 @@ func TestBothREADMEsHaveTheSameCode(t *testing.T) {
 // A test cannot run the command that runs it, so CI does, and this holds the
 // pages to CI.
 func TestCIRunsTheDocumentedCommands(t *testing.T) {
-	script := strings.Split(read(t, ".ci/run"), "\n")
+	script := strings.Split(unindented(read(t, ".ci/run")), "\n")
 	for _, name := range []string{"README.md", "CONTRIBUTING.md"} {
 		for _, code := range codeOf(t, name) {
 			if command, ok := strings.CutPrefix(strings.TrimSpace(code), "sh\n"); ok && command != ".ci/run" {
