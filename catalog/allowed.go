@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/door"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/snapshot"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/vocab"
 )
@@ -16,20 +18,27 @@ import (
 // Allowed answers "what may this caller do here?". It puts each action into r, whose
 // own Action is ignored, and returns those that e allows, sorted.
 //
-// For a [*verdict.Set] or a [verdict.Layers], it tries the actions of the catalogue
-// that the caller's allows name. In a service that the catalogue does not know, it
-// tries those that the allows spell out. Any other evaluator is asked about every
-// action of the catalogue, in all four clouds.
+// For a [*verdict.Set], a [verdict.Layers] or a watcher's evaluator, it tries the
+// actions of the catalogue that the caller's allows name. In a service that the
+// catalogue does not know, it tries those that the allows spell out. Any other
+// evaluator is asked about every action of the catalogue, in all four clouds.
 //
 // If c has services of your own, and r.Resource is neither "*" nor a cloud's name
 // (arn:, acs:, qcs: or jrn:), the clouds' actions are not tried.
 func (c *Catalog) Allowed(e verdict.Evaluator, r verdict.Request) []string {
-	if e == nil || e == (*verdict.Layers)(nil) {
-		return nil
+	var entries []actionEntry
+	now, err := snapshot.Of(e)
+	switch {
+	case err == nil:
+		e, entries = now, entriesToTry(now, now.Request(r))
+	case errors.Is(err, snapshot.ErrOpaque):
+		for _, name := range dialect.Names() {
+			entries = append(entries, actionEntry{name, "*"})
+		}
 	}
 	ownOnly := len(c.words().Own()) > 0 && !isCloudName(r.Resource)
 	names := map[string]bool{}
-	for _, entry := range entriesToTry(e, r) {
+	for _, entry := range entries {
 		for service, action := range c.words().Matching(entry.dialect, entry.text) {
 			if service.Own || !ownOnly {
 				names[action.Name] = true
@@ -64,21 +73,12 @@ func (c *Catalog) unlisted(entry actionEntry) (string, bool) {
 	return name, !hasService || c.words().Service(entry.dialect, service) == nil
 }
 
-// entriesToTry returns entries that match every action which e may allow for r. Of
+// entriesToTry returns entries that match every action which now may allow for r. Of
 // those that differ only in a letter case that does not count, it keeps the first.
-func entriesToTry(e verdict.Evaluator, r verdict.Request) (entries []actionEntry) {
-	var sets []*verdict.Set // the other layers only limit what these give
-	switch e := e.(type) {
-	case *verdict.Set:
-		sets = []*verdict.Set{e}
-	case verdict.Layers:
-		sets = []*verdict.Set{e.Identity, e.Resource}
-	case *verdict.Layers:
-		sets = []*verdict.Set{e.Identity, e.Resource}
-	default:
-		for _, name := range dialect.Names() {
-			entries = append(entries, actionEntry{name, "*"})
-		}
+func entriesToTry(now snapshot.Snapshot, r verdict.Request) (entries []actionEntry) {
+	sets := []*verdict.Set{now.Set}
+	if l := now.Layers; l != nil {
+		sets = []*verdict.Set{l.Identity, l.Resource} // the other layers only limit what these give
 	}
 	seen := map[actionEntry]bool{}
 	for _, set := range sets {

@@ -14,12 +14,14 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/snapshot"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -100,17 +102,24 @@ type Filter struct {
 	nameColumn string
 }
 
-// New returns the filter for q under policies, which are a [*verdict.Set] or
-// [verdict.Layers]. Its cost follows the number of statements that are for this
-// caller and this action, and not the size of the sets.
+// New returns the filter for q under policies, which are a [*verdict.Set],
+// [verdict.Layers], or the evaluator of a policydir or policydb watcher as it is now.
+// Its cost follows the number of statements that are for this caller and this action,
+// and not the size of the sets.
 //
-// Policies that deny every request with an error, such as a nil set, give a
-// [*verdict.DecisionError]. With any error, the filter passes no row.
+// Policies that deny every request with an error, such as a nil set or a stale
+// watcher's, give the same [*verdict.DecisionError]. With any error, the filter
+// passes no row.
 func New(policies verdict.Evaluator, q Query) (Filter, error) {
 	if err := q.check(); err != nil {
 		return Filter{}, err
 	}
-	root, err := q.allowedBy(policies)
+	now, err := snapshot.Of(policies)
+	if err != nil {
+		return Filter{}, err
+	}
+	q.fix(now)
+	root, err := q.allowedBy(now)
 	if err != nil {
 		return Filter{}, err
 	}
@@ -126,21 +135,21 @@ func New(policies verdict.Evaluator, q Query) (Filter, error) {
 	return Filter{root: root, nameColumn: q.ResourceColumn}, nil
 }
 
-func (q *Query) allowedBy(policies verdict.Evaluator) (*Node, error) {
-	switch policies := policies.(type) {
-	case *verdict.Set:
-		return q.allowedBySet(policies)
-	case verdict.Layers:
-		return q.allowedByLayers(&policies)
-	case *verdict.Layers:
-		if policies != nil {
-			return q.allowedByLayers(policies)
-		}
-	case nil:
-	default:
-		return nil, fmt.Errorf("cannot see the policies inside a %T; want a *verdict.Set or verdict.Layers", policies)
+// fix puts in the names and keys that the evaluator sets for every request.
+func (q *Query) fix(now snapshot.Snapshot) {
+	fixed := now.Request(verdict.Request{Principal: q.Principal, Context: q.Context})
+	q.Principal, q.Context = fixed.Principal, fixed.Context
+	if len(now.Context) > 0 {
+		q.Columns = maps.Clone(q.Columns)
+		maps.DeleteFunc(q.Columns, func(key string, _ Column) bool { return now.Fixes(key) })
 	}
-	return q.allowedBySet(nil)
+}
+
+func (q *Query) allowedBy(now snapshot.Snapshot) (*Node, error) {
+	if now.Layers != nil {
+		return q.allowedByLayers(now.Layers)
+	}
+	return q.allowedBySet(now.Set)
 }
 
 func (q *Query) check() error {
