@@ -49,7 +49,9 @@ func WithMaxSize(n int) ParseOption {
 
 // WithQuota refuses a policy that is over its cloud's size quota for a custom
 // policy: 6,144 bytes for Alibaba Cloud and 6,144 characters for the others,
-// without the white space between tokens.
+// without the white space between tokens. A bucket policy, which has a principal
+// beside an action or a resource of object storage, may have 16 KiB for OSS, and
+// 20 KiB for S3 and COS.
 func WithQuota() ParseOption {
 	return func(o *parseOptions) { o.Quota = true }
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
@@ -41,6 +42,8 @@ var alibabaRules = []row{
 		"A value of acs:SourceIp ends in /32."},
 	{"source-ip-without-vpc", warning, on(alibaba), eachStatement(sourceIPWithoutVPC),
 		"A bucket policy tests acs:SourceIp without acs:SourceVpc."},
+	{"control-policy-operator", warning, on(alibaba), controlPolicyOperators,
+		"IfExists or Null stands in a policy that is not a control policy."},
 	{"unquoted-value", warning, on(alibaba), eachMendableValue(unquotedValue),
 		"A number or a Boolean has no quotes."},
 }
@@ -53,7 +56,7 @@ func severalBooleans(_ *policy, _ *statement, c *condition) string {
 	return when(c.op.Type == rule.Bool && len(c.values) > 1, "has several values under Bool, which the cloud refuses; keep one")
 }
 
-func negatedInAllow(_ *policy, s *statement, c *condition) string {
+func negatedInAllow(p *policy, s *statement, c *condition) string {
 	// OSS prescribes this pair for a public address, whose requests have no VPC.
 	if c.key.Name == alibabaSourceVPC && slices.ContainsFunc(s.conditions, func(other condition) bool {
 		return other.key.Name == alibabaSourceIP && other.keyIsNeeded
@@ -61,7 +64,27 @@ func negatedInAllow(_ *policy, s *statement, c *condition) string {
 		return ""
 	}
 	return when(s.allows() && c.op.Negated && c.op.Qualifier != dialect.ForAllValues && !c.keyIsNeeded,
-		"may be left out of a request, and "+c.op.Name+" then holds, so the allow applies"+needTheKey)
+		"may be left out of a request, and "+c.op.Name+" then holds, so the allow applies"+p.demandKey(c))
+}
+
+func controlPolicyOperators(p *policy, r *report) {
+	if p.use == option.Control || p.use == "" && looksLikeControl(p) {
+		return
+	}
+	eachCondition(func(_ *policy, s *statement, c *condition, r *report) {
+		if !s.own && (c.op.IfExists || c.op.Type == rule.Presence) {
+			r.atName(c.operator, about(c.operator.Name,
+				"is reported not to work outside control policies, so the cloud may decide otherwise; test the key without IfExists and Null"))
+		}
+	})(p, r)
+}
+
+// looksLikeControl goes by the key with which a control policy spares some callers.
+func looksLikeControl(p *policy) bool {
+	sparesCallers := func(c condition) bool { return value.EqualFold(c.key.Name, "acs:PrincipalARN") }
+	return slices.ContainsFunc(p.statements, func(s statement) bool {
+		return s.rule.Deny && s.principal.node == nil && slices.ContainsFunc(s.conditions, sparesCallers)
+	})
 }
 
 func singleAddressBlock(c *condition, v *jsontree.Node) (message, remedy string) {

@@ -29,8 +29,6 @@ var awsCloud = cloud{
 }
 
 var awsRules = []row{
-	{"many-valued-key", warning, on(aws), eachKey(manyValuedKey),
-		"A key that has several values stands under an operator without a qualifier."},
 	{"for-all-tag-keys", note, on(aws), eachKey(forAllTagKeys),
 		"ForAllValues on aws:TagKeys lets a tagging call without tags through."},
 	{"qualified-null", warning, on(aws), eachOperator(qualifiedNull),
@@ -51,11 +49,6 @@ var awsRules = []row{
 
 const awsTagKeys = "aws:tagkeys"
 
-func manyValuedKey(p *policy, _ *statement, c *condition) string {
-	return when(c.op.Qualifier == dialect.Unqualified && c.op.Type != rule.Presence && p.isTyped(c.known) && c.known.Many,
-		`may have several values, which `+c.op.Name+` cannot judge; put "ForAnyValue:" or "ForAllValues:" before the operator`)
-}
-
 // impliedByRequestTag reports whether c is on aws:TagKeys, and s demands a tag, so
 // that the key cannot be missing.
 func impliedByRequestTag(s *statement, c *condition) bool {
@@ -74,9 +67,9 @@ func limitsTagging(s *statement, c *condition) bool {
 		s.action.find(func(action string) bool { return !taggingAction().MatchString(action) }) == nil
 }
 
-func forAllTagKeys(_ *policy, s *statement, c *condition) string {
+func forAllTagKeys(p *policy, s *statement, c *condition) string {
 	return when(allowsWithoutKey(s, c) && limitsTagging(s, c),
-		"is missing from a call without tags, which is then allowed, though it changes nothing"+needTheKey)
+		"is missing from a call without tags, which is then allowed, though it changes nothing"+p.demandKey(c))
 }
 
 func qualifiedNull(c *condition) string {

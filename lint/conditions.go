@@ -8,6 +8,7 @@ import (
 
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -24,11 +25,24 @@ var conditionRules = []row{
 		"A value has a form that its key never has."},
 }
 
-const needTheKey = `; add a "Null" condition with the value "false" on this key`
+// demandKey is the remedy for a condition that holds without its key.
+func (p *policy) demandKey(c *condition) string {
+	if p.written.Dialect() != alibaba || p.use == option.Control {
+		return `; add a "Null" condition with the value "false" on this key`
+	}
+	operator := "StringLike"
+	if c.op.Type == rule.Address {
+		operator = "IpAddress"
+	}
+	if c.op.Qualifier != dialect.Unqualified {
+		operator = "ForAnyValue:" + operator
+	}
+	return fmt.Sprintf(`; add a %q condition with the value "*" on this key`, operator)
+}
 
-func forAllValuesInAllow(_ *policy, s *statement, c *condition) string {
+func forAllValuesInAllow(p *policy, s *statement, c *condition) string {
 	return when(allowsWithoutKey(s, c) && !limitsTagging(s, c),
-		"may be left out of a request, and ForAllValues then holds, so the allow applies"+needTheKey)
+		"may be left out of a request, and ForAllValues then holds, so the allow applies"+p.demandKey(c))
 }
 
 // allowsWithoutKey reports whether c is a ForAllValues that a request can meet by

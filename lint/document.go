@@ -103,7 +103,7 @@ func duplicateEntries(p *policy, r *report) {
 
 // tooLong counts as [verdict.WithQuota] does.
 func tooLong(p *policy, r *report) {
-	for _, f := range document.OverQuota(p.doc) {
+	for _, f := range document.OverQuota(p.doc, &p.dialect.Name) {
 		r.atValue(&p.doc.Root, f.Message+"; split it into several policies")
 	}
 }

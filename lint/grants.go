@@ -1,10 +1,13 @@
 package lint
 
 import (
+	"fmt"
 	"net/netip"
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
@@ -20,6 +23,8 @@ var grantRules = []row{
 		"An allow with NotAction grants every action that it does not list."},
 	{"allow-not-resource", warning, on(alibaba, aws), eachStatement(allowNotResource),
 		"An allow with NotResource grants every resource that it does not list."},
+	{"missing-resource", warning, on(alibaba, tencent, aws), eachStatement(missingResource),
+		"A statement outside a trust policy has no resource, so it covers every one."},
 }
 
 func allowEverything(p *policy, s *statement, r *report) {
@@ -105,5 +110,21 @@ func allowNotAction(_ *policy, s *statement, r *report) {
 func allowNotResource(_ *policy, s *statement, r *report) {
 	if s.allows() && s.resource.not {
 		r.atName(s.resource.node, `this allows every resource that is not listed, future ones too; list what is allowed under "Resource"`)
+	}
+}
+
+// missingResource passes over the policies that name no resource by design: a role's,
+// and those of ECR's repositories. On AWS, misplaced-resource speaks of a bucket's.
+func missingResource(p *policy, s *statement, r *report) {
+	if s.resource.node != nil || p.use == option.Trust {
+		return
+	}
+	needsResource := func(action string) bool {
+		service, _, _ := strings.Cut(p.bareAction(action), ":")
+		return service != "sts" && (p.written.Dialect() != aws || !slices.Contains([]string{"ecr", "ecr-public", "s3"}, service))
+	}
+	if s.action.not || s.action.find(needsResource) != nil {
+		r.atValue(s.node, fmt.Sprintf("the statement has no resource and is in no trust policy, so it covers every resource; add %q",
+			p.dialect.Spell(dialect.Resource)))
 	}
 }

@@ -26,6 +26,8 @@ var keyRules = []row{
 		"A well-known key is in another letter case, where case matters."},
 	{"key-type", warning, everyCloud, eachKey(keyType),
 		"A well-known key stands under an operator of another type."},
+	{"many-valued-key", warning, everyCloud, eachKey(manyValuedKey),
+		"A key that has several values stands under an operator without a qualifier."},
 	{"key-not-sent", warning, everyCloud, eachKey(keyNotSent),
 		"An action never comes with the key that its statement tests."},
 }
@@ -195,6 +197,17 @@ func keyType(p *policy, _ *statement, c *condition) string {
 	}
 	return fmt.Sprintf("holds %s, which %s does not compare as such; use an operator like %s",
 		typ.name, c.op.Name, p.operator(typ.base, dialect.Unqualified, false))
+}
+
+func manyValuedKey(p *policy, _ *statement, c *condition) string {
+	if c.known.Key == nil || !c.known.Many || c.op.Qualifier != dialect.Unqualified || c.op.Type == rule.Presence {
+		return ""
+	}
+	prefix := func(q dialect.Qualifier) string {
+		return strings.TrimSuffix(p.operator(c.op.Camel, q, c.op.IfExists), c.op.Name)
+	}
+	return fmt.Sprintf("may have several values, which %s cannot judge; put %q or %q before the operator",
+		c.op.Name, prefix(dialect.ForAnyValue), prefix(dialect.ForAllValues))
 }
 
 // keyNotSent passes over a condition that provides for a missing key.

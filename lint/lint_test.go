@@ -1,6 +1,7 @@
 package lint_test
 
 import (
+	"bytes"
 	"fmt"
 	"strings"
 	"testing"
@@ -106,6 +107,11 @@ func TestRules(t *testing.T) {
 		{alibaba, `'Condition': {'IpAddress': {'acs:SourceIp': ['2001:db8::/32', '10.8.*.*']}}`, ""},
 		{aws, `'Condition': {'IpAddress': {'k': '2001:db8::1/64'}}`, "host-bits"},
 		{jdcloud, `'Condition': {'StringEqualsIfExists': {'jdcloud:requesttag/a': 'v', 'k': 'v'}}`, "undocumented-operator"},
+		{aws, `'Action': 'dynamodb:GetItem', 'Condition': {'StringEquals': {'dynamodb:LeadingKeys': 'a'}}`, "many-valued-key"},
+		{tencent, `'Action': 'cvm:StopInstances', 'Condition': {'string_equal': {'qcs:resource_tag': 'a&b'}}`, "many-valued-key"},
+		{alibaba, `'Action': 'oss:GetObject', 'Condition': {'Null': {'acs:SourceVpc': 'false'}}`, "control-policy-operator"},
+		{alibaba, deny + `'Action': 'oss:*', 'Condition': {'Null': {'acs:SourceVpc': 'true'}, 'StringNotLike': {'acs:PrincipalARN': 'x*'}}`, ""},
+		{alibaba, `'Action': 'oss:GetObject', 'Condition': {'NotIpAddress': {'acs:SourceIp': '10.0.0.0/8'}, 'IpAddress': {'acs:SourceIp': '*'}}`, ""},
 		{aws, `'Condition': {}`, "empty-condition"},
 		{aws, `'Condition': {'StringNotEquals': {'k': []}}`, "empty-condition"},
 
@@ -132,6 +138,45 @@ func TestRules(t *testing.T) {
 		text := policyOf(c.version, strings.Split(c.statements, "|")...)
 		problems := lint.Check(text)
 		assert.Equal(t, c.want, strings.Join(codesOf(problems), " "), "%s\n%v", text, problems)
+	}
+}
+
+func TestOnlyATrustPolicyGoesWithoutAResource(t *testing.T) {
+	for _, c := range []struct{ version, members, want string }{
+		{aws, `'Principal': {'AWS': 'acme/user/al'}, 'Action': 'docs:Read'`, "missing-resource"},
+		{aws, `'Principal': {'AWS': '111122223333'}, 'Action': ['sts:AssumeRole', 'kms:Decrypt']`, "missing-resource"},
+		{aws, `'Principal': {'AWS': '111122223333'}, 'Action': ['sts:AssumeRole', 'sts:TagSession']`, ""},
+		{aws, `'Principal': {'AWS': '111122223333'}, 'Action': 'ecr:BatchGetImage'`, ""},
+		{aws, `'Principal': {'AWS': '111122223333'}, 'Action': 's3:GetObject'`, "misplaced-resource"},
+		{tencent, `'Principal': {'qcs': 'qcs::cam::uin/1:root'}, 'Action': 'name/cos:GetObject'`, "missing-resource"},
+		{tencent, `'Principal': {'qcs': 'qcs::cam::uin/1:root'}, 'Action': 'name/sts:AssumeRole'`, ""},
+	} {
+		text := fmt.Sprintf(`{'Version': '%s', 'Statement': {'Effect': 'Allow', %s}}`, c.version, c.members)
+		problems := lint.Check([]byte(strings.ReplaceAll(text, "'", `"`)))
+		assert.Equal(t, c.want, strings.Join(codesOf(problems), " "), text)
+	}
+}
+
+func TestABucketPolicyHasItsOwnQuota(t *testing.T) {
+	for _, c := range []struct {
+		version, members string
+		quota            int
+	}{
+		{alibaba, `'Principal': '1234', 'Action': 'oss:GetObject'`, 16384},
+		{alibaba, `'Principal': '1234', 'Action': '*', 'Resource': 'acs:oss:*:*:a/*'`, 16384},
+		{alibaba, `'Action': 'oss:GetObject'`, 6144},
+		{alibaba, `'Principal': {'Service': 'ecs.aliyuncs.com'}, 'Action': 'sts:AssumeRole'`, 6144},
+		{tencent, `'Principal': {'qcs': 'qcs::cam::uin/1:root'}, 'Action': 'name/cos:GetObject'`, 20480},
+		{aws, `'Principal': {'AWS': '111122223333'}, 'Action': 's3:GetObject'`, 20480},
+	} {
+		compact := func(sid string) []byte {
+			return bytes.ReplaceAll(policyOf(c.version, `'Sid': '`+sid+`', `+c.members), []byte(" "), nil)
+		}
+		sid := strings.Repeat("a", c.quota-len(compact("")))
+		_, err := verdict.Parse(compact(sid), verdict.WithQuota())
+		assert.NoError(t, err, c.members)
+		assert.NotContains(t, codesOf(lint.Check(compact(sid))), "too-long", c.members)
+		assert.Equal(t, []string{"over-quota"}, codesOf(lint.Check(compact(sid+"a"), verdict.WithQuota())), c.members)
 	}
 }
 

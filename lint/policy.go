@@ -20,7 +20,8 @@ type policy struct {
 	written    *verdict.Policy
 	doc        *jsontree.Document
 	kind       verdict.Kind // empty if the caller did not say
-	principal  element      // at the level of the policy
+	use        option.Use
+	principal  element // at the level of the policy
 	statements []statement
 
 	catalog      *vocab.Catalog
@@ -89,6 +90,7 @@ func (c Checker) readPolicy(data []byte, opts []verdict.ParseOption) (*policy, e
 	}
 	p := &policy{cloud: clouds[written.Dialect()], dialect: dialect.ByVersion(written.Version), written: written, doc: door.Tree(data, opts)}
 	p.catalog = vocab.Open(c.Catalog)
+	p.use = option.ForParse(opts).Use
 	if kind := option.ForParse(opts).Kind; kind != nil {
 		p.kind = verdict.Kind(*kind)
 	}

@@ -29,6 +29,8 @@ var alibaba = Dialect{
 	starBlocks:    true,
 	requestKeys:   map[string]rule.Source{"Action": rule.FromAction, "Resource": rule.FromResource},
 
+	Storage: Storage{Service: "oss", BucketQuota: 16 << 10},
+
 	Layers: Layers{order: alibabaOrder, ControlIsGates: true},
 }
 

@@ -36,6 +36,8 @@ var aws = Dialect{
 	dates:         value.DateForm{Epoch: true, Month: true},
 	variables:     map[string]variableReader{"2012-10-17": awsVariable},
 
+	Storage: Storage{Service: "s3", BucketQuota: 20 << 10},
+
 	Layers: Layers{order: awsOrder, BoundarySparesNobody: true},
 }
 

@@ -22,6 +22,7 @@ type Dialect struct {
 	ImpliedVersion string // of a document that has none, when the dialect is pinned
 
 	QuotaInBytes bool // the size quota counts bytes, not characters
+	Storage      Storage
 
 	// The members that exist, in canonical order.
 	PolicyMembers, StatementMembers []Member
@@ -57,6 +58,12 @@ type Dialect struct {
 	starBlocks    bool                      // an address may be * or end in .*
 	requestKeys   map[string]rule.Source    // keys that do not come from the context
 	variables     map[string]variableReader // by version; nil if there are none
+}
+
+// Storage describes a cloud's object storage.
+type Storage struct {
+	Service     string // the prefix of its actions
+	BucketQuota int    // the bytes that a bucket policy may have; 0 if those are in another dialect
 }
 
 // All returns every dialect.

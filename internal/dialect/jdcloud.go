@@ -28,6 +28,8 @@ var jdcloud = Dialect{
 		"accountId": {Key: rule.Key{Name: "jdcloud:accountid", Fold: true}, Written: "JDCloud:accountId"},
 	}, true)},
 
+	Storage: Storage{Service: "oss"},
+
 	Layers: Layers{order: jdOrder},
 }
 

@@ -35,6 +35,8 @@ var tencent = Dialect{
 		"3.0": fixedVariables(tencentVariables, false),
 	},
 
+	Storage: Storage{Service: "cos", BucketQuota: 20 << 10},
+
 	Layers: Layers{order: tencentOrder},
 }
 

@@ -4,17 +4,12 @@ package document
 
 import (
 	"fmt"
-	"unicode/utf8"
 
-	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/envelope"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
-	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
 )
-
-const quota = 6144 // the same in every cloud, but for its unit
 
 // Read returns the policy in data. The document is never nil; its root is
 // [jsontree.Invalid] if the faults leave nothing to parse. If space is not nil, the tree
@@ -30,7 +25,7 @@ func Read(data []byte, o *option.Parse, space *jsontree.Space) (*jsontree.Docume
 		return refuse(doc, envelope.CodeEnvelope, "this is a cloud's response, not a policy; give only what is at "+words.Quote(at))
 	}
 	if o.Quota && len(faults) == 0 {
-		faults = OverQuota(doc)
+		faults = OverQuota(doc, o.Dialect)
 	}
 	return doc, faults
 }
@@ -45,20 +40,4 @@ func byteCount(n int) string {
 		return fmt.Sprintf("%d MiB", n>>20)
 	}
 	return fmt.Sprintf("%d bytes", n)
-}
-
-// OverQuota returns a fault if the policy is longer than its cloud accepts.
-func OverQuota(doc *jsontree.Document) []jsontree.Fault {
-	text := doc.Compact()
-	size, unit := utf8.RuneCountInString(text), "characters"
-	for _, member := range doc.Root.Items {
-		if d := dialect.ByVersion(member.Text); d != nil && d.QuotaInBytes && value.EqualFold(member.Name, string(dialect.Version)) {
-			size, unit = len(text), "bytes"
-		}
-	}
-	if size <= quota {
-		return nil
-	}
-	message := fmt.Sprintf("the policy has %d %s without white space; the cloud's quota is %d", size, unit, quota)
-	return []jsontree.Fault{{Offset: doc.Root.Offset, Code: "over-quota", Message: message}}
 }

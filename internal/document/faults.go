@@ -104,16 +104,6 @@ func (l *Faults) AddAtPath(f dialect.Fault) {
 	}
 }
 
-// memberOf finds the first member of that name, which is the one that is parsed.
-func memberOf(object *jsontree.Node, name string, same func(a, b string) bool) *jsontree.Node {
-	for i := range object.Items {
-		if same(object.Items[i].Name, name) {
-			return &object.Items[i]
-		}
-	}
-	return nil
-}
-
 // Shown returns the first faults of the text, one more than [MaxShown] at most.
 func (l *Faults) Shown() []jsontree.Fault {
 	if len(l.list) == 0 {

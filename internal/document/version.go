@@ -21,7 +21,7 @@ func (l *Faults) Version(name *string) string {
 			return ""
 		}
 	}
-	n := memberOf(root, string(dialect.Version), value.EqualFold)
+	n := Member(root, dialect.Version)
 	if n == nil {
 		if pinned != nil && pinned.ImpliedVersion != "" {
 			return pinned.ImpliedVersion
@@ -52,7 +52,7 @@ var otherFiles = []struct{ member, what string }{
 
 func (l *Faults) noVersion(root *jsontree.Node) {
 	for _, other := range otherFiles {
-		if memberOf(root, other.member, value.EqualFold) != nil && memberOf(root, string(dialect.Statements), value.EqualFold) == nil {
+		if memberOf(root, other.member, value.EqualFold) != nil && Member(root, dialect.Statements) == nil {
 			l.Add(root, dialect.CodeMissingMember, "this is "+other.what)
 			return
 		}

@@ -13,7 +13,20 @@ type Parse struct {
 	MaxSize   int
 	Envelopes bool
 	Quota     bool
+
+	// Use is the policy's job, where the file around it says so. Only lint reads it.
+	Use Use
 }
+
+// A Use is a job that changes what is right in a policy.
+type Use string
+
+// The uses that lint tells apart. A policy may have another, or none that is known.
+const (
+	Trust    Use = "trust"
+	Control  Use = "control"
+	Endpoint Use = "endpoint"
+)
 
 // ForParse returns what opts set.
 func ForParse[Option ~func(*Parse)](opts []Option) Parse {

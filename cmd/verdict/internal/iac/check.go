@@ -9,6 +9,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+	"github.com/verdict/verdict/internal/option"
 )
 
 // CodeUnread is the code of the warning about a part that the files may well hold,
@@ -48,6 +49,7 @@ func (c *Checker) problems(p *Policy) verdict.Problems {
 	if conflict != nil {
 		return conflict
 	}
+	opts = append(opts, func(o *option.Parse) { o.Use = option.Use(p.Use) })
 	if p.document.Known() {
 		text := located.Document(p.document)
 		return p.relocate(c.Judge([]byte(text.Text), opts...), locator(text))
@@ -115,6 +117,7 @@ var needs = map[string]string{
 	"duplicate-statement": "", "repeated-sid": "", "too-long": "", "missing-principal": "",
 	"wrong-resource-type": "", "list-without-bucket": "", "object-action-on-bucket": "",
 	"never-matches": "condition", "unchecked-subject": "condition", "for-all-values-in-allow": "action",
+	"missing-resource": "action",
 }
 
 // isSettled reports whether a finding has what it needs.
