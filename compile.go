@@ -81,7 +81,7 @@ type compiler struct {
 }
 
 func (c *compiler) start(size program.Size) {
-	c.Glob, c.key = compileGlob, make([]byte, 0, 128)
+	c.key = make([]byte, 0, 128)
 	c.Expect(size)
 	c.actions.Expect(size.Statements)
 	c.resources.Expect(size.Statements)

@@ -3,7 +3,7 @@ module github.com/verdict/verdict
 go 1.24.0
 
 require (
-	github.com/gobwas/glob v1.1.0
+	github.com/gobwas/glob v0.2.3
 	github.com/stretchr/testify v1.12.1
 )
 

@@ -2,14 +2,12 @@ package verdict
 
 import (
 	"strings"
-	"unicode/utf8"
-
-	"github.com/gobwas/glob"
 
 	"github.com/verdict/verdict/internal/program"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/scratch"
 	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/wildcard"
 )
 
 // matchAction tests the request's action. Actions have no variables, so it is never unknown.
@@ -131,15 +129,14 @@ func (t *trial) matchFields(n *program.Name, text string) truth {
 	return result.And(t.matchPattern(&n.Tail, text))
 }
 
-// matchPattern takes at most as many steps as the pattern's length times the text's.
 func (t *trial) matchPattern(p *program.Pattern, text string) truth {
 	switch p.Shape {
 	case program.Literal, program.Prefix:
 		return rule.TruthOf(matchPlain(p, text))
 	case program.Stars:
-		return rule.TruthOf(matchStars(p.Text, text))
+		return rule.TruthOf(wildcard.MatchStars(p.Text, text))
 	case program.General:
-		return rule.TruthOf(matchGeneral(p, text))
+		return rule.TruthOf(p.Rare.General.Match(p.Text, text))
 	}
 	return t.matchTemplate(p, text)
 }
@@ -173,97 +170,17 @@ func fits(p *program.Pattern, text string) bool {
 	return len(text) == len(p.Text) || len(text) > len(p.Text) && p.Shape == program.Prefix
 }
 
-// maxGlobSteps bounds the pattern's length times the text's for glob, which takes
-// memory for each retry. Longer work goes to [matchMarked], which takes none.
-const maxGlobSteps = 1 << 14
-
-// globSyntax turns marks into wildcards, and escapes every other special character.
-var globSyntax = strings.NewReplacer(rule.Star, `*`, rule.One, `?`,
-	`*`, `\*`, `?`, `\?`, `\`, `\\`, `[`, `\[`, `]`, `\]`, `{`, `\{`, `}`, `\}`)
-
-func compileGlob(marked string) *glob.Pattern {
-	if len(marked) > maxGlobSteps/len(marked) {
-		return nil
-	}
-	compiled, err := glob.Compile(globSyntax.Replace(marked))
-	if err != nil {
-		return nil
-	}
-	return compiled
-}
-
-func matchGeneral(p *program.Pattern, text string) bool {
-	if p.Rare.Glob == nil || len(text) > maxGlobSteps/len(p.Text) {
-		return matchMarked(p.Text, text)
-	}
-	lent := scratch.Copy(text) // or the request would escape through glob's interfaces
-	matched := p.Rare.Glob.Match(lent.String())
-	lent.Release()
-	return matched
-}
-
 // matchFilled matches a template whose variables are filled in; see [rule.Name.CutLate].
 func matchFilled(marked, text string, cutLate int) bool {
 	if strings.Count(marked, ":") >= cutLate {
 		for range cutLate {
 			markedField, markedRest, _ := strings.Cut(marked, ":")
 			field, rest, ok := strings.Cut(text, ":")
-			if !ok || !matchMarked(markedField, field) {
+			if !ok || !wildcard.Match(markedField, field) {
 				return false
 			}
 			marked, text = markedRest, rest
 		}
 	}
-	return matchMarked(marked, text)
-}
-
-// matchStars matches a marked text without [rule.One]. Between the two ends, the
-// leftmost place for each run is never a wrong choice, so nothing is retried.
-func matchStars(marked, text string) bool {
-	first, marked, hasStar := strings.Cut(marked, rule.Star)
-	text, ok := strings.CutPrefix(text, first)
-	if !ok || !hasStar {
-		return ok && text == ""
-	}
-	lastStar := strings.LastIndex(marked, rule.Star)
-	if text, ok = strings.CutSuffix(text, marked[lastStar+1:]); !ok {
-		return false
-	}
-	for marked = marked[:lastStar+1]; marked != "" && ok; {
-		var run string
-		run, marked, _ = strings.Cut(marked, rule.Star)
-		_, text, ok = strings.Cut(text, run)
-	}
-	return ok
-}
-
-// matchMarked matches a marked text as it stands, so it also serves one that is
-// made during a decision. Only the latest star ever has to give way.
-func matchMarked(marked, text string) bool {
-	if !strings.Contains(marked, rule.One) {
-		return matchStars(marked, text)
-	}
-	m, t, afterStar, retry := 0, 0, -1, 0
-	for t < len(text) {
-		switch more := m < len(marked); {
-		case more && marked[m] == rule.Star[0]:
-			m++
-			afterStar, retry = m, t
-		case more && marked[m] == rule.One[0]:
-			m, t = m+1, t+runeLen(text[t:])
-		case more && marked[m] == text[t]:
-			m, t = m+1, t+1
-		case afterStar >= 0:
-			retry += runeLen(text[retry:])
-			m, t = afterStar, retry
-		default:
-			return false
-		}
-	}
-	return strings.Count(marked[m:], rule.Star) == len(marked)-m
-}
-
-func runeLen(text string) int {
-	_, size := utf8.DecodeRuneInString(text)
-	return size
+	return wildcard.Match(marked, text)
 }

@@ -10,6 +10,6 @@ require (
 )
 
 require (
-	github.com/gobwas/glob v1.1.0 // indirect
+	github.com/gobwas/glob v0.2.3 // indirect
 	go.yaml.in/yaml/v3 v3.0.5 // indirect
 )

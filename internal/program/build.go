@@ -5,8 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gobwas/glob"
-
 	"github.com/verdict/verdict/internal/arena"
 	"github.com/verdict/verdict/internal/index"
 	"github.com/verdict/verdict/internal/rule"
@@ -18,9 +16,6 @@ import (
 type Builder struct {
 	// Cold holds the text that only explanations read.
 	Cold arena.Text
-
-	// Glob compiles a pattern of the general shape, or returns nil.
-	Glob func(marked string) *glob.Pattern
 
 	statements []Statement // never regrown, since they point into themselves
 	policyName string

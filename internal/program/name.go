@@ -7,6 +7,7 @@ import (
 
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/scratch"
+	"github.com/verdict/verdict/internal/wildcard"
 )
 
 func (b *Builder) packName(out *Name, n *rule.Name) {
@@ -64,7 +65,7 @@ func (b *Builder) packPattern(p *rule.Pattern, in *rule.Name) Pattern {
 			v.Key, v.Default, v.Written = b.packKey(v.Key), b.hot.Copy(v.Default), b.Cold.Copy(v.Written)
 		}
 	case General:
-		out.Rare = &Rare{Glob: b.Glob(out.Text)}
+		out.Rare = &Rare{General: wildcard.Compile(out.Text)}
 	}
 	return out
 }

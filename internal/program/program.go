@@ -9,10 +9,9 @@ import (
 	"net/netip"
 	"strings"
 
-	"github.com/gobwas/glob"
-
 	"github.com/verdict/verdict/internal/index"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/wildcard"
 )
 
 // A Program is the statements of some policies, in input order, and their index. It is
@@ -123,7 +122,7 @@ const (
 
 // Rare is what the last two shapes need beside their text.
 type Rare struct {
-	Glob *glob.Pattern // of a general pattern; nil if it is too long
+	General wildcard.Compiled
 
 	// Of a template.
 	Vars     []rule.Variable
