@@ -46,9 +46,7 @@ func parse(files ...source.File) (*Catalog, error) {
 		if d.OK() {
 			d.readInto(&b)
 		}
-		for _, p := range d.TakeProblems() {
-			problems = append(problems, verdict.Problem(source.As(verdict.SeverityError, p)))
-		}
+		problems = append(problems, d.TakeProblems()...)
 	}
 	if problems != nil {
 		return nil, problems

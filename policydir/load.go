@@ -29,7 +29,6 @@
 package policydir
 
 import (
-	"errors"
 	"io/fs"
 	"slices"
 
@@ -55,38 +54,16 @@ func load(tree source.Tree, opts []Option) ([]*verdict.Policy, error) {
 	return c.parseAll(s.Policies())
 }
 
-func (c *config) warn(warnings source.Problems) {
+func (c *config) warn(warnings verdict.Problems) {
 	for _, w := range warnings {
-		c.onWarning(verdict.Problem(source.As(verdict.SeverityWarning, w)))
+		c.onWarning(w)
 	}
 }
 
 // parseAll parses files, and fails if any has a problem or their folder has.
-func (c *config) parseAll(files []source.Policy, ofFolder source.Problems) ([]*verdict.Policy, error) {
-	var problems verdict.Problems
-	for _, p := range ofFolder {
-		problems = append(problems, verdict.Problem(source.As(verdict.SeverityError, p)))
-	}
-	var policies []*verdict.Policy
-	for _, f := range files {
-		if f.Err != nil {
-			problems = append(problems, verdict.Problem(source.As(verdict.SeverityError, *f.Err)))
-			continue
-		}
-		opts := append(slices.Clip(c.parse), verdict.WithEnvelopes(), verdict.WithName(f.Name))
-		policy, err := verdict.Parse(f.Data, opts...)
-		var ofFile verdict.Problems
-		switch {
-		case errors.As(err, &ofFile):
-			problems = append(problems, ofFile...)
-		case err != nil:
-			return nil, err
-		default:
-			policy.AttachedTo = f.AttachedTo
-			policies = append(policies, policy)
-		}
-	}
-	if problems != nil {
+func (c *config) parseAll(files []source.Policy, ofFolder verdict.Problems) ([]*verdict.Policy, error) {
+	policies, ofFiles := source.ParseAll(files, c.parse...)
+	if problems := slices.Concat(ofFolder, ofFiles); problems != nil {
 		return nil, problems
 	}
 	return policies, nil

@@ -31,7 +31,7 @@ type Watcher struct {
 
 	mu       sync.Mutex       // held for a reload
 	seen     *source.Snapshot // by the last reload, good or not
-	warned   source.Problems  // of the files that the last look passed over
+	warned   verdict.Problems // of the files that the last look passed over
 	governed map[string]bool  // the folders whose attachments files have ever been in force
 }
 
@@ -145,11 +145,11 @@ func (w *Watcher) hasSeen(s *source.Snapshot) bool {
 
 // warnOfNew reports the files that have come to be passed over. They change no
 // decision, so they are no reason to reload.
-func (w *Watcher) warnOfNew(warnings source.Problems) {
+func (w *Watcher) warnOfNew(warnings verdict.Problems) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if !slices.Equal(warnings, w.warned) {
-		w.config.warn(slices.DeleteFunc(slices.Clone(warnings), func(p source.Problem) bool { return slices.Contains(w.warned, p) }))
+		w.config.warn(slices.DeleteFunc(slices.Clone(warnings), func(p verdict.Problem) bool { return slices.Contains(w.warned, p) }))
 		w.warned = warnings
 	}
 }
@@ -182,12 +182,12 @@ func (w *Watcher) install(s *source.Snapshot) error {
 // lostAttachments reports a policy that nothing attaches, in a folder that an
 // attachments file has governed. The folder may have been away meanwhile, as
 // when it is removed and copied anew.
-func (w *Watcher) lostAttachments(files []source.Policy) source.Problems {
+func (w *Watcher) lostAttachments(files []source.Policy) verdict.Problems {
 	for _, f := range files {
 		for dir := f.Path; f.ListedIn == "" && dir != "."; {
 			if dir = path.Dir(dir); w.governed[dir] {
-				return source.Problems{{File: w.tree.Name(dir), Code: "attachments",
-					Message: `attachments.json has gone, so its policies would count for everyone; put it back, with "*" for those that should`}}
+				return verdict.Problems{source.FileError(w.tree.Name(dir), "attachments",
+					`attachments.json has gone, so its policies would count for everyone; put it back, with "*" for those that should`)}
 			}
 		}
 	}

@@ -1,7 +1,7 @@
 package verdicttest
 
 import (
-	"errors"
+	"slices"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/source"
@@ -15,21 +15,13 @@ type config = suite.Config
 
 // WithParseOptions parses each of the suites' policies with opts.
 func WithParseOptions(opts ...verdict.ParseOption) Option {
-	return func(c *suite.Config) {
-		for _, opt := range opts {
-			c.Parse = append(c.Parse, opt)
-		}
-	}
+	return func(c *suite.Config) { c.Parse = append(c.Parse, opts...) }
 }
 
 // WithCompileOptions compiles the suites' policies with opts. A suite's own
 // action sets take the place of those with the same numbers.
 func WithCompileOptions(opts ...verdict.Option) Option {
-	return func(c *suite.Config) {
-		for _, opt := range opts {
-			c.Compile = append(c.Compile, opt)
-		}
-	}
+	return func(c *suite.Config) { c.Compile = append(c.Compile, opts...) }
 }
 
 // WithStrict makes a case fail if it has a [Case.Warning].
@@ -57,7 +49,7 @@ func Load(path string, opts ...Option) ([]Suite, error) {
 	}
 	found, problems := suite.Load(b.config, path)
 	for _, p := range problems {
-		b.report(verdict.Problem(source.As(verdict.SeverityError, p)))
+		b.report(p)
 	}
 	suites := make([]Suite, len(found))
 	for i, s := range found {
@@ -95,13 +87,12 @@ func (b *builder) suite(s suite.Suite) Suite {
 
 	built := Suite{Name: s.Name, File: s.File, Cases: make([]Case, len(s.Cases))}
 	for i, c := range s.Cases {
-		r := c.Request
 		built.Cases[i] = Case{
-			Name: c.Name, Line: c.Line, Expect: c.Expect, Evaluator: layers.Identity, strict: b.config.Strict,
-			Request: verdict.Request{Principal: r.Principal, Action: r.Action, Resource: r.Resource, Context: r.Context},
+			Name: c.Name, Line: c.Line, Request: c.Request.Request, Expect: c.Expect,
+			Evaluator: layers.Identity, strict: b.config.Strict,
 		}
 		if s.Layered {
-			layers.SameAccount = !r.CrossAccount
+			layers.SameAccount = !c.Request.CrossAccount
 			built.Cases[i].Evaluator = layers
 		}
 	}
@@ -115,34 +106,22 @@ func (b *builder) compile(sources []suite.Policy, actionSets map[string][]string
 			policies = append(policies, policy)
 		}
 	}
-	var opts []verdict.Option
-	for _, opt := range b.config.Compile {
-		opts = append(opts, opt)
-	}
-	set, err := verdict.Compile(policies, append(opts, verdict.WithActionSets(actionSets))...)
+	opts := append(slices.Clip(b.config.Compile), verdict.WithActionSets(actionSets))
+	set, err := verdict.Compile(policies, opts...)
 	b.reportAll(err, suite.Policy{})
 	return set
 }
 
 func (b *builder) parse(p suite.Policy) *verdict.Policy {
-	if p.Err != nil {
-		b.report(verdict.Problem(source.As(verdict.SeverityError, *p.Err)))
-		return nil
+	parse := p.Parser
+	if parse == nil {
+		parse = p.Parse
 	}
-	var opts []verdict.ParseOption
-	for _, opt := range b.config.Parse {
-		opts = append(opts, opt)
-	}
-	parse, ok := p.Parser.(func(...verdict.ParseOption) (*verdict.Policy, error))
-	if !ok {
-		parse = func(opts ...verdict.ParseOption) (*verdict.Policy, error) { return verdict.Parse(p.Data, opts...) }
-	}
-	policy, err := parse(append(opts, verdict.WithName(p.Name), verdict.WithEnvelopes())...)
+	policy, err := parse(b.config.Parse...)
 	if err != nil {
 		b.reportAll(err, p)
 		return nil
 	}
-	policy.AttachedTo = p.AttachedTo
 	for i := range policy.Statements {
 		s := &policy.Statements[i]
 		s.Line, s.Column = p.Place(s.Line, s.Column)
@@ -152,11 +131,7 @@ func (b *builder) parse(p suite.Policy) *verdict.Policy {
 
 // reportAll reports the problems in err at their places in the file that holds in.
 func (b *builder) reportAll(err error, in suite.Policy) {
-	var problems verdict.Problems
-	if err != nil && !errors.As(err, &problems) {
-		problems = verdict.Problems{{Severity: verdict.SeverityError, Message: err.Error()}}
-	}
-	for _, p := range problems {
+	for _, p := range source.ProblemsOf(err) {
 		p.Line, p.Column = in.Place(p.Line, p.Column)
 		_, p.File = suite.SplitName(p.File, b.file)
 		b.report(p)

@@ -18,7 +18,6 @@ import (
 	"testing"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/suite"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -28,11 +27,11 @@ import (
 // each [Case.Warning], and each file that is passed over because of its name.
 func Run(t *testing.T, path string, opts ...Option) {
 	t.Helper()
-	var passedOver []source.Problem
-	keepWarnings := func(c *suite.Config) { c.Warn = func(p source.Problem) { passedOver = append(passedOver, p) } }
+	var passedOver []verdict.Problem
+	keepWarnings := func(c *suite.Config) { c.Warn = func(p verdict.Problem) { passedOver = append(passedOver, p) } }
 	suites, err := Load(path, append([]Option{keepWarnings}, opts...)...)
 	for _, p := range passedOver {
-		t.Logf("warning: %v", verdict.Problem(source.As(verdict.SeverityWarning, p)))
+		t.Logf("warning: %v", p)
 	}
 	if err != nil {
 		t.Fatalf("the suites cannot be run:\n%v", err)

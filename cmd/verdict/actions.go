@@ -11,11 +11,13 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/catalog"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
+	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/internal/words"
 )
 
 type actionsCall struct {
-	in      *input
+	in      *input.Reader
 	catalog *catalogFlag
 
 	principal []string
@@ -43,7 +45,7 @@ the policies may allow more than is listed.`,
 	flags.StringArrayVar(&c.principal, "principal", nil, "answer for the caller with this `NAME`, not for anyone; repeat it for each of its names")
 	flags.BoolVar(&c.json, "json", false, "print JSON")
 	c.catalog = addCatalogFlag(cmd)
-	c.in = newInput(cmd).withActionSets()
+	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
 	return cmd
 }
 
@@ -58,17 +60,9 @@ func (c *actionsCall) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	opts, err := c.in.compileOptions()
+	set, policies, err := c.in.Compile(args)
 	if err != nil {
 		return err
-	}
-	policies, err := c.in.policies(args)
-	if err != nil {
-		return err
-	}
-	set, err := verdict.Compile(policies, opts...)
-	if err != nil {
-		return c.in.fail(problemsOf(err))
 	}
 
 	caller := withoutRAMRegions(cmd.ErrOrStderr(), verdict.Request{Principal: c.principal})
@@ -100,9 +94,9 @@ func printGrants(w io.Writer, grants []catalog.Grant) error {
 	return out.Flush()
 }
 
-// printService prints grants of one service in columns. The terminal decides on colour.
-func printService(out, terminal io.Writer, grants []catalog.Grant) {
-	heading := paint(terminal, bold, words.Printable(grants[0].Service))
+// printService prints grants of one service in columns. The screen decides on colour.
+func printService(out, screen io.Writer, grants []catalog.Grant) {
+	heading := terminal.Paint(screen, terminal.Bold, words.Printable(grants[0].Service))
 	if grants[0].Partial {
 		heading += " (the catalogue is partial)"
 	}

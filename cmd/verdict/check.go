@@ -10,12 +10,13 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/lint"
 )
 
 type checkCall struct {
-	in *input
+	in *input.Reader
 
 	strict, recursive bool
 	format, kind      string
@@ -57,8 +58,8 @@ if there is a warning), and 2 if a file cannot be read. Notes never fail.`,
 	c.catalog = addCatalogFlag(cmd)
 	addChoiceFlag(cmd, &c.format, "format", "form of the report", "text", "json", "sarif")
 	addChoiceFlag(cmd, &c.kind, "kind", "refuse policies of any kind but this", string(verdict.IdentityPolicy), string(verdict.ResourcePolicy))
-	c.in = newInput(cmd).withActionSets()
-	c.in.keepWarnings = true
+	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
+	c.in.KeepWarnings = true
 	return cmd
 }
 
@@ -90,17 +91,22 @@ func (c *checkCall) run(cmd *cobra.Command, args []string) error {
 	if c.checker.Catalog, err = c.catalog.load(); err != nil {
 		return err
 	}
-	actionSets, err := c.in.compileOptions()
+	actionSets, err := c.in.CompileOptions()
 	if err != nil {
 		return err
 	}
 	args, embedded := c.checkEmbedded(args, actionSets)
-	files, err := c.in.files(args)
-	problems := slices.Concat(problemsOf(err), c.in.warnings, embedded)
+	files, ofFolders := c.in.Files(args)
+	for i, p := range ofFolders {
+		if p.Code == source.CodeNoPolicy && input.IsFolder(p.File) {
+			ofFolders[i].Message += " (--recursive searches it for Terraform and templates)"
+		}
+	}
+	problems := slices.Concat(ofFolders, c.in.Warnings, embedded)
 	for _, f := range files {
 		problems = append(problems, c.check(f, actionSets)...)
 	}
-	problems = c.ignored.apply(c.in.withHints(problems), c.in)
+	problems = c.ignored.apply(c.in.WithHints(problems), c.in)
 
 	if err := c.print(cmd.OutOrStdout(), cmd.ErrOrStderr(), problems); err != nil {
 		return err
@@ -116,13 +122,13 @@ func (c *checkCall) run(cmd *cobra.Command, args []string) error {
 
 func (c *checkCall) check(f source.Policy, actionSets []verdict.Option) verdict.Problems {
 	if f.Err != nil {
-		return publicProblems(source.Problems{*f.Err})
+		return f.Problems()
 	}
 	return c.judge(f.Data, append(c.parseOptions(), verdict.WithName(f.Name)), actionSets)
 }
 
 func (c *checkCall) parseOptions() []verdict.ParseOption {
-	opts := c.in.parseOptions()
+	opts := c.in.ParseOptions()
 	if c.kind != "" {
 		opts = append(opts, verdict.WithKind(verdict.Kind(c.kind)))
 	}
@@ -139,7 +145,7 @@ func (c *checkCall) judge(data []byte, opts []verdict.ParseOption, actionSets []
 		return problems // they are these errors
 	}
 	_, err = verdict.Compile([]*verdict.Policy{policy}, actionSets...)
-	return slices.Concat(problemsOf(err), problems)
+	return slices.Concat(source.ProblemsOf(err), problems)
 }
 
 // isUnchecked reports whether p says that there was nothing to check.
@@ -158,7 +164,7 @@ func countOf(problems verdict.Problems, severity verdict.Severity) (n int) {
 
 func (c *checkCall) print(stdout, stderr io.Writer, problems verdict.Problems) error {
 	results := slices.DeleteFunc(slices.Clone(problems), isUnchecked)
-	c.in.printProblems(stderr, slices.DeleteFunc(slices.Clone(problems), func(p verdict.Problem) bool { return !isUnchecked(p) }))
+	c.in.PrintProblems(stderr, slices.DeleteFunc(slices.Clone(problems), func(p verdict.Problem) bool { return !isUnchecked(p) }))
 
 	encoder := newJSONEncoder(stdout)
 	encoder.SetIndent("", "  ")
@@ -166,9 +172,9 @@ func (c *checkCall) print(stdout, stderr io.Writer, problems verdict.Problems) e
 	case "json":
 		return encoder.Encode(append(verdict.Problems{}, problems...))
 	case "sarif":
-		return encoder.Encode(newSARIFLog(problems, c.in.contentsOf))
+		return encoder.Encode(newSARIFLog(problems, c.in.Contents))
 	}
-	c.in.printProblems(stdout, results)
+	c.in.PrintProblems(stdout, results)
 	if len(results) > 0 {
 		fmt.Fprintln(stderr, tallyOf(results))
 	}

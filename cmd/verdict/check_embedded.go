@@ -6,6 +6,8 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
+	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -19,28 +21,28 @@ func (c *checkCall) checkEmbedded(args []string, actionSets []verdict.Option) (r
 		},
 	}
 	for _, arg := range args {
-		if !c.in.isEmbedded(arg) && (!c.recursive || !isFolder(arg)) {
+		if !c.in.IsEmbedded(arg) && (!c.recursive || !input.IsFolder(arg)) {
 			rest = append(rest, arg)
 			continue
 		}
-		found, wrong := c.in.findAll([]string{arg})
+		found, wrong := c.in.Find(arg)
 		problems = append(problems, wrong...)
 		var policies []*iac.Policy
 		for _, f := range found {
 			policies, problems = append(policies, f.Policies...), append(problems, f.Skipped...)
 		}
-		shown := newProgress(c.in.cmd.ErrOrStderr(), "policies")
+		shown := terminal.NewProgress(c.in.ErrOrStderr(), "policies")
 		for i, p := range policies {
-			shown.update(i, len(policies))
+			shown.Update(i, len(policies))
 			problems = append(problems, checker.Check(p)...)
 		}
-		shown.clear()
+		shown.Clear()
 		switch {
 		case len(policies) > 0 || wrong != nil:
-		case isFolder(arg):
+		case input.IsFolder(arg):
 			problems = append(problems, verdict.Problem{File: arg, Severity: verdict.SeverityError, Code: "no-policy", Message: "no file in the tree holds a policy"})
 		default: // as with a variables.tf among a shell's *.tf
-			fmt.Fprintln(c.in.cmd.ErrOrStderr(), words.Printable(arg)+": no policy found")
+			fmt.Fprintln(c.in.ErrOrStderr(), words.Printable(arg)+": no policy found")
 		}
 	}
 	// A broken file of variables is met by each file of its folder.

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/internal/source"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -43,33 +43,33 @@ func (f *ignoreFlags) addTo(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&f.files, "ignore-file", nil, "`FILE` with a value of --ignore on each line")
 }
 
-func (f *ignoreFlags) load(in *input) error {
+func (f *ignoreFlags) load(in *input.Reader) error {
 	for _, text := range f.texts {
 		entry, err := parseIgnore(text)
 		if err != nil {
-			return usageErrorf(in.cmd, "--ignore: %w", err)
+			return input.UsageError("--ignore: " + err.Error())
 		}
 		f.entries = append(f.entries, entry)
 	}
-	var problems source.Problems
+	var problems verdict.Problems
 	for _, path := range f.files {
-		file := in.read(path)
+		file := in.Read(path)
 		if file.Err != nil {
 			problems = append(problems, *file.Err)
 		}
-		for i, line := range textLines(file.Data) {
+		for i, line := range input.Lines(file.Data) {
 			if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
 				continue
 			}
 			entry, err := parseIgnore(line)
 			if err != nil {
-				problems = append(problems, source.Problem{File: file.Name, Line: i + 1, Column: 1, Code: codeBadIgnore, Message: err.Error()})
+				problems = append(problems, verdict.Problem{Severity: verdict.SeverityError, File: file.Name, Line: i + 1, Column: 1, Code: codeBadIgnore, Message: err.Error()})
 			}
 			entry.listedIn, entry.listedAt = file.Name, i+1
 			f.entries = append(f.entries, entry)
 		}
 	}
-	return in.fail(publicProblems(problems))
+	return in.Fail(problems)
 }
 
 var ignoredPlace = regexp.MustCompile(`^(.+?)(?:#(/.*)|:([1-9][0-9]{0,8})(?::([1-9][0-9]{0,8}))?)?$`)
@@ -113,12 +113,12 @@ func (e *ignoreEntry) silences(p verdict.Problem, file string) bool {
 
 // apply drops the problems that are silenced. It adds a note for each entry that
 // silenced nothing in a file that was read, since it could hide a later finding.
-func (f *ignoreFlags) apply(problems verdict.Problems, in *input) verdict.Problems {
+func (f *ignoreFlags) apply(problems verdict.Problems, in *input.Reader) verdict.Problems {
 	if f.entries == nil {
 		return problems
 	}
 	examined := map[string]bool{}
-	for name := range in.contents {
+	for name := range in.Names() {
 		examined[wholePath(name)] = true
 	}
 	used := make([]bool, len(f.entries))

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"unicode/utf8"
 
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/source"
 )
@@ -22,7 +23,7 @@ var jsonString = regexp.MustCompile(`^"(?:[^"\\]|\\.)*"`)
 func newExtents(data []byte) *extents {
 	e := &extents{ends: map[position]position{}}
 	doc := source.ReadDoc(source.File{Data: data}, 1).Document
-	for _, line := range splitLines(doc.Text) {
+	for _, line := range input.Lines(data) {
 		e.lineLengths = append(e.lineLengths, utf8.RuneCountInString(line))
 	}
 	if doc.Root.Kind != jsontree.Invalid {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/internal/words"
 	"github.com/verdict/verdict/policydb"
 )
@@ -56,7 +57,7 @@ func wantArgs(names ...string) cobra.PositionalArgs {
 }
 
 // withStore runs work on the database that the call names.
-func (f *dbFlag) withStore(in *input, work func(*policydb.Store) error) error {
+func (f *dbFlag) withStore(in *input.Reader, work func(*policydb.Store) error) error {
 	store, closeDB, err := f.open(in)
 	if err != nil {
 		return err

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/verdict/verdict/cmd/verdict/internal/dburl"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/policydb"
 )
 
@@ -48,7 +49,7 @@ func (f *dbFlag) named() bool { return f.given != nil || os.Getenv(dbVariable) !
 
 // open connects to the database. The store checks policies as in's flags say;
 // in may be nil.
-func (f *dbFlag) open(in *input) (store *policydb.Store, closeDB func(), err error) {
+func (f *dbFlag) open(in *input.Reader) (store *policydb.Store, closeDB func(), err error) {
 	switch {
 	case !f.named():
 		return nil, nil, usageErrorf(f.cmd, "name the database with --db URL or %s", dbVariable)
@@ -57,11 +58,11 @@ func (f *dbFlag) open(in *input) (store *policydb.Store, closeDB func(), err err
 	}
 	var opts []policydb.Option
 	if in != nil {
-		compile, err := in.compileOptions()
+		compile, err := in.CompileOptions()
 		if err != nil {
 			return nil, nil, err
 		}
-		opts = append(opts, policydb.WithParseOptions(in.parseOptions()...), policydb.WithCompileOptions(compile...))
+		opts = append(opts, policydb.WithParseOptions(in.ParseOptions()...), policydb.WithCompileOptions(compile...))
 	}
 	from, url := dbVariable, os.Getenv(dbVariable)
 	if f.given != nil {

@@ -3,11 +3,13 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
 	"github.com/verdict/verdict/policydb"
@@ -17,7 +19,7 @@ import (
 type dbWriter struct {
 	cmd        *cobra.Command
 	db         *dbFlag
-	in         *input // nil for a command that reads no file
+	in         *input.Reader // nil for a command that reads no file
 	ifRevision string
 }
 
@@ -27,8 +29,8 @@ func newDBWriter(cmd *cobra.Command) *dbWriter {
 	return w
 }
 
-func (w *dbWriter) readingFiles() *dbWriter {
-	w.in = newInput(w.cmd).withActionSets()
+func (w *dbWriter) readingFiles(flags ...inputFlags) *dbWriter {
+	w.in = addInputFlags(w.cmd, append(flags, actionSetsFlag)...)
 	return w
 }
 
@@ -52,22 +54,17 @@ func (w *dbWriter) write(set string, change policydb.Change) error {
 }
 
 // check finds the problems that the store would, but under the names of the files.
-func (w *dbWriter) check(files []source.Policy, ofFolder source.Problems) error {
-	opts, err := w.in.compileOptions()
+func (w *dbWriter) check(files []source.Policy, ofFolder verdict.Problems) error {
+	opts, err := w.in.CompileOptions()
 	if err != nil {
 		return err
 	}
-	problems := publicProblems(ofFolder)
-	var policies []*verdict.Policy
-	for _, f := range files {
-		policy, err := w.in.parse(f)
-		policies, problems = append(policies, policy), append(problems, problemsOf(err)...)
-	}
-	if problems != nil {
-		return &inputError{w.in, problems}
+	policies, ofFiles := source.ParseAll(files, w.in.ParseOptions()...)
+	if err := w.in.Fail(slices.Concat(ofFolder, ofFiles)); err != nil {
+		return err
 	}
 	_, err = verdict.Compile(policies, opts...)
-	return w.in.fail(problemsOf(err))
+	return w.in.Wrap(err)
 }
 
 func newDBPutCommand() *cobra.Command {
@@ -78,7 +75,7 @@ func newDBPutCommand() *cobra.Command {
 FILE may be - for standard input. A policy with an error changes nothing.`,
 		Example: "  verdict db put acme office examples/policies/office.json --attach user/ann --attach group/staff",
 	}
-	w := newDBWriter(cmd).readingFiles()
+	w := newDBWriter(cmd).readingFiles(embeddedFlags)
 	var policy policydb.Policy
 	argsBeforeAttach := 0
 	cmd.Flags().Func("attach", "the policy counts for callers who go by `NAME`; repeat it, or give several names", func(name string) error {
@@ -101,7 +98,7 @@ FILE may be - for standard input. A policy with an error changes nothing.`,
 		if policy.Everyone == (policy.AttachedTo != nil) {
 			return usageErrorf(cmd, "say whom the policy counts for, with either --attach NAME or --everyone")
 		}
-		file, err := w.in.readPolicy(args[2])
+		file, err := w.in.ReadPolicy(args[2])
 		if err != nil {
 			return err
 		}
@@ -163,10 +160,10 @@ folder's attachments.json says. If anything in the folder is wrong, nothing chan
 	w := newDBWriter(cmd).readingFiles()
 	everyone := cmd.Flags().Bool("everyone", false, "policies that no attachments.json governs count for every caller")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if !isFolder(args[1]) {
+		if !input.IsFolder(args[1]) {
 			return usageErrorf(cmd, "%s is not a folder; 'verdict db put' takes a file", words.Quote(args[1]))
 		}
-		files, problems := w.in.readFolder(args[1])
+		files, problems := w.in.ReadFolder(args[1])
 		if err := w.check(files, problems); err != nil {
 			return err
 		}

@@ -12,12 +12,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/cmd/verdict/internal/plandiff"
 	"github.com/verdict/verdict/diff"
 )
 
 type diffCall struct {
-	in      *input
+	in      *input.Reader
 	catalog *catalogFlag
 
 	failOn, layer, format, plan  string
@@ -66,7 +67,7 @@ each attachment. What the plan does not show is unknown, and fails the gate.`,
 	addChoiceFlag(cmd, &c.format, "format", "how to print the result", "text", "json", "markdown")
 	flags.BoolVar(&c.json, "json", false, "the same as --format json")
 	c.catalog = addCatalogFlag(cmd)
-	c.in = newInput(cmd).withActionSets()
+	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
 	return cmd
 }
 
@@ -117,7 +118,7 @@ func (c *diffCall) runVersions(cmd *cobra.Command, args []string) (diff.Relation
 
 // options returns what the flags ask of every comparison.
 func (c *diffCall) options() ([]diff.Option, error) {
-	compile, err := c.in.compileOptions()
+	compile, err := c.in.CompileOptions()
 	if err != nil {
 		return nil, err
 	}
@@ -156,7 +157,7 @@ func (c *diffCall) compare(cmd *cobra.Command, oldArg, newArg string) (diff.Resu
 	}
 	result, err := diff.Compare(before, after, opts...)
 	if problems := verdict.Problems(nil); errors.As(err, &problems) {
-		err = c.in.fail(problems)
+		err = c.in.Fail(problems)
 	}
 	return result, err
 }
@@ -173,7 +174,7 @@ func (c *diffCall) version(arg string) ([]*verdict.Policy, error) {
 	if isNullDevice(arg) {
 		return nil, nil
 	}
-	return c.in.policies([]string{arg})
+	return c.in.Policies([]string{arg})
 }
 
 // isNullDevice knows both names on every system, so that one script serves all.

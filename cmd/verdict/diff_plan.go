@@ -9,8 +9,8 @@ import (
 
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/cmd/verdict/internal/plandiff"
+	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/diff"
-	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -31,9 +31,9 @@ func (c *diffCall) runPlan(cmd *cobra.Command, args []string) (diff.Relation, er
 	if err != nil {
 		return diff.Unknown, err
 	}
-	progress := newProgress(cmd.ErrOrStderr(), "resources")
-	report := plandiff.Compare(plan, plandiff.Options{Parse: c.in.parseOptions(), Diff: opts, Progress: progress.update})
-	progress.clear()
+	progress := terminal.NewProgress(cmd.ErrOrStderr(), "resources")
+	report := plandiff.Compare(plan, plandiff.Options{Parse: c.in.ParseOptions(), Diff: opts, Progress: progress.Update})
+	progress.Clear()
 	switch out := cmd.OutOrStdout(); c.format {
 	case "json":
 		err = newJSONEncoder(out).Encode(report)
@@ -47,12 +47,7 @@ func (c *diffCall) runPlan(cmd *cobra.Command, args []string) (diff.Relation, er
 
 // readPlan keeps the text from the input, so that no problem shows a line of it.
 func (c *diffCall) readPlan() (*iac.Plan, error) {
-	name, r, err := c.in.open(c.plan)
-	if err != nil {
-		return nil, publicProblems(source.Problems{*source.Unreadable(name, err).Err})
-	}
-	defer r.Close()
-	f, err := iac.Load(name, r, c.in.reader().Decode)
+	f, err := c.in.Load(c.plan)
 	if err != nil {
 		return nil, err
 	}
@@ -61,9 +56,9 @@ func (c *diffCall) readPlan() (*iac.Plan, error) {
 
 func printPlan(w io.Writer, report plandiff.Report) error {
 	var out strings.Builder
-	fmt.Fprintf(&out, "%s (%s)\n%s\n", paint(w, bold, report.Relation.String()), relationMeanings[report.Relation], countChanges(report))
+	fmt.Fprintf(&out, "%s (%s)\n%s\n", terminal.Paint(w, terminal.Bold, report.Relation.String()), relationMeanings[report.Relation], countChanges(report))
 	for _, change := range report.Changes {
-		relation := paint(w, bold, change.Result.Relation.String())
+		relation := terminal.Paint(w, terminal.Bold, change.Result.Relation.String())
 		fmt.Fprintf(&out, "\n%s: %s (%s)\n", words.Printable(change.Address), relation, describeChange(change))
 		for line := range strings.Lines(evidenceOf(w, change)) {
 			if line != "\n" {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/diff"
 )
 
@@ -26,7 +27,7 @@ const reachNote = "note: the versions reach callers in different ways; if this i
 
 func printDiff(w io.Writer, result diff.Result) error {
 	var out strings.Builder
-	fmt.Fprintf(&out, "%s (%s)\n", paint(w, bold, result.Relation.String()), relationMeanings[result.Relation])
+	fmt.Fprintf(&out, "%s (%s)\n", terminal.Paint(w, terminal.Bold, result.Relation.String()), relationMeanings[result.Relation])
 	if result.ReachChanges {
 		fmt.Fprintln(&out, reachNote)
 	}
@@ -45,10 +46,10 @@ func writeEvidence(out *strings.Builder, w io.Writer, result diff.Result) {
 		fmt.Fprintf(out, "  and %d more, which --json lists\n", more)
 	}
 	for _, example := range result.Gained {
-		writeExample(out, paint(w, yellow, "gained"), example)
+		writeExample(out, terminal.Paint(w, terminal.Yellow, "gained"), example)
 	}
 	for _, example := range result.Lost {
-		writeExample(out, paint(w, cyan, "lost"), example)
+		writeExample(out, terminal.Paint(w, terminal.Cyan, "lost"), example)
 	}
 	if a := result.Actions; a != nil {
 		writeActions(out, "gained", a.Gained)
@@ -85,7 +86,7 @@ func writeExample(out *strings.Builder, change string, e diff.Example) {
 	if e.Given != nil {
 		fmt.Fprintf(out, "  given %v\n", e.Given)
 	}
-	fmt.Fprintf(out, "  old   %s\n  new   %s\n", printableLines(e.Old.String()), printableLines(e.New.String()))
+	fmt.Fprintf(out, "  old   %s\n  new   %s\n", terminal.PrintableLines(e.Old.String()), terminal.PrintableLines(e.New.String()))
 }
 
 func writeCallerAndContext(out *strings.Builder, r verdict.Request) {

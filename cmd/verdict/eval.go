@@ -10,11 +10,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
+	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/internal/words"
 )
 
 type evalCall struct {
-	in *input
+	in *input.Reader
 
 	action, resource   string
 	principal, context []string
@@ -63,7 +65,7 @@ cloud's order, and each POLICY is in the identity layer.`,
 	flags.BoolVar(&c.explainCaller, "explain-caller", false, "as --explain, without the policies and names of other callers")
 	flags.BoolVar(&c.json, "json", false, "print JSON")
 	c.addLayerFlags(cmd)
-	c.in = newInput(cmd).withActionSets()
+	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
 	return cmd
 }
 
@@ -92,7 +94,7 @@ func (c *evalCall) run(cmd *cobra.Command, args []string) error {
 	}
 	layers, err := c.compile(args)
 	if err == nil {
-		err = c.in.checkVars()
+		err = c.in.CheckVars()
 	}
 	if err != nil {
 		return err
@@ -174,7 +176,7 @@ func (c *evalCall) compile(identity []string) (verdict.Layers, error) {
 	var err error
 	compile := func(args ...string) (set *verdict.Set) {
 		if len(args) > 0 && err == nil {
-			set, err = c.in.compile(args)
+			set, _, err = c.in.Compile(args)
 		}
 		return set
 	}
@@ -223,12 +225,12 @@ func (c *evalCall) decide(layers verdict.Layers, r verdict.Request, crossAccount
 }
 
 func printAnswer(w io.Writer, decision verdict.Decision, answer fmt.Stringer) error {
-	outcome, tint := decision.Outcome.String(), red
+	outcome, tint := decision.Outcome.String(), terminal.Red
 	if decision.Allowed() {
-		tint = green
+		tint = terminal.Green
 	}
-	text := printableLines(strings.TrimRight(answer.String(), "\n"))
-	_, err := fmt.Fprintln(w, strings.Replace(text, outcome, paint(w, tint, outcome), 1))
+	text := terminal.PrintableLines(strings.TrimRight(answer.String(), "\n"))
+	_, err := fmt.Fprintln(w, strings.Replace(text, outcome, terminal.Paint(w, tint, outcome), 1))
 	return err
 }
 

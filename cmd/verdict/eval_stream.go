@@ -7,6 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
+	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/suite"
@@ -15,30 +17,31 @@ import (
 // stream prints a decision for each line of --requests. A line that cannot be
 // read is denied, so that the answers stay in step with the questions.
 func (c *evalCall) stream(cmd *cobra.Command, layers verdict.Layers) error {
-	name, requests, err := c.in.open(c.requests)
+	name, requests, err := c.in.Open(c.requests)
 	if err != nil {
-		return c.in.fail(publicProblems(source.Problems{*source.Unreadable(name, err).Err}))
+		return c.in.Fail(source.Unreadable(name, err).Problems())
 	}
 	defer requests.Close()
 
 	out := bufio.NewWriter(cmd.OutOrStdout())
 	encoder := newJSONEncoder(out)
 	var result error
-	for number, line := range c.in.reader().Lines(name, flushingReader{requests, out}) {
-		request, problems := c.in.readRequestLine(line, number)
+	for number, line := range c.in.Source().Lines(name, flushingReader{requests, out}) {
+		request, problems := readRequestLine(line, number)
 		var answer any
 		switch {
 		case number == 0:
-			return c.in.fail(problems)
+			return c.in.Fail(problems)
 		case problems != nil:
+			problems = c.in.WithHints(problems)
 			answer, result = verdict.Decision{Err: problems}, errNo
 			_ = out.Flush() // keeps the two outputs in order; Encode reports a failure
-			text := textLines(line.Data)[0]
+			text := input.Lines(line.Data)[0]
 			for _, p := range problems {
-				printProblem(cmd.ErrOrStderr(), p, text)
+				terminal.PrintProblem(cmd.ErrOrStderr(), p, text)
 			}
 		default:
-			_, answer = c.decide(layers, withoutRAMRegions(cmd.ErrOrStderr(), publicRequest(request)), request.CrossAccount)
+			_, answer = c.decide(layers, withoutRAMRegions(cmd.ErrOrStderr(), request.Request), request.CrossAccount)
 		}
 		if err := encoder.Encode(answer); err != nil {
 			return err
@@ -50,7 +53,7 @@ func (c *evalCall) stream(cmd *cobra.Command, layers verdict.Layers) error {
 	return result
 }
 
-func (in *input) readRequestLine(line source.File, number int) (suite.Request, verdict.Problems) {
+func readRequestLine(line source.File, number int) (suite.Request, verdict.Problems) {
 	doc := source.ReadDoc(line, number)
 	var request suite.Request
 	if doc.OK() {
@@ -59,17 +62,13 @@ func (in *input) readRequestLine(line source.File, number int) (suite.Request, v
 	if doc.OK() {
 		return request, nil
 	}
-	problems := in.withHints(publicProblems(doc.TakeProblems()))
+	problems := doc.TakeProblems()
 	for i, p := range problems {
 		if p.Code == jsontree.CodeCutOff {
 			problems[i].Message += " (a request must be on one line, as jq -c writes it)"
 		}
 	}
 	return request, problems
-}
-
-func publicRequest(r suite.Request) verdict.Request {
-	return verdict.Request{Principal: r.Principal, Action: r.Action, Resource: r.Resource, Context: r.Context}
 }
 
 // A flushingReader sends the answers so far before it waits for more questions.

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/filter"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -48,7 +49,7 @@ A statement that cannot be written exactly is an error; see docs/filter.md.`,
 	c.addCallerFlags(cmd)
 	flags.BoolVar(&c.json, "json", false, "print JSON")
 	c.addLayerFlags(cmd)
-	c.in = newInput(cmd).withActionSets()
+	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
 	return cmd
 }
 
@@ -94,7 +95,7 @@ func (a filterAnswer) print(w io.Writer) error {
 	if err := newJSONEncoder(&args).Encode(a.Args); err != nil {
 		return err
 	}
-	_, err := io.WriteString(w, printableLines(fmt.Sprintf("%s\nwhere: %s\nargs: %s", a.Rows, a.Where, &args)))
+	_, err := io.WriteString(w, terminal.PrintableLines(fmt.Sprintf("%s\nwhere: %s\nargs: %s", a.Rows, a.Where, &args)))
 	return err
 }
 

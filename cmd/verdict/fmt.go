@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/internal/canonical"
 	"github.com/verdict/verdict/internal/door"
 	"github.com/verdict/verdict/internal/jsontree"
@@ -19,7 +20,7 @@ import (
 )
 
 type fmtCall struct {
-	in                *input
+	in                *input.Reader
 	write, check, fix bool
 }
 
@@ -40,7 +41,7 @@ cannot be used.`,
   verdict fmt --check policies/
   verdict fmt --fix pasted.txt > policy.json`,
 	}
-	c := &fmtCall{in: newInput(cmd)}
+	c := &fmtCall{in: addInputFlags(cmd)}
 	cmd.Flags().BoolVarP(&c.write, "write", "w", false, "replace each file that is not in canonical form")
 	cmd.Flags().BoolVar(&c.check, "check", false, "only list the files that are not in canonical form")
 	cmd.Flags().BoolVar(&c.fix, "fix", false, "also mend pasted text, and apply the suggestions of check that change no decision")
@@ -57,18 +58,17 @@ func (c *fmtCall) run(cmd *cobra.Command, args []string) error {
 	case c.write && slices.Contains(args, "-"):
 		return usageErrorf(cmd, "-w cannot replace standard input")
 	}
-	files, err := c.in.files(args)
-	problems := problemsOf(err)
+	files, problems := c.in.Files(args)
 	var answer error
 	for _, f := range files {
 		if err := c.handle(cmd, f); errors.Is(err, errNo) {
 			answer = errNo
 		} else {
-			problems = append(problems, problemsOf(err)...)
+			problems = append(problems, source.ProblemsOf(err)...)
 		}
 	}
 	if problems != nil {
-		return c.in.fail(problems)
+		return c.in.Fail(problems)
 	}
 	return answer
 }
@@ -78,13 +78,13 @@ func (c *fmtCall) handle(cmd *cobra.Command, f source.Policy) error {
 	result, err := c.format(f)
 	var changes verdict.Problems
 	if c.fix && err == nil {
-		result.Text, changes, err = lint.Checker{}.Fix(f.Data, c.in.parseOptions()...)
+		result.Text, changes, err = lint.Checker{}.Fix(f.Data, c.in.ParseOptions()...)
 	}
 	if err != nil {
 		return err
 	}
 	// What --encoding has decoded is not what is on the disk, unless it is ASCII.
-	decoded := c.in.reader().Decode != nil && utf8.RuneCount(f.Data) < len(f.Data)
+	decoded := c.in.Source().Decode != nil && utf8.RuneCount(f.Data) < len(f.Data)
 	switch {
 	case !c.write && !c.check:
 		_, err = cmd.OutOrStdout().Write(result.Text)
@@ -94,7 +94,7 @@ func (c *fmtCall) handle(cmd *cobra.Command, f source.Policy) error {
 		return errNo
 	case result.Enveloped:
 		err = errors.New("not overwritten: the policy is inside an envelope, which would be lost; print it without -w")
-	case len(result.Text) > int(c.in.maxSize):
+	case len(result.Text) > int(c.in.MaxSize):
 		err = fmt.Errorf("not overwritten: its canonical form has %d bytes, which is over --max-size", len(result.Text))
 	default:
 		err = replaceFile(f.Name, result.Text)
@@ -111,10 +111,10 @@ func (c *fmtCall) handle(cmd *cobra.Command, f source.Policy) error {
 func (c *fmtCall) format(f source.Policy) (canonical.Rewritten, error) {
 	return canonical.Rewrite(f.Data, c.fix, func(data []byte) (jsontree.Node, string, error) {
 		f.Data = data
-		policy, err := c.in.parse(f)
+		policy, err := c.in.Parse(f)
 		if err != nil {
 			return jsontree.Node{}, "", err
 		}
-		return door.Tree(data, c.in.parseOptions()).Root, policy.Version, nil
+		return door.Tree(data, c.in.ParseOptions()).Root, policy.Version, nil
 	})
 }

@@ -23,7 +23,7 @@ import (
 )
 
 func formatText(data []byte, fix bool) (canonical.Rewritten, error) {
-	c := fmtCall{in: newInput(&cobra.Command{}), fix: fix}
+	c := fmtCall{in: addInputFlags(&cobra.Command{}), fix: fix}
 	return c.format(source.Policy{File: source.File{Data: data}})
 }
 

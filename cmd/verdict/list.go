@@ -13,11 +13,12 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/internal/words"
 )
 
 type listCall struct {
-	in *input
+	in *input.Reader
 
 	json, before bool
 }
@@ -44,7 +45,7 @@ The exit status is 0, even if there is no policy, and 2 if a file cannot be read
 	flags.SortFlags = false
 	flags.BoolVar(&c.json, "json", false, "print JSON, with each document")
 	flags.BoolVar(&c.before, "before", false, "show the policies of a plan as they are before it is applied")
-	c.in = newInput(cmd)
+	c.in = addInputFlags(cmd, embeddedFlags)
 	return cmd
 }
 
@@ -65,10 +66,16 @@ func (c *listCall) run(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return usageErrorf(cmd, "name at least one PATH: a file, a folder, or - for standard input")
 	}
-	found, problems := c.in.findAll(args)
+	var found []*iac.Found
+	var problems verdict.Problems
+	for _, arg := range args {
+		more, wrong := c.in.Find(arg)
+		found = append(found, more...)
+		problems = append(problems, wrong...)
+	}
 	entries, seen := []listed{}, map[string]bool{}
 	for _, f := range found {
-		c.in.printProblems(cmd.ErrOrStderr(), f.Skipped)
+		c.in.PrintProblems(cmd.ErrOrStderr(), c.in.WithHints(f.Skipped))
 		policies := f.Policies
 		if c.before {
 			policies = f.Before
@@ -87,23 +94,7 @@ func (c *listCall) run(cmd *cobra.Command, args []string) error {
 	if err := c.print(cmd.OutOrStdout(), entries); err != nil {
 		return err
 	}
-	return c.in.fail(problems)
-}
-
-// findAll returns the policies in the files that args name, and in the trees.
-func (in *input) findAll(args []string) (found []*iac.Found, problems verdict.Problems) {
-	for _, arg := range args {
-		if isFolder(arg) {
-			all, err := in.search(arg)
-			found, problems = append(found, all...), append(problems, problemsOf(err)...)
-		} else if f, err := in.find(arg); err != nil {
-			problems = append(problems, problemsOf(err)...)
-		} else {
-			found = append(found, f)
-		}
-	}
-	in.embedded.failed = in.embedded.failed || problems != nil
-	return found, problems
+	return c.in.Fail(problems)
 }
 
 func newListed(p *iac.Policy) listed {

@@ -10,7 +10,8 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/dburl"
-	"github.com/verdict/verdict/internal/words"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
+	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 )
 
 func newRootCommand() *cobra.Command {
@@ -81,9 +82,15 @@ var errReported = errors.New("the input cannot be used")
 // execute runs a call, prints its error and returns the exit status.
 func execute(root *cobra.Command) int {
 	cmd, err := root.ExecuteC()
-	stderr := root.ErrOrStderr()
-	var located *inputError
+	var usage input.UsageError
 	var problems verdict.Problems
+	var located *input.Error
+	if errors.As(err, &usage) {
+		err = usageErrorf(cmd, "%w", err)
+	} else if errors.As(err, &problems) && !errors.As(err, &located) {
+		err = input.NewReader(cmd).Fail(problems)
+	}
+	stderr := root.ErrOrStderr()
 	switch {
 	case err == nil && cmd == root && cmd.Flags().NFlag() == 0:
 		return 2 // no command was given, and cobra has printed the help
@@ -93,11 +100,9 @@ func execute(root *cobra.Command) int {
 		return 1
 	case errors.Is(err, errReported):
 	case errors.As(err, &located):
-		located.in.printProblems(stderr, located.problems)
-	case errors.As(err, &problems):
-		new(input).printProblems(stderr, problems)
+		located.Print(stderr)
 	default:
-		fmt.Fprintln(stderr, "verdict:", printableLines(dburl.Redact(strings.TrimSpace(err.Error()))))
+		fmt.Fprintln(stderr, "verdict:", terminal.PrintableLines(dburl.Redact(strings.TrimSpace(err.Error()))))
 	}
 	return 2
 }
@@ -105,15 +110,6 @@ func execute(root *cobra.Command) int {
 // usageErrorf describes a wrong call, and says where the right one is shown.
 func usageErrorf(cmd *cobra.Command, format string, args ...any) error {
 	return fmt.Errorf("%w\nRun '%s --help' for usage", fmt.Errorf(format, args...), cmd.CommandPath())
-}
-
-// printableLines makes text safe for a terminal, but keeps its lines.
-func printableLines(text string) string {
-	lines := strings.Split(strings.ReplaceAll(text, "\t", "  "), "\n")
-	for i, line := range lines {
-		lines[i] = words.Printable(line)
-	}
-	return strings.Join(lines, "\n")
 }
 
 func version() string {

@@ -10,11 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/cmd/verdict/internal/server"
 )
 
 type serveCall struct {
-	in          *input
+	in          *input.Reader
 	config      server.Config
 	decisionLog string
 	catalog     *catalogFlag
@@ -68,7 +69,7 @@ status is then 0.`,
 	addSingleFlag(cmd, &c.config.PublicURL, "public-url", "the base `URL` in the AuthZEN well-known document (default: as requested)")
 	addSingleFlag(cmd, &c.decisionLog, "decision-log", "append a JSON line for each decision to `FILE`, or to standard output for -")
 	c.catalog = addCatalogFlag(cmd)
-	c.in = newInput(cmd).withActionSets()
+	c.in = addInputFlags(cmd, actionSetsFlag)
 	return cmd
 }
 
@@ -89,13 +90,13 @@ func (c *serveCall) run(cmd *cobra.Command, args []string) (err error) {
 	signal.Notify(hangups, syscall.SIGHUP)
 	signal.Ignore(syscall.SIGPIPE) // or the server would die with the reader of its log
 
-	if c.config.PolicyOptions, err = c.in.watchOptions(); err != nil {
+	if c.config.PolicyOptions, err = c.in.WatchOptions(); err != nil {
 		return err
 	}
 	if c.config.Catalog, err = c.catalog.load(); err != nil {
 		return err
 	}
-	c.config.Reader = c.in.reader()
+	c.config.Reader = c.in.Source()
 	c.config.Log = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
 	if c.decisionLog == "-" {
 		c.config.DecisionLog = slog.NewJSONHandler(cmd.OutOrStdout(), nil)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/cmd/verdict/internal/server"
 	"github.com/verdict/verdict/policydb"
 )
@@ -25,8 +26,8 @@ func (d *serveDatabase) addFlags(cmd *cobra.Command, config *server.Config) {
 
 // open gives config its database, unless it has a folder. The folder goes before
 // the variable, which may be set for the sake of 'verdict db'.
-func (d *serveDatabase) open(in *input, config *server.Config) (closeDB func(), err error) {
-	switch cmd := in.cmd; {
+func (d *serveDatabase) open(in *input.Reader, config *server.Config) (closeDB func(), err error) {
+	switch cmd := d.url.cmd; {
 	case config.Policies != "":
 		for _, flag := range []string{"db", "set", "max-staleness", "max-sets"} {
 			if cmd.Flags().Changed(flag) {

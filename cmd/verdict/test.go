@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -14,15 +13,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/internal/source"
-	"github.com/verdict/verdict/internal/suite"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
+	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/internal/words"
 	"github.com/verdict/verdict/verdicttest"
 )
 
 type testCall struct {
-	in *input
+	in *input.Reader
 
 	verbose, strict, coverage bool
 	filter, junit             string
@@ -60,7 +58,7 @@ with a typo, passes with a warning. With --strict it fails.`,
 	flags.BoolVar(&c.coverage, "coverage", false, "list the statements and conditions that the cases leave untested")
 	flags.Float64Var(&c.minCoverage, "min-coverage", 0, "as --coverage, and fail below `N` percent")
 	addSingleFlag(cmd, &c.junit, "junit", "write JUnit XML to `FILE`")
-	c.in = newInput(cmd).withActionSets()
+	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
 	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return reportStopped(cmp.Or(c.junit, junitFlagIn(os.Args[1:])), flagError(cmd, err))
 	})
@@ -143,7 +141,7 @@ func (c *testCall) suites(cmd *cobra.Command, args []string) ([]verdicttest.Suit
 	case !(c.minCoverage >= 0 && c.minCoverage <= 100):
 		return nil, usageErrorf(cmd, "--min-coverage is %v; want a percentage from 0 to 100", c.minCoverage)
 	}
-	suites, err := c.load(args)
+	suites, err := c.in.Suites(args, c.strict)
 	if err != nil {
 		return nil, err
 	}
@@ -151,42 +149,6 @@ func (c *testCall) suites(cmd *cobra.Command, args []string) ([]verdicttest.Suit
 		return nil, fmt.Errorf("--run %s matches no case; -v without it lists them", words.Quote(c.filter))
 	}
 	return suites, nil
-}
-
-func (c *testCall) load(args []string) ([]verdicttest.Suite, error) {
-	compileOptions, err := c.in.compileOptions()
-	if err != nil {
-		return nil, err
-	}
-	opts := []verdicttest.Option{
-		verdicttest.WithParseOptions(c.in.parseOptions()...),
-		verdicttest.WithCompileOptions(compileOptions...),
-		func(config *suite.Config) {
-			config.Decode, config.Open = c.in.reader().Decode, c.in.openKeeping
-			config.Embedded = c.in.embeddedInSuite
-			config.Strict = c.strict
-			config.Warn = func(p source.Problem) { c.in.warn(p) }
-		},
-	}
-	var suites []verdicttest.Suite
-	var problems verdict.Problems
-	for _, arg := range args {
-		found, err := verdicttest.Load(arg, opts...)
-		suites, problems = append(suites, found...), append(problems, problemsOf(err)...)
-	}
-	return suites, c.in.fail(problems)
-}
-
-// openKeeping is open for a suite that another package reads. It keeps the
-// bytes, since standard input cannot be read again to show a problem's line.
-func (in *input) openKeeping(arg string) (string, io.ReadCloser, error) {
-	name, r, err := in.open(arg)
-	if err != nil || arg != "-" {
-		return name, r, err
-	}
-	data, err := io.ReadAll(io.LimitReader(r, int64(max(suite.MaxSize, in.maxSize))))
-	in.contents[name] = data
-	return name, io.NopCloser(io.MultiReader(bytes.NewReader(data), r)), err
 }
 
 // selectCases keeps the cases that match, and the suites that have any.
@@ -206,7 +168,7 @@ func selectCases(suites []verdicttest.Suite, filter *regexp.Regexp) []verdicttes
 // printCases prints the failures to out and the warnings to standard error. It
 // returns the line of counts.
 func (c *testCall) printCases(cmd *cobra.Command, out io.Writer, suites []suiteResult) string {
-	terminal, stderr := cmd.OutOrStdout(), cmd.ErrOrStderr()
+	screen, stderr := cmd.OutOrStdout(), cmd.ErrOrStderr()
 	passed, failed := 0, 0
 	for _, s := range suites {
 		for i, test := range s.Cases {
@@ -214,13 +176,13 @@ func (c *testCall) printCases(cmd *cobra.Command, out io.Writer, suites []suiteR
 			result := s.results[i]
 			if result.failure != nil {
 				failed++
-				details := strings.ReplaceAll(printableLines(result.failure.Error()), "\n", "\n    ")
-				fmt.Fprintf(out, "%s %s %s\n    %s\n", place, paint(terminal, red, "FAIL"), name, details)
+				details := strings.ReplaceAll(terminal.PrintableLines(result.failure.Error()), "\n", "\n    ")
+				fmt.Fprintf(out, "%s %s %s\n    %s\n", place, terminal.Paint(screen, terminal.Red, "FAIL"), name, details)
 			} else if passed++; c.verbose {
-				fmt.Fprintln(out, place, paint(terminal, green, "ok"), name)
+				fmt.Fprintln(out, place, terminal.Paint(screen, terminal.Green, "ok"), name)
 			}
 			if result.warning != nil {
-				fmt.Fprintf(stderr, "%s %s %s\n    %s (--strict fails on this)\n", place, paint(stderr, yellow, "warning:"), name, words.Printable(result.warning.Error()))
+				fmt.Fprintf(stderr, "%s %s %s\n    %s (--strict fails on this)\n", place, terminal.Paint(stderr, terminal.Yellow, "warning:"), name, words.Printable(result.warning.Error()))
 			}
 		}
 	}

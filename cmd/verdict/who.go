@@ -11,13 +11,15 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
+	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/cmd/verdict/internal/who"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
 )
 
 type whoCall struct {
-	in      *input
+	in      *input.Reader
 	catalog *catalogFlag
 
 	action, resource string
@@ -46,7 +48,7 @@ somebody can or may be able to, and 1 if nobody can.`,
 	addSingleFlag(cmd, &c.resource, "resource", "a `PATTERN` for the resource; '*' for any")
 	cmd.Flags().BoolVar(&c.json, "json", false, "print JSON")
 	c.catalog = addCatalogFlag(cmd)
-	c.in = newInput(cmd).withActionSets()
+	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
 	return cmd
 }
 
@@ -62,20 +64,20 @@ func (c *whoCall) run(cmd *cobra.Command, args []string) error {
 	hintAtURL(cmd.ErrOrStderr(), c.resource)
 	q := who.Question{Action: c.action, Resource: withoutRAMRegion(cmd.ErrOrStderr(), c.resource)}
 	var err error
-	if q.Compile, err = c.in.compileOptions(); err != nil {
+	if q.Compile, err = c.in.CompileOptions(); err != nil {
 		return err
 	}
 	if q.Catalog, err = c.catalog.load(); err != nil {
 		return err
 	}
-	progress := newProgress(cmd.ErrOrStderr(), "callers")
-	q.Progress = progress.update
+	progress := terminal.NewProgress(cmd.ErrOrStderr(), "callers")
+	q.Progress = progress.Update
 	answer, err := c.ask(args[0], q)
-	progress.clear()
+	progress.Clear()
 	if err != nil {
 		return err
 	}
-	if answer.Everyone && !answer.Resource && !isFolder(args[0]) {
+	if answer.Everyone && !answer.Resource && !input.IsFolder(args[0]) {
 		fmt.Fprintln(cmd.ErrOrStderr(), "note: a statement that names no principal counts for everyone; to attach policies, give a folder with an attachments.json")
 	}
 	if answer.UnrealAction {
@@ -98,7 +100,7 @@ func (c *whoCall) ask(arg string, q who.Question) (who.Answer, error) {
 	case err != nil:
 		return who.Answer{}, err
 	case export != nil:
-		return who.InAccount(export, c.in.parseOptions(), q)
+		return who.InAccount(export, c.in.ParseOptions(), q)
 	}
 	return who.InPolicies(policies, q)
 }
@@ -107,10 +109,10 @@ func (c *whoCall) ask(arg string, q who.Question) (who.Answer, error) {
 func (c *whoCall) read(arg string) (*iac.Account, []*verdict.Policy, error) {
 	info, err := os.Stat(arg)
 	if arg != "-" && (err != nil || info.IsDir()) {
-		policies, err := c.in.policies([]string{arg})
+		policies, err := c.in.Policies([]string{arg})
 		return nil, policies, err
 	}
-	name, file, err := c.in.open(arg)
+	name, file, err := c.in.Open(arg)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -119,31 +121,31 @@ func (c *whoCall) read(arg string) (*iac.Account, []*verdict.Policy, error) {
 	head, _ := r.Peek(iac.SniffSize) // an error comes again with the next read
 	switch format := iac.Sniff(name, head); {
 	case format == iac.AccountFormat:
-		f, err := iac.Load(name, r, c.in.reader().Decode)
+		f, err := iac.Load(name, r, c.in.Source().Decode)
 		if err != nil {
 			return nil, nil, err
 		}
 		export, err := iac.ReadAccount(f)
 		return export, nil, err
 	case format != iac.OtherFormat && format != iac.YAMLFormat:
-		return nil, nil, usageErrorf(c.in.cmd, "%s does not list an account's callers; to ask about one resource's policy in it, give FILE#ADDRESS as 'verdict list' shows it", name)
+		return nil, nil, input.UsageError(name + " does not list an account's callers; to ask about one resource's policy in it, give FILE#ADDRESS as 'verdict list' shows it")
 	case arg != "-" && info.Mode().IsRegular():
-		policies, err := c.in.policies([]string{arg})
+		policies, err := c.in.Policies([]string{arg})
 		return nil, policies, err
 	}
-	policy, err := c.in.parse(source.Policy{File: c.in.reader().Read(name, r)})
+	policy, err := c.in.Parse(source.Policy{File: c.in.Source().Read(name, r)})
 	return nil, []*verdict.Policy{policy}, err
 }
 
 func printCallers(w io.Writer, answer who.Answer) error {
 	var out strings.Builder
-	out.WriteString(paint(w, bold, summariseCallers(answer)) + "\n")
+	out.WriteString(terminal.Paint(w, terminal.Bold, summariseCallers(answer)) + "\n")
 	for _, c := range answer.Callers {
 		name := words.Printable(c.Name)
 		if c.Name == who.Everyone {
 			name = "everyone"
 		}
-		out.WriteString("\n" + paint(w, yellow, name) + "\n")
+		out.WriteString("\n" + terminal.Paint(w, terminal.Yellow, name) + "\n")
 		if c.Example != nil {
 			writeCallerExample(&out, c)
 		}

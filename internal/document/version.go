@@ -2,6 +2,7 @@ package document
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/jsontree"
@@ -50,6 +51,12 @@ var otherFiles = []struct{ member, what string }{
 	{"routes", `a routes file, not a policy; give it to "verdict serve --routes"`},
 }
 
+const noVersion = `the policy has no "Version"`
+
+// LacksVersion reports whether a message is the one about a policy without a version.
+// Its code cannot tell, since that is released as the code of any missing member.
+func LacksVersion(message string) bool { return strings.HasPrefix(message, noVersion) }
+
 func (l *Faults) noVersion(root *jsontree.Node) {
 	for _, other := range otherFiles {
 		if memberOf(root, other.member, value.EqualFold) != nil && Member(root, dialect.Statements) == nil {
@@ -57,7 +64,7 @@ func (l *Faults) noVersion(root *jsontree.Node) {
 			return
 		}
 	}
-	l.Add(root, dialect.CodeMissingMember, dialect.UnknownVersion(`the policy has no "Version"`))
+	l.Add(root, dialect.CodeMissingMember, dialect.UnknownVersion(noVersion))
 	for i := 0; i < len(root.Items) && !l.IsFull(); i++ {
 		if _, ok := words.Closest(root.Items[i].Name, []string{string(dialect.Version)}); ok {
 			l.AddAtName(&root.Items[i], dialect.CodeUnknownMember,

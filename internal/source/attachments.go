@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -21,11 +22,11 @@ type attachmentList struct {
 
 // CheckAttachments returns what is wrong with an attachments file, whatever
 // folder it is in.
-func CheckAttachments(f File) Problems { return attachmentLists{}.add(".", f) }
+func CheckAttachments(f File) verdict.Problems { return attachmentLists{}.add(".", f) }
 
 // DoubtfulNames returns a warning for each name in an attachments file that is
 // unlikely to reach any caller.
-func DoubtfulNames(f File) Problems {
+func DoubtfulNames(f File) verdict.Problems {
 	doc := ReadDoc(f, 1)
 	if !doc.OK() {
 		return nil
@@ -39,14 +40,15 @@ func DoubtfulNames(f File) Problems {
 	}
 	warnings := doc.TakeProblems()
 	for i := range warnings {
+		warnings[i].Severity = verdict.SeverityWarning
 		warnings[i].Code = CodeAttachedNobody // the last may say that there are more
 	}
 	return warnings
 }
 
-func (lists attachmentLists) add(dir string, f File) Problems {
+func (lists attachmentLists) add(dir string, f File) verdict.Problems {
 	if lists[dir] != nil {
-		return Problems{{File: f.Name, Code: "attachments", Message: "the folder has a second attachments file; keep one"}}
+		return verdict.Problems{FileError(f.Name, "attachments", "the folder has a second attachments file; keep one")}
 	}
 	list := &attachmentList{dir: dir, attached: map[string][]string{}}
 	lists[dir] = list
@@ -76,8 +78,8 @@ func readAttached(doc *Doc, member jsontree.Node) []string {
 }
 
 // attach fills in each policy from the nearest attachments file at or above it.
-func (lists attachmentLists) attach(policies []Policy) Problems {
-	var problems Problems
+func (lists attachmentLists) attach(policies []Policy) verdict.Problems {
+	var problems verdict.Problems
 	unlisted := map[*attachmentList][]string{}
 	for i := range policies {
 		p := &policies[i]
@@ -112,7 +114,7 @@ func (lists attachmentLists) nearest(file string) (*attachmentList, string) {
 
 // mismatches reports the policies that the list leaves out, and the entries
 // that no policy has claimed.
-func (list *attachmentList) mismatches(unlisted []string) Problems {
+func (list *attachmentList) mismatches(unlisted []string) verdict.Problems {
 	doc := list.doc
 	for _, file := range unlisted {
 		doc.Fail(doc.Root.Offset, "attachments", `the policy %s is not listed; attach it to a list of names, or to "*" for everyone`, words.Quote(file))

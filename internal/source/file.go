@@ -13,6 +13,7 @@ import (
 	"path"
 	"strings"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/option"
 )
 
@@ -23,7 +24,15 @@ const MaxPolicySize = option.DefaultMaxSize
 type File struct {
 	Name string // for messages
 	Data []byte
-	Err  *Problem
+	Err  *verdict.Problem
+}
+
+// Problems returns f's Err as a list, which is nil if f was read.
+func (f File) Problems() verdict.Problems {
+	if f.Err == nil {
+		return nil
+	}
+	return verdict.Problems{*f.Err}
 }
 
 // A Reader says how files are read.
@@ -41,7 +50,7 @@ func (r Reader) Read(name string, in io.Reader) File {
 		return Unreadable(name, err)
 	}
 	if data.Len() > r.MaxSize {
-		return File{Name: name, Err: &Problem{File: name, Code: TooLarge, Message: overLimit("file", r.MaxSize)}}
+		return failed(name, CodeTooLarge, overLimit("file", r.MaxSize))
 	}
 	if r.Decode == nil {
 		return File{Name: name, Data: data.Bytes()}
@@ -82,7 +91,12 @@ func Unreadable(name string, err error) File {
 	if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
 		err = pathErr.Err // its path would repeat the name
 	}
-	return File{Name: name, Err: &Problem{File: name, Code: "unreadable", Message: "cannot be read: " + err.Error()}}
+	return failed(name, CodeUnreadable, "cannot be read: "+err.Error())
+}
+
+func failed(name, code, message string) File {
+	problem := FileError(name, code, message)
+	return File{Name: name, Err: &problem}
 }
 
 // HasExtension reports whether name ends in ext, in any letter case.

@@ -2,10 +2,13 @@ package source
 
 import (
 	"bytes"
+	"errors"
 	"path"
 	"reflect"
 	"slices"
 	"strings"
+
+	"github.com/verdict/verdict"
 )
 
 // A Policy is a file that should hold a policy.
@@ -16,15 +19,41 @@ type Policy struct {
 	ListedIn   string   // the folder whose attachments file lists it, if any
 }
 
+// Parse parses p under its name, and attaches it. The error is [verdict.Problems].
+func (p Policy) Parse(opts ...verdict.ParseOption) (*verdict.Policy, error) {
+	if p.Err != nil {
+		return nil, p.Problems()
+	}
+	policy, err := verdict.Parse(p.Data, append(slices.Clip(opts), verdict.WithEnvelopes(), verdict.WithName(p.Name))...)
+	if err != nil {
+		return nil, err
+	}
+	policy.AttachedTo = p.AttachedTo
+	return policy, nil
+}
+
+// ParseAll parses the files that it can, and returns the problems of the rest.
+func ParseAll(files []Policy, opts ...verdict.ParseOption) (policies []*verdict.Policy, problems verdict.Problems) {
+	for _, f := range files {
+		policy, err := f.Parse(opts...)
+		if err != nil {
+			problems = append(problems, ProblemsOf(err)...)
+			continue
+		}
+		policies = append(policies, policy)
+	}
+	return policies, problems
+}
+
 // A Snapshot is what one pass over a folder of policies found.
 type Snapshot struct {
 	tree     Tree
 	entries  []Entry
 	files    []File // of the entries
-	problems Problems
+	problems verdict.Problems
 
 	misnamed   []string // files that are not read, and may be meant as attachments
-	passedOver Problems
+	passedOver verdict.Problems
 }
 
 // Scan reads the *.json files of a tree once. They may be changing meanwhile.
@@ -55,7 +84,7 @@ func (r Reader) Scan(tree Tree) *Snapshot {
 
 // PassedOver returns a warning for each file that looks like a policy, and is not
 // read because of its name.
-func (s *Snapshot) PassedOver() Problems { return s.passedOver }
+func (s *Snapshot) PassedOver() verdict.Problems { return s.passedOver }
 
 // checkHidden refuses to pass over a file that may hold a deny. Hidden files
 // are never loaded, since most are the leavings of editors and file servers.
@@ -64,8 +93,8 @@ func (s *Snapshot) checkHidden(f File) {
 	case f.Err != nil:
 		s.problems = append(s.problems, *f.Err)
 	case bytes.Contains(searchable(f.Data), []byte("deny")):
-		s.problems = append(s.problems, Problem{File: f.Name, Code: "hidden-deny",
-			Message: "a file whose name starts with a dot is never loaded, and this one may hold a deny; rename or remove it"})
+		s.problems = append(s.problems, FileError(f.Name, "hidden-deny",
+			"a file whose name starts with a dot is never loaded, and this one may hold a deny; rename or remove it"))
 	}
 }
 
@@ -81,8 +110,7 @@ func (r Reader) Snapshot(tree Tree) *Snapshot {
 		}
 		last = next
 	}
-	return &Snapshot{tree: tree, problems: Problems{{File: tree.Name("."), Code: "unreadable",
-		Message: "cannot be read: the folder keeps changing"}}}
+	return &Snapshot{tree: tree, problems: Unreadable(tree.Name("."), errors.New("the folder keeps changing")).Problems()}
 }
 
 // Equal reports whether s and other found the same, whatever they passed over.
@@ -105,7 +133,7 @@ func (s *Snapshot) Without(drop func(File) bool) *Snapshot {
 
 // Policies returns the policy files in order, and what is wrong with the folder
 // and its attachments. What is wrong with one policy file is in its Err.
-func (s *Snapshot) Policies() ([]Policy, Problems) {
+func (s *Snapshot) Policies() ([]Policy, verdict.Problems) {
 	problems := slices.Clone(s.problems)
 	var policies []Policy
 	lists := attachmentLists{}
@@ -119,15 +147,15 @@ func (s *Snapshot) Policies() ([]Policy, Problems) {
 	problems = append(problems, s.misnamedAttachments(lists, policies)...)
 	problems = append(problems, lists.attach(policies)...)
 	if len(policies) == 0 && len(s.problems) == 0 {
-		problems = append(problems, Problem{File: s.tree.Name("."), Code: "no-policy",
-			Message: "the folder holds no policy; want at least one *.json file"})
+		problems = append(problems, FileError(s.tree.Name("."), CodeNoPolicy,
+			"the folder holds no policy; want at least one *.json file"))
 	}
 	return policies, problems
 }
 
 // misnamedAttachments reports each file that would govern some policies if its
 // name were right. To pass over it could attach them to everyone.
-func (s *Snapshot) misnamedAttachments(lists attachmentLists, policies []Policy) (problems Problems) {
+func (s *Snapshot) misnamedAttachments(lists attachmentLists, policies []Policy) (problems verdict.Problems) {
 	suspects := slices.Clone(s.misnamed)
 	for _, p := range policies {
 		// A policy may be about attachments, and named so.
@@ -139,15 +167,15 @@ func (s *Snapshot) misnamedAttachments(lists attachmentLists, policies []Policy)
 		dir := path.Dir(file)
 		isBelow := func(p Policy) bool { return dir == "." || strings.HasPrefix(p.Path, dir+"/") }
 		if lists[dir] == nil && slices.ContainsFunc(policies, isBelow) {
-			problems = append(problems, Problem{File: s.tree.Name(file), Code: "attachments",
-				Message: `only a file named "attachments.json" attaches policies, and without one they count for everyone; rename this file, or move it`})
+			problems = append(problems, FileError(s.tree.Name(file), "attachments",
+				`only a file named "attachments.json" attaches policies, and without one they count for everyone; rename this file, or move it`))
 		}
 	}
 	return problems
 }
 
 // DoubtfulAttachments returns [DoubtfulNames] for each attachments file.
-func (s *Snapshot) DoubtfulAttachments() (warnings Problems) {
+func (s *Snapshot) DoubtfulAttachments() (warnings verdict.Problems) {
 	for i, e := range s.entries {
 		if IsAttachments(e.Path) {
 			warnings = append(warnings, DoubtfulNames(s.files[i])...)

@@ -26,7 +26,7 @@ func (r Reader) Lines(name string, in io.Reader) iter.Seq2[int, File] {
 			f := r.Read(name, bytes.NewReader(s.line))
 			if f.Err != nil {
 				f.Err.Line, f.Err.Column = number, 1
-				if f.Err.Code == TooLarge {
+				if f.Err.Code == CodeTooLarge {
 					f.Err.Message = overLimit("line", r.MaxSize)
 				}
 			}

@@ -88,7 +88,7 @@ func TestReadStopsJustPastItsLimit(t *testing.T) {
 	r, in := source.Reader{MaxSize: 1000}, &endless{}
 	f := r.Read("in", in)
 	require.NotNil(t, f.Err)
-	assert.Equal(t, source.TooLarge, f.Err.Code)
+	assert.Equal(t, source.CodeTooLarge, f.Err.Code)
 	assert.Equal(t, 1001, in.read)
 	assert.Nil(t, r.Read("in", io.LimitReader(in, 1000)).Err)
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -49,32 +50,35 @@ const bytesToRecognise = 64 << 10
 // Recognise returns the first of kinds that a file looks like, and a warning that
 // it is passed over. Prose and source code that quote a policy are not policies,
 // and nor is the backup of a file among entries, which are all those of the tree.
-func Recognise(tree Tree, e Entry, entries []Entry, kinds ...*Likeness) (*Likeness, Problem) {
+func Recognise(tree Tree, e Entry, entries []Entry, kinds ...*Likeness) (*Likeness, verdict.Problem) {
 	stem, extensions := splitName(e.Path)
 	isData := slices.ContainsFunc(extensions, func(ext string) bool { return slices.Contains(dataExtensions, ext) })
 	if stem == "readme" || e.Hidden && (!isData || !slices.Contains(dataExtensions, extensions[len(extensions)-1])) || isBackup(e, entries) {
-		return nil, Problem{}
+		return nil, verdict.Problem{}
+	}
+	warning := func(message string) verdict.Problem {
+		return verdict.Problem{File: tree.Name(e.Path), Severity: verdict.SeverityWarning, Code: CodePassedOver, Message: message}
 	}
 	in, err := tree.open(e)
 	if err != nil {
 		if isData {
-			return kinds[len(kinds)-1], Problem{File: tree.Name(e.Path), Code: CodePassedOver,
-				Message: "this is not a *.json file, so it has no effect; it may be a policy, but it " + Unreadable("", err).Err.Message}
+			return kinds[len(kinds)-1], warning("this is not a *.json file, so it has no effect; it may be a policy, but it " +
+				Unreadable("", err).Err.Message)
 		}
-		return nil, Problem{}
+		return nil, verdict.Problem{}
 	}
 	defer in.Close()
 	head, _ := io.ReadAll(io.LimitReader(in, bytesToRecognise)) // a part will do
 	text := searchable(head)
 	if !isData && len(extensions) > 0 && !startsLikeJSON.Match(text) {
-		return nil, Problem{}
+		return nil, verdict.Problem{}
 	}
 	for _, kind := range kinds {
 		if kind.members[0].Match(text) && kind.members[1].Match(text) {
-			return kind, Problem{File: tree.Name(e.Path), Code: CodePassedOver, Message: kind.message}
+			return kind, warning(kind.message)
 		}
 	}
-	return nil, Problem{}
+	return nil, verdict.Problem{}
 }
 
 // searchable returns text in lower case and without zero bytes, so that ASCII

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -17,7 +18,7 @@ type Doc struct {
 	Name      string
 	FirstLine int // of the document in its file
 
-	unreadable *Problem
+	unreadable *verdict.Problem
 	faults     []jsontree.Fault
 }
 
@@ -25,7 +26,7 @@ type Doc struct {
 func ReadDoc(f File, firstLine int) *Doc {
 	d := &Doc{Name: f.Name, FirstLine: firstLine, unreadable: f.Err}
 	if jsontree.CountValues(f.Data) > maxValues {
-		d.unreadable = &Problem{File: f.Name, Code: "too-many-values", Message: "the document holds over a million values; split it"}
+		d.unreadable = failed(f.Name, "too-many-values", "the document holds over a million values; split it").Err
 	}
 	if d.unreadable != nil {
 		d.Document = &jsontree.Document{}
@@ -60,15 +61,18 @@ func (d *Doc) Line(offset int) int {
 
 // TakeProblems returns the problems noted since it was last called, in the
 // order of the text.
-func (d *Doc) TakeProblems() Problems {
+func (d *Doc) TakeProblems() verdict.Problems {
 	if d.unreadable != nil {
-		return Problems{*d.unreadable}
+		return verdict.Problems{*d.unreadable}
 	}
 	slices.SortStableFunc(d.faults, func(a, b jsontree.Fault) int { return cmp.Compare(a.Offset, b.Offset) })
-	var problems Problems
+	var problems verdict.Problems
 	for _, f := range d.faults {
 		line, column := d.Locate(f.Offset)
-		problems = append(problems, Problem{File: d.Name, Line: line + d.FirstLine - 1, Column: column, Code: f.Code, Message: f.Message})
+		problems = append(problems, verdict.Problem{
+			File: d.Name, Line: line + d.FirstLine - 1, Column: column,
+			Severity: verdict.SeverityError, Code: f.Code, Message: f.Message,
+		})
 	}
 	d.faults = nil
 	return problems

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/verdict/verdict"
 )
 
 // A Tree is a folder on disk, or a file system.
@@ -52,7 +54,7 @@ type Entry struct {
 // List returns the files in t and its sub-folders, ordered by name, following
 // links. It passes over folders whose names start with a dot. Of a Kubernetes
 // ConfigMap it lists one version, once.
-func (t Tree) List() ([]Entry, Problems) {
+func (t Tree) List() ([]Entry, verdict.Problems) {
 	w := walker{tree: t}
 	if t.fsys == nil {
 		w.fail(".", errors.New("the file system is nil"))
@@ -68,7 +70,7 @@ const maxFolderDepth = 32
 type walker struct {
 	tree     Tree
 	files    []Entry
-	problems Problems
+	problems verdict.Problems
 }
 
 func (w *walker) fail(file string, err error) {

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/envelope"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
@@ -24,20 +25,20 @@ const MaxSize = 32 << 20
 // Config says where suites are found, and how they are read.
 type Config struct {
 	FS      fs.FS // nil: the disk
-	Parse   []func(*option.Parse)
-	Compile []func(*option.Compile)
+	Parse   []verdict.ParseOption
+	Compile []verdict.Option
 	Decode  func([]byte) ([]byte, error)
 
 	// Open, if set, opens the file that Load is given, and says what to call it.
 	Open func(arg string) (name string, r io.ReadCloser, err error)
 
 	// Embedded, if set, is asked first about each policy that a suite names by a path
-	// from a folder. It returns a [Policy]'s Parser, or nil for an ordinary file.
-	Embedded func(dir, path string) any
+	// from a folder. It returns nil for an ordinary file.
+	Embedded func(dir, path string) Parser
 
 	// Warn, if set, is told once of each file that looks like a suite or a policy,
 	// and is not read because of its name.
-	Warn func(source.Problem)
+	Warn func(verdict.Problem)
 
 	// Strict fails a case that passes only because a value cannot be read.
 	Strict bool
@@ -45,7 +46,7 @@ type Config struct {
 
 // Load reads the suites in a file, or in a folder and its sub-folders, and the
 // policy files that they name. It returns the suites that have no problem.
-func Load(c Config, name string) ([]Suite, source.Problems) {
+func Load(c Config, name string) ([]Suite, verdict.Problems) {
 	limit := option.ForParse(c.Parse).MaxSize
 	l := loader{
 		Config:       c,
@@ -61,7 +62,7 @@ func Load(c Config, name string) ([]Suite, source.Problems) {
 		l.readFile(read(l.suiteReader, l.Open, name))
 	}
 	if l.suites == nil && l.problems == nil {
-		l.problems = source.Problems{{File: name, Code: "no-suite", Message: `no suite found; a suite is a *.json or *.jsonl file with "cases"`}}
+		l.problems = verdict.Problems{source.FileError(name, "no-suite", `no suite found; a suite is a *.json or *.jsonl file with "cases"`)}
 	}
 	return l.suites, l.problems
 }
@@ -71,11 +72,11 @@ type loader struct {
 	policyReader, suiteReader source.Reader
 
 	suites   []Suite
-	problems source.Problems
-	warned   source.Problems
+	problems verdict.Problems
+	warned   verdict.Problems
 }
 
-func (l *loader) warn(warnings ...source.Problem) {
+func (l *loader) warn(warnings ...verdict.Problem) {
 	for _, w := range warnings {
 		if l.Warn != nil && !slices.Contains(l.warned, w) {
 			l.warned = append(l.warned, w)
@@ -113,7 +114,7 @@ func (l *loader) readFile(f source.File) {
 		}
 	}
 	if empty {
-		l.problems = append(l.problems, source.Problem{File: f.Name, Code: "no-suite", Message: "the file is empty; want a suite on each line"})
+		l.problems = append(l.problems, source.FileError(f.Name, "no-suite", "the file is empty; want a suite on each line"))
 	}
 }
 

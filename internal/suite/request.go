@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"strings"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
@@ -13,10 +14,8 @@ import (
 
 // A Request is a request as it is written in JSON.
 type Request struct {
-	Principal        []string
-	Action, Resource string
-	Context          map[string]any
-	CrossAccount     bool
+	verdict.Request
+	CrossAccount bool `json:"crossAccount,omitempty"`
 }
 
 // ReadRequest reads a request. Numbers keep their text.
@@ -76,8 +75,8 @@ func readValue(n jsontree.Node) any {
 	return nil
 }
 
-// ReadActionSets reads Tencent's action sets, by number.
-func ReadActionSets(doc *source.Doc, n jsontree.Node) map[string][]string {
+// readActionSets reads Tencent's action sets, by number.
+func readActionSets(doc *source.Doc, n jsontree.Node) map[string][]string {
 	sets := map[string][]string{}
 	for _, set := range doc.Items(n, jsontree.Object, "the action sets") {
 		if !isSetNumber(set.Name) {
@@ -86,6 +85,19 @@ func ReadActionSets(doc *source.Doc, n jsontree.Node) map[string][]string {
 		sets[set.Name] = doc.Strings(set, "the actions of set "+words.Quote(set.Name))
 	}
 	return sets
+}
+
+// ParseActionSets reads a file of action sets. The error is [verdict.Problems].
+func ParseActionSets(f source.File) (map[string][]string, error) {
+	doc := source.ReadDoc(f, 1)
+	var sets map[string][]string
+	if doc.OK() {
+		sets = readActionSets(doc, doc.Root)
+	}
+	if !doc.OK() {
+		return nil, doc.TakeProblems()
+	}
+	return sets, nil
 }
 
 func isSetNumber(name string) bool { return name != "" && strings.Trim(name, "0123456789") == "" }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
@@ -32,11 +33,12 @@ type Policy struct {
 	// this many characters of the next.
 	LinesBefore, ColumnsBefore int
 
-	// Parser, if set, takes the place of the text, for a policy inside a file of another
-	// format. It is a func(...verdict.ParseOption) (*verdict.Policy, error), a type
-	// that this package cannot name.
-	Parser any
+	// Parser, if set, takes the place of the text, for a policy inside a file of another format.
+	Parser Parser
 }
+
+// A Parser parses one policy.
+type Parser func(...verdict.ParseOption) (*verdict.Policy, error)
 
 // Place turns a place in the policy's text into one in its file.
 func (p *Policy) Place(line, column int) (int, int) {
@@ -73,7 +75,7 @@ var Expectations = []string{"allow", "deny", "explicit_deny", "implicit_deny"}
 type suiteReader struct {
 	*source.Doc
 	resolve  func(path string) ([]source.Policy, error)
-	embedded func(dir, path string) any
+	embedded func(dir, path string) Parser
 
 	inlineCount, lastInlineLine int
 }
@@ -86,7 +88,7 @@ func (r *suiteReader) suite() Suite {
 	r.Object(r.Root, "the suite",
 		source.Member{Name: "name", Read: func(n jsontree.Node) { s.Name = r.String(n, "the name") }},
 		source.Member{Name: "source", Read: ignore},
-		source.Member{Name: "actionSets", Read: func(n jsontree.Node) { s.ActionSets = ReadActionSets(r.Doc, n) }},
+		source.Member{Name: "actionSets", Read: func(n jsontree.Node) { s.ActionSets = readActionSets(r.Doc, n) }},
 		source.Member{Name: "policies", Read: func(n jsontree.Node) { s.Identity, plain = r.policies(n, `"policies"`), true }},
 		source.Member{Name: "layers", Read: func(n jsontree.Node) { r.layers(n, &s) }},
 		source.Member{Name: "cases", Required: true, Read: func(n jsontree.Node) {
@@ -154,7 +156,7 @@ func (r *suiteReader) named(path jsontree.Node) (policies []Policy) {
 	}
 	files, err := r.resolve(path.Text)
 	if err != nil {
-		r.Fail(path.Offset, "unreadable", "%s", words.Printable(err.Error()))
+		r.Fail(path.Offset, source.CodeUnreadable, "%s", words.Printable(err.Error()))
 	}
 	for _, f := range files {
 		policies = append(policies, Policy{Policy: f})

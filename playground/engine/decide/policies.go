@@ -1,7 +1,6 @@
 package decide
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/verdict/verdict"
@@ -30,11 +29,7 @@ func Load(text, name string, actionSets map[string][]string) (*verdict.Policy, *
 
 // ProblemsOf returns the problems in an error of Parse or Compile.
 func ProblemsOf(err error) verdict.Problems {
-	problems := verdict.Problems{}
-	if err != nil && !errors.As(err, &problems) {
-		return verdict.Problems{{Severity: verdict.SeverityError, Code: "unreadable", Message: err.Error()}}
-	}
-	return problems
+	return append(verdict.Problems{}, source.ProblemsOf(err)...)
 }
 
 // ReadActionSets reads what --action-sets takes. No text is no sets.
@@ -42,13 +37,9 @@ func ReadActionSets(text string) (map[string][]string, error) {
 	if text == "" {
 		return nil, nil
 	}
-	var sets map[string][]string
-	doc := source.ReadDoc(source.File{Name: "actionSets", Data: []byte(text)}, 1)
-	if doc.OK() {
-		sets = suite.ReadActionSets(doc, doc.Root)
-	}
-	if !doc.OK() {
-		p := doc.TakeProblems()[0]
+	sets, err := suite.ParseActionSets(source.File{Name: "actionSets", Data: []byte(text)})
+	if err != nil {
+		p := source.ProblemsOf(err)[0]
 		return nil, fmt.Errorf("%d:%d: %s", p.Line, p.Column, p.Message)
 	}
 	return sets, nil

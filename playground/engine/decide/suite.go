@@ -11,6 +11,7 @@ import (
 	"github.com/verdict/verdict/internal/canonical"
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/suite"
 )
 
 type suiteFile struct {
@@ -31,13 +32,8 @@ type suiteLayers struct {
 
 type suiteCase struct {
 	Name    string          `json:"name"`
-	Request suiteRequest    `json:"request"`
+	Request suite.Request   `json:"request"`
 	Expect  verdict.Outcome `json:"expect"`
-}
-
-type suiteRequest struct {
-	verdict.Request
-	CrossAccount bool `json:"crossAccount,omitempty"`
 }
 
 // Suite returns a file for "verdict test" that holds the policies, and expects of
@@ -81,7 +77,7 @@ func (j *judge) cases(requests []Request) (cases []suiteCase) {
 		}
 		c := suiteCase{
 			Name:    r.Action + " on " + r.Resource,
-			Request: suiteRequest{plain, r.CrossAccount && j.layered},
+			Request: suite.Request{Request: plain, CrossAccount: r.CrossAccount && j.layered},
 			Expect:  j.of(r).Evaluate(plain).Outcome,
 		}
 		repeated := slices.ContainsFunc(cases, func(other suiteCase) bool { return reflect.DeepEqual(other, c) })

@@ -1,4 +1,4 @@
-package main
+package terminal
 
 import (
 	"strings"
@@ -10,19 +10,19 @@ import (
 
 func TestProgressIsOnlyForLongWorkOnATerminal(t *testing.T) {
 	var out strings.Builder
-	none := newProgress(&out, "callers")
-	none.update(1, 2)
-	none.clear()
+	none := NewProgress(&out, "callers")
+	none.Update(1, 2)
+	none.Clear()
 
 	clock := time.Unix(0, 0)
-	p := &progress{w: &out, what: "callers", now: func() time.Time { return clock }, next: clock.Add(time.Second)}
-	p.update(0, 3)
-	p.clear()
+	p := &Progress{w: &out, what: "callers", now: func() time.Time { return clock }, next: clock.Add(time.Second)}
+	p.Update(0, 3)
+	p.Clear()
 	assert.Empty(t, out.String())
 
 	clock = clock.Add(time.Second)
-	p.update(1, 3)
-	p.update(2, 3) // too soon after the last
-	p.clear()
+	p.Update(1, 3)
+	p.Update(2, 3) // too soon after the last
+	p.Clear()
 	assert.Equal(t, "\r1 of 3 callers\x1b[K\r\x1b[K", out.String())
 }

@@ -1,0 +1,85 @@
+package input
+
+import (
+	"io"
+	"regexp"
+	"slices"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
+	"github.com/verdict/verdict/internal/document"
+	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/source"
+)
+
+// A UsageError says that the call is wrong, and not a file.
+type UsageError string
+
+func (e UsageError) Error() string { return string(e) }
+
+// An Error is problems, with the reader that has the text they are in.
+type Error struct {
+	in       *Reader
+	problems verdict.Problems
+}
+
+func (e *Error) Error() string { return e.in.WithHints(e.problems).Error() }
+func (e *Error) Unwrap() error { return e.problems }
+
+// Print prints each problem with its hint and its line.
+func (e *Error) Print(w io.Writer) { e.in.PrintProblems(w, e.in.WithHints(e.problems)) }
+
+// Fail returns problems as an [Error], or nil if there are none.
+func (in *Reader) Fail(problems verdict.Problems) error {
+	if len(problems) == 0 {
+		return nil
+	}
+	return &Error{in, problems}
+}
+
+// Wrap is Fail for the problems in an error.
+func (in *Reader) Wrap(err error) error { return in.Fail(source.ProblemsOf(err)) }
+
+// WithHints adds to each message the flag that may mend its problem.
+func (in *Reader) WithHints(problems verdict.Problems) verdict.Problems {
+	hinted := slices.Clone(problems)
+	for i, p := range hinted {
+		if hint := in.hint(p); hint != "" {
+			hinted[i].Message += " (" + hint + ")"
+		}
+	}
+	return hinted
+}
+
+var namesAnotherCloud = regexp.MustCompile(`\b(acs|qcs|jrn):`)
+
+func (in *Reader) hint(p verdict.Problem) string {
+	switch {
+	case p.Code == jsontree.CodeNotUTF8:
+		return "if it is GBK or GB18030, pass --encoding gb18030"
+	case p.Code == source.CodeTooLarge && !in.refused[p.File]: // the limits of other formats are fixed
+		return "--max-size changes the limit"
+	case document.LacksVersion(p.Message) && in.Dialect == "" && !namesAnotherCloud.Match(in.Contents(p.File)):
+		return "AWS reads a policy without one as 2008-10-17; to do the same, pass --dialect aws"
+	}
+	return ""
+}
+
+// PrintProblems prints each problem with its line and a caret.
+func (in *Reader) PrintProblems(w io.Writer, problems verdict.Problems) {
+	files := map[string][]string{}
+	for _, p := range problems {
+		lines, ok := files[p.File]
+		if !ok && p.Line > 0 {
+			if data := in.Contents(p.File); !in.Embedded.HoldsSecrets(p.File, data) {
+				lines = Lines(data)
+			}
+			files[p.File] = lines
+		}
+		line := ""
+		if p.Line > 0 && p.Line <= len(lines) {
+			line = lines[p.Line-1]
+		}
+		terminal.PrintProblem(w, p, line)
+	}
+}
