@@ -17,14 +17,14 @@ var mysqlNumbers = numberSyntax{
 	integer: "CAST(" + hole + " AS SIGNED)", decimal: "CAST(" + hole + " AS DECIMAL(65, 30))", double: "CAST(" + hole + " AS DOUBLE)",
 }
 
-func (mysql) exact(column string) string {
-	return "CAST(CONVERT(" + column + " USING utf8mb4) AS BINARY)"
-}
-func (mysql) canHold(string) bool { return true }
+// asText has a concat to guard against MySQL's optimiser. That finds column = '7abc'
+// true of the integer 7, and would then put '7abc' in the column's place here. The
+// equality may be the service's own, so changing the hints alone would not do.
+func (mysql) asText(column string) string { return "CONVERT(concat(" + column + ") USING utf8mb4)" }
 
-func (mysql) characters(column string) string {
-	return "CONVERT(" + column + " USING utf8mb4) COLLATE utf8mb4_bin"
-}
+func (db mysql) exact(column string) string      { return "CAST(" + db.asText(column) + " AS BINARY)" }
+func (db mysql) characters(column string) string { return db.asText(column) + " COLLATE utf8mb4_bin" }
+func (mysql) canHold(string) bool                { return true }
 
 func (db mysql) prefix(column, start string) phrase {
 	return say(db.characters(column)+" LIKE "+hole+likeEscape, like.prefix(start))
@@ -81,7 +81,17 @@ func (mysql) prefixHint(column, start string) phrase {
 
 func (mysql) validNumber(column string) phrase { return say(column + " IS NOT NULL") }
 
+// compareNumber keeps MySQL from rounding the bound to the column's type. It takes
+// 1e-300 for 0 beside an integer column, and its index finds 8 equal to 7.5.
 func (mysql) compareNumber(column string, order rule.Order, bound number) phrase {
+	switch {
+	case bound.exact == nil:
+		column = "CAST(" + column + " AS DOUBLE)"
+	case order == rule.Equal && !bound.isSmallInteger():
+		return all(
+			mysqlNumbers.compare(column, rule.Greater|rule.Equal, bound),
+			mysqlNumbers.compare(column, rule.Less|rule.Equal, bound))
+	}
 	return mysqlNumbers.compare(column, order, bound)
 }
 

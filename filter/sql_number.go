@@ -53,6 +53,8 @@ func (n number) nearestText() string { return strconv.FormatFloat(n.nearest, 'f'
 // a double.
 func (n number) isSmall() bool { return n.exact != nil && n.side == 0 && math.Abs(n.nearest) < 1<<53 }
 
+func (n number) isSmallInteger() bool { return n.isSmall() && n.exact.IsInt() }
+
 func decimalText(r *big.Rat) string {
 	places, _ := r.FloatPrec()
 	return r.FloatString(places)
@@ -82,7 +84,7 @@ func (s numberSyntax) compare(column string, order rule.Order, n number) phrase 
 	switch {
 	case n.exact == nil:
 		return compareBeside(column, order, n.side, say(s.double, n.nearest))
-	case n.isSmall() && n.exact.IsInt():
+	case n.isSmallInteger():
 		return say(column+operators[order]+s.integer, int64(n.nearest))
 	}
 	p := say(column+operators[order]+s.decimal, decimalText(n.exact))

@@ -105,7 +105,7 @@ func (w *writer) in(text phrase, values []string) phrase {
 	return chain(" OR ", parts)
 }
 
-func inList(text phrase, values []string) phrase {
+func inList[T any](text phrase, values []T) phrase {
 	list := phrase{text: "= " + hole}
 	if len(values) > 1 {
 		list.text = "IN (" + strings.Repeat(hole+", ", len(values)-1) + hole + ")"

@@ -72,7 +72,18 @@ func (db sqlite) equalFold(w *writer, column string, values []string) phrase {
 	return w.either(parts)
 }
 
-func (sqlite) equalHint(column string, values []string) phrase { return inList(say(column), values) }
+// equalHint lists an integer both ways. For an expression, or a column without a type,
+// SQLite does not convert the one to the other.
+func (sqlite) equalHint(column string, values []string) phrase {
+	var forms []any
+	for _, v := range values {
+		forms = append(forms, v)
+		if n, err := strconv.ParseInt(v, 10, 64); err == nil {
+			forms = append(forms, n)
+		}
+	}
+	return inList(say(column), forms)
+}
 
 func (sqlite) prefixHint(column, start string) phrase {
 	start, _, _ = strings.Cut(start, nul)
@@ -88,7 +99,7 @@ const sqliteInteger = "CAST(" + hole + " AS INTEGER)"
 // compareNumber has no decimals to work with, so it compares integers and doubles
 // each with their own neighbour of the bound.
 func (sqlite) compareNumber(column string, order rule.Order, bound number) phrase {
-	if bound.isSmall() && bound.exact.IsInt() {
+	if bound.isSmallInteger() {
 		return say(column+operators[order]+sqliteInteger, int64(bound.nearest))
 	}
 	asDouble := compareBeside(column, order, bound.side, say("CAST("+hole+" AS REAL)", bound.nearest))

@@ -103,14 +103,14 @@ func TestValuesThatAreNotOfTheirTypeOpenNoDoor(t *testing.T) {
 
 func TestANULInARowOpensNoDoor(t *testing.T) {
 	rows := []row{{"name": "a\x00.key"}, {"name": "a\x00"}, {"name": "a"}}
-	for _, engine := range []dbtest.Engine{dbtest.SQLite, dbtest.MySQL} {
+	for _, engine := range []dbtest.Engine{dbtest.SQLite, dbtest.MySQL, dbtest.MariaDB} {
 		t.Run(string(engine), func(t *testing.T) {
 			db := dbtest.New(t, engine)
 			fill(t, db, rows)
 			assertExact(t, db, rows, allow("d/a"))
 			assertExact(t, db, rows, allow("d/a\x00*"))
 			for _, pattern := range []string{"*.key", "*\x00.key"} {
-				want := map[dbtest.Engine][]int{dbtest.SQLite: {2}, dbtest.MySQL: {1, 2}}[engine]
+				want := map[dbtest.Engine][]int{dbtest.SQLite: {2}, dbtest.MySQL: {1, 2}}[db.Engine]
 				assert.Equal(t, want, selected(t, db, newFilter(t, compile(t, aws, allow("*"), deny(pattern)), query("d/"))))
 			}
 			q := query("d/")
