@@ -83,7 +83,7 @@ func (l *Layers) explain(r Request, scope scope) Explanation {
 		return e
 	}
 	t := newTrial(&r, new(query.Space))
-	l.focus(&t, order, l.call(&r), dialect.ControlLayer)
+	l.focus(&t, order, l.call(order, &r), dialect.ControlLayer)
 	for i, set := range l.Control {
 		e.trace(set, t, Origin{Layer: ControlLayer, Level: i + 1}, scope)
 	}
@@ -91,7 +91,7 @@ func (l *Layers) explain(r Request, scope scope) Explanation {
 		if set == nil {
 			continue
 		}
-		l.focus(&t, order, l.call(&r), dialect.Layer(layer))
+		l.focus(&t, order, l.call(order, &r), dialect.Layer(layer))
 		// A public entry reaches an anonymous caller, and a signed one gets what that
 		// caller would. So it is never the principal that makes such an allow miss.
 		t.allowVia |= rule.Public

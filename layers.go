@@ -3,7 +3,6 @@ package verdict
 import (
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/query"
-	"github.com/verdict/verdict/internal/rule"
 )
 
 // Layers judges a request by policies that are attached in different ways, and
@@ -64,7 +63,7 @@ func (l *Layers) decide(r *Request) (Decision, dialect.Step) {
 	var space query.Space
 	defer space.Release()
 	t := newTrial(r, &space)
-	facts := dialect.Facts{Call: l.call(r)}
+	facts := dialect.Facts{Call: l.call(order, r)}
 	var found [dialect.LayerCount]findings
 	for layer, set := range l.sets() {
 		if set != nil {
@@ -103,8 +102,8 @@ func (l *Layers) sets() [dialect.LayerCount]*Set {
 	}
 }
 
-func (l *Layers) call(r *Request) dialect.Call {
-	return dialect.Call{Principal: r.Principal, Action: r.Action, Resource: r.Resource, CrossAccount: !l.SameAccount}
+func (l *Layers) call(order *dialect.Layers, r *Request) dialect.Call {
+	return dialect.Call{Kind: order.KindOf(r.Principal, r.Action, r.Resource), CrossAccount: !l.SameAccount}
 }
 
 // order returns how the layers' one dialect combines them; nil if all are empty.
@@ -137,11 +136,8 @@ func (l *Layers) order() (*dialect.Layers, error) {
 // focus sets how the principal elements of one layer may reach the caller.
 func (l *Layers) focus(t *trial, order *dialect.Layers, call dialect.Call, layer dialect.Layer) {
 	t.spareNobody = order.BoundarySparesNobody && l.Boundary != nil
-	t.allowVia, t.denyVia, t.wantGrant = rule.Plain, rule.Plain, layer == dialect.ResourceLayer
-	if layer == dialect.ResourceLayer {
-		t.denyVia = order.ResourceVia(call)
-		t.allowVia = t.denyVia &^ rule.Unnamed
-	}
+	t.allowVia, t.denyVia = order.Vias(layer, call)
+	t.wantGrant = layer == dialect.ResourceLayer
 }
 
 func (f *findings) result() dialect.Result {
@@ -216,6 +212,6 @@ func (l *Layers) orAnonymous(r *Request, signed Decision) Decision {
 
 func anonymousTrial(r *Request, space *query.Space) trial {
 	t := newTrial(r, space)
-	t.Principal, t.allowVia = nil, rule.Plain&^rule.Unnamed
+	t.Principal, t.allowVia, t.denyVia = nil, dialect.AnonymousAllowVia, dialect.AnonymousDenyVia
 	return t
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/dialect"
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/snapshot"
 	"github.com/verdict/verdict/internal/value"
@@ -24,7 +24,7 @@ import (
 // evaluator is asked about every action of the catalogue, in all four clouds.
 //
 // If c has services of your own, and r.Resource is neither "*" nor a cloud's name
-// (arn:, acs:, qcs: or jrn:), the clouds' actions are not tried.
+// (such as arn:… or acs:…), the clouds' actions are not tried.
 func (c *Catalog) Allowed(e verdict.Evaluator, r verdict.Request) []string {
 	var entries []actionEntry
 	now, err := snapshot.Of(e)
@@ -56,8 +56,7 @@ func (c *Catalog) Allowed(e verdict.Evaluator, r verdict.Request) []string {
 }
 
 func isCloudName(resource string) bool {
-	scheme, _, _ := strings.Cut(resource, ":")
-	return slices.Contains([]string{"*", "arn", "acs", "qcs", "jrn"}, scheme)
+	return resource == "*" || strings.HasPrefix(resource, "*:") || dialect.ByScheme(resource) != nil
 }
 
 // An actionEntry is an entry of an action element, as its policy writes it.
@@ -96,11 +95,8 @@ func entriesToTry(now snapshot.Snapshot, r verdict.Request) (entries []actionEnt
 }
 
 func allowedEntries(set *verdict.Set, r verdict.Request) (entries []actionEntry) {
-	inside, ok := door.Open(set)
-	if !ok {
-		return nil
-	}
-	for _, s := range inside.Candidates(door.Question{Principal: r.Principal, Resource: r.Resource, Context: r.Context}) {
+	inside, _ := inspect.Open(set) // a set that cannot be opened allows nothing
+	for _, s := range inside.Candidates(inspect.Question{Principal: r.Principal, Resource: r.Resource, Context: r.Context}) {
 		if !s.Deny && s.MatchesResource(r.Resource) == rule.Yes {
 			entries = append(entries, entriesOf(s.Statement)...)
 		}
@@ -109,7 +105,7 @@ func allowedEntries(set *verdict.Set, r verdict.Request) (entries []actionEntry)
 }
 
 // entriesOf returns entries that match every action of s, and with NotAction more.
-func entriesOf(s door.Statement) []actionEntry {
+func entriesOf(s inspect.Statement) []actionEntry {
 	if s.Action.Not {
 		return []actionEntry{{s.Dialect.Name, "*"}}
 	}

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/vocab"
 )
@@ -43,10 +43,7 @@ const (
 // each such allow is plainly overruled by a deny. For the exact answer about one
 // resource, use [Catalog.Allowed].
 func (c *Catalog) Grants(set *verdict.Set, principal ...string) []Grant {
-	inside, ok := door.Open(set)
-	if !ok {
-		return nil
-	}
+	inside, _ := inspect.Open(set) // a set that cannot be opened allows nothing
 	allows, denies := statementsFor(inside, principal)
 
 	type named struct {
@@ -97,12 +94,12 @@ func (c *Catalog) Grants(set *verdict.Set, principal ...string) []Grant {
 
 // statementsFor leaves out the statements that cannot reach the caller. Those that
 // are known to reach it lose their principal and attachment.
-func statementsFor(set door.Set, principal []string) (allows, denies []door.Statement) {
-	var statements []door.Statement
+func statementsFor(set inspect.Set, principal []string) (allows, denies []inspect.Statement) {
+	var statements []inspect.Statement
 	if len(principal) == 0 {
 		statements = set.Statements()
 	} else {
-		for _, s := range set.Candidates(door.Question{Principal: principal, OpenContext: true}) {
+		for _, s := range set.Candidates(inspect.Question{Principal: principal, OpenContext: true}) {
 			if s.Reaches(rule.Plain, false) {
 				s.Principal, s.AttachedTo = nil, nil
 				statements = append(statements, s.Statement)
@@ -121,15 +118,15 @@ func statementsFor(set door.Set, principal []string) (allows, denies []door.Stat
 	return allows, denies
 }
 
-func matchesAction(s door.Statement, action string) bool {
+func matchesAction(s inspect.Statement, action string) bool {
 	if len(s.Action.Names) > 0 {
 		action = s.Action.Names[0].View.Apply(action)
 	}
 	return s.Action.Not != slices.ContainsFunc(s.Action.Names, func(n rule.Name) bool { return textCovers(n.Fields[0].Text, action) })
 }
 
-func pick(statements []door.Statement, indexes []int) []door.Statement {
-	picked := make([]door.Statement, len(indexes))
+func pick(statements []inspect.Statement, indexes []int) []inspect.Statement {
+	picked := make([]inspect.Statement, len(indexes))
 	for i, index := range indexes {
 		picked[i] = statements[index]
 	}

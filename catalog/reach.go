@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -19,7 +19,7 @@ type reach struct {
 // limits are the parts of a request that a statement looks at, beside its action.
 type limits struct{ caller, resource, condition bool }
 
-func limitsOf(s door.Statement) limits {
+func limitsOf(s inspect.Statement) limits {
 	return limits{
 		caller:    s.AttachedTo != nil || !namesEveryone(s.Principal),
 		resource:  s.Resource.Not || !slices.ContainsFunc(s.Resource.Names, isAnything),
@@ -44,7 +44,7 @@ func (l limits) dependencies() (on []Dependency) {
 	return on
 }
 
-func reachOf(allows, denies []door.Statement) (r reach) {
+func reachOf(allows, denies []inspect.Statement) (r reach) {
 	unlimited := false
 	for _, allow := range allows {
 		if !overruled(allow, denies) {
@@ -64,7 +64,7 @@ func reachOf(allows, denies []door.Statement) (r reach) {
 
 // overruled reports whether a deny applies wherever allow does. It sees only the
 // plain cases, and reports false for the rest.
-func overruled(allow door.Statement, denies []door.Statement) bool {
+func overruled(allow inspect.Statement, denies []inspect.Statement) bool {
 	var denied []rule.Name
 	for _, deny := range denies {
 		switch {
@@ -88,13 +88,13 @@ func namesEveryone(principal *rule.Element) bool {
 	return principal == nil || !principal.Not && principal.Everyone&rule.Plain != 0
 }
 
-func coversCallers(deny, allow door.Statement) bool {
+func coversCallers(deny, allow inspect.Statement) bool {
 	isDenied := func(name string) bool { return slices.Contains(deny.AttachedTo, name) }
 	return (deny.AttachedTo == nil || allow.AttachedTo != nil && all(allow.AttachedTo, isDenied)) &&
 		(namesEveryone(deny.Principal) || reflect.DeepEqual(deny.Principal, allow.Principal))
 }
 
-func coversConditions(deny, allow door.Statement) bool {
+func coversConditions(deny, allow inspect.Statement) bool {
 	return all(deny.Conditions, func(c rule.Condition) bool {
 		return slices.ContainsFunc(allow.Conditions, func(other rule.Condition) bool { return reflect.DeepEqual(c, other) })
 	})

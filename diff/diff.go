@@ -108,7 +108,7 @@ func (s *settings) compare(j judge) (result Result) {
 		Work: s.work, Examples: maxExamples, Confirm: j.confirm,
 	}
 	if j.layer != nil {
-		o.Layers = j.layer.callKinds()
+		o.Layers = j.layer.cases()
 	}
 	found := compare.Compare(j.older.statements, j.newer.statements, o)
 	gained, lost := found[compare.Gained], found[compare.Lost]

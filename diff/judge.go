@@ -15,16 +15,15 @@ type judge struct {
 	layer        *resourceLayer // nil: each version is a plain set
 }
 
-func (j *judge) confirm(direction compare.Direction, r compare.Request) bool {
+func (j *judge) confirm(direction compare.Direction, r verdict.Request) bool {
 	_, changes := j.example(direction, r)
 	return changes
 }
 
-// example reports whether the outcome of found changes in that direction. In a
+// example reports whether the outcome of r changes in that direction. In a
 // layer it takes the plainest setting where it does, but one where the request is
 // allowed on one side comes first.
-func (j *judge) example(direction compare.Direction, found compare.Request) (best Example, changes bool) {
-	r := verdict.Request{Principal: found.Principal, Action: found.Action, Resource: found.Resource, Context: found.Context}
+func (j *judge) example(direction compare.Direction, r verdict.Request) (best Example, changes bool) {
 	if j.layer == nil {
 		e := Example{Request: r, Old: j.older.set.Evaluate(r), New: j.newer.set.Evaluate(r)}
 		return e, j.moves(direction, e)
@@ -51,13 +50,10 @@ func (j *judge) moves(direction compare.Direction, e Example) bool {
 }
 
 func (j *judge) rank(d verdict.Decision) int {
-	switch {
-	case d.Allowed():
-		return 1
-	case d.Outcome == verdict.ExplicitDeny && !j.allowsOnly:
-		return -1
+	if j.allowsOnly {
+		return max(compare.Rank(d.Outcome), 0)
 	}
-	return 0
+	return compare.Rank(d.Outcome)
 }
 
 // examples evaluates confirmed requests, spelt as the policies are if that

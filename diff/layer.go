@@ -7,6 +7,7 @@ import (
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare"
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -26,13 +27,12 @@ func newResourceLayer(older, newer *version) (*resourceLayer, error) {
 	if slices.ContainsFunc(policies, func(p *verdict.Policy) bool { return p.Dialect() != policies[0].Dialect() }) {
 		return nil, errors.New("the policies are of more than one dialect, so they cannot be compared in one cloud's resource layer")
 	}
-	everything := []string{"*"}
-	allowAll, err := verdict.Compile([]*verdict.Policy{{
-		Name: "assumed", Version: policies[0].Version,
-		Statements: []verdict.Statement{{Effect: verdict.Allow, Action: everything, Resource: everything}},
-	}})
+	cloud := inspect.Dialect(policies[0])
+	assumed := inspect.Allow(cloud, "*", "*")
+	assumed.Name = "assumed"
+	allowAll, err := verdict.Compile([]*verdict.Policy{assumed})
 	vias := compare.Vias(older.statements, false) | compare.Vias(newer.statements, false)
-	return &resourceLayer{&dialect.ByVersion(policies[0].Version).Layers, allowAll, vias}, err
+	return &resourceLayer{&cloud.Layers, allowAll, vias}, err
 }
 
 // around returns layers that say what s assumes, whatever the request.
@@ -60,21 +60,16 @@ func (s Setting) result(layer verdict.Layer) dialect.Result {
 	return dialect.NotGiven
 }
 
-// callKinds returns the rulings of the cloud in every setting.
-func (l *resourceLayer) callKinds() (kinds []compare.CallKind) {
-	for _, call := range l.order.CallKinds() {
-		kind := compare.CallKind{CallKind: call}
-		for _, s := range allSettings() {
-			call.Sample.CrossAccount = !s.SameAccount
-			kind.Add(compare.Setting{
-				Order: l.order, Call: call.Sample, Open: []dialect.Layer{dialect.ResourceLayer}, Vias: l.vias,
-				Fixed: [...]dialect.Result{
-					dialect.ControlLayer: s.result(verdict.ControlLayer), dialect.IdentityLayer: s.result(verdict.IdentityLayer),
-					dialect.BoundaryLayer: s.result(verdict.BoundaryLayer), dialect.SessionLayer: s.result(verdict.SessionLayer),
-				},
-			}.Ruling())
+// cases returns how the cloud rules in every setting.
+func (l *resourceLayer) cases() []compare.Case {
+	var settings []inspect.Setting
+	for _, s := range allSettings() {
+		setting := inspect.Setting{Order: l.order, Open: []dialect.Layer{dialect.ResourceLayer}, Vias: l.vias}
+		setting.Call.CrossAccount = !s.SameAccount
+		for layer, name := range inspect.LayerNames {
+			setting.Fixed[layer] = s.result(name)
 		}
-		kinds = append(kinds, kind)
+		settings = append(settings, setting)
 	}
-	return kinds
+	return compare.Cases(settings...)
 }

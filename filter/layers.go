@@ -1,55 +1,37 @@
 package filter
 
 import (
+	"cmp"
 	"math/bits"
+	"slices"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/dialect"
-	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/inspect"
 )
 
-// A cloud's order of layers is a function of these facts, each of which is true of
-// some rows. The filter asks that function about every combination, so it need not
-// know the order.
-const (
-	denies     = 0                                // one for each layer
-	singledOut = denies + int(dialect.LayerCount) // see [dialect.Layers.SingledOut]
-	openToAll  = singledOut + 1                   // the resource layer allows a caller without names
-	allows     = openToAll + 1                    // one for each layer
-	grants     = allows + int(dialect.LayerCount) // one for each bit of a [rule.Via]
-	factCount  = grants + 8
-)
-
+// A layering turns a cloud's order of layers into a condition on rows. The order is a
+// function of some facts, each of which is true of some rows. The filter asks that
+// function about every combination, so it need not know the order.
+//
+// A set of facts is a bit for each. The first say that the row's resource makes the
+// call a special one, and the others that a signal holds.
 type layering struct {
-	order  *dialect.Layers
-	call   dialect.Call
-	given  [dialect.LayerCount]bool
-	sample string // a resource that is singled out
-	facts  [factCount]*Node
+	setting inspect.Setting
+	kinds   []dialect.CallKind // one for each of the first facts
+	other   dialect.CallKind   // of a row of which none of those holds
+	signals []inspect.Signal
+	facts   []*Node
 }
 
 func (q *Query) allowedByLayers(l *verdict.Layers) (*Node, error) {
-	order, err := orderOf(l)
-	if order == nil {
+	layers, err := inspect.OpenLayers(l)
+	if layers.Dialect == nil {
 		return never, err
 	}
-	g := layering{
-		order: order,
-		call:  dialect.Call{Principal: q.Principal, Action: q.Action, CrossAccount: !l.SameAccount},
-	}
-	for i := range g.facts {
-		g.facts[i] = never
-	}
-	plain := reach{allow: rule.Plain, deny: rule.Plain, spareNobody: order.BoundarySparesNobody && l.Boundary != nil}
-	g.add(dialect.IdentityLayer, plain, q.candidates(l.Identity, q.Principal, verdict.Origin{Layer: verdict.IdentityLayer}))
-	g.add(dialect.BoundaryLayer, plain, q.candidates(l.Boundary, q.Principal, verdict.Origin{Layer: verdict.BoundaryLayer}))
-	g.add(dialect.SessionLayer, plain, q.candidates(l.Session, q.Principal, verdict.Origin{Layer: verdict.SessionLayer}))
-	for i, level := range l.Control {
-		g.add(dialect.ControlLayer, plain, q.candidates(level, q.Principal, verdict.Origin{Layer: verdict.ControlLayer, Level: i + 1}))
-	}
-	if l.Resource != nil {
-		g.addResource(q, l.Resource, plain.spareNobody)
-	}
+	g := layering{setting: layers.Setting(), facts: make([]*Node, 0, 16)}
+	g.addKinds(q)
+	g.addSignals(q, layers.Sets)
 
 	var open, held uint32
 	for i, fact := range g.facts {
@@ -62,84 +44,86 @@ func (q *Query) allowedByLayers(l *verdict.Layers) (*Node, error) {
 	return g.express(open, held), nil
 }
 
-// orderOf returns how the layers' one cloud combines them, or nil if they have no
-// policy or cannot be combined.
-func orderOf(l *verdict.Layers) (*dialect.Layers, error) {
-	var sets []*verdict.Set
-	for _, set := range []*verdict.Set{l.Identity, l.Resource, l.Boundary, l.Session} {
-		if set != nil {
-			sets = append(sets, set)
+// addKinds adds a fact for each special call that the row's resource decides.
+func (g *layering) addKinds(q *Query) {
+	for _, call := range g.setting.Order.Special {
+		if !call.Action.Match(q.Action) || !call.FitsCaller(q.Principal) {
+			continue
+		}
+		if call.Resource == nil {
+			g.other = call.Kind
+			break
+		}
+		fits := never
+		for _, pattern := range call.Resource.Texts {
+			fits = or(fits, matchPlain(q.resource(), pattern))
+		}
+		g.kinds, g.facts = append(g.kinds, call.Kind), append(g.facts, fits)
+	}
+	g.setting.Call.Kind = g.other
+}
+
+func (g *layering) addSignals(q *Query, sets []inspect.LayerSet) {
+	found := make([]candidates, len(sets))
+	var anonymous []candidates
+	for i, set := range sets {
+		found[i] = q.candidates(set, q.Principal)
+		if set.Layer == dialect.ResourceLayer {
+			anonymous = []candidates{q.candidates(set, nil)}
 		}
 	}
-	all, err := open(verdict.Union(append(sets, l.Control...)...))
-	if err != nil {
-		return nil, err
-	}
-	switch cloud, mixed := all.Dialect(); {
-	case mixed:
-		return nil, &verdict.DecisionError{Cause: verdict.MixedDialects, Message: "the layers hold policies of more than one dialect"}
-	case cloud == nil:
-		return nil, nil
-	default:
-		return &cloud.Layers, nil
+	g.signals = g.setting.Signals()
+	slices.SortStableFunc(g.signals, func(a, b inspect.Signal) int { return cmp.Compare(place(a), place(b)) })
+	for _, signal := range g.signals {
+		fact := never
+		switch {
+		case !signal.Anonymous:
+			fact = holds(signal, found)
+		case !signal.Deny: // such a deny only takes away what such an allow gives
+			deny := g.signals[slices.IndexFunc(g.signals, func(s inspect.Signal) bool { return s.Anonymous && s.Deny })]
+			fact = and(holds(signal, anonymous), not(holds(deny, anonymous)))
+		}
+		g.facts = append(g.facts, fact)
 	}
 }
 
-// add notes what one set of a layer says. The layer denies if any of its sets does,
-// and allows if all do.
-func (g *layering) add(layer dialect.Layer, r reach, found *candidates) {
-	if found == nil {
-		return
+// place orders the signals as a condition has them: denies, what is open to anyone,
+// allows, and then the resource's grants.
+func place(s inspect.Signal) int {
+	switch {
+	case s.Deny:
+		return 0
+	case s.Anonymous:
+		return 1
+	case s.Layer != dialect.ResourceLayer:
+		return 2
 	}
-	deny, allow := &g.facts[denies+int(layer)], &g.facts[allows+int(layer)]
-	if !g.given[layer] {
-		g.given[layer], *allow = true, always
-	}
-	*deny, *allow = or(*deny, found.denied(r)), and(*allow, found.allowed(r))
+	return 3
 }
 
-func (g *layering) addResource(q *Query, set *verdict.Set, spareNobody bool) {
-	const layer = dialect.ResourceLayer
-	origin := verdict.Origin{Layer: verdict.ResourceLayer}
-	found, via := q.candidates(set, q.Principal, origin), g.order.ResourceVia(g.call)
-	g.given[layer] = true
-	g.facts[denies+int(layer)] = found.denied(reach{deny: via, spareNobody: spareNobody})
-	for i := range factCount - grants {
-		if way := via &^ rule.Unnamed & (1 << i); way != 0 {
-			g.facts[grants+i] = found.allowed(reach{allow: way})
+// holds returns the rows of which a signal holds. A layer denies if any of its sets
+// does, and allows if all do.
+func holds(signal inspect.Signal, sets []candidates) *Node {
+	rows := constant(!signal.Deny)
+	for i := range sets {
+		switch set := &sets[i]; {
+		case set.layer != signal.Layer:
+		case signal.Deny:
+			rows = or(rows, set.any(signal))
+		default:
+			rows = and(rows, set.any(signal))
 		}
 	}
-
-	anonymous, toAnyone := q.candidates(set, nil, origin), reach{allow: rule.Plain &^ rule.Unnamed, deny: rule.Plain}
-	g.facts[openToAll] = and(anonymous.allowed(toAnyone), not(anonymous.denied(toAnyone)))
-
-	patterns, sample := g.order.SingledOut(q.Action)
-	g.sample = sample
-	for _, p := range patterns {
-		g.facts[singledOut] = or(g.facts[singledOut], matchPlain(q.resource(), p.Text))
-	}
+	return rows
 }
 
 // allows asks the cloud's order about the rows of which just these facts hold.
 func (g *layering) allows(held uint32) bool {
-	holds := func(fact int) bool { return held&(1<<fact) != 0 }
-	facts := dialect.Facts{Call: g.call, Grant: rule.Via(held >> grants)}
-	if holds(singledOut) {
-		facts.Resource = g.sample
+	g.setting.Call.Kind = g.other
+	if first := bits.TrailingZeros32(held); first < len(g.kinds) {
+		g.setting.Call.Kind = g.kinds[first]
 	}
-	for layer := range dialect.LayerCount {
-		switch {
-		case !g.given[layer]:
-		case holds(denies + int(layer)):
-			facts.Of[layer] = dialect.Denies
-		case holds(allows + int(layer)), layer == dialect.ResourceLayer && facts.Grant != 0:
-			facts.Of[layer] = dialect.Allows
-		default:
-			facts.Of[layer] = dialect.Silent
-		}
-	}
-	ruling := g.order.Decide(facts)
-	return ruling.Result == dialect.Allows || ruling.OrAnonymous && holds(openToAll)
+	return g.setting.Outcome(g.signals, held>>len(g.kinds)) == verdict.Allowed
 }
 
 // express returns the condition on the open facts under which the order allows.

@@ -7,60 +7,45 @@ import (
 	"slices"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
 )
 
-func open(set *verdict.Set) (door.Set, error) {
-	inside, ok := door.Open(set)
-	if !ok {
-		return nil, set.Evaluate(verdict.Request{}).Err
-	}
-	return inside, nil
-}
-
 func (q *Query) allowedBySet(set *verdict.Set) (*Node, error) {
-	if _, err := open(set); err != nil {
+	inside, err := inspect.Open(set)
+	if err != nil {
 		return nil, err
 	}
-	found, plain := q.candidates(set, q.Principal, verdict.Origin{}), reach{allow: rule.Plain, deny: rule.Plain}
-	return and(found.allowed(plain), not(found.denied(plain))), nil
-}
-
-// A reach is the ways in which a layer's statements may reach the caller.
-type reach struct {
-	allow, deny rule.Via
-	spareNobody bool
+	found := q.candidates(inspect.LayerSet{Set: inside, Layer: inspect.Plain.Layer}, q.Principal)
+	allowed := found.any(inspect.Signal{Reading: inspect.Plain})
+	return and(allowed, not(found.any(inspect.Signal{Reading: inspect.Plain, Deny: true}))), nil
 }
 
 // candidates are the statements of one set that may apply to some row.
 type candidates struct {
 	query      *Query
-	layer      verdict.Origin
-	statements []door.Candidate
+	layer      dialect.Layer
+	level      int
+	statements []inspect.Candidate
 }
 
-// candidates returns nil for a nil set.
-func (q *Query) candidates(set *verdict.Set, principal []string, layer verdict.Origin) *candidates {
-	inside, ok := door.Open(set)
-	if !ok {
-		return nil
-	}
-	return &candidates{q, layer, inside.Candidates(door.Question{
-		Principal: principal, Action: q.Action, Context: q.Context, OpenKeys: slices.Collect(maps.Keys(q.Columns)), Brief: true,
+func (q *Query) candidates(set inspect.LayerSet, principal []string) candidates {
+	return candidates{q, set.Layer, set.Level, set.Candidates(inspect.Question{
+		Principal: principal, Action: q.Action, Context: q.Context,
+		OpenKeys: slices.Collect(maps.Keys(q.Columns)), Brief: true,
 	})}
 }
 
-func (c *candidates) allowed(r reach) *Node { return c.any(false, r.allow, r.spareNobody) }
-func (c *candidates) denied(r reach) *Node  { return c.any(true, r.deny, r.spareNobody) }
-
-// any returns the rows to which some statement of one effect applies.
-func (c *candidates) any(deny bool, via rule.Via, spareNobody bool) *Node {
+// any returns the rows to which some statement applies that has the signal's effect,
+// under its reading.
+func (c *candidates) any(signal inspect.Signal) *Node {
 	parts := make([]*Node, 0, usualParts)
 	for i := range c.statements {
-		if s := (statement{&c.statements[i], c.query, &c.layer}); s.Deny == deny && s.Reaches(via, spareNobody) {
+		s := statement{&c.statements[i], c.query, c.layer, c.level}
+		if s.Deny == signal.Deny && s.Reaches(signal.Via, signal.SpareNobody) {
 			parts = append(parts, s.applies())
 		}
 	}
@@ -73,9 +58,10 @@ func (c *candidates) any(deny bool, via rule.Via, spareNobody bool) *Node {
 // that can meet an unknown is told what it counts as: true in a deny, false in an
 // allow, and the opposite under each negation.
 type statement struct {
-	*door.Candidate
+	*inspect.Candidate
 	query *Query
-	layer *verdict.Origin
+	layer dialect.Layer
+	level int
 }
 
 func (s statement) applies() *Node {
@@ -101,8 +87,10 @@ func (s statement) anyName(names []rule.Name, negated bool, text subject, ifUnkn
 }
 
 func (s statement) inexact(format string, args ...any) *Node {
-	origin := *s.layer
-	origin.Policy, origin.Statement, origin.Sid, origin.Line = s.Policy, s.Number, s.Sid, s.Line
+	origin := inspect.Origin(&s.Statement)
+	if s.layer != inspect.Plain.Layer {
+		origin.Layer, origin.Level = inspect.LayerNames[s.layer], s.level
+	}
 	return &Node{Op: opInexact, inexact: &InexactError{Origin: origin, Reason: fmt.Sprintf(format, args...)}}
 }
 

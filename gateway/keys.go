@@ -10,14 +10,15 @@ import (
 	"time"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/dialect"
 )
 
 // The clouds' names for what the middleware knows about a request.
 var (
-	addressKeys = []string{"acs:SourceIp", "aws:SourceIp", "JDCloud:SourceIp", "qcs:ip"}
-	timeKeys    = []string{"acs:CurrentTime", "aws:CurrentTime", "JDCloud:CurrentTime", "qcs:current_time"}
-	epochKeys   = []string{"aws:EpochTime"}
-	secureKeys  = []string{"acs:SecureTransport", "aws:SecureTransport", "JDCloud:SecureTransport", "qcs:secure_transport", "cos:secure-transport"}
+	addressKeys = dialect.KeysFor(dialect.SourceAddress)
+	timeKeys    = dialect.KeysFor(dialect.CurrentTime)
+	epochKeys   = dialect.KeysFor(dialect.EpochTime)
+	secureKeys  = dialect.KeysFor(dialect.SecureTransport)
 
 	ownKeys = slices.Concat(addressKeys, timeKeys, epochKeys, secureKeys)
 )
@@ -76,7 +77,7 @@ func (f facts) writeTo(context verdict.Context) {
 	}
 }
 
-// addKeys compares keys in any case, because AWS and JD Cloud would pool the
+// addKeys compares keys in any case, because some clouds would pool the
 // values of two spellings, and a condition is met by any one value.
 func addKeys(context, further verdict.Context) error {
 	for _, own := range ownKeys {

@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/inspect"
 )
 
 // repeated joins n copies of item with commas, each with its number for #.
@@ -135,7 +135,7 @@ func TestOverlappingRangesAreNotMultiplied(t *testing.T) {
 
 func TestTheDoorDoesNotMultiplyAPolicysPrincipal(t *testing.T) {
 	requireLinear(t, 300, func(size int) func() {
-		inside, _ := door.Open(mustCompile(t, mustParse(t, `{"version": "2.0", "principal": {"qcs": [`+repeated(size, `"user/#"`)+`]},
+		inside, _ := inspect.Open(mustCompile(t, mustParse(t, `{"version": "2.0", "principal": {"qcs": [`+repeated(size, `"user/#"`)+`]},
 			"statement": [`+repeated(size, `{"effect": "allow", "action": "a#"}`)+`]}`)))
 		return func() { assert.Len(t, inside.Statements()[size-1].Principal.Names, size) }
 	})

@@ -13,7 +13,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/objectstore"
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -162,8 +162,8 @@ func (c *evalCall) decideCall(layers verdict.Layers, caller verdict.Request) (ju
 // URL left a part of the name out.
 func (n need) checkAgainst(l verdict.Layers) error {
 	for _, set := range append([]*verdict.Set{l.Identity, l.Resource, l.Boundary, l.Session}, l.Control...) {
-		inside, ok := door.Open(set)
-		if !ok {
+		inside, err := inspect.Open(set)
+		if err != nil {
 			continue
 		}
 		if d, mixed := inside.Dialect(); d != nil && !mixed && d.Name != string(n.at.Store.Dialect) {

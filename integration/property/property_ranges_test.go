@@ -14,7 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/inspect"
 )
 
 // A line is 1,000 values of one ordered type, in their order. Each has several spellings,
@@ -144,7 +144,7 @@ func TestPropertyIndexedRangesAgreeWithTwin(t *testing.T) {
 			requireAgreement(t, policies, got, request)
 			asked[l.name]++
 			outcomes[got.Outcome]++
-			if found := requireCandidates(t, set, policies, request, door.Question{Context: request.Context}); found < len(policies)/4 {
+			if found := requireCandidates(t, set, policies, request, inspect.Question{Context: request.Context}); found < len(policies)/4 {
 				narrowed[l.name]++
 			}
 		}
@@ -158,11 +158,11 @@ func TestPropertyIndexedRangesAgreeWithTwin(t *testing.T) {
 
 // requireCandidates holds that every statement that applies to r is a candidate for q, which
 // r fits. It returns how many there are.
-func requireCandidates(t require.TestingT, set *verdict.Set, policies []*verdict.Policy, r verdict.Request, q door.Question) int {
-	inside, _ := door.Open(set)
+func requireCandidates(t require.TestingT, set *verdict.Set, policies []*verdict.Policy, r verdict.Request, q inspect.Question) int {
+	inside, _ := inspect.Open(set)
 	found := inside.Candidates(q)
 	for place := range twinOf(r).judge(policies).applied {
-		if !slices.ContainsFunc(found, func(c door.Candidate) bool { return place == twinPlace{c.Policy, c.Number} }) {
+		if !slices.ContainsFunc(found, func(c inspect.Candidate) bool { return place == twinPlace{c.Policy, c.Number} }) {
 			require.Fail(t, "a statement is not a candidate", "%v\n%s%#v\n%#v", place, printedOnly(policies, place.policy), r, q)
 		}
 	}
@@ -174,7 +174,7 @@ func TestPropertyOpenQuestionsLoseNoStatement(t *testing.T) {
 		s := drawScene(t)
 		set, random := compileDrawn(t, s.policies), rand.New(rand.NewPCG(1, uint64(len(s.policies))))
 		for _, r := range s.requests[:min(8, len(s.requests))] {
-			q := door.Question{Principal: r.Principal, Context: verdict.Context{}, OpenContext: random.IntN(8) == 0}
+			q := inspect.Question{Principal: r.Principal, Context: verdict.Context{}, OpenContext: random.IntN(8) == 0}
 			q.Action, q.Resource = []string{"", r.Action, r.Action}[random.IntN(3)], []string{"", r.Resource}[random.IntN(2)]
 			for _, key := range slices.Sorted(maps.Keys(r.Context)) {
 				if random.IntN(3) == 0 {

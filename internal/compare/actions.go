@@ -125,9 +125,9 @@ func (c *comparison) classes(actions []realAction) []class {
 			}
 		}
 	}
-	for _, kind := range c.Layers {
-		if kind.Action != nil {
-			p.split(kind.Action.Names)
+	for _, call := range c.Layers {
+		if call.Action != nil {
+			p.split(call.Action.Names())
 		}
 	}
 	if !exact || c.budget.Spent() {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/verdict/verdict/internal/compare/logic"
 	"github.com/verdict/verdict/internal/compare/text"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -60,7 +61,7 @@ type builder struct {
 
 	last struct {
 		principal       *rule.Element
-		reach           reach
+		reading         inspect.Reading
 		attachedTo      []string
 		reaches, counts logic.Formula
 	}

@@ -6,28 +6,17 @@ import (
 
 	"github.com/verdict/verdict/internal/compare/logic"
 	"github.com/verdict/verdict/internal/compare/text"
-	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
-// A reach is a way to read the principal elements of one layer.
-type reach struct {
-	layer       dialect.Layer
-	via         rule.Via // only entries of these kinds count
-	spareNobody bool     // a negated element matches every caller
-	anonymous   bool     // the caller's names are left out
-}
-
-// plainly is how a plain set reads them, in whatever layer they are.
-var plainly = reach{layer: dialect.LayerCount, via: rule.Plain}
-
 // reaches says that s is about the caller. It spends none of the budget.
-func (b *builder) reaches(s Statement, how reach) logic.Formula {
-	if how != plainly && how.layer != s.Layer {
+func (b *builder) reaches(s Statement, how inspect.Reading) logic.Formula {
+	if how != inspect.Plain && how.Layer != s.Layer {
 		return logic.False
 	}
 	attached := logic.Constant(s.AttachedTo == nil)
-	if len(s.AttachedTo) > 0 && !how.anonymous {
+	if len(s.AttachedTo) > 0 && !how.Anonymous {
 		attached = b.attached(s.AttachedTo)
 	}
 	return b.And(attached, b.principal(s.Rule.Principal, how))
@@ -35,22 +24,22 @@ func (b *builder) reaches(s Statement, how reach) logic.Formula {
 
 // principal and attached remember their last result, since all the statements of
 // a policy may share one long list.
-func (b *builder) principal(e *rule.Element, how reach) logic.Formula {
+func (b *builder) principal(e *rule.Element, how inspect.Reading) logic.Formula {
 	switch {
 	case e == nil:
-		return logic.Constant(how.via&rule.Unnamed != 0)
-	case e.Not && how.spareNobody:
+		return logic.Constant(how.Via&rule.Unnamed != 0)
+	case e.Not && how.SpareNobody:
 		return logic.True
-	case e.Everyone&how.via != 0:
+	case e.Everyone&how.Via != 0:
 		return logic.True.NotIf(e.Not)
-	case how.anonymous:
+	case how.Anonymous:
 		return logic.False.NotIf(e.Not)
-	case e == b.last.principal && how == b.last.reach:
+	case e == b.last.principal && how == b.last.reading:
 		return b.last.reaches
 	}
 	// The names of callers have no variables, so the result is never unknown.
-	names := slices.DeleteFunc(slices.Clone(e.Names), func(n rule.Name) bool { return n.Via&how.via == 0 })
-	b.last.principal, b.last.reach = e, how
+	names := slices.DeleteFunc(slices.Clone(e.Names), func(n rule.Name) bool { return n.Via&how.Via == 0 })
+	b.last.principal, b.last.reading = e, how
 	b.last.reaches = b.some(principalField, b.anyName(names, surely)).NotIf(e.Not)
 	return b.last.reaches
 }

@@ -17,8 +17,10 @@ package compare
 import (
 	"slices"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare/logic"
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -28,13 +30,6 @@ type Statement struct {
 	AttachedTo []string // nil is everyone
 	Layer      dialect.Layer
 	Catalog    Catalog // may be nil; it must be comparable
-}
-
-// A Request has only values that are text in UTF-8, as a request in JSON does.
-type Request struct {
-	Principal        []string
-	Action, Resource string
-	Context          map[string]any // a string, or a []string of several
 }
 
 // A Direction is a way in which an outcome can change.
@@ -52,8 +47,9 @@ type Options struct {
 	AllowsOnly bool
 
 	// Layers, if it is set, puts each statement in its layer. A request is then
-	// gained if its outcome rises under any ruling for its kind of call.
-	Layers []CallKind
+	// gained if its outcome rises under any table of its case. If the tables
+	// leave a ceiling open, set AllowsOnly; see [inspect.Table].
+	Layers []Case
 
 	// Caller, if it is set, leaves out the requests of all others.
 	Caller *Caller
@@ -73,14 +69,16 @@ type Options struct {
 
 	// Confirm is given each example, and reports whether the request's outcome
 	// really changes in that direction. No other counts.
-	Confirm func(Direction, Request) bool
+	Confirm func(Direction, verdict.Request) bool
 }
 
 // Findings are what is known of one direction. With no example and no doubt, it
 // is proved to have no request at all. With an example, it has no doubt.
 type Findings struct {
-	Examples []Request
-	Doubts   []Doubt
+	// A value in their contexts is a string or a []string, and all their text is UTF-8.
+	Examples []verdict.Request
+
+	Doubts []Doubt
 
 	// With Lifelike, these are the real actions that have such a request, and those
 	// that may have one.
@@ -184,7 +182,7 @@ func (c *comparison) questions(earlier, later *version) (questions []question) {
 	if c.Layers != nil {
 		return c.layerQuestions(earlier, later)
 	}
-	from, to := earlier.side(plainly), later.side(plainly)
+	from, to := earlier.side(inspect.Plain), later.side(inspect.Plain)
 	for _, added := range to.beyond(from, false) {
 		questions = append(questions, question{added, c.And(to.denies.Not(), from.allows.Not()), from.denies.Not()})
 	}

@@ -3,6 +3,7 @@ package compare
 import (
 	"slices"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare/logic"
 	"github.com/verdict/verdict/internal/rule"
 )
@@ -65,8 +66,8 @@ func (b *builder) everydayRequests(statements []Statement) logic.Formula {
 }
 
 // request writes out a concrete model.
-func (b *builder) request(m model) Request {
-	r := Request{Action: m[actionField][0].text, Resource: m[resourceField][0].text}
+func (b *builder) request(m model) verdict.Request {
+	r := verdict.Request{Action: m[actionField][0].text, Resource: m[resourceField][0].text}
 	for _, v := range m[principalField] {
 		r.Principal = append(r.Principal, v.text)
 	}

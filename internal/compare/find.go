@@ -5,8 +5,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare/logic"
 	"github.com/verdict/verdict/internal/compare/text"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -28,11 +30,11 @@ func Find(asked, statements []Statement, o Options) Findings {
 	}
 	v := c.newVersion(len(asked), len(c.changes))
 	var ways []logic.Formula
-	for fits, r := range c.rulings {
-		ways = append(ways, c.And(fits, v.atLeast(1, r)))
+	for fits, t := range c.tables {
+		ways = append(ways, c.And(fits, v.atLeast(verdict.Allowed, t)))
 	}
 	if c.Layers == nil {
-		ways = append(ways, c.And(v.side(plainly).allows, v.side(plainly).denies.Not()))
+		ways = append(ways, c.And(v.side(inspect.Plain).allows, v.side(inspect.Plain).denies.Not()))
 	}
 	questions := make([]question, len(asked))
 	for i := range asked {

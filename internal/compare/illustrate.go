@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare/logic"
 	"github.com/verdict/verdict/internal/value"
 )
@@ -42,7 +43,7 @@ func MostTelling(names []string, n int) (best []string) {
 
 // illustrate returns examples for some of the classes that change. It prefers
 // those in which the resource is of a kind that the action has.
-func (c *comparison) illustrate(direction Direction, questions []question, changed []class) (examples []Request) {
+func (c *comparison) illustrate(direction Direction, questions []question, changed []class) (examples []verdict.Request) {
 	c.budget.Left = c.Work / 10
 	for _, class := range changed {
 		if m := c.fitting(direction, questions, class); m != nil {
@@ -53,7 +54,7 @@ func (c *comparison) illustrate(direction Direction, questions []question, chang
 		}
 	}
 	if examples == nil {
-		return []Request{c.request(changed[0].example)}
+		return []verdict.Request{c.request(changed[0].example)}
 	}
 	return examples
 }

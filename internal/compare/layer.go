@@ -2,46 +2,97 @@ package compare
 
 import (
 	"slices"
+	"strings"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare/logic"
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
-// A CallKind is some requests, and each way in which the layers may rule on them.
-// A request is of the first kind that it fits.
-type CallKind struct {
-	dialect.CallKind
-	rulings []Ruling
+// A Case is some requests, and each way in which the layers may rule on them. In a
+// list, a request is of the first case that it fits. A case without a table leaves
+// its requests out.
+type Case struct {
+	dialect.SpecialCall // the zero value fits every request
+	Tables              []inspect.Table
 }
 
-// Add adds a ruling, unless the kind has its equal.
-func (k *CallKind) Add(r Ruling) {
-	if !slices.ContainsFunc(k.rulings, func(known Ruling) bool {
-		return slices.Equal(known.signals, r.signals) && slices.Equal(known.outcomes, r.outcomes)
-	}) {
-		k.rulings = append(k.rulings, r)
+// NewCase returns the case of one kind of call, under each of settings.
+func NewCase(call dialect.SpecialCall, settings ...inspect.Setting) Case {
+	c := Case{SpecialCall: call}
+	for _, s := range settings {
+		s.Call.Kind = call.Kind
+		table := s.Table()
+		if !c.has(table) {
+			c.Tables = append(c.Tables, table)
+		}
 	}
+	return c
 }
 
-func (v *version) isSet(s signal) logic.Formula {
-	if s.deny {
-		return v.side(s.reach).denies
+// Cases returns a case for each kind of call that the settings' one cloud treats apart.
+func Cases(settings ...inspect.Setting) []Case {
+	ordinary := NewCase(dialect.SpecialCall{}, settings...)
+	var cases []Case
+	for _, call := range settings[0].Order.Special {
+		cases = append(cases, NewCase(call, settings...))
 	}
-	return v.side(s.reach).allows
+	for len(cases) > 0 && cases[len(cases)-1].rulesLike(ordinary) {
+		cases = cases[:len(cases)-1]
+	}
+	return append(cases, ordinary)
+}
+
+func (c Case) has(t inspect.Table) bool { return slices.ContainsFunc(c.Tables, t.Equal) }
+
+func (c Case) rulesLike(other Case) bool {
+	lacks := func(t inspect.Table) bool { return !other.has(t) }
+	return len(c.Tables) == len(other.Tables) && !slices.ContainsFunc(c.Tables, lacks)
+}
+
+// Rank orders the outcomes: explicit deny, implicit deny, allow.
+func Rank(o verdict.Outcome) int {
+	return [...]int{verdict.ExplicitDeny: -1, verdict.ImplicitDeny: 0, verdict.Allowed: 1}[o]
+}
+
+// Vias returns the ways in which the statements of one effect reach callers.
+func Vias(statements []Statement, deny bool) (vias rule.Via) {
+	for _, s := range statements {
+		switch e := s.Rule.Principal; {
+		case s.Rule.Deny != deny:
+		case e == nil:
+			vias |= rule.Unnamed
+		default:
+			vias |= e.Everyone
+			for _, name := range e.Names {
+				vias |= name.Via
+			}
+		}
+	}
+	return vias
+}
+
+func (v *version) signals(s inspect.Signal) logic.Formula {
+	if s.Deny {
+		return v.side(s.Reading).denies
+	}
+	return v.side(s.Reading).allows
 }
 
 // layerQuestions uses that an outcome can rise only where a signal changes: an
 // allow begins to apply, or a deny stops.
 func (c *comparison) layerQuestions(from, to *version) (questions []question) {
-	var signals []signal
+	var signals []inspect.Signal
 	var opens, rises []logic.Formula // to allows and from does not; that, or a deny is lifted
-	for fits, r := range c.rulings {
-		opens = append(opens, c.And(fits, to.atLeast(1, r), from.atLeast(1, r).Not()))
+	for fits, t := range c.tables {
+		opens = append(opens, c.And(fits, to.atLeast(verdict.Allowed, t), from.atLeast(verdict.Allowed, t).Not()))
 		if !c.AllowsOnly {
-			rises = append(rises, c.And(fits, to.atLeast(0, r), from.atLeast(0, r).Not()))
+			notDenied := verdict.ImplicitDeny
+			rises = append(rises, c.And(fits, to.atLeast(notDenied, t), from.atLeast(notDenied, t).Not()))
 		}
-		for _, s := range r.signals {
+		for _, s := range t.Signals {
 			if !slices.Contains(signals, s) {
 				signals = append(signals, s)
 			}
@@ -50,51 +101,73 @@ func (c *comparison) layerQuestions(from, to *version) (questions []question) {
 	opened, rise := c.Or(opens...), c.Or(append(rises, opens...)...)
 	for _, s := range signals {
 		has, lacks := to, from
-		if s.deny {
+		if s.Deny {
 			has, lacks = from, to
 		}
-		for _, changed := range has.side(s.reach).beyond(lacks.side(s.reach), s.deny) {
-			questions = append(questions, question{changed, c.And(lacks.isSet(s).Not(), rise), opened})
+		for _, changed := range has.side(s.Reading).beyond(lacks.side(s.Reading), s.Deny) {
+			questions = append(questions, question{changed, c.And(lacks.signals(s).Not(), rise), opened})
 		}
 	}
 	return questions
 }
 
-// rulings yields each ruling, with the requests that it is for.
-func (c *comparison) rulings(yield func(logic.Formula, Ruling) bool) {
+// tables yields each table, with the requests that it is for.
+func (c *comparison) tables(yield func(logic.Formula, inspect.Table) bool) {
 	unplaced := logic.True
-	for _, kind := range c.Layers {
-		fits := c.And(unplaced, c.fits(kind))
+	for _, next := range c.Layers {
+		fits := c.And(unplaced, c.fits(&next.SpecialCall))
 		unplaced = c.And(unplaced, fits.Not())
-		for _, r := range kind.rulings {
-			if !yield(fits, r) {
+		for _, t := range next.Tables {
+			if !yield(fits, t) {
 				return
 			}
 		}
 	}
 }
 
-func (b *builder) fits(kind CallKind) logic.Formula {
-	fits := b.principal(kind.Principal, plainly)
-	if kind.Action != nil {
-		fits = b.And(fits, b.some(actionField, b.Or(b.actions(rule.Rule{Action: *kind.Action})...)))
+// fits says of a request what [dialect.Layers.KindOf] tests.
+func (b *builder) fits(call *dialect.SpecialCall) logic.Formula {
+	fits := logic.True
+	if call.NoCaller {
+		fits = b.some(principalField, b.isText).Not()
 	}
-	if kind.Resource != nil {
-		fits = b.And(fits, b.scope(rule.Rule{Resource: *kind.Resource}))
+	if call.Caller != nil {
+		test := b.anyPattern(call.Caller, true)
+		fits = b.And(fits, b.some(principalField, test))
+		if call.EveryName {
+			fits = b.And(fits, b.some(principalField, test.Not()).Not())
+		}
+	}
+	if call.Action != nil {
+		fits = b.And(fits, b.some(actionField, b.anyPattern(call.Action, false)))
+	}
+	if call.Resource != nil {
+		fits = b.And(fits, b.some(resourceField, b.anyPattern(call.Resource, false)))
 	}
 	return fits
 }
 
-// atLeast says that the outcome under r is least or higher.
-func (v *version) atLeast(least int8, r Ruling) logic.Formula {
-	if len(r.signals) == 0 {
-		return logic.Constant(r.outcomes[0] >= least)
+func (b *builder) anyPattern(p *dialect.Patterns, ofCaller bool) logic.Formula {
+	tests := make([]logic.Formula, len(p.Texts))
+	for i, name := range p.Names() {
+		tests[i] = b.plainName(name)
+		if ofCaller && !strings.Contains(p.Texts[i], ":") {
+			tests[i] = b.And(tests[i], b.fieldsMatch("*", "*").Not())
+		}
 	}
-	last, half := len(r.signals)-1, len(r.outcomes)/2
-	raises := v.isSet(r.signals[last])
-	lower := v.atLeast(least, Ruling{r.signals[:last], r.outcomes[:half]})
-	higher := v.atLeast(least, Ruling{r.signals[:last], r.outcomes[half:]})
-	if r.signals[last].deny {
+	return b.Or(tests...)
+}
+
+// atLeast says that the outcome under t is least or higher.
+func (v *version) atLeast(least verdict.Outcome, t inspect.Table) logic.Formula {
+	if len(t.Signals) == 0 {
+		return logic.Constant(Rank(t.Outcomes[0]) >= Rank(least))
+	}
+	last, half := len(t.Signals)-1, len(t.Outcomes)/2
+	raises := v.signals(t.Signals[last])
+	lower := v.atLeast(least, inspect.Table{Signals: t.Signals[:last], Outcomes: t.Outcomes[:half]})
+	higher := v.atLeast(least, inspect.Table{Signals: t.Signals[:last], Outcomes: t.Outcomes[half:]})
+	if t.Signals[last].Deny {
 		raises, lower, higher = raises.Not(), higher, lower
 	}
 	if lower == higher {

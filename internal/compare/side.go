@@ -1,6 +1,9 @@
 package compare
 
-import "github.com/verdict/verdict/internal/compare/logic"
+import (
+	"github.com/verdict/verdict/internal/compare/logic"
+	"github.com/verdict/verdict/internal/inspect"
+)
 
 // A change is a statement, or the part of it that the other side lacks.
 type change struct {
@@ -21,14 +24,14 @@ type grant struct {
 type version struct {
 	*comparison
 	first, end int // its statements
-	sides      map[reach]*side
+	sides      map[inspect.Reading]*side
 }
 
 func (c *comparison) newVersion(first, end int) *version {
-	return &version{comparison: c, first: first, end: end, sides: map[reach]*side{}}
+	return &version{comparison: c, first: first, end: end, sides: map[inspect.Reading]*side{}}
 }
 
-func (v *version) side(how reach) *side {
+func (v *version) side(how inspect.Reading) *side {
 	if v.sides[how] == nil {
 		var changes []change
 		for _, c := range v.changes[v.first:v.end] {

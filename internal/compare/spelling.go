@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
 )
@@ -48,7 +49,7 @@ func (s *Spelling) learnKey(key rule.Key, written string) {
 // Respell gives the keys of an example, and its action unless that is a real one,
 // the letter case that they have in the policies. Where dialects are mixed that
 // may change a decision, so check it.
-func (f Findings) Respell(r Request, spellings ...*Spelling) Request {
+func (f Findings) Respell(r verdict.Request, spellings ...*Spelling) verdict.Request {
 	action, covered := r.Action, 0
 	if _, isReal := slices.BinarySearch(f.Actions, action); isReal {
 		covered = len(action)

@@ -1,8 +1,6 @@
 package dialect
 
 import (
-	"slices"
-
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
 )
@@ -29,9 +27,45 @@ var alibaba = Dialect{
 	starBlocks:    true,
 	requestKeys:   map[string]rule.Source{"Action": rule.FromAction, "Resource": rule.FromResource},
 
-	Storage: Storage{Service: "oss", BucketQuota: 16 << 10},
+	Layers: Layers{Decide: alibabaLayers, ControlIsGates: true, Special: []SpecialCall{
+		{
+			Kind:      OutsiderAssumesRole,
+			Action:    NewPatterns(rule.LowerCase, "sts:AssumeRole"),
+			Caller:    NewPatterns(rule.LowerCase, "*.aliyuncs.com", "*:saml-provider/*", "*:oidc-provider/*"),
+			EveryName: true,
+		},
+		{Kind: AssumesRole, Action: NewPatterns(rule.LowerCase, "sts:AssumeRole")},
+		{Kind: UsesStorage, Action: NewPatterns(rule.LowerCase, "oss:*")},
+	}},
 
-	Layers: Layers{order: alibabaOrder, ControlIsGates: true},
+	Actions: ActionNames{AnyCase: true, AnyOne: true},
+	Resources: ResourceNames{
+		Scheme: "acs", Path: "relative-id",
+		Fields: []Field{
+			{Name: ServiceField, Usual: ExampleWord},
+			{Name: RegionField, Usual: "cn-hangzhou"},
+			{Name: AccountField, Usual: ExampleAccount},
+		},
+		Global: []string{"ram"},
+	},
+	Identities: Identities{
+		Service: "ram", AssumeRole: "sts:AssumeRole",
+		Root:    "acs:ram::{account}:root",
+		User:    "acs:ram::{account}:user/{name}",
+		Group:   "acs:ram::{account}:group/{name}",
+		Role:    "acs:ram::{account}:role/{name}",
+		Session: "arn:sts::{account}:assumed-role/{name}/{session}",
+	},
+	Storage:   Storage{Service: "oss", Head: "acs:oss:*:*:", BucketQuota: 16 << 10},
+	KeyPrefix: "acs",
+	Keys: Keys{
+		SourceAddress: "acs:SourceIp", CurrentTime: "acs:CurrentTime", SecureTransport: "acs:SecureTransport",
+		MFAPresent: "acs:MFAPresent", SourceNetwork: "acs:SourceVpc", UserAgent: "acs:UserAgent",
+		ListPrefix: "oss:Prefix", ListDelimiter: "oss:Delimiter", ObjectACL: "oss:x-oss-acl",
+		ResourceTag: "acs:ResourceTag/", RequestTag: "acs:RequestTag/",
+		CallerName: "acs:PrincipalARN",
+	},
+	Services: []string{"ecs", "kms", "oss", "ram", "rds", "slb", "sts", "vpc"},
 }
 
 // alibabaResource matches field by field, so that a * for the region or the
@@ -69,7 +103,7 @@ func alibabaPrincipal(l *Lowerer, key, entry string) {
 	}
 }
 
-func alibabaLayers(f *Facts) Ruling {
+func alibabaLayers(f Facts) Ruling {
 	// 1 to 3. The first gate that does not allow ends it, with its own result.
 	if ruling, ok := f.stoppedBy(ControlLayer, SessionLayer, BoundaryLayer); ok {
 		return ruling
@@ -79,32 +113,15 @@ func alibabaLayers(f *Facts) Ruling {
 		return ruling
 	}
 	// 5. The first row that fits says which of the two must allow.
-	assumesRole := value.EqualFold(f.Action, "sts:AssumeRole")
 	switch {
-	case assumesRole && len(f.Principal) > 0 && !slices.ContainsFunc(f.Principal, hasIdentityPolicies):
+	case f.Kind == OutsiderAssumesRole:
 		return f.byResource(anyGrant, trustAlone)
-	case assumesRole:
+	case f.Kind == AssumesRole:
 		return f.byBoth(takesARole)
-	case f.CrossAccount && value.HasPrefixFold(f.Action, "oss:"):
+	case f.CrossAccount && f.Kind == UsesStorage:
 		return f.byResource(anyGrant, "the request crosses accounts (SameAccount is not set), so for OSS the resource layer alone can allow")
 	case f.CrossAccount:
 		return f.byBoth(acrossAccounts)
 	}
 	return f.byEither(anyGrant)
-}
-
-// hasIdentityPolicies reports whether name is neither a provider's nor a service's.
-func hasIdentityPolicies(name string) bool {
-	const serviceSuffix = ".aliyuncs.com"
-	hasColon := false
-	for i := range len(name) {
-		if name[i] != ':' {
-			continue
-		}
-		if value.HasPrefixFold(name[i:], ":saml-provider/") || value.HasPrefixFold(name[i:], ":oidc-provider/") {
-			return false
-		}
-		hasColon = true
-	}
-	return hasColon || !value.EqualFold(name[max(0, len(name)-len(serviceSuffix)):], serviceSuffix)
 }

@@ -36,9 +36,58 @@ var aws = Dialect{
 	dates:         value.DateForm{Epoch: true, Month: true},
 	variables:     map[string]variableReader{"2012-10-17": awsVariable},
 
-	Storage: Storage{Service: "s3", BucketQuota: 20 << 10},
+	Layers: Layers{Decide: awsLayers, BoundarySparesNobody: true, Special: []SpecialCall{
+		{
+			Kind:   AssumesRole,
+			Action: NewPatterns(rule.LowerCase, "sts:AssumeRole*", "sts:TagSession", "sts:SetSourceIdentity", "sts:SetContext"),
+		},
+		{
+			Kind:     UsesKey,
+			Action:   NewPatterns(rule.LowerCase, "kms:*"),
+			Resource: NewPatterns(rule.AsGiven, "arn:key/*", "arn:*:key/*"),
+		},
+	}},
 
-	Layers: Layers{order: awsOrder, BoundarySparesNobody: true},
+	Actions: ActionNames{AnyCase: true, AnyOne: true},
+	Resources: ResourceNames{
+		Scheme: "arn", Path: "resource",
+		Fields: []Field{
+			{Name: "partition", Usual: "aws"},
+			{Name: ServiceField, Usual: ExampleWord},
+			{Name: RegionField, Usual: "us-east-1"},
+			{Name: AccountField, Usual: ExampleAccount},
+		},
+		Global: []string{"iam", "organizations", "route53"},
+		Impossible: []ImpossiblePath{
+			{"*:*", []string{"sqs"}},
+			{"*:*/*", []string{
+				"acm", "athena", "cloudformation", "cloudfront", "cloudtrail", "codebuild", "dynamodb", "ec2", "ecr",
+				"ecs", "elasticfilesystem", "elasticloadbalancing", "firehose", "kinesis", "organizations", "sts",
+			}},
+			{"*:*:*", []string{"secretsmanager", "sns"}},
+			{"*:*:*:*", []string{"lambda", "rds"}},
+		},
+	},
+	Identities: Identities{
+		Service: "iam", AssumeRole: "sts:AssumeRole",
+		Root:    "arn:aws:iam::{account}:root",
+		User:    "arn:aws:iam::{account}:user/{name}",
+		Group:   "arn:aws:iam::{account}:group/{name}",
+		Role:    "arn:aws:iam::{account}:role/{name}",
+		Session: "arn:aws:sts::{account}:assumed-role/{name}/{session}",
+	},
+	Storage:   Storage{Service: "s3", Head: "arn:aws:s3:::", BucketQuota: 20 << 10},
+	KeyPrefix: "aws",
+	Keys: Keys{
+		SourceAddress: "aws:SourceIp", CurrentTime: "aws:CurrentTime", EpochTime: "aws:EpochTime",
+		SecureTransport: "aws:SecureTransport", MFAPresent: "aws:MultiFactorAuthPresent",
+		SourceNetwork: "aws:SourceVpc", UserAgent: "aws:UserAgent",
+		ListPrefix: "s3:prefix", ListDelimiter: "s3:delimiter", ObjectACL: "s3:x-amz-acl", TLSVersion: "s3:TlsVersion",
+		ResourceTag: "aws:ResourceTag/", RequestTag: "aws:RequestTag/",
+		CallerName: "aws:PrincipalArn", CallerAccount: "aws:PrincipalAccount", CallerTag: "aws:PrincipalTag/",
+		UserName: "aws:username", UserID: "aws:userid",
+	},
+	Services: []string{"dynamodb", "ec2", "iam", "kms", "lambda", "rds", "s3", "secretsmanager", "sns", "sqs", "sts"},
 }
 
 func awsResource(l *Lowerer, entry string) {
@@ -128,7 +177,7 @@ func awsSpared(l *Lowerer, _, entry string) {
 	l.reach(rule.Direct, entry)
 }
 
-func awsLayers(f *Facts) Ruling {
+func awsLayers(f Facts) Ruling {
 	// 1. A deny in any layer.
 	if ruling, ok := f.denied(); ok {
 		return ruling
@@ -137,11 +186,12 @@ func awsLayers(f *Facts) Ruling {
 	if ruling, ok := f.stoppedBy(ControlLayer); ok {
 		return ruling
 	}
+	needsConsent := f.Kind == AssumesRole || f.Kind == UsesKey
 	var ruling Ruling
 	switch {
 	case f.CrossAccount: // 3. A grant of any reach, and the identity layer.
 		ruling = f.byBoth(acrossAccounts)
-	case f.Of[ResourceLayer] != NotGiven && f.Grant == 0 && awsNeedsConsent(&f.Call): // 4.
+	case f.Of[ResourceLayer] != NotGiven && f.Grant == 0 && needsConsent: // 4.
 		return f.byResource(anyGrant, "a role's trust policy or a key's policy must itself allow, whatever the identity layer says")
 	case f.Grant&rule.Direct != 0: // 5.
 		return f.byResource(rule.Direct, "in one account, a grant that names the caller is enough, whatever the boundary and the session say")
@@ -153,13 +203,4 @@ func awsLayers(f *Facts) Ruling {
 		return ceiling
 	}
 	return ruling
-}
-
-// awsNeedsConsent reports whether a role's trust policy or a key's policy governs c.
-func awsNeedsConsent(c *Call) bool {
-	if value.HasPrefixFold(c.Action, "kms:") {
-		return strings.HasPrefix(c.Resource, "arn:") && strings.Contains(c.Resource, ":key/")
-	}
-	return value.HasPrefixFold(c.Action, "sts:AssumeRole") || value.EqualFold(c.Action, "sts:TagSession") ||
-		value.EqualFold(c.Action, "sts:SetSourceIdentity") || value.EqualFold(c.Action, "sts:SetContext")
 }

@@ -22,7 +22,6 @@ type Dialect struct {
 	ImpliedVersion string // of a document that has none, when the dialect is pinned
 
 	QuotaInBytes bool // the size quota counts bytes, not characters
-	Storage      Storage
 
 	// The members that exist, in canonical order.
 	PolicyMembers, StatementMembers []Member
@@ -39,6 +38,16 @@ type Dialect struct {
 	EmptyPrincipalList bool     // [] is every caller
 
 	Layers Layers
+
+	// What the tools know of the cloud.
+	Actions    ActionNames
+	Resources  ResourceNames
+	Identities Identities
+	Storage    Storage
+	KeyPrefix  string   // of the keys that belong to no service, in lower case
+	Keys       Keys     // as the cloud documents them
+	LikelyKeys Keys     // others that policies use, and a gateway sets too
+	Services   []string // a few that are surely the cloud's, for a program without the catalogues
 
 	// Each of these lowers one entry, which has been checked.
 	action, resource  func(l *Lowerer, entry string)
@@ -58,12 +67,6 @@ type Dialect struct {
 	starBlocks    bool                      // an address may be * or end in .*
 	requestKeys   map[string]rule.Source    // keys that do not come from the context
 	variables     map[string]variableReader // by version; nil if there are none
-}
-
-// Storage describes a cloud's object storage.
-type Storage struct {
-	Service     string // the prefix of its actions
-	BucketQuota int    // the bytes that a bucket policy may have; 0 if those are in another dialect
 }
 
 // All returns every dialect.

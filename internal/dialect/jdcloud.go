@@ -28,9 +28,36 @@ var jdcloud = Dialect{
 		"accountId": {Key: rule.Key{Name: "jdcloud:accountid", Fold: true}, Written: "JDCloud:accountId"},
 	}, true)},
 
-	Storage: Storage{Service: "oss"},
+	Layers: Layers{Decide: jdLayers, Special: []SpecialCall{
+		{Kind: AssumesRole, Action: NewPatterns(rule.LowerCase, "sts:assumeRole")},
+	}},
 
-	Layers: Layers{order: jdOrder},
+	Actions: ActionNames{AnyCase: true},
+	Resources: ResourceNames{
+		Scheme: "jrn", Path: "resource",
+		Fields: []Field{
+			{Name: ServiceField, Usual: ExampleWord},
+			{Name: RegionField, Usual: "cn-north-1"},
+			{Name: AccountField, Usual: ExampleAccount},
+		},
+		Global: []string{"iam", "cdn", "ssl", "kms", "domainservice"},
+	},
+	Identities: Identities{
+		Service: "iam", AssumeRole: "sts:assumeRole",
+		Root:  "jrn:iam::{account}:root",
+		User:  "jrn:iam::{account}:user/{name}",
+		Group: "jrn:iam::{account}:group/{name}",
+		Role:  "jrn:iam::{account}:role/{name}",
+	},
+	Storage:   Storage{Service: "oss", Head: "jrn:oss:*:*:"},
+	KeyPrefix: "jdcloud",
+	Keys: Keys{
+		SourceAddress: "JDCloud:SourceIp", CurrentTime: "JDCloud:CurrentTime",
+		ResourceTag: "JDCloud:ResourceTag/", RequestTag: "JDCloud:RequestTag/",
+		CallerAccount: "JDCloud:accountId", UserName: "JDCloud:name",
+	},
+	LikelyKeys: Keys{SecureTransport: "JDCloud:SecureTransport"},
+	Services:   []string{"iam", "kms", "oss", "rds", "sts", "vm", "vpc"},
 }
 
 func jdAction(l *Lowerer, entry string) {
@@ -75,7 +102,7 @@ func jdPrincipal(l *Lowerer, key, entry string) {
 	}
 }
 
-func jdLayers(f *Facts) Ruling {
+func jdLayers(f Facts) Ruling {
 	// 1. A deny in any layer.
 	if ruling, ok := f.denied(); ok {
 		return ruling
@@ -85,7 +112,7 @@ func jdLayers(f *Facts) Ruling {
 		return ruling
 	}
 	// 4. The row that fits says which of identity and resource must allow.
-	assumesRole := value.EqualFold(f.Action, "sts:assumeRole")
+	assumesRole := f.Kind == AssumesRole
 	switch {
 	case assumesRole && f.Grant&rule.Service != 0:
 		return f.byResource(rule.Service, trustAlone)

@@ -5,7 +5,14 @@ import "github.com/verdict/verdict/internal/rule"
 // Layers is how a cloud combines policies that are attached in different ways.
 // The evaluator judges each layer by itself, and Decide rules on the results.
 type Layers struct {
-	order order
+	// Special lists the calls that the order treats apart. A request is of the first
+	// that it fits. The evaluator and every tool read this one list.
+	Special []SpecialCall
+
+	// Decide rules on what the layers said.
+	Decide func(Facts) Ruling
+
+	resourceVia func(Call) rule.Via // nil is [rule.Plain]
 
 	// ControlIsGates stops at the first level, from the last up, that does not
 	// allow. Otherwise a deny at any level comes first.
@@ -16,39 +23,24 @@ type Layers struct {
 	BoundarySparesNobody bool
 }
 
-// An order names a cloud's functions. It is an enumeration because text that is
-// passed to a function value escapes, and would take the request to the heap.
-type order uint8
+// Vias gives the ways in which the allows and the denies of a layer may reach the
+// caller. In the resource layer, an allow that names no principal grants nothing.
+func (l *Layers) Vias(layer Layer, c Call) (allow, deny rule.Via) {
+	if layer != ResourceLayer {
+		return rule.Plain, rule.Plain
+	}
+	deny = rule.Plain
+	if l.resourceVia != nil {
+		deny = l.resourceVia(c)
+	}
+	return deny &^ rule.Unnamed, deny
+}
 
+// How the resource layer is read for [Ruling.OrAnonymous].
 const (
-	alibabaOrder order = iota + 1
-	tencentOrder
-	jdOrder
-	awsOrder
+	AnonymousAllowVia = rule.Plain &^ rule.Unnamed
+	AnonymousDenyVia  = rule.Plain
 )
-
-// Decide rules on what the layers said.
-func (l *Layers) Decide(f Facts) Ruling {
-	switch l.order {
-	case alibabaOrder:
-		return alibabaLayers(&f)
-	case tencentOrder:
-		return tencentLayers(&f)
-	case jdOrder:
-		return jdLayers(&f)
-	case awsOrder:
-		return awsLayers(&f)
-	}
-	return Ruling{Layer: IdentityLayer, Result: Silent}
-}
-
-// ResourceVia gives the ways in which the resource layer may reach the caller.
-func (l *Layers) ResourceVia(c Call) rule.Via {
-	if l.order == tencentOrder {
-		return tencentResourceVia(c)
-	}
-	return rule.Plain
-}
 
 // A Layer is one way of attaching policies.
 type Layer uint8
@@ -76,9 +68,8 @@ const (
 
 // A Call is the part of a request that the order of layers depends on.
 type Call struct {
-	Principal        []string
-	Action, Resource string
-	CrossAccount     bool
+	Kind         CallKind
+	CrossAccount bool
 }
 
 // Facts are what the evaluator found.

@@ -35,10 +35,47 @@ var tencent = Dialect{
 		"3.0": fixedVariables(tencentVariables, false),
 	},
 
-	Storage: Storage{Service: "cos", BucketQuota: 20 << 10},
+	Layers: Layers{Decide: tencentLayers, resourceVia: tencentResourceVia, Special: []SpecialCall{
+		{Kind: Anonymous, NoCaller: true},
+		{
+			Kind:   AssumesRole,
+			Action: NewPatterns(rule.Unlabelled, "sts:AssumeRole"),
+			Caller: NewPatterns(rule.AsGiven, accountPrefix+"*"),
+		},
+	}},
 
-	Layers: Layers{order: tencentOrder},
+	Actions: ActionNames{Labelled: true},
+	Resources: ResourceNames{
+		Scheme: "qcs", Path: "resource",
+		Fields: []Field{
+			{Name: "project", Slash: true},
+			{Name: ServiceField, Usual: ExampleWord},
+			{Name: RegionField, Usual: "ap-guangzhou"},
+			{Name: AccountField, Usual: "uin/" + ExampleAccount, Slash: true},
+		},
+		Global: []string{"cam"},
+	},
+	Identities: Identities{
+		Service: "cam", AssumeRole: "sts:AssumeRole",
+		Root:    accountPrefix + "{account}:root",
+		User:    accountPrefix + "{account}:uin/{name}",
+		Group:   accountPrefix + "{account}:groupid/{name}",
+		Role:    accountPrefix + "{account}:roleName/{name}",
+		Session: "qcs::sts:{account}:assumed-role/{name}",
+		Anyone:  tencentAnyone,
+	},
+	Storage:   Storage{Service: "cos", Head: "qcs::cos:REGION:uid/APPID:", OwnedBuckets: true, BucketQuota: 20 << 10},
+	KeyPrefix: "qcs",
+	Keys: Keys{
+		SourceAddress: "qcs:ip", CurrentTime: "qcs:current_time", SecureTransport: "cos:secure-transport",
+		SourceNetwork: "qcs:vpc", ListPrefix: "cos:prefix", ObjectACL: "cos:x-cos-acl", TLSVersion: "cos:tls-version",
+		CallerAccount: "qcs:owner_uin", CallerAppID: "qcs:app_id", UserID: "qcs:uin",
+	},
+	LikelyKeys: Keys{SecureTransport: "qcs:secure_transport"},
+	Services:   []string{"cam", "cdb", "cos", "cvm", "kms", "sts", "vpc"},
 }
+
+var tencentAnyone = []string{"qcs::cam::anyone:anyone", "qcs::cam::anonymous:anonymous"}
 
 var tencentVariables = map[string]rule.Variable{
 	"uin":       {Key: rule.Key{Name: "qcs:uin"}, BlankIsMissing: true},
@@ -153,7 +190,7 @@ func tencentPrincipal(l *Lowerer, _, entry string) {
 	switch {
 	case entry == "*":
 		l.element.Everyone |= rule.Direct
-	case entry == "qcs::cam::anyone:anyone", entry == "qcs::cam::anonymous:anonymous":
+	case slices.Contains(tencentAnyone, entry):
 		l.element.Everyone |= rule.Public
 	case strings.HasPrefix(entry, accountPrefix) && (user == "root" || user == "uin/"+owner):
 		account := accountPrefix + owner + ":"
@@ -164,24 +201,19 @@ func tencentPrincipal(l *Lowerer, _, entry string) {
 	}
 }
 
-func isTwoSided(c Call) bool {
-	return c.CrossAccount || strings.TrimPrefix(c.Action, rule.Label) == "sts:AssumeRole" &&
-		slices.ContainsFunc(c.Principal, func(name string) bool { return strings.HasPrefix(name, accountPrefix) })
-}
-
 func tencentResourceVia(c Call) rule.Via {
 	// 3. The public entries match no signed caller.
 	via := rule.Plain &^ rule.Public
 	// 2. In a two-sided request, a grant to an account reaches its users.
-	if isTwoSided(c) {
+	if c.CrossAccount || c.Kind == AssumesRole {
 		via |= rule.Delegated
 	}
 	return via
 }
 
-func tencentLayers(f *Facts) Ruling {
+func tencentLayers(f Facts) Ruling {
 	// 1. For an anonymous caller no other layer counts.
-	if len(f.Principal) == 0 {
+	if f.Kind == Anonymous {
 		return Ruling{Layer: ResourceLayer, Result: Silent, OrAnonymous: true, Step: "for an anonymous caller, only the resource layer counts"}
 	}
 	// 2 and 3 are in tencentResourceVia. 4. A deny in any layer.
@@ -194,7 +226,7 @@ func tencentLayers(f *Facts) Ruling {
 	case stopped:
 	case f.CrossAccount:
 		ruling = f.byBoth(acrossAccounts)
-	case isTwoSided(f.Call):
+	case f.Kind == AssumesRole:
 		ruling = f.byBoth(takesARole)
 	default:
 		ruling = f.byEither(anyGrant)

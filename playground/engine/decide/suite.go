@@ -10,7 +10,7 @@ import (
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/canonical"
 	"github.com/verdict/verdict/internal/dialect"
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/suite"
 )
 
@@ -99,7 +99,7 @@ func inline(policies []Policy) (l suiteLayers, err error) {
 		if err != nil {
 			return l, err
 		}
-		text := canonical.Format(door.Tree([]byte(p.Text), ParseOptions()).Root, dialect.ByVersion(policy.Version))
+		text := canonical.Format(inspect.Tree([]byte(p.Text), ParseOptions()).Root, dialect.ByVersion(policy.Version))
 		if p.Layer == verdict.ControlLayer {
 			l.Control = append(l.Control, []json.RawMessage{text})
 		} else {

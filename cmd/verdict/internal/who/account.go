@@ -10,6 +10,7 @@ import (
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/internal/compare"
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
 )
@@ -23,7 +24,7 @@ func InAccount(export *iac.Account, parse []verdict.ParseOption, q Question) (An
 		return Answer{}, err
 	}
 	a := account{searcher: s, parse: parse, read: map[*iac.Policy]readPolicy{}}
-	if a.anything, err = s.compile(allow(verdict.AWS, "*", "*")); err != nil {
+	if a.anything, err = s.compile(inspect.Allow(aws, "*", "*")); err != nil {
 		return Answer{}, err
 	}
 	callers := slices.Concat(export.Users, export.Roles)
@@ -35,6 +36,9 @@ func InAccount(export *iac.Account, parse []verdict.ParseOption, q Question) (An
 	slices.SortStableFunc(answer.Callers, func(a, b Caller) int { return strings.Compare(a.Name, b.Name) })
 	return answer, nil
 }
+
+// aws is the only cloud that exports an account.
+var aws = dialect.ByName(string(verdict.AWS))
 
 type account struct {
 	*searcher
@@ -112,11 +116,10 @@ func (a *account) judge(e *iac.Entity) Caller {
 
 // inLayers judges the policies of t in one account, for the calls of the last
 // kind that are of no earlier one.
-func (t trial) inLayers(calls ...dialect.CallKind) trial {
+func (t trial) inLayers(calls ...dialect.SpecialCall) trial {
 	layers := verdict.Layers{Identity: union(t.policies[dialect.IdentityLayer]), SameAccount: true}
-	setting := compare.Setting{
-		Order: &dialect.ByName(string(verdict.AWS)).Layers, Call: calls[len(calls)-1].Sample,
-		Open: []dialect.Layer{dialect.IdentityLayer}, Vias: rule.Direct | rule.Role | rule.Account,
+	setting := inspect.Setting{
+		Order: &aws.Layers, Open: []dialect.Layer{dialect.IdentityLayer}, Vias: rule.Direct | rule.Role | rule.Account,
 	}
 	if policies := t.policies[dialect.BoundaryLayer]; policies != nil {
 		layers.Boundary, setting.Open = union(policies), append(setting.Open, dialect.BoundaryLayer)
@@ -124,11 +127,12 @@ func (t trial) inLayers(calls ...dialect.CallKind) trial {
 	if policies := t.policies[dialect.ResourceLayer]; policies != nil {
 		layers.Resource, setting.Open = union(policies), append(setting.Open, dialect.ResourceLayer)
 	}
-	t.evaluator, t.kinds = layers, make([]compare.CallKind, len(calls))
-	for i, call := range calls {
-		t.kinds[i].CallKind = call
+	t.evaluator, t.cases = layers, make([]compare.Case, len(calls))
+	last := len(calls) - 1
+	for i, call := range calls[:last] {
+		t.cases[i].SpecialCall = call
 	}
-	t.kinds[len(calls)-1].Add(setting.Ruling())
+	t.cases[last] = compare.NewCase(calls[last], setting)
 	return t
 }
 

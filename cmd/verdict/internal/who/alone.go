@@ -42,7 +42,7 @@ func (s *searcher) borrow(t trial, caller *compare.Caller) (compare.Findings, bo
 			}
 		}
 		if _, _, allowed := s.replay(t, r); allowed {
-			return compare.Findings{Examples: []compare.Request{r}, Actions: p.alone.Actions}, true
+			return compare.Findings{Examples: []verdict.Request{r}, Actions: p.alone.Actions}, true
 		}
 	}
 	return compare.Findings{}, false

@@ -9,6 +9,7 @@ import (
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare"
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -39,7 +40,7 @@ func InPolicies(sources []*verdict.Policy, q Question) (Answer, error) {
 	judge := f.inPlainSet
 	ofResource := len(dialects) == 1 && !slices.ContainsFunc(sources, isNoResourcePolicy)
 	if ofResource {
-		if judge, err = f.asResourcePolicy(dialects[0]); err != nil {
+		if judge, err = f.asResourcePolicy(inspect.Dialect(sources[0])); err != nil {
 			return Answer{}, err
 		}
 	}
@@ -106,7 +107,7 @@ func namesIn(p *policy) (names []string) {
 		}
 	}
 	names = slices.DeleteFunc(names, func(name string) bool {
-		return name == "*" || name == "qcs::cam::anyone:anyone" || name == "qcs::cam::anonymous:anonymous"
+		return name == "*" || slices.Contains(inspect.Dialect(p.Policy).Identities.Anyone, name)
 	})
 	// An entry may stand for more than its own name: an account for its users, or
 	// "*" for every service. A deny may stop the one and not the others.
@@ -139,8 +140,8 @@ func (f *folder) inPlainSet(names []string) (c Caller) {
 
 // asResourcePolicy returns a judge that first asks whether the policies let a
 // caller in by themselves, and then whether they do if its own policies agree.
-func (f *folder) asResourcePolicy(d verdict.Dialect) (func(names []string) Caller, error) {
-	identity, err := verdict.Compile([]*verdict.Policy{allow(d, "*", "*")})
+func (f *folder) asResourcePolicy(d *dialect.Dialect) (func(names []string) Caller, error) {
+	identity, err := verdict.Compile([]*verdict.Policy{inspect.Allow(d, "*", "*")})
 	if err != nil {
 		return nil, err
 	}
@@ -151,7 +152,7 @@ func (f *folder) asResourcePolicy(d verdict.Dialect) (func(names []string) Calle
 			if layers.Identity != nil && names == nil {
 				break // an anonymous caller has no policies
 			}
-			t := trial{names: names, evaluator: layers, kinds: resourceKinds(d, layers)}
+			t := trial{names: names, evaluator: layers, cases: resourceCases(d, layers)}
 			t.policies[dialect.ResourceLayer] = f.shared
 			example, doubt := f.try(t)
 			if example == nil {
@@ -178,16 +179,11 @@ func grantOf(resource *verdict.Set, e *Example) verdict.Decision {
 	return grant
 }
 
-func resourceKinds(d verdict.Dialect, layers verdict.Layers) (kinds []compare.CallKind) {
-	order := &dialect.ByName(string(d)).Layers
-	for _, call := range order.CallKinds() {
-		setting := compare.Setting{Order: order, Call: call.Sample, Open: []dialect.Layer{dialect.ResourceLayer}, Vias: ^rule.Via(0)}
-		if setting.Call.CrossAccount = !layers.SameAccount; layers.Identity != nil {
-			setting.Fixed[dialect.IdentityLayer] = dialect.Allows
-		}
-		kind := compare.CallKind{CallKind: call}
-		kind.Add(setting.Ruling())
-		kinds = append(kinds, kind)
+func resourceCases(d *dialect.Dialect, layers verdict.Layers) []compare.Case {
+	setting := inspect.Setting{Order: &d.Layers, Open: []dialect.Layer{dialect.ResourceLayer}, Vias: inspect.AnyVia}
+	setting.Call.CrossAccount = !layers.SameAccount
+	if layers.Identity != nil {
+		setting.Fixed[dialect.IdentityLayer] = dialect.Allows
 	}
-	return kinds
+	return compare.Cases(setting)
 }

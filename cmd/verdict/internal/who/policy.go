@@ -6,7 +6,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare"
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
 )
@@ -28,14 +28,13 @@ type policy struct {
 }
 
 func (s *searcher) compile(source *verdict.Policy) (*policy, error) {
-	set, err := verdict.Compile([]*verdict.Policy{source}, s.Compile...)
+	set, statements, err := inspect.Compile([]*verdict.Policy{source}, s.Compile...)
 	if err != nil {
 		return nil, err
 	}
 	s.compiled++
 	p := &policy{Policy: source, set: set, number: s.compiled}
-	inside, _ := door.Open(set)
-	for i, statement := range inside.Statements() {
+	for i, statement := range statements {
 		r := statement.Rule
 		r.Action.Names = slices.DeleteFunc(slices.Clone(r.Action.Names), func(n rule.Name) bool { return !s.mayAskAbout(start(n)) })
 		if len(r.Action.Names) == 0 && !r.Action.Not {

@@ -1,7 +1,6 @@
 package who
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
@@ -11,6 +10,7 @@ import (
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare"
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -37,7 +37,7 @@ func newSearcher(q Question, dialects []verdict.Dialect) (*searcher, error) {
 	var starts []string
 	for _, d := range dialects {
 		s.askedActions[d] = q.Catalog.Actions(d, q.Action)
-		asked, err := s.compile(allow(d, q.Action, q.Resource))
+		asked, err := s.compile(inspect.Allow(dialect.ByName(string(d)), q.Action, q.Resource))
 		if err != nil {
 			return nil, fmt.Errorf("the action or the resource is not a pattern that a policy could have: %s", firstMessage(err))
 		}
@@ -72,15 +72,6 @@ func firstMessage(err error) string {
 	return err.Error()
 }
 
-// allow returns a policy of one statement. In AWS, its version has no variables.
-func allow(d verdict.Dialect, action, resource string) *verdict.Policy {
-	cloud := dialect.ByName(string(d))
-	return &verdict.Policy{
-		Version:    cmp.Or(cloud.ImpliedVersion, cloud.Versions[0]),
-		Statements: []verdict.Statement{{Effect: verdict.Allow, Action: []string{action}, Resource: []string{resource}}},
-	}
-}
-
 // A trial is one caller, and the policies that judge its requests.
 type trial struct {
 	names []string
@@ -90,8 +81,8 @@ type trial struct {
 	fact func(key rule.Key) (values []string, known bool)
 
 	policies  [dialect.LayerCount][]*policy
-	kinds     []compare.CallKind // nil: the policies are one plain set
-	evaluator verdict.Evaluator  // of the same policies, in the same way
+	cases     []compare.Case    // nil: the policies are one plain set
+	evaluator verdict.Evaluator // of the same policies, in the same way
 
 	// shared is set if the trial is about all calls, and has no resource layer. Its
 	// result then holds for any caller with the same relevant policies and facts.
@@ -130,7 +121,7 @@ func (s *searcher) try(t trial) (example *Example, doubt string) {
 	for _, p := range slices.Concat(s.asked, t.all()) {
 		spellings = append(spellings, &p.spelling)
 	}
-	for _, r := range []compare.Request{found.Respell(found.Examples[0], spellings...), found.Examples[0]} {
+	for _, r := range []verdict.Request{found.Respell(found.Examples[0], spellings...), found.Examples[0]} {
 		if request, decision, ok := s.replay(t, r); ok {
 			return &Example{Request: request, Decision: decision, Conditions: t.conditions(request, decision)}, ""
 		}
@@ -180,8 +171,8 @@ func (s *searcher) search(t trial, caller *compare.Caller) compare.Findings {
 		asked = append(asked, compare.Statement{Rule: p.rules[0], Catalog: &shortList{s, p.Dialect(), actions}})
 	}
 	return compare.Find(asked, statements, compare.Options{
-		Layers: t.kinds, Caller: caller, Lifelike: true, Work: work, Examples: 1,
-		Confirm: func(_ compare.Direction, r compare.Request) bool {
+		Layers: t.cases, Caller: caller, Lifelike: true, Work: work, Examples: 1,
+		Confirm: func(_ compare.Direction, r verdict.Request) bool {
 			_, _, ok := s.replay(t, r)
 			return ok
 		},
@@ -189,8 +180,8 @@ func (s *searcher) search(t trial, caller *compare.Caller) compare.Findings {
 }
 
 // replay reports whether the request fits the question, and is allowed.
-func (s *searcher) replay(t trial, found compare.Request) (verdict.Request, verdict.Decision, bool) {
-	r := verdict.Request{Principal: t.names, Action: found.Action, Resource: found.Resource, Context: found.Context}
+func (s *searcher) replay(t trial, r verdict.Request) (verdict.Request, verdict.Decision, bool) {
+	r.Principal = t.names
 	decision := t.evaluator.Evaluate(r)
 	fits := slices.ContainsFunc(s.asked, func(p *policy) bool { return p.set.Evaluate(r).Allowed() })
 	return r, decision, fits && decision.Allowed()

@@ -9,7 +9,7 @@ import (
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/internal/dialect"
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -60,15 +60,15 @@ func (a *account) readTrusts(roles []*iac.Entity) []Caller {
 }
 
 func (a *account) mayAskToAssume(arn string) bool {
-	inside, _ := door.Open(a.asked[0].set)
-	return slices.ContainsFunc(inside.Candidates(door.Question{Resource: arn}), func(c door.Candidate) bool {
+	inside, _ := inspect.Open(a.asked[0].set)
+	return slices.ContainsFunc(inside.Candidates(inspect.Question{Resource: arn}), func(c inspect.Candidate) bool {
 		return c.MatchesResource(arn) != rule.No
 	})
 }
 
 // tryWithTrusts first judges the caller's own side, which settles most questions.
 func (a *account) tryWithTrusts(t trial) (*Example, string) {
-	var ordinary dialect.CallKind // without a resource layer, no call is special
+	var ordinary dialect.SpecialCall // without a resource layer, no call is special
 	own := t.inLayers(ordinary)
 	own.shared = true
 	example, doubt := a.try(own)
@@ -88,7 +88,7 @@ func (a *account) tryWithTrusts(t trial) (*Example, string) {
 	for _, r := range candidates {
 		trusted := t
 		trusted.policies[dialect.ResourceLayer] = []*policy{r.trust}
-		found, unsure := a.try(trusted.inLayers(dialect.AWSTrustCalls(r.arn)))
+		found, unsure := a.try(trusted.inLayers(assuming(r.arn)))
 		if found != nil {
 			return found, ""
 		}
@@ -97,15 +97,22 @@ func (a *account) tryWithTrusts(t trial) (*Example, string) {
 	if example == nil {
 		return nil, doubt
 	}
-	found, unsure := a.try(t.inLayers(dialect.AWSTrustCalls(reachable...), ordinary))
+	found, unsure := a.try(t.inLayers(assuming(reachable...), ordinary))
 	if found != nil {
 		return found, ""
 	}
 	return nil, cmp.Or(doubt, unsure)
 }
 
+// assuming returns the calls that the trust policies of some roles govern.
+func assuming(roles ...string) dialect.SpecialCall {
+	call := *aws.Layers.Call(dialect.AssumesRole)
+	call.Resource = &dialect.Patterns{Texts: roles}
+	return call
+}
+
 func (a *account) needsTrust(r verdict.Request) bool {
-	return a.isRole[r.Resource] && dialect.AWSNeedsConsent(r.Action, r.Resource)
+	return a.isRole[r.Resource] && aws.Layers.KindOf(r.Principal, r.Action, r.Resource) == dialect.AssumesRole
 }
 
 // mayAllow reports whether an identity policy may allow something on a resource.

@@ -1,0 +1,144 @@
+package dialect
+
+import (
+	"strings"
+
+	"github.com/verdict/verdict/internal/rule"
+)
+
+// ActionNames is how a cloud reads an entry of an action element.
+type ActionNames struct {
+	AnyCase  bool // letter case does not matter
+	AnyOne   bool // ? is a wildcard
+	Labelled bool // spaces and a leading "name/" are dropped
+}
+
+// Bare returns an entry without what the cloud drops from it.
+func (a ActionNames) Bare(entry string) string {
+	if a.Labelled {
+		return strings.TrimPrefix(strings.ReplaceAll(entry, " ", ""), rule.Label)
+	}
+	return entry
+}
+
+// ResourceNames is how a cloud names its resources: a scheme, some fields and a
+// path, with a colon after each but the last.
+type ResourceNames struct {
+	Scheme string  // without its colon
+	Fields []Field // one each is named ServiceField, RegionField and AccountField
+	Path   string  // what the cloud calls the last part
+
+	// Global lists the services whose names have no region.
+	Global []string
+
+	// Impossible lists patterns that no path of some services matches. Without them,
+	// "instance/x:volume/y" is both an instance and a volume, since a star passes over
+	// colons. Leave a service out if users can put a colon in its names.
+	Impossible []ImpossiblePath
+}
+
+// A Field is a part of a resource's name.
+type Field struct {
+	Name  string
+	Usual string // what an example has here
+	Slash bool   // it may hold one
+}
+
+// The fields that every cloud has.
+const (
+	ServiceField = "service"
+	RegionField  = "region"
+	AccountField = "account"
+)
+
+// What examples have where nothing else is asked for.
+const (
+	ExampleWord    = "example"
+	ExampleAccount = "123456789012"
+)
+
+// An ImpossiblePath is a pattern, with * for any run, and the services it holds for.
+type ImpossiblePath struct {
+	Pattern  string
+	Services []string
+}
+
+// Shape describes the names for people, as in "acs:service:region:account:relative-id".
+func (r *ResourceNames) Shape() string {
+	shape := r.Scheme
+	for _, field := range r.Fields {
+		shape += ":" + field.Name
+	}
+	return shape + ":" + r.Path
+}
+
+// Split cuts a name into its scheme, its fields and its path. A name that is cut
+// short gives fewer parts.
+func (r *ResourceNames) Split(name string) []string {
+	return strings.SplitN(name, ":", len(r.Fields)+2)
+}
+
+// Index returns the place of a field among the parts that Split returns, or -1.
+func (r *ResourceNames) Index(field string) int {
+	for i, f := range r.Fields {
+		if f.Name == field {
+			return i + 1
+		}
+	}
+	return -1
+}
+
+// Field returns one field of a name. It reports false if the name is not whole, or
+// not of this cloud.
+func (r *ResourceNames) Field(name, field string) (string, bool) {
+	parts, i := r.Split(name), r.Index(field)
+	if parts[0] != r.Scheme || len(parts) < len(r.Fields)+2 || i < 0 {
+		return "", false
+	}
+	return parts[i], true
+}
+
+// ByScheme returns the dialect whose scheme is all that name has before its first
+// colon, or nil.
+func ByScheme(name string) *Dialect {
+	scheme, _, _ := strings.Cut(name, ":")
+	for _, d := range All() {
+		if d.Resources.Scheme == scheme {
+			return d
+		}
+	}
+	return nil
+}
+
+// Storage is a cloud's object store.
+type Storage struct {
+	Service     string // the prefix of its actions
+	BucketQuota int    // the bytes that a bucket policy may have; 0 if those are in another dialect
+
+	Head         string // what comes before a bucket in an example of its name
+	OwnedBuckets bool   // a bucket's name ends in its owner's number
+}
+
+// Identities is how a cloud names its callers. A form is empty if the cloud has no
+// such name.
+type Identities struct {
+	Service    string // that keeps users, groups and roles
+	AssumeRole string // the action, as the cloud spells it
+
+	Root, User, Group, Role CallerForm
+	Session                 CallerForm // of a role
+
+	Anyone []string // the entries of a principal element, beside "*", that stand for the public
+}
+
+// A CallerForm is a caller's name with {account} and {name} in it, and for a session
+// {session}. Where a cloud knows a caller by number, that is its {name}.
+type CallerForm string
+
+// Name fills in f.
+func (f CallerForm) Name(account, name string) string { return f.SessionName(account, name, "") }
+
+// SessionName fills in the form of a session.
+func (f CallerForm) SessionName(account, role, session string) string {
+	return strings.NewReplacer("{account}", account, "{name}", role, "{session}", session).Replace(string(f))
+}
