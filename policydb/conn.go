@@ -24,6 +24,7 @@ type conn struct {
 		QueryContext(context.Context, string, ...any) (*sql.Rows, error)
 	}
 	grammar *grammar
+	writing bool // its queries must see the latest commit
 
 	// With a watchdog, ctx ends when a query has been silent for this long.
 	patience time.Duration
@@ -61,29 +62,6 @@ func (c *conn) cause(err error) error {
 	return err
 }
 
-// view calls read with a conn that sees one state of the database throughout.
-func (s *Store) view(ctx context.Context, patience time.Duration, read func(*conn, state) error) error {
-	if err := s.usable(); err != nil {
-		return err
-	}
-	c, release := s.connect(ctx, patience)
-	defer release()
-	tx, err := s.db.BeginTx(c.ctx, &s.grammar.snapshot)
-	if err != nil {
-		return c.cause(err)
-	}
-	defer func() {
-		c.await()
-		_ = tx.Rollback() // it wrote nothing
-	}()
-	c.db = tx
-	now, err := c.readState("")
-	if err != nil {
-		return err
-	}
-	return read(c, now)
-}
-
 func (c *conn) exec(statement string, args ...any) error {
 	_, err := c.db.ExecContext(c.ctx, c.grammar.bind(statement), args...)
 	return c.cause(err)
@@ -92,6 +70,10 @@ func (c *conn) exec(statement string, args ...any) error {
 func (c *conn) query(statement string, args []any, each func(*sql.Rows) error) error {
 	c.await()
 	defer c.rest()
+	statement += c.grammar.unlimited
+	if c.writing {
+		statement += c.grammar.latest
+	}
 	rows, err := c.db.QueryContext(c.ctx, c.grammar.bind(statement), args...)
 	if err != nil {
 		return c.cause(err)

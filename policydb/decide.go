@@ -1,11 +1,13 @@
 package policydb
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/door"
 )
 
 // The causes of a [verdict.DecisionError] that a [Watcher] adds.
@@ -15,14 +17,14 @@ const (
 	Stale       verdict.Cause = "stale"        // see [WithMaxStaleness]
 )
 
-var (
-	// emptySet stands for a set that does not exist.
-	emptySet = verdict.Union()
+// emptySet stands for a set that does not exist.
+var emptySet = verdict.Union()
 
-	// failedSet stands for a set whose policies are not known. It must not be nil
-	// or empty: in a layer or a union, either could drop the real set's denies.
-	failedSet = verdict.Union(nil)
-)
+// failedSet stands for a set whose policies are not known. A nil or an empty set
+// will not do: in a layer or a union, it could drop the real set's denies.
+func failedSet(why *verdict.DecisionError) *verdict.Set {
+	return door.Failed[verdict.Set](door.Failure{Cause: string(why.Cause), Message: why.Message})
+}
 
 // Evaluate decides r by one set. A set that does not exist allows nothing. If
 // the set's policies are not known, the decision is a denial with an Err.
@@ -53,7 +55,7 @@ func (e evaluator) Evaluate(r verdict.Request) verdict.Decision { return e.watch
 // it to explain a decision, to fill a layer, or to decide a batch by one state.
 //
 // It is never nil. A set that does not exist is empty. A set whose policies are
-// not known denies every request, also as a layer or as part of a union.
+// not known denies every request with the cause, also as a layer or in a union.
 func (w *Watcher) Set(name string) *verdict.Set {
 	if found := w.ready(name); found != nil {
 		return found
@@ -68,20 +70,21 @@ func (w *Watcher) Set(name string) *verdict.Set {
 // There is a set for each name even with an error, which is a
 // [*verdict.DecisionError] about the first set whose policies are not known.
 func (w *Watcher) Sets(ctx context.Context, names ...string) ([]*verdict.Set, error) {
-	found := slices.Repeat([]*verdict.Set{failedSet}, len(names))
-	sets, err := w.holding(ctx, names)
-	if err != nil {
-		return found, err
+	sets, fault := w.holding(ctx, names)
+	if fault != nil {
+		return slices.Repeat([]*verdict.Set{failedSet(fault)}, len(names)), fault
 	}
+	var err error
+	found := make([]*verdict.Set, len(names))
 	for i, name := range names {
 		switch e := sets.get(name); {
 		case e == nil:
 			found[i] = emptySet
 		case e.set != nil:
 			found[i] = e.set
-		case err == nil:
+		default:
 			fault := *e.fault
-			err = &fault
+			found[i], err = failedSet(&fault), cmp.Or(err, error(&fault))
 		}
 	}
 	return found, err
@@ -105,7 +108,7 @@ func (w *Watcher) ready(name string) *verdict.Set {
 }
 
 // holding returns a table in which a name that is missing has no set.
-func (w *Watcher) holding(ctx context.Context, names []string) (*table, error) {
+func (w *Watcher) holding(ctx context.Context, names []string) (*table, *verdict.DecisionError) {
 	if w == nil || w.done == nil {
 		return nil, &verdict.DecisionError{Cause: Unavailable, Message: errClosed.Error()}
 	}
@@ -140,7 +143,7 @@ func (w *Watcher) holding(ctx context.Context, names []string) (*table, error) {
 
 // unavailable keeps a driver's words out of a decision, which callers may see.
 // They go to OnReload.
-func unavailable(err error) error {
+func unavailable(err error) *verdict.DecisionError {
 	message := "the set cannot be loaded from the database of policies"
 	if errors.Is(err, errClosed) || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
 		message += ": " + err.Error()

@@ -110,11 +110,13 @@ func (f *follower) look(ctx context.Context, e errand) answer {
 
 // readIfNeeded makes only one query, if there is no errand and nothing is new.
 func (f *follower) readIfNeeded(ctx context.Context, e errand) (*update, error) {
-	if e.wanted == nil && !e.everything && !e.retry {
+	if e.wanted == nil && !e.everything && !e.retry && f.store.grammar.autocommits {
 		c, release := f.store.connect(ctx, f.watcher.config.timeout)
-		now, err := c.readState("")
+		now, err := c.readState()
+		silent := c.ctx.Err() != nil
 		release()
-		if err != nil || now == f.at {
+		// Any other failure may come of the session's defaults, which a transaction overrides.
+		if silent || err == nil && now == f.at {
 			return &update{at: now}, err
 		}
 	}

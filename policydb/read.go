@@ -22,12 +22,12 @@ type storedSet struct {
 // readHeads returns a storedSet for each name, without its rows. Here and in
 // readSets, every column is scanned as bytes: whatever a row holds, it cannot
 // fail the query and so stop the other sets.
-func (c *conn) readHeads(names []string, suffix string) (map[string]*storedSet, error) {
+func (c *conn) readHeads(names []string) (map[string]*storedSet, error) {
 	sets := make(map[string]*storedSet, len(names))
 	for _, name := range names {
 		sets[name] = &storedSet{}
 	}
-	err := c.queryIn("SELECT set_name, revision, manifest FROM verdict_sets", names, suffix, func(r *sql.Rows) error {
+	err := c.queryIn("SELECT set_name, revision, manifest FROM verdict_sets", names, func(r *sql.Rows) error {
 		var name, revision, manifest []byte
 		err := r.Scan(&name, &revision, &manifest)
 		if set := sets[string(name)]; set != nil {
@@ -41,11 +41,11 @@ func (c *conn) readHeads(names []string, suffix string) (map[string]*storedSet, 
 
 // readSets returns a storedSet for each name.
 func (c *conn) readSets(names []string) (map[string]*storedSet, error) {
-	sets, err := c.readHeads(names, "")
+	sets, err := c.readHeads(names)
 	if err != nil {
 		return nil, err
 	}
-	err = c.queryIn("SELECT set_name, name, attached_to, document FROM verdict_policies", names, "", func(r *sql.Rows) error {
+	err = c.queryIn("SELECT set_name, name, attached_to, document FROM verdict_policies", names, func(r *sql.Rows) error {
 		var of, name, attachedTo, text []byte
 		err := r.Scan(&of, &name, &attachedTo, &text)
 		if set := sets[string(of)]; set != nil {
@@ -56,9 +56,9 @@ func (c *conn) readSets(names []string) (map[string]*storedSet, error) {
 	return sets, err
 }
 
-func (c *conn) queryIn(selection string, sets []string, suffix string, each func(*sql.Rows) error) error {
+func (c *conn) queryIn(selection string, sets []string, each func(*sql.Rows) error) error {
 	for batch := range slices.Chunk(sets, batchRows) {
-		if err := c.query(selection+" WHERE set_name IN "+placeholders(len(batch))+suffix, arguments(batch), each); err != nil {
+		if err := c.query(selection+" WHERE set_name IN "+placeholders(len(batch)), arguments(batch), each); err != nil {
 			return err
 		}
 	}

@@ -22,11 +22,16 @@ const (
 
 // A grammar holds what differs between the engines.
 type grammar struct {
-	numbered bool              // placeholders are $1, $2 and not ?
-	types    *strings.Replacer // fills in the tables
-	ifAbsent string            // makes an INSERT into verdict_state pass over a row that is there
-	latest   string            // makes a SELECT see the latest commit, not the transaction's snapshot
-	snapshot sql.TxOptions     // for several queries that must see one state
+	numbered  bool              // placeholders are $1, $2 and not ?
+	types     *strings.Replacer // fills in the tables
+	ifAbsent  string            // makes an INSERT into verdict_state pass over a row that is there
+	latest    string            // makes a SELECT see the latest commit, not the transaction's snapshot
+	unlimited string            // makes a SELECT return every row, whatever the session's limit
+	snapshot  sql.TxOptions     // for several queries that must see one state
+
+	// autocommits says that a statement outside a transaction is always one of its own.
+	// On MySQL it may open one that stays, and shows the same snapshot for ever.
+	autocommits bool
 
 	// writing is for a write's own transaction. At a stricter level, a writer that
 	// has waited for another would be aborted.
@@ -36,23 +41,26 @@ type grammar struct {
 // The types of names compare bytes, whatever the database's collation.
 var grammars = map[Engine]*grammar{
 	Postgres: {
-		numbered: true,
-		types:    strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BYTEA", "{options}", ""),
-		ifAbsent: " ON CONFLICT DO NOTHING",
-		snapshot: sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true},
-		writing:  sql.TxOptions{Isolation: sql.LevelReadCommitted},
+		numbered:    true,
+		autocommits: true,
+		types:       strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BYTEA", "{options}", ""),
+		ifAbsent:    " ON CONFLICT DO NOTHING",
+		snapshot:    sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true},
+		writing:     sql.TxOptions{Isolation: sql.LevelReadCommitted},
 	},
 	MySQL: {
-		types:    strings.NewReplacer("{name}", "VARBINARY(255)", "{json}", "LONGBLOB", "{bytes}", "LONGBLOB", "{options}", " ENGINE=InnoDB"),
-		ifAbsent: " ON DUPLICATE KEY UPDATE id = id",
-		latest:   " FOR UPDATE",
-		snapshot: sql.TxOptions{Isolation: sql.LevelRepeatableRead},
-		writing:  sql.TxOptions{Isolation: sql.LevelReadCommitted},
+		types:     strings.NewReplacer("{name}", "VARBINARY(255)", "{json}", "LONGBLOB", "{bytes}", "LONGBLOB", "{options}", " ENGINE=InnoDB"),
+		ifAbsent:  " ON DUPLICATE KEY UPDATE id = id",
+		latest:    " FOR UPDATE",
+		unlimited: " LIMIT 9223372036854775807",
+		snapshot:  sql.TxOptions{Isolation: sql.LevelRepeatableRead},
+		writing:   sql.TxOptions{Isolation: sql.LevelReadCommitted},
 	},
 	SQLite: {
-		types:    strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BLOB", "{options}", ""),
-		ifAbsent: " ON CONFLICT DO NOTHING",
-		snapshot: sql.TxOptions{ReadOnly: true},
+		types:       strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BLOB", "{options}", ""),
+		ifAbsent:    " ON CONFLICT DO NOTHING",
+		snapshot:    sql.TxOptions{ReadOnly: true},
+		autocommits: true,
 	},
 }
 
@@ -100,10 +108,10 @@ type state struct {
 
 var errNoTables = fmt.Errorf("%w: they have not been created; call Init, or run 'verdict db init'", ErrFormat)
 
-func (c *conn) readState(suffix string) (state, error) {
+func (c *conn) readState() (state, error) {
 	var s state
 	var found, rows int64
-	err := c.query("SELECT format, revision, stamp FROM verdict_state WHERE id = 1"+suffix, nil, func(r *sql.Rows) error {
+	err := c.query("SELECT format, revision, stamp FROM verdict_state WHERE id = 1", nil, func(r *sql.Rows) error {
 		rows++
 		return r.Scan(&found, &s.revision, &s.stamp)
 	})
@@ -120,12 +128,9 @@ func (c *conn) readState(suffix string) (state, error) {
 	return s, nil
 }
 
-// explainMissingTable goes by the message, since each driver has its own type of error.
 func explainMissingTable(err error) error {
-	for _, text := range []string{`"verdict_state" does not exist`, "verdict_state' doesn't exist", "no such table: verdict_state"} {
-		if strings.Contains(err.Error(), text) {
-			return errNoTables
-		}
+	if hasState(err, "42P01") || mentions(err, `"verdict_state" does not exist`, mysqlNoTable, "no such table: verdict_state") {
+		return errNoTables
 	}
 	return err
 }
@@ -137,8 +142,8 @@ func (s *Store) Init(ctx context.Context) error {
 	if err := s.usable(); err != nil {
 		return err
 	}
-	c := &conn{ctx: ctx, db: s.db, grammar: s.grammar}
-	_, err := c.readState("")
+	check := func() error { return s.view(ctx, 0, func(*conn, state) error { return nil }) }
+	err := check()
 	if err == nil || errors.Is(err, ErrFormat) && !errors.Is(err, errNoTables) {
 		return err
 	}
@@ -147,25 +152,34 @@ func (s *Store) Init(ctx context.Context) error {
 		if !sleep(ctx, time.Duration(attempt)*20*time.Millisecond) {
 			return ctx.Err()
 		}
-		if err = c.createTables(); err == nil {
-			_, err = c.readState("")
-			return err
+		if err = s.createTables(ctx); err == nil {
+			return check()
 		}
 	}
 	return err
 }
 
-func (c *conn) createTables() error {
+func (s *Store) createTables(ctx context.Context) error {
 	for _, table := range tables {
-		if err := c.exec(c.grammar.types.Replace("CREATE TABLE IF NOT EXISTS " + table + "{options}")); err != nil {
+		statement := s.grammar.types.Replace("CREATE TABLE IF NOT EXISTS " + table + "{options}")
+		if _, err := s.db.ExecContext(ctx, statement); err != nil {
 			return err
 		}
 	}
 	// The numbers go on where they were, if only the row of the state was lost.
 	var last int64
-	err := c.query("SELECT COALESCE(MAX(revision), 0) FROM verdict_changes", nil, func(r *sql.Rows) error { return r.Scan(&last) })
+	err := s.attempt(ctx, s.grammar.snapshot, func(tx *sql.Tx) error {
+		c := &conn{ctx: ctx, db: tx, grammar: s.grammar}
+		return c.query("SELECT COALESCE(MAX(revision), 0) FROM verdict_changes", nil, func(r *sql.Rows) error {
+			return r.Scan(&last)
+		})
+	})
 	if err != nil {
 		return err
 	}
-	return c.exec("INSERT INTO verdict_state (id, format, revision, stamp) VALUES (1, ?, ?, ?)"+c.grammar.ifAbsent, format, last, rand.Int64())
+	return s.transact(ctx, func(tx *sql.Tx) error {
+		c := &conn{ctx: ctx, db: tx, grammar: s.grammar}
+		const insert = "INSERT INTO verdict_state (id, format, revision, stamp) VALUES (1, ?, ?, ?)"
+		return c.exec(insert+s.grammar.ifAbsent, format, last, rand.Int64())
+	})
 }

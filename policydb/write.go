@@ -19,21 +19,18 @@ const keptRevisions = 100_000
 // If a policy does not parse or compile, the error is [verdict.Problems]. With
 // that error, or one of this package's, nothing has changed. If the connection
 // fails during the commit, the write may have happened or not, but not in part.
+// A transaction that the database aborts for a conflict is tried again.
 func (s *Store) Write(ctx context.Context, changes ...Change) (Revision, error) {
 	edits, err := s.plan(changes)
 	if err != nil {
 		return 0, err
 	}
-	tx, err := s.db.BeginTx(ctx, &s.grammar.writing)
+	var revision Revision
+	err = s.transact(ctx, func(tx *sql.Tx) (err error) {
+		revision, err = s.write(ctx, tx, edits)
+		return err
+	})
 	if err != nil {
-		return 0, err
-	}
-	defer func() { _ = tx.Rollback() }() // does nothing after the commit
-	revision, err := s.write(ctx, tx, edits)
-	if err != nil {
-		return 0, err
-	}
-	if err := tx.Commit(); err != nil {
 		return 0, err
 	}
 	return revision, nil
@@ -59,18 +56,18 @@ func (s *Store) WriteTx(ctx context.Context, tx *sql.Tx, changes ...Change) (Rev
 }
 
 func (s *Store) write(ctx context.Context, tx *sql.Tx, edits map[string]*edit) (Revision, error) {
-	c := &conn{ctx: ctx, db: tx, grammar: s.grammar}
+	c := &conn{ctx: ctx, db: tx, grammar: s.grammar, writing: true}
 	// Each writer holds this row's lock until it commits. So revisions become
 	// visible in the order of their numbers, and a Watcher cannot skip one.
 	if err := c.exec("UPDATE verdict_state SET revision = revision WHERE id = 1"); err != nil {
 		return 0, explainMissingTable(err)
 	}
-	before, err := c.readState(s.grammar.latest)
+	before, err := c.readState()
 	if err != nil {
 		return 0, err
 	}
 	names := slices.Sorted(maps.Keys(edits))
-	stored, err := c.readHeads(names, s.grammar.latest)
+	stored, err := c.readHeads(names)
 	if err != nil {
 		return 0, err
 	}
@@ -128,7 +125,7 @@ func (c *conn) edited(set string, stored *storedSet, e *edit) (manifest, error) 
 // needRow lets a row that was added by hand be deleted.
 func (c *conn) needRow(set, name string) error {
 	missing := notFound(name)
-	err := c.query("SELECT 1 FROM verdict_policies WHERE set_name = ? AND name = ?"+c.grammar.latest, []any{set, name},
+	err := c.query("SELECT 1 FROM verdict_policies WHERE set_name = ? AND name = ?", []any{set, name},
 		func(*sql.Rows) error { missing = nil; return nil })
 	if err != nil {
 		return err

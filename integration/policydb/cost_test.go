@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/verdict/verdict/internal/dbtest"
 	"github.com/verdict/verdict/policydb"
 )
 
@@ -82,7 +83,11 @@ func TestALookThatFindsNothingIsOneQueryAndADecisionIsNone(t *testing.T) {
 			decide()
 			w.wait(1)
 		}
-		assert.Equal(t, slices.Repeat([]string{"SELECT format, revision, stamp FROM verdict_state WHERE id = 1"}, 3), tap.take())
+		look := []string{"SELECT format, revision, stamp FROM verdict_state WHERE id = 1"}
+		if f.db.Engine == dbtest.MySQL {
+			look = []string{"BEGIN", look[0] + " LIMIT 9223372036854775807"}
+		}
+		assert.Equal(t, slices.Repeat(look, 3), tap.take())
 	})
 }
 

@@ -31,6 +31,7 @@ func TestInAnOutageTheLastGoodPoliciesStay(t *testing.T) {
 		assert.Equal(t, confirmed, w.Status().Confirmed)
 		if holding != nil {
 			requireCause(t, policydb.Unavailable, w.Evaluate("not held", reading("plan")))
+			assertDeniesWhereverItStands(t, policydb.Unavailable, w.Set("not held"))
 		}
 
 		mend()
@@ -52,7 +53,7 @@ func TestPastTheLimitOnStalenessEverythingIsDenied(t *testing.T) {
 		mend := f.cutOff()
 		eventually(t, func() bool { s := w.Status(); return s.Stale && s.Err != nil }, "the limit")
 		requireCause(t, policydb.Stale, w.Evaluate("s", reading("plan")))
-		assertDeniesWhereverItStands(t, w.Set("s"))
+		assertDeniesWhereverItStands(t, policydb.Stale, w.Set("s"))
 
 		mend()
 		eventually(t, func() bool { return w.allows("s", "plan") }, "the recovery")
@@ -79,7 +80,7 @@ func TestASilentDatabaseIsAFault(t *testing.T) {
 }
 
 // A set whose policies are not known may have held a deny.
-func assertDeniesWhereverItStands(t *testing.T, unknown *verdict.Set) {
+func assertDeniesWhereverItStands(t *testing.T, cause verdict.Cause, unknown *verdict.Set) {
 	t.Helper()
 	policy, err := verdict.Parse(document("Allow", "*"))
 	require.NoError(t, err)
@@ -89,8 +90,10 @@ func assertDeniesWhereverItStands(t *testing.T, unknown *verdict.Set) {
 		unknown, verdict.Union(open, unknown),
 		verdict.Layers{Identity: open, Boundary: unknown, SameAccount: true},
 		verdict.Layers{Identity: open, Resource: unknown, SameAccount: true},
+		verdict.Layers{Identity: unknown, Control: []*verdict.Set{open}, SameAccount: true},
+		verdict.Layers{Identity: open, Control: []*verdict.Set{verdict.Union(open, unknown)}, SameAccount: true},
 	} {
-		assert.False(t, e.Evaluate(reading("plan")).Allowed())
+		requireCause(t, cause, e.Evaluate(reading("plan")))
 	}
 }
 
@@ -120,7 +123,7 @@ func TestARowBrokenByHandNeverDropsADeny(t *testing.T) {
 
 			fresh := f.watch(holding)
 			requireCause(t, policydb.UnusableSet, fresh.Evaluate("s", reading("secret")))
-			assertDeniesWhereverItStands(t, fresh.Set("s"))
+			assertDeniesWhereverItStands(t, policydb.UnusableSet, fresh.Set("s"))
 			assert.ErrorIs(t, errors.Join(fresh.takeReports()...), policydb.ErrDamaged, name)
 
 			// A write to the set does not make the damage look right.

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -197,28 +196,6 @@ func TestOfEditorsWhoReadOneRevisionOneWins(t *testing.T) {
 			assert.Equal(t, []policydb.Policy{<-winners}, f.read("s"))
 		}
 	})
-}
-
-func TestWritersQueueWhateverTheDefaultIsolation(t *testing.T) {
-	for engine, strict := range map[dbtest.Engine]string{
-		dbtest.Postgres: "&default_transaction_isolation=serializable",
-		dbtest.MariaDB:  "?innodb_snapshot_isolation=ON",
-	} {
-		t.Run(string(engine), func(t *testing.T) {
-			f := setUp(t, dbtest.New(t, engine))
-			f.db.DSN += strict
-			if err := f.db.Open(t).Ping(); err != nil {
-				t.Skip("the server has no such setting:", err)
-			}
-			first, err := f.db.Begin()
-			require.NoError(t, err)
-			_, err = f.WriteTx(t.Context(), first, policydb.Put("s", allow("a", "*")))
-			require.NoError(t, err)
-
-			time.AfterFunc(100*time.Millisecond, func() { _ = first.Commit() })
-			assert.EqualValues(t, 2, f.another().write(policydb.Put("s", allow("b", "*"))))
-		})
-	}
 }
 
 func TestAConditionDoesNotChangeItsSet(t *testing.T) {

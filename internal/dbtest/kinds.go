@@ -57,7 +57,7 @@ var kinds = map[Engine]kind{
 		install: installMariaDB,
 		args: func(s *Server) []string {
 			return append(servingArgs(s), "--character-set-server=utf8mb4", "--collation-server=utf8mb4_general_ci",
-				"--loose-innodb-snapshot-isolation=OFF")
+				"--log-bin=binlog", "--loose-innodb-snapshot-isolation=OFF")
 		},
 		quit:   syscall.SIGKILL,
 		speaks: MySQL, driver: "mysql",

@@ -96,6 +96,11 @@ func openPostgres(u *url.URL) (*sql.DB, error) {
 	}
 	// Without it, one silent host would keep the driver from trying the next.
 	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, 5*time.Second)
+	// The driver's own default names its statements, which a pooler such as PgBouncer
+	// then mixes up between clients.
+	if !u.Query().Has("default_query_exec_mode") {
+		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	}
 	return stdlib.OpenDB(*config), nil
 }
 

@@ -1,0 +1,123 @@
+package policydb
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"time"
+)
+
+// A write that the database keeps aborting is given up after about three seconds.
+const (
+	maxAttempts = 64
+	maxBackoff  = 100 * time.Millisecond
+)
+
+// The errors of MySQL and MariaDB, by number, since their words follow the server's language.
+const (
+	mysqlRowChanged    = "Error 1020" // under MariaDB's snapshot isolation
+	mysqlNoTable       = "Error 1146"
+	mysqlDeadlock      = "Error 1213" // also a conflict between Galera's nodes
+	mysqlInTransaction = "Error 1568"
+	mysqlStatementLog  = "Error 1665"
+)
+
+// begin starts a transaction. end rolls it back, unless it was committed.
+func (s *Store) begin(ctx context.Context, opts sql.TxOptions) (tx *sql.Tx, end func(), err error) {
+	tx, err = s.db.BeginTx(ctx, &opts)
+	if !mentions(err, mysqlInTransaction) {
+		return tx, func() { _ = tx.Rollback() }, err
+	}
+	// Without autocommit, any query of the pool's other users leaves a transaction
+	// open, and MySQL cannot set the isolation until that ends. BEGIN would commit
+	// it too.
+	session, err := s.db.Conn(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	if _, err = session.ExecContext(ctx, "COMMIT AND NO CHAIN"); err == nil {
+		tx, err = session.BeginTx(ctx, &opts)
+	}
+	if err != nil {
+		session.Close()
+		return nil, nil, err
+	}
+	return tx, func() { _ = tx.Rollback(); session.Close() }, nil
+}
+
+// view calls read with a conn that sees one state of the database throughout.
+func (s *Store) view(ctx context.Context, patience time.Duration, read func(*conn, state) error) error {
+	if err := s.usable(); err != nil {
+		return err
+	}
+	c, release := s.connect(ctx, patience)
+	defer release()
+	tx, end, err := s.begin(c.ctx, s.grammar.snapshot)
+	if err != nil {
+		return c.cause(err)
+	}
+	defer func() {
+		c.await()
+		end()
+	}()
+	c.db = tx
+	now, err := c.readState()
+	if err != nil {
+		return err
+	}
+	return read(c, now)
+}
+
+// transact commits what write does. It starts again only when the database has
+// said that it aborted the transaction. After any other failure, such as a lost
+// connection, the commit may have happened.
+func (s *Store) transact(ctx context.Context, write func(*sql.Tx) error) error {
+	opts := s.grammar.writing
+	for attempt, backoff := 1, time.Millisecond; ; attempt, backoff = attempt+1, min(2*backoff, maxBackoff) {
+		err := s.attempt(ctx, opts, write)
+		switch {
+		case mentions(err, mysqlStatementLog) && opts.Isolation != sql.LevelRepeatableRead:
+			opts.Isolation = sql.LevelRepeatableRead // such a log refuses writes at a looser level
+		case !isAborted(err) || attempt >= maxAttempts:
+			return err
+		case !sleep(ctx, rand.N(backoff)):
+			return errors.Join(ctx.Err(), err)
+		}
+	}
+}
+
+func (s *Store) attempt(ctx context.Context, opts sql.TxOptions, write func(*sql.Tx) error) error {
+	tx, end, err := s.begin(ctx, opts)
+	if err != nil {
+		return err
+	}
+	defer end()
+	if err := write(tx); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
+
+// isAborted reports whether the database rolled a transaction back because it
+// conflicted with another.
+func isAborted(err error) bool {
+	return hasState(err, "40001", "40P01") || mentions(err, mysqlDeadlock, mysqlRowChanged)
+}
+
+// hasState reports whether err is PostgreSQL's, with one of these codes.
+func hasState(err error, codes ...string) bool {
+	var postgres interface{ SQLState() string }
+	return errors.As(err, &postgres) && slices.Contains(codes, postgres.SQLState())
+}
+
+// mentions goes by the message, since each driver has its own type of error. It
+// reads only the innermost error, since those around it quote names that users chose.
+func mentions(err error, texts ...string) bool {
+	for errors.Unwrap(err) != nil {
+		err = errors.Unwrap(err)
+	}
+	return err != nil && slices.ContainsFunc(texts, func(text string) bool { return strings.Contains(err.Error(), text) })
+}
