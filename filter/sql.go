@@ -1,10 +1,12 @@
 package filter
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/verdict/verdict/internal/packing"
@@ -20,9 +22,13 @@ const (
 	Postgres Engine = "postgres"
 	MySQL    Engine = "mysql" // and MariaDB
 	SQLite   Engine = "sqlite"
+
+	// PostgresUnnumbered is Postgres with "?" for each placeholder, for GORM and
+	// the other libraries that number them.
+	PostgresUnnumbered Engine = "postgres-unnumbered"
 )
 
-var syntaxes = map[Engine]syntax{Postgres: postgres{}, MySQL: mysql{}, SQLite: sqlite{}}
+var syntaxes = map[Engine]syntax{Postgres: postgres{}, PostgresUnnumbered: postgres{}, MySQL: mysql{}, SQLite: sqlite{}}
 
 // A syntax writes tests in one database's SQL. A test may be NULL in place of false.
 // Its columns are ready to be operands.
@@ -70,8 +76,8 @@ type packSwitch = packing.Switch
 // The arguments are strings, int64s and float64s; no text of a policy is ever in
 // the SQL itself.
 //
-// PostgreSQL's placeholders are numbered from first, which is at least 1. The other
-// databases' are "?". With an error, the condition passes no row.
+// The placeholders of [Postgres] are numbered from first, which is at least 1. The
+// other engines' are "?". With an error, the condition passes no row.
 func (f Filter) Where(engine Engine, first int) (where string, args []any, err error) {
 	s, ok := syntaxes[engine]
 	if !ok {
@@ -91,8 +97,14 @@ func (f Filter) Where(engine Engine, first int) (where string, args []any, err e
 	if len(p.args) > maxArgs {
 		return noRow, []any{}, fmt.Errorf("the filter needs %d arguments even with its lists packed; the limit is %d", len(p.args), maxArgs)
 	}
+	if engine == PostgresUnnumbered && strings.Contains(p.text, "?") {
+		return noRow, []any{}, errQuestionMark
+	}
 	return p.sql(engine, first), append([]any{}, p.args...), nil
 }
+
+var errQuestionMark = errors.New(`a column's SQL has a "?", which would be taken for a placeholder; ` +
+	`want a function in its place, such as jsonb_exists or chr(63)`)
 
 func (f Filter) write(w *writer) phrase {
 	root := f.condition()

@@ -260,7 +260,7 @@ func (k columnKind) check(t *testing.T, pools []*dbtest.Database, table string, 
 		if 0 < len(want) && len(want) < len(rows) {
 			telling++
 		}
-		for where, args := range bothForms(t, newFilter(t, set, q), pools[0].Engine) {
+		for where, args := range bothForms(t, newFilter(t, set, q), filter.Engine(pools[0].Engine)) {
 			for _, pool := range pools {
 				if got := ids(t, pool, "SELECT id FROM "+table+" WHERE "+where+" ORDER BY id", args...); !slices.Equal(got, want) {
 					t.Fatalf("seed %d, %s\n%v\nwhere: %s\nargs: %#v\n%s", seed, pool.DSN, statements, where, args, difference(rows, got, want))

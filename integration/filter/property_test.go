@@ -58,7 +58,7 @@ func TestDatabasesReturnExactlyTheRowsThatEvaluateAllows(t *testing.T) {
 		fill(t, db, rows)
 		table := preferIndexes(t, db)
 		eachScene(t, *sceneCount, rows, func(seed int, s *scene, f filter.Filter, want []int) {
-			for where, args := range bothForms(t, f, db.Engine) {
+			for where, args := range bothForms(t, f, filter.Engine(db.Engine)) {
 				require.NotContains(t, where, "DROP")
 				if got := ids(t, db, "SELECT id FROM "+table+" WHERE "+where+" ORDER BY id", args...); !slices.Equal(got, want) {
 					t.Fatalf("seed %d\n%s\nwhere: %s\nargs: %#v\n%s", seed, s, where, args, difference(rows, got, want))
@@ -69,10 +69,10 @@ func TestDatabasesReturnExactlyTheRowsThatEvaluateAllows(t *testing.T) {
 }
 
 // bothForms returns the clause and the arguments of f as it is, and with its lists packed.
-func bothForms(t *testing.T, f filter.Filter, engine dbtest.Engine) map[string][]any {
+func bothForms(t *testing.T, f filter.Filter, engine filter.Engine) map[string][]any {
 	forms := map[string][]any{}
 	for range 2 {
-		where, args, err := f.Where(filter.Engine(engine), 1)
+		where, args, err := f.Where(engine, 1)
 		require.NoError(t, err)
 		forms[where] = args
 		packing.Force(&f)
