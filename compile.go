@@ -21,7 +21,8 @@ import (
 // The set keeps nothing that the caller could change afterwards. Time and memory
 // grow in step with the size of the policies and of the action sets that they name.
 func Compile(policies []*Policy, opts ...Option) (*Set, error) {
-	c := compiler{sets: dialect.ActionSets{ByID: option.ForCompile(opts).ActionSets}}
+	o := option.ForCompile(opts)
+	c := compiler{sets: dialect.ActionSets{ByID: o.ActionSets}}
 	var problems Problems
 	var size program.Size
 	for i := 0; i < len(policies) && len(problems) <= maxProblems; i++ {
@@ -31,7 +32,11 @@ func Compile(policies []*Policy, opts ...Option) (*Set, error) {
 			})
 			continue
 		}
-		problems = append(problems, policies[i].problems(&c.sets)...)
+		found := policies[i].problems(&c.sets)
+		if found == nil && o.Parse != nil {
+			found = policies[i].problemsUnder(o.Parse)
+		}
+		problems = append(problems, found...)
 		policies[i].addSize(&size)
 	}
 	if len(problems) > 0 {

@@ -20,9 +20,11 @@
 // key. Text in a request is never a pattern. The zero [Set], [Layers], [Decision]
 // and [Outcome] deny, and the zero [Policy] and [Effect] are refused.
 //
-// Two things that are left out mean "no limit": a nil [Policy.AttachedTo] is every
-// caller, and a nil ceiling in [Layers] is none. A policy's JSON does not hold its
-// attachment, so store that beside it, as the example of [Policy] does.
+// Three things that are left out mean "no limit": a nil [Policy.AttachedTo] is every
+// caller, a nil Resource in a [Statement] with a principal is every resource, and a
+// nil ceiling in [Layers] is none. A policy's JSON does not hold its attachment, so
+// store that beside it, as the example of [Policy] does. To put a user's text into a
+// pattern, use [Literal].
 //
 // # Many callers and tenants
 //

@@ -138,6 +138,45 @@ func ExamplePolicy() {
 	// bob implicit_deny
 }
 
+func ExampleLiteral() {
+	folder, err := verdict.Literal("2012-10-17", "what?")
+	if err != nil {
+		log.Fatal(err)
+	}
+	share := &verdict.Policy{Version: "2012-10-17", Statements: []verdict.Statement{
+		{Effect: verdict.Allow, Action: []string{"docs:Read"}, Resource: []string{"docs/" + folder + "/*"}},
+	}}
+	pins := verdict.WithParseOptions(verdict.WithDialect(verdict.AWS), verdict.WithKind(verdict.IdentityPolicy))
+	set, err := verdict.Compile([]*verdict.Policy{share}, pins)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, resource := range []string{"docs/what?/a", "docs/whats/a"} {
+		fmt.Println(resource, set.Evaluate(verdict.Request{Action: "docs:Read", Resource: resource}).Outcome)
+	}
+	// Output:
+	// docs/what?/a allow
+	// docs/whats/a implicit_deny
+}
+
+// A grant that names a caller gets past Boundary and Session, but never past Control.
+func ExampleLayers_ownNames() {
+	grant, err := verdict.Compile([]*verdict.Policy{{Version: "2012-10-17", Statements: []verdict.Statement{{
+		Effect: verdict.Allow, Principal: &verdict.Principal{Keyed: map[string][]string{"AWS": {"acme/role/ops"}}},
+		Action: []string{"docs:*"}, Resource: []string{"acme/*"},
+	}}}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	boundary, session := compileOne("boundary", verdict.Allow, "docs:Read"), compileOne("session", verdict.Allow, "*")
+	request := verdict.Request{Principal: []string{"acme/role/ops"}, Action: "docs:Delete", Resource: "acme/plan"}
+
+	escaped := verdict.Layers{Resource: grant, Boundary: boundary, Session: session, SameAccount: true}
+	limited := verdict.Layers{Resource: grant, Control: []*verdict.Set{boundary, session}, SameAccount: true}
+	fmt.Println(escaped.Evaluate(request).Outcome, limited.Evaluate(request).Outcome)
+	// Output: allow implicit_deny
+}
+
 func ExampleDecisionError() {
 	var set *verdict.Set // one that failed to load
 	decision := set.Evaluate(verdict.Request{Action: "docs:Read", Resource: "docs/1"})

@@ -74,3 +74,14 @@ func WithActionSets(sets map[string][]string) Option {
 		maps.Copy(o.ActionSets, sets)
 	}
 }
+
+// WithParseOptions makes [Compile] refuse a policy whose JSON [Parse] would refuse
+// with opts. It pins the dialect and the kind of policies that were built in Go or
+// unmarshalled. Given twice, the option keeps the options of both.
+func WithParseOptions(opts ...ParseOption) Option {
+	return func(o *compileOptions) {
+		for _, opt := range opts {
+			o.Parse = append(o.Parse, opt)
+		}
+	}
+}

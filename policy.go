@@ -1,8 +1,14 @@
 package verdict
 
 import (
+	"errors"
+	"maps"
+	"slices"
+
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/document"
+	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/words"
 )
 
 // A Policy is a policy document as it was written. It is plain data: a program
@@ -28,7 +34,8 @@ type Policy struct {
 }
 
 // A Statement allows or denies the requests that match all of its elements. A
-// nil list is an absent element; an empty one is refused.
+// nil list is an absent element; an empty one is refused. Beside a principal, an
+// absent resource is every resource, as in a role's trust policy.
 type Statement struct {
 	Sid                     string
 	Effect                  Effect
@@ -54,6 +61,41 @@ type Principal struct {
 	Names     []string            // the bare form: "*" or ["1234", "5678"]
 	Keyed     map[string][]string // the keyed form: {"Service": ["ecs.aliyuncs.com"]}
 	EmptyList bool                // [], which Alibaba Cloud reads as every caller
+}
+
+// Entries returns all that p lists for one kind of caller, such as "AWS" or "Service".
+// Use it in place of Keyed[kind], which keeps the author's letter case and so misses
+// {"aws": "*"}. The bare form counts for every kind, and EmptyList is "*". A nil p
+// lists nothing.
+func (p *Principal) Entries(kind string) []string {
+	if p == nil {
+		return nil
+	}
+	entries := slices.Clone(p.Names)
+	if p.EmptyList {
+		entries = append(entries, "*")
+	}
+	for _, written := range slices.Sorted(maps.Keys(p.Keyed)) {
+		if value.EqualFold(written, kind) {
+			entries = append(entries, p.Keyed[written]...)
+		}
+	}
+	return entries
+}
+
+// Literal spells text so that it stands for itself alone in a resource or a condition's
+// value, in a policy of that version. Use it for any name that a user chose: pasted in
+// as it is, a folder named "what?" also matches "whats".
+//
+// Only AWS's "2012-10-17" has escapes. For any other version, text that could be read
+// as a wildcard or a variable is an error. A colon stays a colon, so put the result
+// after the last one that parts the fields of a cloud's name.
+func Literal(version, text string) (string, error) {
+	d := dialect.ByVersion(version)
+	if d == nil {
+		return "", errors.New(dialect.UnknownVersion("unknown version " + words.Quote(version)))
+	}
+	return d.Literal(version, text)
 }
 
 // An Effect is what a statement does. The zero Effect is refused.
@@ -120,6 +162,10 @@ func (p Policy) MarshalJSON() ([]byte, error) {
 	if problems := p.problems(nil); problems != nil {
 		return nil, problems.capped()
 	}
+	return p.json(), nil
+}
+
+func (p *Policy) json() []byte {
 	d := dialect.ByVersion(p.Version)
 	statements := make([][]byte, len(p.Statements))
 	for i := range p.Statements {
@@ -130,7 +176,7 @@ func (p Policy) MarshalJSON() ([]byte, error) {
 		dialect.ID:         document.Text(p.ID),
 		dialect.Principal:  document.Principal(p.Principal.callers()),
 		dialect.Statements: document.List(statements),
-	}), nil
+	})
 }
 
 func (s *Statement) json(d *dialect.Dialect) []byte {

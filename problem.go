@@ -1,7 +1,9 @@
 package verdict
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -98,6 +100,25 @@ func (p *Policy) problems(sets *dialect.ActionSets) (problems Problems) {
 	faults := p.check(d, sets, nil)
 	for _, f := range faults[:min(len(faults), maxProblems+1)] {
 		problems = append(problems, p.problem(f))
+	}
+	return problems
+}
+
+// problemsUnder parses the JSON of a sound policy, so that each option means just what it
+// means to Parse.
+func (p *Policy) problemsUnder(options []func(*parseOptions)) (problems Problems) {
+	opts := []ParseOption{WithMaxSize(math.MaxInt)} // Compile has no limit of its own
+	for _, opt := range options {
+		opts = append(opts, opt)
+	}
+	_, err := Parse(p.json(), opts...)
+	if !errors.As(err, &problems) {
+		return nil
+	}
+	// The lines of that JSON would mean nothing to the caller.
+	for i, found := range problems {
+		path := strings.Split(found.Pointer, "/")[1:]
+		problems[i] = p.problem(dialect.Fault{Path: path, Code: found.Code, Message: found.Message})
 	}
 	return problems
 }

@@ -1,6 +1,7 @@
 package gateway_test
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -177,4 +178,48 @@ func Example_shadow() {
 	// Output:
 	// docs/42 is now allow and would be implicit_deny
 	// 200 docs/42: allow by statement 1 (line 1)
+}
+
+type claims struct{ user, team string }
+
+type claimsKey struct{}
+
+func claimsOf(r *http.Request) claims { return r.Context().Value(claimsKey{}).(claims) }
+
+// verify stands in for checking a token's signature.
+func verify(authorization string) (claims, error) {
+	if authorization != "Bearer 7f3a" {
+		return claims{}, gateway.ErrNoCredentials
+	}
+	return claims{user: "user/alice", team: "sales"}, nil
+}
+
+func ExampleExplain() {
+	guard, err := gateway.New(gateway.Config{
+		Evaluator: mustCompile(`{"Version": "1", "Statement": {"Effect": "Allow", "Action": "docs:Read", "Resource": "*",
+			"Condition": {"StringEquals": {"app:team": "legal"}}}}`),
+		Routes: []gateway.Route{{Pattern: "GET /docs/{id}", Action: "docs:Read", Resource: "docs/{id}"}},
+		Authenticate: func(r *http.Request) (context.Context, error) {
+			claims, err := verify(r.Header.Get("Authorization"))
+			return context.WithValue(r.Context(), claimsKey{}, claims), err
+		},
+		Principal: func(r *http.Request) ([]string, error) { return []string{claimsOf(r).user}, nil },
+		Context: func(r *http.Request) (verdict.Context, error) {
+			return verdict.Context{"app:team": claimsOf(r).team}, nil
+		},
+		OnDecision: func(r *http.Request, result gateway.Result) {
+			if !result.Decision.Allowed() {
+				fmt.Println(gateway.Explain(r.Context()))
+			}
+		},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	show(guard(app), "GET", "/docs/42", "Bearer 7f3a")
+	// Output:
+	// implicit_deny
+	//   allow statement 1 (line 1) does not apply:
+	//     the action and resource match, but app:team sales does not match legal
+	// 403 Forbidden
 }

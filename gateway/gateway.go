@@ -29,6 +29,7 @@ package gateway
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -70,8 +71,9 @@ var (
 // EvaluatorFor, and one of Routes and Target; the rest is optional.
 //
 // Its functions are called concurrently, at most once for each request, in this
-// order: Target, Principal, Context, EvaluatorFor, ShadowFor, OnDecision, Refuse.
-// An error from one of the first four denies the request and skips to OnDecision.
+// order: Target, Authenticate, Principal, Context, EvaluatorFor, ShadowFor,
+// OnDecision, Refuse. An error from one of the first five denies the request and
+// skips to OnDecision.
 type Config struct {
 	// Evaluator decides every request.
 	Evaluator verdict.Evaluator
@@ -88,6 +90,11 @@ type Config struct {
 	// r.URL.Path, which has been checked and is decoded once. It sees HEAD as
 	// HEAD.
 	Target func(r *http.Request) (action, resource string, err error)
+
+	// Authenticate checks the caller's credentials, and returns r's context with
+	// what it has learnt, such as a token's claims. The later functions and the
+	// handler get a request with that context. A public route does not call it.
+	Authenticate func(r *http.Request) (context.Context, error)
 
 	// Principal returns every name that the caller goes by. With no names, or no
 	// function, the caller is anonymous and the policies still decide.
@@ -120,9 +127,9 @@ type Config struct {
 	// OnWarning is told at the start.
 	ReportOnly bool
 
-	// OnDecision is told of every request, before it is served or refused. Without
-	// it, [slog.Default] gets a line when the shadow disagrees, and when ReportOnly
-	// lets a denied request through.
+	// OnDecision is told of every request, before it is served or refused, and
+	// [Explain] gives it the reasons. Without it, [slog.Default] gets a line when the
+	// shadow disagrees, and when ReportOnly lets a denied request through.
 	OnDecision func(r *http.Request, result Result)
 
 	// Refuse writes the response to a denied request. The handler never runs,

@@ -73,6 +73,9 @@ func (g *guard) judge(v *visit) error {
 		result.Decision.Outcome = verdict.Allowed
 		return nil
 	}
+	if err := g.authenticate(v); err != nil {
+		return err
+	}
 	if err := g.describeCaller(r, &result.Request); err != nil {
 		return err
 	}
@@ -80,6 +83,7 @@ func (g *guard) judge(v *visit) error {
 	if err != nil {
 		return err
 	}
+	v.evaluator = evaluator
 	result.Decision = evaluate(evaluator, result.Request)
 	if g.Shadow != nil || g.ShadowFor != nil {
 		result.Shadow = g.askShadow(r, result.Request)
@@ -98,6 +102,21 @@ func (g *guard) describeTarget(r *http.Request, result *Result) (err error) {
 	}
 	result.Request.Action, result.Request.Resource, err = g.Target(r)
 	return err
+}
+
+func (g *guard) authenticate(v *visit) error {
+	if g.Authenticate == nil {
+		return nil
+	}
+	ctx, err := g.Authenticate(&v.request)
+	if err != nil {
+		return err
+	}
+	if ctx == nil || ctx.Value(visitKey{}) != v {
+		return errors.New("the context from Authenticate is not derived from the request's")
+	}
+	v.request = *v.request.WithContext(ctx)
+	return nil
 }
 
 func (g *guard) describeCaller(r *http.Request, q *verdict.Request) (err error) {

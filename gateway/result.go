@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/snapshot"
 )
 
 // A Result is what was asked about one HTTP request, and the answer.
@@ -67,4 +68,20 @@ func FromContext(ctx context.Context) (Result, bool) {
 		return v.lastingResult(), true
 	}
 	return Result{}, false
+}
+
+// Explain says how each statement fared with the request that ctx belongs to, allowed
+// or not. Call it from [Config.OnDecision] or later. Like [verdict.Set.Explain], it
+// quotes every policy and visits every statement, so it is for a log and not for the
+// response, and not for every request.
+//
+// It has the decision alone if the policies were not asked, if they have come to decide
+// otherwise, or if an evaluator of your own has no Explain method.
+func Explain(ctx context.Context) verdict.Explanation {
+	v, ok := ctx.Value(visitKey{}).(*visit)
+	if !ok {
+		return verdict.Explanation{}
+	}
+	result := v.lastingResult()
+	return snapshot.Explain(v.evaluator, result.Request, result.Decision)
 }

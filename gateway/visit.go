@@ -15,6 +15,8 @@ type visit struct {
 	request http.Request
 	result  Result
 
+	evaluator verdict.Evaluator // nil if the policies were not asked
+
 	facts    facts
 	borrowed bool      // the result had its keys on loan, and has given them back
 	rebuilt  sync.Once // of the keys, for whoever asks after that

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/snapshot"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -21,7 +22,8 @@ type Case struct {
 	Request   verdict.Request
 	Expect    string // "allow", "explicit_deny", "implicit_deny", or "deny" for either
 
-	strict bool
+	strict       bool
+	crossAccount bool // its suite says so
 }
 
 const eitherDeny = "deny"
@@ -48,15 +50,21 @@ func (c Case) Check() error {
 	return nil
 }
 
-// Warning returns an error if the request is denied as expected, but only because
-// it cannot be judged. An address with a typo is denied whatever addresses the
-// policy lists, so such a case may not test what it was written for.
+// Warning returns an error if the request is denied as expected, but the case may
+// not test what it was written for. An address with a typo is denied whatever
+// addresses the policy lists, and [verdict.Layers] that lack both SameAccount and
+// one side's policies deny whatever the other side says.
 func (c Case) Warning() error {
 	if c.hasNoEvaluator() {
 		return nil
 	}
 	got := c.Evaluator.Evaluate(c.Request)
-	if got.Err == nil || !c.expects(got) {
+	switch {
+	case got.Allowed() || !c.expects(got):
+		return nil
+	case c.Expect != verdict.ExplicitDeny.String() && c.forgetsSameAccount():
+		return errAcrossAccounts
+	case got.Err == nil:
 		return nil
 	}
 	// To leave a key out is an ordinary thing to test.
@@ -88,17 +96,8 @@ func (c Case) failure(got verdict.Decision) error {
 		describe(c.Request), words.Printable(c.Expect), strings.TrimRight(c.explain(got).String(), "\n"))
 }
 
-// explain adds the reasons to a decision, if the evaluator can give them.
 func (c Case) explain(d verdict.Decision) verdict.Explanation {
-	switch e := c.Evaluator.(type) {
-	case interface {
-		Explain(verdict.Request) verdict.Explanation
-	}:
-		return e.Explain(c.Request)
-	case interface{ Set() *verdict.Set }: // a policydir.Watcher
-		return e.Set().Explain(c.Request)
-	}
-	return verdict.Explanation{Decision: d}
+	return snapshot.Explain(c.Evaluator, c.Request, d)
 }
 
 func describe(r verdict.Request) string {

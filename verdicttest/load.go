@@ -24,7 +24,8 @@ func WithCompileOptions(opts ...verdict.Option) Option {
 	return func(c *suite.Config) { c.Compile = append(c.Compile, opts...) }
 }
 
-// WithStrict makes a case fail if it has a [Case.Warning].
+// WithStrict makes a case fail if it has a [Case.Warning]. For cases written in
+// Go, there is [Strict].
 func WithStrict() Option { return func(c *suite.Config) { c.Strict = true } }
 
 // A Suite is the cases of a *.json file, or of one line of a *.jsonl file.
@@ -93,7 +94,7 @@ func (b *builder) suite(s suite.Suite) Suite {
 		}
 		if s.Layered {
 			layers.SameAccount = !c.Request.CrossAccount
-			built.Cases[i].Evaluator = layers
+			built.Cases[i].Evaluator, built.Cases[i].crossAccount = layers, c.Request.CrossAccount
 		}
 	}
 	return built

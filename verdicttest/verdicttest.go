@@ -7,13 +7,15 @@
 //		verdicttest.Run(t, "testdata")
 //	}
 //
-// [Allowed], [Denied] and [ExplicitlyDenied] check cases that are written in Go.
+// [Allowed], [Denied] and [ExplicitlyDenied] check cases that are written in Go,
+// and [Compile] gives them a set.
 //
 // A failure shows the request, the expectation, the decision and why each
 // statement applied or did not. A test that could not fail is a failure too.
 package verdicttest
 
 import (
+	"fmt"
 	"io/fs"
 	"testing"
 
@@ -85,8 +87,34 @@ func ExplicitlyDenied(t testing.TB, e verdict.Evaluator, r verdict.Request) bool
 	return expect(t, Case{Evaluator: e, Request: r, Expect: verdict.ExplicitDeny.String()})
 }
 
+// Strict is [WithStrict] for cases written in Go: an assertion that is given the
+// result in place of t fails on its [Case.Warning].
+func Strict(t testing.TB) testing.TB { return strictTB{t} }
+
+type strictTB struct{ testing.TB }
+
+// Compile returns the set of some policy documents. If one of them is refused, it
+// stops the test.
+func Compile(t testing.TB, documents ...string) *verdict.Set {
+	t.Helper()
+	policies := make([]*verdict.Policy, len(documents))
+	for i, document := range documents {
+		policy, err := verdict.Parse([]byte(document), verdict.WithName(fmt.Sprint("policy ", i+1)))
+		if err != nil {
+			t.Fatalf("\n%v", err)
+		}
+		policies[i] = policy
+	}
+	set, err := verdict.Compile(policies)
+	if err != nil {
+		t.Fatalf("\n%v", err)
+	}
+	return set
+}
+
 func expect(t testing.TB, c Case) bool {
 	t.Helper()
+	_, c.strict = t.(strictTB)
 	err := c.Check()
 	if err != nil {
 		t.Errorf("\n%v", err)

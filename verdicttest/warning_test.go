@@ -19,18 +19,9 @@ const officePolicy = `{"Version": "1", "Statement": [` +
 const typoSuite = `{"policies": [` + officePolicy + `], "cases": [
 	{"request": {"action": "docs:Read", "resource": "a", "context": {"ip": "42.120.66.7/32"}}, "expect": "deny"}]}`
 
-func compile(t *testing.T, text string) *verdict.Set {
-	t.Helper()
-	policy, err := verdict.Parse([]byte(text))
-	require.NoError(t, err)
-	set, err := verdict.Compile([]*verdict.Policy{policy})
-	require.NoError(t, err)
-	return set
-}
-
 func TestAWarningNamesADenialThatRestsOnUnreadableInput(t *testing.T) {
 	const typo = "42.120.66.7/32"
-	set := compile(t, officePolicy)
+	set := verdicttest.Compile(t, officePolicy)
 	for name, test := range map[string]struct {
 		action, resource, ip, expect string
 		warns                        bool
@@ -54,7 +45,7 @@ func TestAWarningNamesADenialThatRestsOnUnreadableInput(t *testing.T) {
 }
 
 func TestAMissingKeyIsNoCauseForAWarning(t *testing.T) {
-	set := compile(t, `{"version": "2.0", "statement": {"effect": "allow", "action": "*", "resource": "home/${uin}/*"}}`)
+	set := verdicttest.Compile(t, `{"version": "2.0", "statement": {"effect": "allow", "action": "*", "resource": "home/${uin}/*"}}`)
 	c := verdicttest.Case{Evaluator: set, Expect: "deny", Request: verdict.Request{Action: "a:B", Resource: "home/1/a"}}
 	require.Error(t, set.Evaluate(c.Request).Err)
 	assert.NoError(t, c.Warning())
@@ -63,6 +54,6 @@ func TestAMissingKeyIsNoCauseForAWarning(t *testing.T) {
 func TestAnAssertionLogsItsWarning(t *testing.T) {
 	r := &recorder{TB: t}
 	request := verdict.Request{Action: "docs:Read", Resource: "a", Context: verdict.Context{"ip": "42.120.66"}}
-	assert.True(t, verdicttest.Denied(r, opaque{compile(t, officePolicy)}, request))
+	assert.True(t, verdicttest.Denied(r, opaque{verdicttest.Compile(t, officePolicy)}, request))
 	assert.Contains(t, r.log, "warning: denied only for unreadable input: ip ")
 }

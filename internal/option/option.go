@@ -36,6 +36,7 @@ func ForParse[Option ~func(*Parse)](opts []Option) Parse {
 // Compile configures compiling.
 type Compile struct {
 	ActionSets map[string][]string
+	Parse      []func(*Parse) // that each policy is held to
 }
 
 // ForCompile returns what opts set.
