@@ -41,9 +41,7 @@ func (s *inside) Candidates(q door.Question) []door.Candidate {
 	t := newTrial(&Request{q.Principal, q.Action, q.Resource, q.Context}, &query.Space{Open: open})
 	statements := make([]*program.Statement, 0, 16)
 	for _, p := range s.programs {
-		for _, at := range t.candidates(p, make([]uint32, 0, 16)) {
-			statements = append(statements, &p.Statements[at])
-		}
+		statements = t.appendCandidates(statements, p)
 	}
 	found, knowns := make([]door.Candidate, len(statements)), make([]known, len(statements))
 	u := program.Unpacker{Brief: q.Brief}
@@ -52,6 +50,23 @@ func (s *inside) Candidates(q door.Question) []door.Candidate {
 		found[i] = door.Candidate{Statement: unpack(&u, statement), Known: &knowns[i]}
 	}
 	return found
+}
+
+func (t *trial) appendCandidates(statements []*program.Statement, p *program.Program) []*program.Statement {
+	if p.Pieces != nil {
+		start := len(statements)
+		for _, piece := range p.Pieces {
+			statements = t.appendCandidates(statements, piece)
+		}
+		program.SortByPolicy(statements[start:])
+		return statements
+	}
+	for _, at := range t.candidates(p, make([]uint32, 0, 16)) {
+		if s := &p.Statements[at]; !p.Hides(s) {
+			statements = append(statements, s)
+		}
+	}
+	return statements
 }
 
 // candidates appends the positions of the candidates in p to an empty list, in order.

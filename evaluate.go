@@ -155,6 +155,12 @@ func (t *trial) decide(f *findings, d *Decision) {
 
 func (t *trial) judge(s *Set) (found findings) {
 	for _, p := range s.programs {
+		if p.Pieces != nil {
+			if t.judgePieces(p, &found) {
+				break
+			}
+			continue
+		}
 		best := leaders{applied: none, doubted: none, bound: none}
 		if found.decider != nil {
 			t.lead(&best, program.Allow) // only a deny can overrule an earlier program's allow
@@ -215,6 +221,9 @@ func (t *trial) check(p *program.Program, ids []uint32, best *leaders) uint32 {
 			continue
 		}
 		result := t.matchRest(s)
+		if result == no || p.Hides(s) {
+			continue
+		}
 		if result == unknown {
 			best.doubted = min(best.doubted, id)
 		}

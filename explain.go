@@ -128,8 +128,8 @@ func (l *Layers) decidedAnonymously(t *trial, d Decision) bool {
 // statements yields every statement, in input order.
 func (s *Set) statements(yield func(*program.Statement) bool) {
 	for _, p := range s.programs {
-		for i := range p.Statements {
-			if !yield(&p.Statements[i]) {
+		for statement := range p.All {
+			if !yield(statement) {
 				return
 			}
 		}

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/inspect"
 )
 
 // The causes of a [verdict.DecisionError] that a [Watcher] adds.
@@ -23,7 +23,7 @@ var emptySet = verdict.Union()
 // failedSet stands for a set whose policies are not known. A nil or an empty set
 // will not do: in a layer or a union, it could drop the real set's denies.
 func failedSet(why *verdict.DecisionError) *verdict.Set {
-	return door.Failed[verdict.Set](door.Failure{Cause: string(why.Cause), Message: why.Message})
+	return inspect.Failed(why.Cause, why.Message)
 }
 
 // Evaluate decides r by one set. A set that does not exist allows nothing. If

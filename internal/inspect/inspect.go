@@ -18,6 +18,7 @@ type (
 	Statement = door.Statement
 	Question  = door.Question
 	Candidate = door.Candidate
+	Piece     = door.Piece[*verdict.Set]
 )
 
 // Open returns the inside of a set. For one that denies everything with an error, such
@@ -51,6 +52,11 @@ func Origin(s *Statement) verdict.Origin {
 // are not known: a nil or an empty set could drop their denies.
 func Failed(cause verdict.Cause, message string) *verdict.Set {
 	return door.Failed[verdict.Set](door.Failure{Cause: string(cause), Message: message})
+}
+
+// Join is [door.Join].
+func Join(pieces []Piece, first *dialect.Dialect, mixed bool) *verdict.Set {
+	return door.Join(pieces, first, mixed)
 }
 
 // Tree returns the tree of the policy that Parse finds in data, out of any envelope.

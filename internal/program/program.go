@@ -19,6 +19,13 @@ import (
 type Program struct {
 	Statements []Statement
 	Index      index.Index
+
+	// Hidden names the policies that no longer count.
+	Hidden map[string]bool
+
+	// A program with pieces has no statements of its own. Its input order is that of
+	// its policies' names, which holds within each piece too.
+	Pieces []*Program
 }
 
 // Allow is set in the id of a statement that allows; the other bits are its position.

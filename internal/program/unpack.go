@@ -93,9 +93,9 @@ func (p *Program) EachKey(visit func(string)) {
 			}
 		}
 	}
-	for i := range p.Statements {
-		inVariables(p.Statements[i].Resource)
-		for _, c := range p.Statements[i].Conditions {
+	for s := range p.All {
+		inVariables(s.Resource)
+		for _, c := range s.Conditions {
 			if inVariables(c.Texts); c.Key.Source == rule.FromContext {
 				_, key, _ := c.Spelling()
 				visit(key)
