@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/inspect"
 )
 
 var errAcrossAccounts = errors.New("denied whatever the policies say: SameAccount is not set, " +
@@ -29,17 +29,13 @@ func (c Case) forgetsSameAccount() bool {
 // allowingAll returns a set of the same dialect that allows everything to everyone. A set
 // that has no dialect, such as nil, stays as it is.
 func allowingAll(set *verdict.Set) *verdict.Set {
-	inside, ok := door.Open(set)
-	if !ok {
-		return set
-	}
+	inside, _ := inspect.Open(set)
 	dialect, _ := inside.Dialect()
 	if dialect == nil {
 		return set
 	}
-	all := []string{"*"}
-	open, _ := verdict.Compile([]*verdict.Policy{{Version: dialect.Versions[0], Statements: []verdict.Statement{
-		{Effect: verdict.Allow, Principal: &verdict.Principal{Names: all}, Action: all, Resource: all},
-	}}})
+	policy := inspect.Allow(dialect, "*", "*")
+	policy.Statements[0].Principal = &verdict.Principal{Names: []string{"*"}}
+	open, _ := verdict.Compile([]*verdict.Policy{policy})
 	return open
 }
