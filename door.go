@@ -111,12 +111,6 @@ func (k *known) Reaches(via rule.Via, spareNobody bool) bool {
 	return k.t.reaches(k.s)
 }
 
-func (k *known) MatchesAction(action string) bool {
-	var space query.Space
-	t := newTrial(&Request{Action: action}, &space)
-	return t.matchAction(k.s.Action)
-}
-
 func (k *known) MatchesResource(resource string) truth { return k.t.matchText(k.s.Resource, resource) }
 func (k *known) Holds(condition int) truth             { return k.t.holds(k.s.Conditions[condition]) }
 func (k *known) Values(key rule.Key) value.List        { return k.t.Values(&key) }

@@ -21,7 +21,7 @@ import (
 // For a [*verdict.Set], a [verdict.Layers] or a watcher's evaluator, it tries the
 // actions of the catalogue that the caller's allows name. In a service that the
 // catalogue does not know, it tries those that the allows spell out. Any other
-// evaluator is asked about every action of the catalogue, in all four clouds.
+// evaluator is asked about every action of the catalogue, in every cloud.
 //
 // If c has services of your own, and r.Resource is neither "*" nor a cloud's name
 // (such as arn:… or acs:…), the clouds' actions are not tried.

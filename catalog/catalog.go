@@ -1,6 +1,6 @@
-// Package catalog knows the actions of Alibaba Cloud, Tencent Cloud, JD Cloud and
-// AWS, and those of your own services. The lint and diff packages use it to catch
-// a misspelt name and to give real examples. It never changes a decision.
+// Package catalog knows the actions of each cloud, and those of your own services.
+// The lint and diff packages use it to catch a misspelt name and to give real
+// examples. It never changes a decision.
 //
 // The clouds' tables are embedded, and a service is unpacked when it is first
 // asked for. Only those of AWS are complete; docs/catalog.md gives the sources.

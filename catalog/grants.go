@@ -2,13 +2,14 @@ package catalog
 
 import (
 	"cmp"
-	"fmt"
+	"encoding/binary"
 	"slices"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/vocab"
+	"github.com/verdict/verdict/internal/wildcard"
 )
 
 // A Grant is an action that some policies can allow.
@@ -67,7 +68,7 @@ func (c *Catalog) Grants(set *verdict.Set, principal ...string) []Grant {
 	}
 
 	var grants []Grant
-	judged := map[string]reach{} // many actions meet the same statements
+	judged := map[[2]string]extent{} // many actions meet the same statements
 	for action, n := range actions {
 		var against []int
 		for i, s := range denies {
@@ -75,14 +76,15 @@ func (c *Catalog) Grants(set *verdict.Set, principal ...string) []Grant {
 				against = append(against, i)
 			}
 		}
-		key := fmt.Sprint(n.by, against)
+		key := [2]string{listKey(n.by), listKey(against)}
 		r, ok := judged[key]
 		if !ok {
-			r = reachOf(pick(allows, n.by), pick(denies, against))
+			r = extentOf(pick(allows, n.by), pick(denies, against))
 			judged[key] = r
 		}
 		if r.possible {
-			grants = append(grants, Grant{action.Name, n.service.Name, Level(action.Level), r.dependencies(), n.service.Coverage != vocab.Complete})
+			partial := n.service.Coverage != vocab.Complete
+			grants = append(grants, Grant{action.Name, n.service.Name, Level(action.Level), r.dependencies(), partial})
 		}
 	}
 	slices.SortFunc(grants, func(a, b Grant) int {
@@ -122,7 +124,17 @@ func matchesAction(s inspect.Statement, action string) bool {
 	if len(s.Action.Names) > 0 {
 		action = s.Action.Names[0].View.Apply(action)
 	}
-	return s.Action.Not != slices.ContainsFunc(s.Action.Names, func(n rule.Name) bool { return textCovers(n.Fields[0].Text, action) })
+	matches := func(n rule.Name) bool { return wildcard.Match(n.Fields[0].Text, action) }
+	return s.Action.Not != slices.ContainsFunc(s.Action.Names, matches)
+}
+
+// listKey returns a text that only equal lists share.
+func listKey(indexes []int) string {
+	var key []byte
+	for _, i := range indexes {
+		key = binary.AppendUvarint(key, uint64(i))
+	}
+	return string(key)
 }
 
 func pick(statements []inspect.Statement, indexes []int) []inspect.Statement {

@@ -60,7 +60,7 @@ func (d reader) readInto(b *builder) {
 	var nodes []jsontree.Node
 	var services []Service
 	d.Object(d.Root, "the catalogue",
-		text(d, "$schema", new(string)),
+		textMember(d, "$schema", new(string)),
 		source.Member{Name: "services", Required: true, Read: func(n jsontree.Node) {
 			nodes = n.Items
 			list(d, "services", &services, d.service).Read(n)
@@ -74,7 +74,7 @@ func (d reader) readInto(b *builder) {
 }
 
 func (d reader) service(n jsontree.Node) (s Service) {
-	d.Object(n, "a service", required(text(d, "name", &s.Name)), d.flag("partial", &s.Partial),
+	d.Object(n, "a service", required(textMember(d, "name", &s.Name)), d.flag("partial", &s.Partial),
 		required(list(d, "actions", &s.Actions, d.action)),
 		list(d, "resources", &s.Resources, d.resourceType), list(d, "keys", &s.Keys, d.key))
 	return s
@@ -85,13 +85,13 @@ func (d reader) action(n jsontree.Node) (a Action) {
 	if n.Kind == jsontree.String {
 		return Action{Name: n.Text}
 	}
-	d.Object(n, "an action", required(text(d, "name", &a.Name)), text(d, "level", &a.Level),
+	d.Object(n, "an action", required(textMember(d, "name", &a.Name)), textMember(d, "level", &a.Level),
 		d.texts("resources", &a.Resources), d.texts("keys", &a.Keys))
 	return a
 }
 
 func (d reader) resourceType(n jsontree.Node) (t ResourceType) {
-	d.Object(n, "a type of resource", required(text(d, "name", &t.Name)), required(d.texts("forms", &t.Forms)))
+	d.Object(n, "a type of resource", required(textMember(d, "name", &t.Name)), required(d.texts("forms", &t.Forms)))
 	return t
 }
 
@@ -99,7 +99,7 @@ func (d reader) key(n jsontree.Node) (k Key) {
 	if n.Kind == jsontree.String {
 		return Key{Name: n.Text}
 	}
-	d.Object(n, "a key", required(text(d, "name", &k.Name)), text(d, "type", &k.Type), d.flag("many", &k.Many))
+	d.Object(n, "a key", required(textMember(d, "name", &k.Name)), textMember(d, "type", &k.Type), d.flag("many", &k.Many))
 	return k
 }
 
@@ -108,7 +108,7 @@ func required(m source.Member) source.Member {
 	return m
 }
 
-func text[T ~string](d reader, name string, into *T) source.Member {
+func textMember[T ~string](d reader, name string, into *T) source.Member {
 	return source.Member{Name: name, Read: func(n jsontree.Node) { *into = T(d.String(n, strconv.Quote(name))) }}
 }
 

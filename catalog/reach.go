@@ -4,14 +4,16 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/verdict/verdict/internal/compare/logic"
+	"github.com/verdict/verdict/internal/compare/text"
 	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/wildcard"
 )
 
-// A reach is what some allows and denies of one action come to.
-type reach struct {
+// An extent is what some allows and denies of one action come to.
+type extent struct {
 	possible bool
 	limits
 }
@@ -44,22 +46,22 @@ func (l limits) dependencies() (on []Dependency) {
 	return on
 }
 
-func reachOf(allows, denies []inspect.Statement) (r reach) {
+func extentOf(allows, denies []inspect.Statement) (e extent) {
 	unlimited := false
 	for _, allow := range allows {
 		if !overruled(allow, denies) {
 			l := limitsOf(allow)
-			r.possible, unlimited = true, unlimited || l == limits{}
-			r.add(l)
+			e.possible, unlimited = true, unlimited || l == limits{}
+			e.add(l)
 		}
 	}
 	if unlimited {
-		r.limits = limits{}
+		e.limits = limits{}
 	}
 	for _, deny := range denies {
-		r.add(limitsOf(deny))
+		e.add(limitsOf(deny))
 	}
-	return r
+	return e
 }
 
 // overruled reports whether a deny applies wherever allow does. It sees only the
@@ -102,7 +104,9 @@ func coversConditions(deny, allow inspect.Statement) bool {
 
 func isAnything(n rule.Name) bool { return len(n.Fields) == 1 && isStars(n.Fields[0].Text) }
 
-func isStars(text string) bool { return text != "" && strings.Count(text, rule.Star) == len(text) }
+func isStars(marked string) bool {
+	return marked != "" && strings.Count(marked, rule.Star) == len(marked)
+}
 
 // nameCovers reports whether wide matches every text that narrow does.
 func nameCovers(wide, narrow rule.Name) bool {
@@ -113,40 +117,19 @@ func nameCovers(wide, narrow rule.Name) bool {
 	}
 	for i, field := range wide.Fields {
 		same := wide.CutLate == narrow.CutLate && reflect.DeepEqual(field, narrow.Fields[i])
-		if !same && (len(field.Vars) > 0 || !textCovers(field.Text, narrow.Fields[i].Text)) {
+		if !same && (len(field.Vars) > 0 || !fieldCovers(field, narrow.Fields[i])) {
 			return false
 		}
 	}
 	return true
 }
 
-// textCovers matches a pattern without variables against the text of another, in
-// which a wildcard or a variable is matched only by one that is as wide.
-func textCovers(wide, narrow string) bool {
-	w, n := 0, 0
-	afterStar, retryAt := -1, 0
-	for n < len(narrow) {
-		char := firstChar(narrow[n:])
-		switch {
-		case strings.HasPrefix(wide[w:], rule.Star):
-			w++
-			afterStar, retryAt = w, n
-		case strings.HasPrefix(wide[w:], rule.One) && char != rule.Star && char != rule.Slot:
-			w, n = w+1, n+len(char)
-		case strings.HasPrefix(wide[w:], char):
-			w, n = w+len(char), n+len(char)
-		case afterStar < 0:
-			return false
-		default:
-			retryAt += len(firstChar(narrow[retryAt:]))
-			w, n = afterStar, retryAt
-		}
+// fieldCovers matches a pattern without variables against another, in which a wildcard
+// or a variable is matched only by one that is as wide.
+func fieldCovers(wide, narrow rule.Pattern) bool {
+	if !strings.Contains(wide.Text, rule.One) {
+		return wildcard.MatchStars(wide.Text, narrow.Text)
 	}
-	return w == len(wide) || isStars(wide[w:])
-}
-
-// firstChar returns the first code point or mark of text.
-func firstChar(text string) string {
-	_, size := utf8.DecodeRuneInString(text)
-	return text[:size]
+	const work = 1 << 20 // past this the answer is no, which only lists an action more
+	return text.Covers(rule.Whole(wide), rule.Whole(narrow), &logic.Budget{Left: work})
 }

@@ -25,7 +25,7 @@ func NewCase(call dialect.SpecialCall, settings ...inspect.Setting) Case {
 	for _, s := range settings {
 		s.Call.Kind = call.Kind
 		table := s.Table()
-		if !c.has(table) {
+		if !slices.ContainsFunc(c.Tables, table.Equal) {
 			c.Tables = append(c.Tables, table)
 		}
 	}
@@ -39,17 +39,25 @@ func Cases(settings ...inspect.Setting) []Case {
 	for _, call := range settings[0].Order.Special {
 		cases = append(cases, NewCase(call, settings...))
 	}
-	for len(cases) > 0 && cases[len(cases)-1].rulesLike(ordinary) {
-		cases = cases[:len(cases)-1]
+	for _, last := range slices.Backward(cases) {
+		if !last.covers(ordinary) || !ordinary.covers(last) {
+			break
+		}
+		cases = cases[:len(cases)-1] // it is special only in other settings
 	}
 	return append(cases, ordinary)
 }
 
-func (c Case) has(t inspect.Table) bool { return slices.ContainsFunc(c.Tables, t.Equal) }
-
-func (c Case) rulesLike(other Case) bool {
-	lacks := func(t inspect.Table) bool { return !other.has(t) }
-	return len(c.Tables) == len(other.Tables) && !slices.ContainsFunc(c.Tables, lacks)
+// covers reports whether each change or allow under a table of other is one under a
+// table of c.
+func (c Case) covers(other Case) bool {
+	for _, t := range other.Tables {
+		coversIt := func(own inspect.Table) bool { return own.Equal(t) || own.DenialsOnly().Equal(t) }
+		if !slices.ContainsFunc(c.Tables, coversIt) {
+			return false
+		}
+	}
+	return true
 }
 
 // Rank orders the outcomes: explicit deny, implicit deny, allow.

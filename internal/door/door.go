@@ -92,7 +92,6 @@ type Known interface {
 	// given ways. For spareNobody, see [dialect.Layers.BoundarySparesNobody].
 	Reaches(via rule.Via, spareNobody bool) bool
 
-	MatchesAction(action string) bool
 	MatchesResource(resource string) rule.Truth
 	Holds(condition int) rule.Truth
 

@@ -127,6 +127,21 @@ func (s *Setting) Table() Table {
 	for held := range t.Outcomes {
 		t.Outcomes[held] = s.Outcome(t.Signals, uint32(held))
 	}
+	return t.withoutIdleSignals()
+}
+
+// DenialsOnly returns the table that has an implicit deny wherever t allows.
+func (t Table) DenialsOnly() Table {
+	t = Table{slices.Clone(t.Signals), slices.Clone(t.Outcomes)}
+	for held, outcome := range t.Outcomes {
+		if outcome == verdict.Allowed {
+			t.Outcomes[held] = verdict.ImplicitDeny
+		}
+	}
+	return t.withoutIdleSignals()
+}
+
+func (t Table) withoutIdleSignals() Table {
 	for i := len(t.Signals) - 1; i >= 0; i-- {
 		var halves [2][]verdict.Outcome
 		for held, outcome := range t.Outcomes {

@@ -1,38 +1,39 @@
 package vocab
 
 import (
-	_ "embed"
+	"embed"
 	"sync"
+
+	"github.com/verdict/verdict/internal/dialect"
 )
 
-var (
-	//go:embed tables/alibaba.gz
-	alibabaTable string
-	//go:embed tables/tencent.gz
-	tencentTable string
-	//go:embed tables/jdcloud.gz
-	jdcloudTable string
-	//go:embed tables/aws.gz
-	awsTable string
-)
+//go:embed tables/*.gz
+var packed embed.FS
 
-var tables = map[string]func() *table{
-	"alibaba": lazily(alibabaTable), "tencent": lazily(tencentTable), "jdcloud": lazily(jdcloudTable), "aws": lazily(awsTable),
-}
+// tables has the table of each dialect, which is opened when it is first asked for.
+var tables = func() map[string]func() *table {
+	all := map[string]func() *table{}
+	for _, name := range dialect.Names() {
+		all[name] = sync.OnceValue(func() *table { return readTable(name) })
+	}
+	return all
+}()
 
-func lazily(packed string) func() *table {
-	return sync.OnceValue(func() *table {
-		t, err := openTable(packed)
-		if err != nil {
-			panic(err) // the tests open every table
-		}
-		return t
-	})
+func readTable(cloud string) *table {
+	data, err := packed.ReadFile("tables/" + cloud + ".gz")
+	if err != nil {
+		return &table{} // a cloud need not have a catalogue
+	}
+	t, err := openTable(string(data))
+	if err != nil {
+		panic(err) // the tests open every table
+	}
+	return t
 }
 
 // tableOf returns an empty table for what is not a dialect.
-func tableOf(dialect string) *table {
-	if open := tables[dialect]; open != nil {
+func tableOf(cloud string) *table {
+	if open := tables[cloud]; open != nil {
 		return open()
 	}
 	return &table{}

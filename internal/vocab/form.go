@@ -56,15 +56,6 @@ func Glob(pattern string) Form {
 	return Form(strings.NewReplacer(segment, anyText, "?", one).Replace(form))
 }
 
-// Fields cuts f at its first n-1 colons.
-func (f Form) Fields(n int) []Form {
-	var fields []Form
-	for _, field := range strings.SplitN(string(f), ":", n) {
-		fields = append(fields, Form(field))
-	}
-	return fields
-}
-
 // Meets reports whether some name has both forms. It takes time in proportion to
 // the product of their lengths.
 func (f Form) Meets(g Form) bool {

@@ -5,18 +5,21 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/scratch"
 	"github.com/verdict/verdict/internal/value"
+	"github.com/verdict/verdict/internal/wildcard"
 )
 
 // Matching yields the actions that an action entry of a policy matches, by the
 // rules of its dialect and in the order of the services. It unpacks only the
 // services that the entry can reach.
-func (c *Catalog) Matching(dialect, entry string) iter.Seq2[*Service, *Action] {
-	g := ActionGlob(dialect, entry)
+func (c *Catalog) Matching(cloud, entry string) iter.Seq2[*Service, *Action] {
+	g := ActionGlob(cloud, entry)
 	return func(yield func(*Service, *Action) bool) {
-		for _, name := range c.reachedBy(dialect, g.Text) {
-			s := c.Service(dialect, name)
+		for _, name := range c.reachedBy(cloud, g.Text) {
+			s := c.Service(cloud, name)
 			if s == nil {
 				continue
 			}
@@ -29,7 +32,7 @@ func (c *Catalog) Matching(dialect, entry string) iter.Seq2[*Service, *Action] {
 	}
 }
 
-func (c *Catalog) reachedBy(dialect, pattern string) (names []string) {
+func (c *Catalog) reachedBy(cloud, pattern string) (names []string) {
 	head := pattern
 	if i := strings.IndexAny(pattern, "*?"); i >= 0 {
 		head = pattern[:i]
@@ -37,7 +40,7 @@ func (c *Catalog) reachedBy(dialect, pattern string) (names []string) {
 	if service, _, ok := strings.Cut(head, ":"); ok {
 		return []string{service}
 	}
-	for _, name := range c.Services(dialect) {
+	for _, name := range c.Services(cloud) {
 		if value.HasPrefixFold(name, head) {
 			names = append(names, name)
 		}
@@ -47,42 +50,37 @@ func (c *Catalog) reachedBy(dialect, pattern string) (names []string) {
 
 // A NameGlob is a pattern for the names of actions, which are ASCII.
 type NameGlob struct {
-	Text    string
-	AnyCase bool
-	AnyOne  bool // ? is a wildcard
+	Text string
+	dialect.ActionNames
+
+	marked string // in lower case with AnyCase
 }
 
-// ActionGlob reads an action entry as its dialect does.
-func ActionGlob(dialect, entry string) NameGlob {
-	if dialect == "tencent" {
-		return NameGlob{Text: strings.TrimPrefix(strings.ReplaceAll(entry, " ", ""), rule.Label)}
+// ActionGlob reads an action entry as a cloud's dialect does.
+func ActionGlob(cloud, entry string) NameGlob {
+	g := NameGlob{ActionNames: dialect.ActionNames{AnyCase: true, AnyOne: true}}
+	if d := dialect.ByName(cloud); d != nil {
+		g.ActionNames = d.Actions
 	}
-	return NameGlob{Text: entry, AnyCase: true, AnyOne: dialect != "jdcloud"}
+	g.Text = g.Bare(entry)
+	g.marked = strings.ToValidUTF8(g.Text, "\uFFFD") // a stray byte must not be taken for a mark
+	if g.AnyCase {
+		g.marked = value.Lower(g.marked)
+	}
+	if g.AnyOne {
+		g.marked = strings.ReplaceAll(g.marked, "?", rule.One)
+	}
+	g.marked = strings.ReplaceAll(g.marked, "*", rule.Star)
+	return g
 }
 
 // Match reports whether g matches all of name.
 func (g NameGlob) Match(name string) bool {
-	p, n := 0, 0
-	afterStar, retryAt := -1, 0
-	for n < len(name) {
-		switch {
-		case p < len(g.Text) && g.Text[p] == '*':
-			p++
-			afterStar, retryAt = p, n
-		case p < len(g.Text) && g.accepts(g.Text[p], name[n]):
-			p, n = p+1, n+1
-		case afterStar < 0:
-			return false
-		default:
-			retryAt++
-			p, n = afterStar, retryAt
-		}
+	if g.AnyCase {
+		var space [128]byte
+		return wildcard.Match(g.marked, scratch.String(value.AppendLower(space[:0], name)))
 	}
-	return strings.TrimLeft(g.Text[p:], "*") == ""
-}
-
-func (g NameGlob) accepts(pattern, c byte) bool {
-	return pattern == c || g.AnyOne && pattern == '?' || g.AnyCase && value.LowerByte(pattern) == value.LowerByte(c)
+	return wildcard.Match(g.marked, name)
 }
 
 // Matching returns the actions of s that g matches.

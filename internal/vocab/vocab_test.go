@@ -30,7 +30,15 @@ func TestEveryEmbeddedServiceIsSound(t *testing.T) {
 		}
 		assert.Greater(t, actions, least, dialect)
 	}
-	assert.Less(t, len(alibabaTable+tencentTable+jdcloudTable+awsTable), 700_000, "every program that imports the catalogue carries this")
+	files, err := packed.ReadDir("tables")
+	require.NoError(t, err)
+	size := int64(0)
+	for _, file := range files {
+		info, err := file.Info()
+		require.NoError(t, err)
+		size += info.Size()
+	}
+	assert.Less(t, size, int64(700_000), "every program that imports the catalogue carries this")
 }
 
 func TestATableGivesBackWhatWasPacked(t *testing.T) {
@@ -104,7 +112,7 @@ func TestAGlobMatchesAsARegularExpressionDoes(t *testing.T) {
 
 func BenchmarkUnpackEveryServiceOfAWS(b *testing.B) {
 	for b.Loop() {
-		t := lazily(awsTable)()
+		t := readTable("aws")
 		for i := range t.entries {
 			t.service(t.entries[i].name)
 		}
