@@ -13,17 +13,38 @@ import (
 )
 
 // actionRules look actions up in the catalogue.
-var actionRules = []row{
-	{"malformed-action", warning, everyCloud, eachEntryWithoutMatch(malformedAction),
-		"An action is not of the form service:Name."},
-	{"unknown-service", warning, everyCloud, eachUnmatchedAction(unknownService),
-		"An action has a product's name, or a slip, in place of its service's prefix."},
-	{"api-call", warning, everyCloud, eachUnmatchedAction(apiCall),
-		"An action is the name of an API call that needs an action of another name."},
-	{"unknown-action", warning, everyCloud, eachUnmatchedAction(unknownAction),
-		"A service has no such action."},
-	{"unmatched-wildcard", warning, everyCloud, eachUnmatchedAction(unmatchedWildcard),
-		"A pattern matches no action of its service."},
+var actionRules = []definition{
+	{
+		code: "malformed-action", find: eachEntryWithoutMatch(malformedAction),
+		summary: "An action is not of the form service:Name.",
+		text: "It holds several actions, a second colon, a regular expression, no name, or Tencent's `name/` in " +
+			"another cloud. AWS also refuses a wildcard in the service.",
+		example: example{alibaba, `"Action": ["oss:GetObject,oss:PutObject"]`, ",", `", "`},
+	},
+	{
+		code: "unknown-service", find: eachUnmatchedAction(unknownService),
+		summary: "An action has a product's name, or a slip, in place of its service's prefix.",
+		text: "The prefix is a product (`elbv2` for `elasticloadbalancing`), another cloud's object storage, or " +
+			"one typo from a service that has this action. Any other is taken for a service of your own.",
+		example: example{alibaba, `"Action": "sls:GetLogStoreLogs"`, "sls", "log"},
+	},
+	{
+		code: "api-call", find: eachUnmatchedAction(apiCall),
+		summary: "An action is the name of an API call that needs an action of another name.",
+		example: example{aws, `"Action": "s3:HeadObject"`, "Head", "Get"},
+	},
+	{
+		code: "unknown-action", find: eachUnmatchedAction(unknownAction),
+		summary: "A service has no such action.",
+		text: "The message gives the nearest real one. Where [the catalogue](catalog.md#what-it-knows) lists " +
+			"only some of a service's actions, only a near miss is reported.",
+		example: example{alibaba, `"Action": "oss:GetObjects"`, "Objects", "Object"},
+	},
+	{
+		code: "unmatched-wildcard", find: eachUnmatchedAction(unmatchedWildcard),
+		summary: "A pattern matches no action of its service.",
+		example: example{aws, `"Action": "s3:Delte*"`, "Delte", "Delete"},
+	},
 }
 
 // An unmatched is a well-formed entry that matches nothing in the catalogue.

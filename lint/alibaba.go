@@ -31,21 +31,59 @@ var alibabaCloud = cloud{
 	fieldFault: alibabaFieldFault, principalFault: alibabaPrincipalFault,
 }
 
-var alibabaRules = []row{
-	{"resource-not-acs", warning, on(alibaba), eachResourceIn(resourceNotACS),
-		"A resource of the cloud's actions is not * and does not start with acs:."},
-	{"several-booleans", warning, on(alibaba), eachKey(severalBooleans),
-		"A key has several values under Bool."},
-	{"negated-in-allow", warning, on(alibaba), eachKey(negatedInAllow),
-		"A negated operator in an allow holds when the request lacks the key."},
-	{"single-address-block", warning, on(alibaba), eachMendableValue(singleAddressBlock),
-		"A value of acs:SourceIp ends in /32."},
-	{"source-ip-without-vpc", warning, on(alibaba), eachStatement(sourceIPWithoutVPC),
-		"A bucket policy tests acs:SourceIp without acs:SourceVpc."},
-	{"control-policy-operator", warning, on(alibaba), controlPolicyOperators,
-		"IfExists or Null stands in a policy that is not a control policy."},
-	{"unquoted-value", warning, on(alibaba), eachMendableValue(unquotedValue),
-		"A number or a Boolean has no quotes."},
+var alibabaRules = []definition{
+	{
+		code: "resource-not-acs", find: eachResourceIn(resourceNotACS),
+		summary: "A resource of the cloud's actions is not * and does not start with acs:.",
+		text:    "The cloud refuses it. [Your own services](catalog.md#your-own-services) may have any resource.",
+		example: example{alibaba, `"Action": "oss:GetObject", "Resource": "photos/*"`,
+			"photos", "acs:oss:*:*:photos"},
+	},
+	{
+		code: "several-booleans", find: eachKey(severalBooleans),
+		summary: "A key has several values under Bool.",
+		text:    "The cloud's own check refuses that.",
+		example: example{alibaba, `"Condition": {"Bool": {"acs:SecureTransport": ["true", "false"]}}`,
+			`["true", "false"]`, `"true"`},
+	},
+	{
+		code: "negated-in-allow", find: eachKey(negatedInAllow),
+		summary: "A negated operator in an allow holds when the request lacks the key.",
+		text:    "It passes if another condition demands the key.",
+		example: example{alibaba, `"Condition": {"StringNotEquals": {"acs:ResourceTag/env": "prod"}}`,
+			"}}", `},
+				  "StringLike": {"acs:ResourceTag/env": "*"}}`},
+	},
+	{
+		code: "single-address-block", find: eachMendableValue(singleAddressBlock),
+		summary: "A value of acs:SourceIp ends in /32.",
+		text:    "The cloud wants one address without it.",
+		example: example{alibaba, `"Condition": {"IpAddress": {"acs:SourceIp": "192.0.2.7/32"}}`, "/32", ""},
+	},
+	{
+		code: "source-ip-without-vpc", find: eachStatement(sourceIPWithoutVPC),
+		summary: "A bucket policy tests acs:SourceIp without acs:SourceVpc.",
+		text: "OSS refuses new ones like that. A statement is taken for a bucket's if it has a bare principal, " +
+			"or a principal and an `oss:` action.",
+		example: example{alibaba, `"Principal": "1234", "Resource": "*",
+				"Condition": {"IpAddress": {"acs:SourceIp": "10.0.0.0/8"}}`,
+			"}}", `},
+				  "StringEquals": {"acs:SourceVpc": "vpc-a1"}}`},
+	},
+	{
+		code: "control-policy-operator", find: controlPolicyOperators,
+		summary: "IfExists or Null stands in a policy that is not a control policy.",
+		text: "The cloud is [reported](alibaba.md#known-differences-from-the-cloud) to lack them there. Where " +
+			"no resource's type tells, a control policy is one with a deny that tests `acs:PrincipalARN`.",
+		example: example{alibaba, `"Effect": "Deny", "Condition": {"BoolIfExists": {"acs:MFAPresent": "false"}}`,
+			"IfExists", ""},
+	},
+	{
+		code: "unquoted-value", find: eachMendableValue(unquotedValue),
+		summary: "A number or a Boolean has no quotes.",
+		text:    "The cloud asks for them.",
+		example: example{alibaba, `"Condition": {"Bool": {"acs:SecureTransport": true}}`, "true", `"true"`},
+	},
 }
 
 func resourceNotACS(p *policy, s *statement, resource string) string {

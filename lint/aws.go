@@ -7,6 +7,7 @@ import (
 
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -28,23 +29,68 @@ var awsCloud = cloud{
 	fieldFault: awsFieldFault, principalFault: awsPrincipalFault,
 }
 
-var awsRules = []row{
-	{"for-all-tag-keys", note, on(aws), eachKey(forAllTagKeys),
-		"ForAllValues on aws:TagKeys lets a tagging call without tags through."},
-	{"qualified-null", warning, on(aws), eachOperator(qualifiedNull),
-		"Null has a qualifier, which overrides its answer for a missing key."},
-	{"any-value-if-exists", warning, on(aws), eachOperator(anyValueIfExists),
-		"ForAnyValue has IfExists, which does not make it hold for a missing key."},
-	{"mfa-deny-without-if-exists", warning, on(aws), eachKey(mfaDenyWithoutIfExists),
-		"A deny of requests without MFA misses long-term access keys."},
-	{"variable-in-not-resource", warning, on(aws), eachStatement(variableInNotResource),
-		"A variable in NotResource has no default."},
-	{"not-principal", warning, on(aws), eachStatement(notPrincipal),
-		"A statement has NotPrincipal, which spares fewer callers than it seems to."},
-	{"empty-condition", warning, on(aws), eachStatement(emptyCondition),
-		"A Condition, an operator or a list of values is empty."},
-	{"repeated-sid", warning, on(aws), repeatedSid,
-		"Two statements have one Sid."},
+var awsRules = []definition{
+	{
+		code: "for-all-tag-keys", isNote: true, find: eachKey(forAllTagKeys),
+		summary: "ForAllValues on aws:TagKeys lets a tagging call without tags through.",
+		text: "In a statement that only sets or removes tags, such a call changes nothing, and AWS's own " +
+			"policies often leave the guard out. `ec2:DeleteTags` gets `for-all-values-in-allow`, because " +
+			"without keys it deletes every tag.",
+		example: example{aws, `"Action": "ec2:CreateTags",
+				"Condition": {"ForAllValues:StringEquals": {"aws:TagKeys": "team"}}`,
+			"}}", `},
+				  "Null": {"aws:TagKeys": "false"}}`},
+	},
+	{
+		code: "qualified-null", find: eachOperator(qualifiedNull),
+		summary: "Null has a qualifier, which overrides its answer for a missing key.",
+		example: example{aws, `"Condition": {"ForAnyValue:Null": {"aws:TagKeys": "false"}}`, "ForAnyValue:", ""},
+	},
+	{
+		code: "any-value-if-exists", find: eachOperator(anyValueIfExists),
+		summary: "ForAnyValue has IfExists, which does not make it hold for a missing key.",
+		example: example{aws, `"Condition": {"ForAnyValue:StringEqualsIfExists": {"aws:TagKeys": "team"}}`,
+			"IfExists", ""},
+	},
+	{
+		code: "mfa-deny-without-if-exists", find: eachKey(mfaDenyWithoutIfExists),
+		summary: "A deny of requests without MFA misses long-term access keys.",
+		text:    "Their requests lack the key, so `Bool` fails.",
+		example: example{aws, `"Effect": "Deny", "Condition": {"Bool": {"aws:MultiFactorAuthPresent": "false"}}`,
+			"Bool", "BoolIfExists"},
+	},
+	{
+		code: "variable-in-not-resource", find: eachStatement(variableInNotResource),
+		summary: "A variable in NotResource has no default.",
+		text:    "Without a value its entry excludes nothing, so the statement matches every resource.",
+		example: example{aws, `"Effect": "Deny", "NotResource": "arn:aws:s3:::home/${aws:username}/*"`,
+			"username", "username, 'guest'"},
+	},
+	{
+		code: "not-principal", find: eachStatement(notPrincipal),
+		summary: "A statement has NotPrincipal, which spares fewer callers than it seems to.",
+		text: "It spares only the exact names: not an account's users, a role's sessions, or a caller with a " +
+			"permissions boundary.",
+		example: example{aws, `"Effect": "Deny", "Resource": "*",
+				"NotPrincipal": {"AWS": "arn:aws:iam::111122223333:role/ops"}`,
+			`"NotPrincipal": {"AWS": "arn:aws:iam::111122223333:role/ops"}`,
+			`"Principal": "*",
+				"Condition": {"ArnNotEquals": {"aws:PrincipalArn": "arn:aws:iam::111122223333:role/ops"}}`},
+	},
+	{
+		code: "empty-condition", find: eachStatement(emptyCondition),
+		summary: "A Condition, an operator or a list of values is empty.",
+		text:    "The first two always hold, and no value matches the last.",
+		example: example{aws, `"Condition": {"StringEquals": {}}`, "{}", `{"aws:PrincipalTag/team": "ops"}`},
+	},
+	{
+		code: "repeated-sid", find: repeatedSid, needs: option.OtherStatements,
+		summary: "Two statements have one Sid.",
+		text:    "IAM wants each once.",
+		example: example{aws, `"Sid": "Read", "Action": "s3:GetObject"},
+				{"Sid": "Read", "Action": "s3:PutObject"`,
+			`"Read", "Action": "s3:Put`, `"Write", "Action": "s3:Put`},
+	},
 }
 
 const awsTagKeys = "aws:tagkeys"

@@ -12,13 +12,26 @@ import (
 
 // awsFormRules are about what verdict reads and AWS refuses. They leave alone the
 // policies of a user's own service, which AWS never sees.
-var awsFormRules = []row{
-	{"letter-case", warning, on(aws), letterCase,
-		"A member, an effect or an operator is not in the letter case that the cloud demands."},
-	{"sid-characters", warning, on(aws), sidCharacters,
-		"A Sid in a policy of IAM has more than letters and digits."},
-	{"misplaced-resource", warning, on(aws), eachStatement(misplacedResource),
-		"A trust policy has a resource, or a bucket policy has none."},
+var awsFormRules = []definition{
+	{
+		code: "letter-case", find: letterCase,
+		summary: "A member, an effect or an operator is not in the letter case that the cloud demands.",
+		text:    "verdict reads any, and `verdict fmt` writes the cloud's.",
+		example: example{aws, `"Effect": "allow"`, "allow", "Allow"},
+	},
+	{
+		code: "sid-characters", find: sidCharacters,
+		summary: "A Sid in a policy of IAM has more than letters and digits.",
+		text: "That holds for identity and trust policies, and the letters must be ASCII. Those of buckets and " +
+			"other resources may have more.",
+		example: example{aws, `"Sid": "read-photos"`, "read-photos", "ReadPhotos"},
+	},
+	{
+		code: "misplaced-resource", find: eachStatement(misplacedResource),
+		summary: "A trust policy has a resource, or a bucket policy has none.",
+		example: example{aws, `"Principal": {"Service": "ec2.amazonaws.com"}, "Action": "sts:AssumeRole", "Resource": "*"`,
+			`, "Resource": "*"`, ""},
+	},
 }
 
 func (p *policy) isAllOwn() bool {

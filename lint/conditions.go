@@ -14,15 +14,36 @@ import (
 )
 
 // conditionRules are about operators, keys and values.
-var conditionRules = []row{
-	{"for-all-values-in-allow", warning, on(alibaba, jdcloud, aws), eachKey(forAllValuesInAllow),
-		"ForAllValues in an allow holds when the request lacks the key."},
-	{"wildcard-in-equals", warning, everyCloud, eachValue(wildcardInEquals),
-		"A value has a wildcard under an operator that compares plain text."},
-	{"host-bits", warning, everyCloud, eachValue(hostBits),
-		"A CIDR block has host bits set, so it is wider than the address that it shows."},
-	{"impossible-value", warning, on(aws), eachValue(impossibleValue),
-		"A value has a form that its key never has."},
+var conditionRules = []definition{
+	{
+		code: "for-all-values-in-allow", find: eachKey(forAllValuesInAllow),
+		clouds: allBut(tencent), needs: option.Actions,
+		summary: "ForAllValues in an allow holds when the request lacks the key.",
+		text: "It passes if another condition demands the key. On AWS, demanding `aws:RequestTag/NAME` demands " +
+			"`aws:TagKeys`.",
+		example: example{aws, `"Condition": {"ForAllValues:StringEquals": {"aws:PrincipalOrgPaths": "o-a1/r-b2/"}}`,
+			"}}", `},
+				  "Null": {"aws:PrincipalOrgPaths": "false"}}`},
+	},
+	{
+		code: "wildcard-in-equals", find: eachValue(wildcardInEquals),
+		summary: "A value has a wildcard under an operator that compares plain text.",
+		text:    "On AWS, `${*}` and `${?}` say that the plain character is meant.",
+		example: example{alibaba, `"Condition": {"StringEquals": {"acs:UserAgent": "backup/*"}}`, "Equals", "Like"},
+	},
+	{
+		code: "host-bits", find: eachValue(hostBits),
+		summary: "A CIDR block has host bits set, so it is wider than the address that it shows.",
+		example: example{alibaba, `"Condition": {"IpAddress": {"acs:SourceIp": "192.0.2.7/24"}}`, ".7/", ".0/"},
+	},
+	{
+		code: "impossible-value", find: eachValue(impossibleValue), clouds: only(aws),
+		summary: "A value has a form that its key never has.",
+		text: "Examples are part of an ARN under an `Arn` operator, an endpoint's ID under `aws:SourceVpc`, a " +
+			"zone under `aws:RequestedRegion`, and a session's ARN under `aws:PrincipalArn`.",
+		example: example{aws, `"Condition": {"ArnLike": {"aws:SourceArn": "arn:aws:sns"}}`,
+			"sns", "sns:*:111122223333:orders"},
+	},
 }
 
 // demandKey is the remedy for a condition that holds without its key.
@@ -66,17 +87,7 @@ func wildcardInEquals(p *policy, c *condition, v *jsontree.Node) string {
 	if c.op.Negated {
 		like = "StringNotLike"
 	}
-	return fmt.Sprintf("is plain text under %s, wildcards and all; use %s for a pattern", c.op.Name, p.operator(like, c.op.Qualifier, c.op.IfExists))
-}
-
-// operator returns the dialect's name for an operator.
-func (p *policy) operator(base string, q dialect.Qualifier, ifExists bool) string {
-	for _, op := range p.dialect.Operators() {
-		if op.Camel == base && op.Qualifier == q && op.IfExists == ifExists {
-			return op.Name
-		}
-	}
-	return ""
+	return fmt.Sprintf("is plain text under %s, wildcards and all; use %s for a pattern", c.op.Name, p.dialect.OperatorName(like, c.op.Qualifier, c.op.IfExists))
 }
 
 func hostBits(_ *policy, c *condition, v *jsontree.Node) string {

@@ -2,10 +2,12 @@ package lint_test
 
 import (
 	"fmt"
+	"os"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict/internal/samples"
 	"github.com/verdict/verdict/lint"
@@ -37,5 +39,7 @@ func TestCorpusCountsAreThoseInTheManual(t *testing.T) {
 	}
 	assert.Empty(t, findings, "a valid document has errors")
 	t.Log("\n" + table.String())
-	assert.True(t, strings.Contains(readPage(t, "check.md"), table.String()+"\n"), "docs/check.md has another table")
+	page, err := os.ReadFile("../docs/check.md")
+	require.NoError(t, err)
+	assert.True(t, strings.Contains(string(page), table.String()+"\n"), "docs/check.md has another table")
 }

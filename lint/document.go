@@ -8,19 +8,46 @@ import (
 
 	"github.com/verdict/verdict/internal/document"
 	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/value"
 )
 
 // documentRules are about text that adds nothing, and too much text.
-var documentRules = []row{
-	{"never-matches", warning, everyCloud, eachStatement(neverMatches),
-		"No request can match a statement."},
-	{"duplicate-statement", warning, everyCloud, duplicateStatements,
-		"A statement says the same as an earlier one."},
-	{"duplicate-entry", note, everyCloud, duplicateEntries,
-		"A list has the same entry twice."},
-	{"too-long", warning, on(alibaba, tencent, jdcloud), tooLong,
-		"The policy is longer than the cloud accepts."},
+var documentRules = []definition{
+	{
+		code: "never-matches", find: eachStatement(neverMatches), needs: option.Conditions,
+		summary: "No request can match a statement.",
+		text: "`NotAction`, `NotResource` or `NotPrincipal` excludes everything, or the conditions on one key " +
+			"contradict each other: ranges or blocks that do not meet, a text both demanded and ruled out, a " +
+			"key both missing and present, or an empty list to choose from. Without a qualifier, a number, " +
+			"date, address or Boolean is taken for the key's only value. The rule passes over variables, " +
+			"patterns with `?`, two patterns that merely have no text in common, and a key with more than 8 " +
+			"conditions, 256 values or 16 KiB of them.",
+		example: example{aws, `"Condition": {"DateGreaterThan": {"aws:CurrentTime": "2031-06-01"},
+				  "DateLessThan": {"aws:CurrentTime": "2031-01-01"}}`,
+			"2031-01", "2032-01"},
+	},
+	{
+		code: "duplicate-statement", find: duplicateStatements, needs: option.OtherStatements,
+		summary: "A statement says the same as an earlier one.",
+		text:    "Its `Sid` and order do not count, nor letter case where that plays no part.",
+		example: example{alibaba, `"Action": "oss:GetObject"},
+				{"Action": "oss:getobject"`,
+			"getobject", "PutObject"},
+	},
+	{
+		code: "duplicate-entry", isNote: true, find: duplicateEntries,
+		summary: "A list has the same entry twice.",
+		text:    "That is harmless, unless another was meant.",
+		example: example{alibaba, `"Action": ["oss:GetObject", "oss:GetObject"]`, `GetObject"]`, `PutObject"]`},
+	},
+	{
+		code: "too-long", find: tooLong, clouds: allBut(aws), needs: option.OtherStatements,
+		summary: "The policy is longer than the cloud accepts.",
+		text: "It is counted against [the quota](reading.md#limits), which `verdict.WithQuota` makes the error " +
+			"`over-quota`.",
+		example: example{alibaba, `"Resource": "acs:oss:*:*:photos/<6144 letters>"`, "<6144 letters>", "*"},
+	},
 }
 
 func duplicateStatements(p *policy, r *report) {

@@ -14,14 +14,16 @@ func (p *policy) afford(n int) bool {
 func (p *policy) isSpent() bool { return p.effort > maxEffort }
 
 // effortRules must come after every other.
-var effortRules = []row{
-	{"not-fully-checked", warning, everyCloud, notFullyChecked,
-		"The policy has too many patterns or unknown names to look them all up."},
+var effortRules = []definition{
+	{
+		code: "not-fully-checked", find: notFullyChecked,
+		summary: "The policy has too many patterns or unknown names to look them all up.",
+		text:    "It takes thousands. The limit keeps the time of a check bounded.",
+		example: example{aws, `"Action": ["<20000 unknown names>"]`, "<20000 unknown names>", "docs:Read*"},
+	},
 }
 
 func notFullyChecked(p *policy, r *report) {
-	if p.isSpent() {
-		r.findings = append(r.findings, finding{row: r.row, node: &p.doc.Root, offset: p.doc.Root.Offset,
-			message: "the policy has too many patterns or unknown names to look them all up; split it into several policies"})
-	}
+	r.atValue(&p.doc.Root, when(p.isSpent(),
+		"the policy has too many patterns or unknown names to look them all up; split it into several policies"))
 }

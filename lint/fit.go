@@ -6,19 +6,41 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/vocab"
 	"github.com/verdict/verdict/internal/words"
 )
 
 // fitRules are about an action that never has any of its statement's resources.
-var fitRules = []row{
-	{codeListing, warning, on(alibaba, jdcloud, aws), misfitsOf(codeListing),
-		"Listing is an action on a bucket, and the statement names only objects."},
-	{codeObjects, warning, everyCloud, misfitsOf(codeObjects),
-		"An action is on objects, and the statement names only buckets."},
-	{codeType, warning, everyCloud, all(misfitsOf(codeType), eachStatement(cosListingOnBareBucket), ossListBucketsOnBucket),
-		"An action never has any resource of the kinds that its statement names."},
+var fitRules = []definition{
+	{
+		code: codeListing, find: misfitsOf(codeListing),
+		clouds: allBut(tencent), needs: option.OtherStatements,
+		summary: "Listing is an action on a bucket, and the statement names only objects.",
+		text: "It passes if another statement of the same effect lists that bucket, as in Alibaba Cloud's " +
+			"samples.",
+		example: example{alibaba, `"Action": "oss:ListObjects", "Resource": "acs:oss:*:*:photos/*"`, "/*", ""},
+	},
+	{
+		code: codeObjects, find: misfitsOf(codeObjects), needs: option.OtherStatements,
+		summary: "An action is on objects, and the statement names only buckets.",
+		example: example{alibaba, `"Action": "oss:GetObject", "Resource": "acs:oss:*:*:photos"`,
+			"photos", "photos/*"},
+	},
+	{
+		code: codeType, needs: option.OtherStatements,
+		find: all(
+			misfitsOf(codeType), eachStatement(cosListingOnBareBucket), ossListBucketsOnBucket,
+		),
+		summary: "An action never has any resource of the kinds that its statement names.",
+		text: "Or it has no resource, and so needs `*`. For object storage, `ec2:Describe…` and your own " +
+			"services, each action is judged; for [some other services of AWS](catalog.md#what-it-knows), " +
+			"there is a warning only if none of the statement's fits. It also finds a COS listing that " +
+			"demands a prefix but names only the bare bucket, and `oss:ListBuckets` on a named bucket.",
+		example: example{aws, `"Action": "ec2:DescribeInstances", "Resource": "arn:aws:ec2:*:*:instance/i-0abc"`,
+			"arn:aws:ec2:*:*:instance/i-0abc", "*"},
+	},
 }
 
 const (

@@ -33,7 +33,7 @@ func (c Checker) Fix(data []byte, opts ...verdict.ParseOption) (text []byte, cha
 		changes = append(changes, verdict.Problem{File: p.written.Name, Line: m.Line, Column: m.Column, Code: m.Code, Message: m.Message})
 	}
 	for i := range changes {
-		changes[i].Severity = note
+		changes[i].Severity = verdict.SeverityNote
 	}
 	slices.SortStableFunc(changes, func(a, b verdict.Problem) int { return cmp.Or(a.Line-b.Line, a.Column-b.Column) })
 	return rewritten.Text, changes, nil
@@ -41,8 +41,8 @@ func (c Checker) Fix(data []byte, opts ...verdict.ParseOption) (text []byte, cha
 
 // applyRemedies changes the policy's tree, and says how.
 func (p *policy) applyRemedies() verdict.Problems {
-	r := report{unlimited: true}
-	p.examine(&r)
+	r := report{policy: p, unlimited: true}
+	r.examine()
 	r.findings = slices.DeleteFunc(r.findings, func(f finding) bool { return f.remedy == "" })
 	for i, f := range r.findings {
 		old := f.node.Text
@@ -52,5 +52,5 @@ func (p *policy) applyRemedies() verdict.Problems {
 		r.findings[i].message = "replaced " + old + " with " + words.Quote(f.remedy)
 		f.node.Kind, f.node.Text = jsontree.String, f.remedy
 	}
-	return r.problems(p)
+	return r.problems()
 }

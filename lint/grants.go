@@ -14,17 +14,44 @@ import (
 )
 
 // grantRules are about allows that are wider than they may look.
-var grantRules = []row{
-	{"allow-everything", warning, everyCloud, eachStatement(allowEverything),
-		"A statement allows every action on every resource."},
-	{"allow-everyone", warning, everyCloud, eachStatement(allowEveryone),
-		"A statement allows every caller, with no condition that keeps anyone out."},
-	{"allow-not-action", warning, on(alibaba, aws), eachStatement(allowNotAction),
-		"An allow with NotAction grants every action that it does not list."},
-	{"allow-not-resource", warning, on(alibaba, aws), eachStatement(allowNotResource),
-		"An allow with NotResource grants every resource that it does not list."},
-	{"missing-resource", warning, on(alibaba, tencent, aws), eachStatement(missingResource),
-		"A statement outside a trust policy has no resource, so it covers every one."},
+var grantRules = []definition{
+	{
+		code: "allow-everything", find: eachStatement(allowEverything),
+		summary: "A statement allows every action on every resource.",
+		text: "It passes if a condition narrows either, as `qcs:read_only_action` or a resource's tag does, or " +
+			"if it has a principal and a condition that keeps strangers out.",
+		example: example{alibaba, `"Action": "*", "Resource": "*"`, `"Action": "*"`, `"Action": "oss:Get*"`},
+	},
+	{
+		code: "allow-everyone", find: eachStatement(allowEveryone),
+		summary: "A statement allows every caller, with no condition that keeps anyone out.",
+		text: "Every caller is `*`, Alibaba Cloud's `[]` and `acs:ram::*:root`, and Tencent's `anyone` and " +
+			"`anonymous`. A condition keeps nobody out if it tests TLS, the time, the referer, the user agent " +
+			"or a header, if its value is `0.0.0.0/0` or `*`, if it is negated, or if it holds without its " +
+			"key.",
+		example: example{alibaba, `"Principal": "*", "Resource": "acs:oss:*:*:photos/*"`, `"*"`, `"1234"`},
+	},
+	{
+		code: "allow-not-action", find: eachStatement(allowNotAction), clouds: withMember(dialect.NotAction),
+		summary: "An allow with NotAction grants every action that it does not list.",
+		text:    "That includes those of future services.",
+		example: example{aws, `"NotAction": "s3:DeleteObject"`,
+			`"NotAction": "s3:DeleteObject"`, `"Action": "s3:GetObject"`},
+	},
+	{
+		code: "allow-not-resource", find: eachStatement(allowNotResource),
+		clouds:  withMember(dialect.NotResource),
+		summary: "An allow with NotResource grants every resource that it does not list.",
+		example: example{aws, `"NotResource": "arn:aws:s3:::payroll/*"`,
+			`"NotResource": "arn:aws:s3:::payroll`, `"Resource": "arn:aws:s3:::photos`},
+	},
+	{
+		code: "missing-resource", find: eachStatement(missingResource),
+		clouds: func(d *dialect.Dialect) bool { return !d.ResourceRequired }, needs: option.Actions,
+		summary: "A statement outside a trust policy has no resource, so it covers every one.",
+		text:    "The policies of ECR, which take none, pass.",
+		example: example{alibaba, `"Principal": "1234"`, `"1234"`, `"1234", "Resource": "acs:oss:*:*:photos/*"`},
+	},
 }
 
 func allowEverything(p *policy, s *statement, r *report) {

@@ -4,17 +4,34 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/vocab"
 	"github.com/verdict/verdict/internal/words"
 )
 
 // identityRules are about allows that let a caller become somebody else.
-var identityRules = []row{
-	{"identity-control", warning, everyCloud, eachStatement(identityControl),
-		"A statement gives control over every identity, and so over everything."},
-	{"unchecked-subject", warning, on(alibaba, tencent, aws), eachStatement(uncheckedSubject),
-		"A role trusts an OIDC provider without testing the token's subject."},
+var identityRules = []definition{
+	{
+		code: "identity-control", find: eachStatement(identityControl),
+		summary: "A statement gives control over every identity, and so over everything.",
+		text: "The caller can attach any policy to any user or role, or pass any role to a service with no " +
+			"condition. It passes if the statement names the users or roles, or tests a key of the identity " +
+			"service, such as `iam:PermissionsBoundary`.",
+		example: example{alibaba, `"Action": "ram:*", "Resource": "*"`, "ram:*", "ram:List*"},
+	},
+	{
+		code: "unchecked-subject", find: eachStatement(uncheckedSubject),
+		clouds: only(alibaba, tencent, aws), needs: option.Conditions,
+		summary: "A role trusts an OIDC provider without testing the token's subject.",
+		text: "Any workload that the provider signs for can take the role; with GitHub, that is every " +
+			"repository. It passes if it tests another claim about the caller, or an audience of your own " +
+			"that the provider does not hand to anyone who asks.",
+		example: example{aws, `"Principal": {"Federated": "arn:aws:iam::111122223333:oidc-provider/gitlab.com"},
+				"Action": "sts:AssumeRoleWithWebIdentity",
+				"Condition": {"StringLike": {"gitlab.com:sub": "*"}}`,
+			`"*"`, `"project_path:acme/site:*"`},
+	},
 }
 
 // An identity describes a cloud's service for users and roles.

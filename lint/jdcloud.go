@@ -21,21 +21,53 @@ var jdCloud = cloud{
 	fieldFault: jdFieldFault, principalFault: jdPrincipalFault,
 }
 
-var jdcloudRules = []row{
-	{"undocumented-operator", warning, on(jdcloud), eachOperator(undocumentedOperator),
-		"An operator is not one of the three that the cloud documents."},
-	{"undocumented-key", warning, on(jdcloud), eachKeyName(undocumentedKey),
-		"A JDCloud: key is not one that the cloud documents."},
-	{"date-without-zone", warning, on(jdcloud), eachValue(dateWithoutZone),
-		"A date has no zone, and is read as Beijing time."},
-	{"bucket-policy-syntax", warning, on(jdcloud), all(eachAction(s3Action), eachResource(arnResource)),
-		"An s3: action or an arn: resource belongs in a bucket policy."},
-	{"region-on-global-service", warning, on(jdcloud), eachShapedResource(regionOnGlobalService),
-		"A resource names a region for a service that has none."},
-	{"bucket-prefix", warning, on(jdcloud), eachShapedResource(bucketPrefix),
-		"A bucket's name is followed by *, which also covers other buckets."},
-	{"principal-outside-trust-policy", warning, on(jdcloud), eachStatement(principalOutsideTrustPolicy),
-		"A principal stands in what looks like an identity or a session policy."},
+var jdcloudRules = []definition{
+	{
+		code: "undocumented-operator", find: eachOperator(undocumentedOperator),
+		summary: "An operator is not one of the three that the cloud documents.",
+		text:    "Those are `StringEquals`, `IpAddress` and `DateGreaterThan`, without qualifiers or `IfExists`.",
+		example: example{jdcloud, `"Condition": {"StringLike": {"JDCloud:ResourceTag/env": "dev"}}`,
+			"Like", "Equals"},
+	},
+	{
+		code: "undocumented-key", find: eachKeyName(undocumentedKey),
+		summary: "A JDCloud: key is not one that the cloud documents.",
+		text:    "Those are `SourceIp`, `CurrentTime`, `ResourceTag/TAG` and `RequestTag/TAG`.",
+		example: example{jdcloud, `"Condition": {"IpAddress": {"JDCloud:ClientIp": "192.0.2.0/24"}}`,
+			"Client", "Source"},
+	},
+	{
+		code: "date-without-zone", find: eachValue(dateWithoutZone),
+		summary: "A date has no zone, and is read as Beijing time.",
+		example: example{jdcloud, `"Condition": {"DateGreaterThan": {"JDCloud:CurrentTime": "2031-05-04 09:30:00"}}`,
+			" 09:30:00", "T09:30:00+08:00"},
+	},
+	{
+		code: "bucket-policy-syntax", find: all(eachAction(s3Action), eachResource(arnResource)),
+		summary: "An s3: action or an arn: resource belongs in a bucket policy.",
+		text:    "Those have AWS's syntax and version.",
+		example: example{jdcloud, `"Action": "s3:GetObject"`, "s3", "oss"},
+	},
+	{
+		code: "region-on-global-service", find: eachShapedResource(regionOnGlobalService),
+		summary: "A resource names a region for a service that has none.",
+		text:    "Those are `iam`, `cdn`, `ssl`, `kms` and `domainservice`.",
+		example: example{jdcloud, `"Action": "iam:describeSubUser", "Resource": "jrn:iam:cn-north-1:1234:subuser/*"`,
+			"cn-north-1", ""},
+	},
+	{
+		code: "bucket-prefix", find: eachShapedResource(bucketPrefix),
+		summary: "A bucket's name is followed by *, which also covers other buckets.",
+		example: example{jdcloud, `"Resource": ["jrn:oss:*:*:photos*"]`, "photos*", `photos", "jrn:oss:*:*:photos/*`},
+	},
+	{
+		code: "principal-outside-trust-policy", find: eachStatement(principalOutsideTrustPolicy),
+		summary: "A principal stands in what looks like an identity or a session policy.",
+		text: "The cloud refuses it there. A statement without an `sts:` action is taken to be in one. `--kind " +
+			"resource` silences this, and `--kind identity` makes any principal the error `wrong-kind`.",
+		example: example{jdcloud, `"Principal": "jrn:iam::1234:user/alice", "Resource": "*"`,
+			`"Principal": "jrn:iam::1234:user/alice", `, ""},
+	},
 }
 
 var (

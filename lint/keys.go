@@ -15,21 +15,52 @@ import (
 )
 
 // keyRules look condition keys up in the catalogue.
-var keyRules = []row{
-	{"unknown-key", warning, everyCloud, eachKey(unknownKey),
-		"A condition key is misspelt, or does not exist."},
-	{"unknown-variable", warning, on(aws), eachStatement(unknownVariables),
-		"A variable names a key that is misspelt, or does not exist."},
-	{"foreign-key", warning, everyCloud, eachKey(foreignKey),
-		"A condition key is another cloud's."},
-	{"key-case", warning, on(alibaba, tencent), eachKey(keyCase),
-		"A well-known key is in another letter case, where case matters."},
-	{"key-type", warning, everyCloud, eachKey(keyType),
-		"A well-known key stands under an operator of another type."},
-	{"many-valued-key", warning, everyCloud, eachKey(manyValuedKey),
-		"A key that has several values stands under an operator without a qualifier."},
-	{"key-not-sent", warning, everyCloud, eachKey(keyNotSent),
-		"An action never comes with the key that its statement tests."},
+var keyRules = []definition{
+	{
+		code: "unknown-key", find: eachKey(unknownKey),
+		summary: "A condition key is misspelt, or does not exist.",
+		text: "For the global keys of AWS, those of S3 and those of your own catalogue, any key that is not " +
+			"listed is reported. Elsewhere only a near miss is.",
+		example: example{aws, `"Condition": {"Bool": {"aws:SecureTransprt": "true"}}`, "sprt", "sport"},
+	},
+	{
+		code: "unknown-variable", find: eachStatement(unknownVariables), clouds: only(aws),
+		summary: "A variable names a key that is misspelt, or does not exist.",
+		example: example{aws, `"Resource": "arn:aws:s3:::home/${aws:usrname}/*"`, "usr", "user"},
+	},
+	{
+		code: "foreign-key", find: eachKey(foreignKey),
+		summary: "A condition key is another cloud's.",
+		text:    "The message gives this cloud's name for it, if there is one.",
+		example: example{alibaba, `"Condition": {"IpAddress": {"aws:SourceIp": "192.0.2.0/24"}}`, "aws", "acs"},
+	},
+	{
+		code: "key-case", find: eachKey(keyCase), clouds: func(d *dialect.Dialect) bool { return !d.FoldKeys },
+		summary: "A well-known key is in another letter case, where case matters.",
+		example: example{alibaba, `"Condition": {"IpAddress": {"acs:SourceIP": "192.0.2.0/24"}}`, "IP", "Ip"},
+	},
+	{
+		code: "key-type", find: eachKey(keyType),
+		summary: "A well-known key stands under an operator of another type.",
+		example: example{alibaba, `"Condition": {"StringEquals": {"acs:SourceIp": "192.0.2.0/24"}}`,
+			"StringEquals", "IpAddress"},
+	},
+	{
+		code: "many-valued-key", find: eachKey(manyValuedKey),
+		summary: "A key that has several values stands under an operator without a qualifier.",
+		text: "It is any key that a catalogue knows as a list, such as `aws:TagKeys` or `dynamodb:LeadingKeys`. " +
+			"On AWS, several values make the condition unknown.",
+		example: example{aws, `"Condition": {"StringEquals": {"aws:CalledVia": "athena.amazonaws.com"}}`,
+			"String", "ForAnyValue:String"},
+	},
+	{
+		code: "key-not-sent", find: eachKey(keyNotSent),
+		summary: "An action never comes with the key that its statement tests.",
+		text:    "For that action, the condition always gives the same answer. `IfExists` and `Null` pass.",
+		example: example{alibaba, `"Action": ["oss:ListObjects", "oss:GetBucketInfo"],
+				"Condition": {"StringLike": {"oss:Prefix": "sales/*"}}`,
+			`, "oss:GetBucketInfo"`, ""},
+	},
 }
 
 // A knownKey is what a catalogue has for a key. Key is nil if it has nothing.
@@ -196,7 +227,7 @@ func keyType(p *policy, _ *statement, c *condition) string {
 		typ.base = "NotIpAddress"
 	}
 	return fmt.Sprintf("holds %s, which %s does not compare as such; use an operator like %s",
-		typ.name, c.op.Name, p.operator(typ.base, dialect.Unqualified, false))
+		typ.name, c.op.Name, p.dialect.OperatorName(typ.base, dialect.Unqualified, false))
 }
 
 func manyValuedKey(p *policy, _ *statement, c *condition) string {
@@ -204,7 +235,7 @@ func manyValuedKey(p *policy, _ *statement, c *condition) string {
 		return ""
 	}
 	prefix := func(q dialect.Qualifier) string {
-		return strings.TrimSuffix(p.operator(c.op.Camel, q, c.op.IfExists), c.op.Name)
+		return strings.TrimSuffix(p.dialect.OperatorName(c.op.Camel, q, c.op.IfExists), c.op.Name)
 	}
 	return fmt.Sprintf("may have several values, which %s cannot judge; put %q or %q before the operator",
 		c.op.Name, prefix(dialect.ForAnyValue), prefix(dialect.ForAllValues))

@@ -46,18 +46,9 @@ func (c Checker) Check(data []byte, opts ...verdict.ParseOption) verdict.Problem
 		}
 		return problems
 	}
-	var r report
-	p.examine(&r)
-	return r.problems(p)
-}
-
-func (p *policy) examine(r *report) {
-	for i := range table {
-		if row := &table[i]; slices.Contains(row.clouds, p.written.Dialect()) {
-			r.start(row)
-			row.find(p, r)
-		}
-	}
+	r := report{policy: p}
+	r.examine()
+	return r.problems()
 }
 
 // A Rule describes one kind of warning or note.
@@ -69,38 +60,12 @@ type Rule struct {
 }
 
 // Rules returns every rule, sorted by code.
-func Rules() []Rule {
-	rules := make([]Rule, len(table))
-	for i, r := range table {
-		rules[i] = Rule{r.code, r.severity, r.summary, slices.Clone(r.clouds)}
+func Rules() (rules []Rule) {
+	for _, g := range groups {
+		for _, d := range g.rules {
+			rules = append(rules, Rule{d.code, d.severity(), d.summary, g.dialectsOf(&d)})
+		}
 	}
 	slices.SortFunc(rules, func(a, b Rule) int { return cmp.Compare(a.Code, b.Code) })
 	return rules
 }
-
-// A row is a rule and the way to find its cases. To add a rule, add a row to one
-// of the tables, and a section to docs/problems.md.
-type row struct {
-	code     string
-	severity verdict.Severity
-	clouds   []verdict.Dialect
-	find     finder
-	summary  string
-}
-
-var table = slices.Concat(grantRules, identityRules, nameRules, actionRules, resourceRules, fitRules, principalRules,
-	conditionRules, keyRules, documentRules, alibabaRules, tencentRules, jdcloudRules, awsRules, awsFormRules, effortRules)
-
-const (
-	warning = verdict.SeverityWarning
-	note    = verdict.SeverityNote
-
-	alibaba = verdict.Alibaba
-	tencent = verdict.Tencent
-	jdcloud = verdict.JDCloud
-	aws     = verdict.AWS
-)
-
-var everyCloud = on(alibaba, tencent, jdcloud, aws)
-
-func on(clouds ...verdict.Dialect) []verdict.Dialect { return clouds }

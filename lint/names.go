@@ -13,23 +13,64 @@ import (
 
 // nameRules are about actions, resources, principals and keys that do not match
 // what they seem to.
-var nameRules = []row{
-	{"action-without-service", warning, everyCloud, eachAction(actionWithoutService),
-		"An action has no colon, so it names no service."},
-	{"full-width-colon", warning, everyCloud, all(eachAction(fullWidthColon), eachResource(fullWidthColonInHead), eachKeyName(fullWidthColonInHead)),
-		"An action, a resource or a key has a full-width colon in place of an ASCII one."},
-	{"white-space", warning, everyCloud, all(eachStatement(spacesInActions), eachResource(spaceAtEnd), eachPrincipal(spaceAtEnd), eachKeyName(spaceInKey)),
-		"An action, a resource, a principal or a key has stray white space."},
-	{"short-resource", warning, everyCloud, eachResource(shortResource),
-		"A resource starts like a name of the cloud, but has too few fields."},
-	{"list-in-string", warning, everyCloud, eachPrincipal(listInString),
-		"A principal is a list that is written inside a string."},
-	{"plain-question-mark", warning, on(tencent, jdcloud), all(eachAction(questionMark), eachResource(questionMark), eachValue(questionMarkInLike)),
-		"A pattern has a ? where the cloud does not read it as a wildcard."},
-	{"plain-variable", warning, everyCloud, all(
-		eachAction(plainVariable), eachPrincipal(plainVariable), eachKeyName(plainVariable),
-		eachResource(plainVariableInResource), eachValue(plainVariableInValue)),
-		"Text has ${...} where it is not filled in."},
+var nameRules = []definition{
+	{
+		code: "action-without-service", find: eachAction(actionWithoutService),
+		summary: "An action has no colon, so it names no service.",
+		text: "`*` and Tencent's `permid/N` pass. If your own service names its actions that way, pass this " +
+			"code to `--ignore`.",
+		example: example{alibaba, `"Action": "GetObject"`, "Get", "oss:Get"},
+	},
+	{
+		code: "full-width-colon",
+		find: all(
+			eachAction(fullWidthColon), eachResource(fullWidthColonInHead), eachKeyName(fullWidthColonInHead),
+		),
+		summary: "An action, a resource or a key has a full-width colon in place of an ASCII one.",
+		text:    "After the first `/` of a resource or a key, it passes.",
+		example: example{tencent, `"action": "cos：GetObject"`, "：", ":"},
+	},
+	{
+		code: "white-space",
+		find: all(
+			eachStatement(spacesInActions), eachResource(spaceAtEnd), eachPrincipal(spaceAtEnd), eachKeyName(spaceInKey),
+		),
+		summary: "An action, a resource, a principal or a key has stray white space.",
+		text: "That is white space, or a character of no width, in an action, at either end of a resource, a " +
+			"principal or a key, or in a key before its first `/`. Nothing is trimmed but the spaces in " +
+			"Tencent's actions.",
+		example: example{alibaba, `"Condition": {"Bool": {"acs:MFAPresent ": "true"}}`, "Present ", "Present"},
+	},
+	{
+		code: "short-resource", find: eachResource(shortResource),
+		summary: "A resource starts like a name of the cloud, but has too few fields.",
+		text:    "MaxCompute's names (`acs:odps:`) have four, and pass.",
+		example: example{alibaba, `"Resource": "acs:oss:*:photos/*"`, ":*:", ":*:*:"},
+	},
+	{
+		code: "list-in-string", find: eachPrincipal(listInString),
+		summary: "A principal is a list that is written inside a string.",
+		example: example{alibaba, `"Principal": "[1234]", "Resource": "*"`, `"[1234]"`, `["1234"]`},
+	},
+	{
+		code: "plain-question-mark", clouds: only(tencent, jdcloud),
+		find: all(
+			eachAction(questionMark), eachResource(questionMark), eachValue(questionMarkInLike),
+		),
+		summary: "A pattern has a ? where the cloud does not read it as a wildcard.",
+		text:    "It is plain in an action or a resource, and under Tencent's `string_like` too.",
+		example: example{tencent, `"resource": "qcs::cos::uid/1250000000:photos-1250000000/202?/*"`, "?", "*"},
+	},
+	{
+		code: "plain-variable",
+		find: all(
+			eachAction(plainVariable), eachPrincipal(plainVariable), eachKeyName(plainVariable),
+			eachResource(plainVariableInResource), eachValue(plainVariableInValue)),
+		summary: "Text has ${...} where it is not filled in.",
+		text: "Variables work only in the resources and condition values of AWS's `2012-10-17`, in Tencent's " +
+			"condition values and last resource segment, and in the condition values of version `3`.",
+		example: example{alibaba, `"Resource": "acs:oss:*:*:home/${name}/*"`, "${name}", "alice"},
+	},
 }
 
 // A resourceName holds the fields of a resource that has its cloud's shape.

@@ -1,8 +1,6 @@
 package lint
 
-import (
-	"github.com/verdict/verdict/internal/words"
-)
+import "github.com/verdict/verdict/internal/words"
 
 // longestName bounds the cost of [distance]. No real name comes near it.
 const longestName = 127

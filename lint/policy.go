@@ -2,6 +2,7 @@ package lint
 
 import (
 	"slices"
+	"sort"
 	"sync"
 
 	"github.com/verdict/verdict"
@@ -24,6 +25,9 @@ type policy struct {
 	principal  element // at the level of the policy
 	statements []statement
 
+	unknown []option.Parts // see [option.Parse]
+
+	rules        []*definition
 	catalog      *vocab.Catalog
 	effort       int                 // see [policy.afford]
 	nearServices map[string][]string // see [policy.servicesNear]
@@ -90,6 +94,7 @@ func (c Checker) readPolicy(data []byte, opts []verdict.ParseOption) (*policy, e
 	}
 	p := &policy{cloud: clouds[written.Dialect()], dialect: dialect.ByVersion(written.Version), written: written, doc: door.Tree(data, opts)}
 	p.catalog = vocab.Open(c.Catalog)
+	p.rules, p.unknown = rulesFor(p.dialect), option.ForParse(opts).Unknown
 	p.use = option.ForParse(opts).Use
 	if kind := option.ForParse(opts).Kind; kind != nil {
 		p.kind = verdict.Kind(*kind)
@@ -104,6 +109,16 @@ func (c Checker) readPolicy(data []byte, opts []verdict.ParseOption) (*policy, e
 	p.findOrigins()
 	p.misfits = sync.OnceValue(p.findMisfits)
 	return p, nil
+}
+
+// unknownAt returns the unknown parts of the statement at an offset. A place before
+// any statement counts as the first one's.
+func (p *policy) unknownAt(offset int) option.Parts {
+	if p.unknown == nil {
+		return 0
+	}
+	next := sort.Search(len(p.statements), func(i int) bool { return p.statements[i].node.Offset > offset })
+	return p.unknown[max(next-1, 0)]
 }
 
 // withoutNames drops the actions and resources. The rules read those as written, so

@@ -6,13 +6,27 @@ import (
 
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/option"
 )
 
-var principalRules = []row{
-	{"malformed-principal", warning, everyCloud, eachStatement(malformedPrincipal),
-		"A principal has a form that no caller of the cloud has."},
-	{"missing-principal", warning, on(alibaba, aws), missingPrincipal,
-		"A statement has no principal, though others of its policy do."},
+var principalRules = []definition{
+	{
+		code: "malformed-principal", find: eachStatement(malformedPrincipal),
+		summary: "A principal has a form that no caller of the cloud has.",
+		text: "Or it stands under the wrong kind. An OSS bucket policy names a user by number and a role by its " +
+			"sessions (`arn:sts::ACCOUNT:assumed-role/ROLE/*`), not by their names in RAM.",
+		example: example{aws, `"Principal": {"AWS": "intern"}, "Resource": "*"`,
+			"intern", "arn:aws:iam::111122223333:user/intern"},
+	},
+	{
+		code: "missing-principal", find: missingPrincipal,
+		clouds: only(alibaba, aws), needs: option.OtherStatements,
+		summary: "A statement has no principal, though others of its policy do.",
+		text:    "An identity policy must name none, and a resource policy needs one in every statement.",
+		example: example{alibaba, `"Principal": "1234", "Resource": "*"},
+				{"Effect": "Deny", "Resource": "*"`,
+			`"Effect": "Deny", `, `"Effect": "Deny", "Principal": "*", `},
+	},
 }
 
 func malformedPrincipal(p *policy, s *statement, r *report) {

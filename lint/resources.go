@@ -12,13 +12,27 @@ import (
 )
 
 // resourceRules are about text that is the name of no resource.
-var resourceRules = []row{
-	{"placeholder", warning, everyCloud, eachStatement(placeholders),
-		"A resource, a principal or a value has a placeholder that was never filled in."},
-	{"url-as-resource", warning, everyCloud, eachResourceIn(urlAsResource),
-		"A resource is the URL of a bucket or an object, and not its name."},
-	{"malformed-resource", warning, everyCloud, eachResourceIn(malformedResource),
-		"A resource has a form that no real one has."},
+var resourceRules = []definition{
+	{
+		code: "placeholder", find: eachStatement(placeholders),
+		summary: "A resource, a principal or a value has a placeholder that was never filled in.",
+		text:    "Others are `${AWS::AccountId}`, `{{ name }}`, `<account-id>` and `YOUR_BUCKET`.",
+		example: example{aws, `"Resource": "arn:aws:s3:::${var.bucket}/*"`, "${var.bucket}", "photos"},
+	},
+	{
+		code: "url-as-resource", find: eachResourceIn(urlAsResource),
+		summary: "A resource is the URL of a bucket or an object, and not its name.",
+		text:    "It starts with `s3://`, `oss://`, `cos://` or `https://`. The message gives the name.",
+		example: example{aws, `"Resource": "s3://photos/*"`, "s3://", "arn:aws:s3:::"},
+	},
+	{
+		code: "malformed-resource", find: eachResourceIn(malformedResource),
+		summary: "A resource has a form that no real one has.",
+		text: "It is not a name of the cloud, or has a field that cannot be right: a bucket's region, an " +
+			"account that is not a number, an empty field that the service always fills. With a catalogue of " +
+			"your own, it has none of its service's forms.",
+		example: example{aws, `"Resource": "arn:aws:s3:us-east-1::photos/*"`, "us-east-1", ""},
+	},
 }
 
 // A storage describes a cloud's object storage.

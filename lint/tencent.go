@@ -22,31 +22,83 @@ var tencentCloud = cloud{
 	fieldFault: tencentFieldFault, principalFault: tencentPrincipalFault,
 }
 
-var tencentRules = []row{
-	{"negated-in-deny", warning, on(tencent), eachKey(negatedInDeny),
-		"A deny with a negated operator misses a request that lacks the key."},
-	{"if-exist-in-allow", warning, on(tencent), eachKey(ifExistInAllow),
-		"An allow with _if_exist admits a request that lacks the key."},
-	{"deny-public", warning, on(tencent), denyPublic,
-		"A deny names a public entry, which the cloud does not apply to signed callers."},
-	{"upper-case-service", warning, on(tencent), eachAction(upperCaseService),
-		"The service of an action has an upper-case letter."},
-	{"project-segment", warning, on(tencent), eachShapedResource(projectSegment),
-		"A resource has a project, which is a legacy field."},
-	{"short-region", warning, on(tencent), eachShapedResource(shortRegion),
-		"A resource has the short name of a region."},
-	{"account-form", warning, on(tencent), eachShapedResource(accountForm),
-		"The account of a resource is not empty, *, uin/... or uid/...."},
-	{"cos-uin", warning, on(tencent), eachCOSResource(cosUIN),
-		"A COS resource names its account with uin/."},
-	{"cos-bucket-name", warning, on(tencent), eachCOSResource(cosBucketName),
-		"A COS bucket lacks its -APPID, or is written as a domain name."},
-	{"cos-directory", warning, on(tencent), eachCOSResource(cosDirectory),
-		"A COS directory ends in / with no *, so it covers none of its objects."},
-	{"cos-variable", warning, on(tencent), eachCOSResource(cosVariable),
-		"A COS path has a variable, which the cloud does not fill in."},
-	{"cos-unencoded-value", warning, on(tencent), eachValue(cosUnencodedValue),
-		"A value that COS compares URL-encoded is not encoded."},
+var tencentRules = []definition{
+	{
+		code: "negated-in-deny", find: eachKey(negatedInDeny),
+		summary: "A deny with a negated operator misses a request that lacks the key.",
+		example: example{tencent, `"effect": "deny", "condition": {"ip_not_equal": {"qcs:ip": "192.0.2.0/24"}}`,
+			"equal", "equal_if_exist"},
+	},
+	{
+		code: "if-exist-in-allow", find: eachKey(ifExistInAllow),
+		summary: "An allow with _if_exist admits a request that lacks the key.",
+		example: example{tencent, `"condition": {"ip_equal_if_exist": {"qcs:ip": "192.0.2.0/24"}}`, "_if_exist", ""},
+	},
+	{
+		code: "deny-public", find: denyPublic,
+		summary: "A deny names a public entry, which the cloud does not apply to signed callers.",
+		text:    "The public entries are `anyone` and `anonymous`.",
+		example: example{tencent, `"effect": "deny", "principal": {"qcs": "qcs::cam::anyone:anyone"}, "resource": "*"`,
+			`{"qcs": "qcs::cam::anyone:anyone"}`, `"*"`},
+	},
+	{
+		code: "upper-case-service", find: eachAction(upperCaseService),
+		summary: "The service of an action has an upper-case letter.",
+		text:    "Actions are case-sensitive, and services are in lower case.",
+		example: example{tencent, `"action": "COS:GetObject"`, "COS", "cos"},
+	},
+	{
+		code: "project-segment", find: eachShapedResource(projectSegment),
+		summary: "A resource has a project, which is a legacy field.",
+		text:    "Requests carry `id/0` or nothing there.",
+		example: example{tencent, `"action": "cvm:StopInstances", "resource": "qcs:id/7:cvm:::instance/*"`,
+			"id/7", ""},
+	},
+	{
+		code: "short-region", find: eachShapedResource(shortRegion),
+		summary: "A resource has the short name of a region.",
+		text:    "The cloud accepts it, but verdict compares regions as text. VOD's `auto` passes.",
+		example: example{tencent, `"action": "cvm:StopInstances", "resource": "qcs::cvm:gz::instance/*"`,
+			"gz", "ap-guangzhou"},
+	},
+	{
+		code: "account-form", find: eachShapedResource(accountForm),
+		summary: "The account of a resource is not empty, *, uin/... or uid/....",
+		example: example{tencent, `"resource": "qcs::cos::1250000000:photos-1250000000/*"`, "::125", "::uid/125"},
+	},
+	{
+		code: "cos-uin", find: eachCOSResource(cosUIN),
+		summary: "A COS resource names its account with uin/.",
+		text:    "COS goes by the APPID, which is another number.",
+		example: example{tencent, `"resource": "qcs::cos::uin/100000000001:photos-1250000000/*"`,
+			"uin/100000000001", "uid/1250000000"},
+	},
+	{
+		code: "cos-bucket-name", find: eachCOSResource(cosBucketName),
+		summary: "A COS bucket lacks its -APPID, or is written as a domain name.",
+		example: example{tencent, `"resource": "qcs::cos::uid/1250000000:photos/*"`, "photos", "photos-1250000000"},
+	},
+	{
+		code: "cos-directory", find: eachCOSResource(cosDirectory),
+		summary: "A COS directory ends in / with no *, so it covers none of its objects.",
+		text:    "`BUCKET-APPID/` is the bucket itself, and passes.",
+		example: example{tencent, `"resource": "qcs::cos::uid/1250000000:photos-1250000000/2031/"`,
+			"2031/", "2031/*"},
+	},
+	{
+		code: "cos-variable", find: eachCOSResource(cosVariable),
+		summary: "A COS path has a variable, which the cloud does not fill in.",
+		text:    "verdict does.",
+		example: example{tencent, `"resource": "qcs::cos::uid/1250000000:photos-1250000000/${uin}/*"`,
+			"${uin}", "100000000002"},
+	},
+	{
+		code: "cos-unencoded-value", find: eachValue(cosUnencodedValue),
+		summary: "A value that COS compares URL-encoded is not encoded.",
+		text:    "The keys are `cos:prefix` and `cos:response-content-type`.",
+		example: example{tencent, `"action": "cos:GetBucket", "condition": {"string_like": {"cos:prefix": "sales/*"}}`,
+			"/", "%2F"},
+	},
 }
 
 func negatedInDeny(p *policy, s *statement, c *condition) string {
@@ -54,7 +106,7 @@ func negatedInDeny(p *policy, s *statement, c *condition) string {
 		return ""
 	}
 	return fmt.Sprintf("may be left out of a request, and %s then fails, so the request escapes the deny; use %s",
-		c.op.Name, p.operator(c.op.Camel, c.op.Qualifier, true))
+		c.op.Name, p.dialect.OperatorName(c.op.Camel, c.op.Qualifier, true))
 }
 
 func ifExistInAllow(p *policy, s *statement, c *condition) string {
@@ -62,7 +114,7 @@ func ifExistInAllow(p *policy, s *statement, c *condition) string {
 		return ""
 	}
 	return fmt.Sprintf("may be left out of a request, and %s then holds, so the allow applies; use %s",
-		c.op.Name, p.operator(c.op.Camel, c.op.Qualifier, false))
+		c.op.Name, p.dialect.OperatorName(c.op.Camel, c.op.Qualifier, false))
 }
 
 func denyPublic(p *policy, r *report) {

@@ -214,3 +214,13 @@ func (d *Dialect) adviseOnKnownParts(name string) string {
 	}
 	return ""
 }
+
+// OperatorName returns the dialect's name for a form of the base that is called camel, or "".
+func (d *Dialect) OperatorName(camel string, q Qualifier, ifExists bool) string {
+	for _, op := range d.Operators() {
+		if op.Camel == camel && op.Qualifier == q && op.IfExists == ifExists {
+			return op.Name
+		}
+	}
+	return ""
+}

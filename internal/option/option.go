@@ -14,9 +14,20 @@ type Parse struct {
 	Envelopes bool
 	Quota     bool
 
-	// Use is the policy's job, where the file around it says so. Only lint reads it.
-	Use Use
+	// Only lint reads these, which tell of a policy inside another file.
+	Use     Use     // its job, where the file says so
+	Unknown []Parts // for each statement, the parts that stand-ins fill; nil if none do
 }
+
+// Parts is a set of the parts that bear on a statement.
+type Parts uint8
+
+// The parts that some rule of lint cannot do without.
+const (
+	Actions Parts = 1 << iota
+	Conditions
+	OtherStatements // which others the policy has
+)
 
 // A Use is a job that changes what is right in a policy.
 type Use string

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/verdict/verdict"
@@ -54,7 +53,7 @@ func (c *Checker) problems(p *Policy) verdict.Problems {
 		text := located.Document(p.document)
 		return p.relocate(c.Judge([]byte(text.Text), opts...), locator(text))
 	}
-	problems := p.checkPartial(func(data []byte) verdict.Problems { return c.Judge(data, opts...) })
+	problems := p.checkPartial(c.Judge, opts)
 	gaps := p.gaps()
 	isUnread := func(gap *located.Gap) bool { return gap.Unread }
 	for _, gap := range gaps {
@@ -86,8 +85,8 @@ func (p *Policy) gapProblem(gap *located.Gap, message string) verdict.Problem {
 
 // checkPartial judges two versions of the policy, with unlike stand-ins in its
 // gaps. A finding holds if it is not about a stand-in, and both versions have it.
-// So the rules need not know about gaps.
-func (p *Policy) checkPartial(judge func([]byte) verdict.Problems) (problems verdict.Problems) {
+// A rule for which that is not enough says what it needs, and is told what is unknown.
+func (p *Policy) checkPartial(judge Judge, opts []verdict.ParseOption) (problems verdict.Problems) {
 	tree := p.document
 	if tree.Kind == located.String {
 		var faults []located.Fault
@@ -99,59 +98,25 @@ func (p *Policy) checkPartial(judge func([]byte) verdict.Problems) (problems ver
 	if tree.Kind != located.Object || tree.Open() != nil {
 		return problems
 	}
-	narrow := p.try(tree, false, judge)
+	narrow := p.judgeVersion(tree, false, judge, opts)
 	if slices.ContainsFunc(narrow, func(found verdict.Problem) bool { return found.Severity == verdict.SeverityError }) {
 		return narrow
 	}
 	inWide := map[verdict.Problem]bool{}
-	for _, found := range p.try(tree, true, judge) {
+	for _, found := range p.judgeVersion(tree, true, judge, opts) {
 		inWide[found] = true
 	}
 	return slices.DeleteFunc(narrow, func(found verdict.Problem) bool { return !inWide[found] })
 }
 
-// needs has the findings that two stand-ins cannot settle, since only some special
-// value would quiet them. It names the member of the statement that must be known,
-// or "" if it must be known which statements there are.
-var needs = map[string]string{
-	"duplicate-statement": "", "repeated-sid": "", "too-long": "", "missing-principal": "",
-	"wrong-resource-type": "", "list-without-bucket": "", "object-action-on-bucket": "",
-	"never-matches": "condition", "unchecked-subject": "condition", "for-all-values-in-allow": "action",
-	"missing-resource": "action",
-}
-
-// isSettled reports whether a finding has what it needs.
-func (s *standIns) isSettled(found verdict.Problem) bool {
-	member, ok := needs[found.Code]
-	if !ok || member == "" {
-		return !ok || !s.doubtful
-	}
-	i := 0 // a single statement has no number in its pointer
-	if steps := strings.Split(found.Pointer, "/"); len(steps) > 2 {
-		i, _ = strconv.Atoi(steps[2])
-	}
-	return i < len(s.kept) && !slices.ContainsFunc(s.kept[i].Items, func(m located.Value) bool { return !m.Known() && strings.EqualFold(m.Name, member) })
-}
-
-// try judges one version. While the dialect refuses a stand-in, it takes the next.
-func (p *Policy) try(tree located.Value, wide bool, judge func([]byte) verdict.Problems) (problems verdict.Problems) {
-	const maxRounds = 24
-	s := standIns{wide: wide, kind: p.kind, refused: map[int]int{}}
-	for round, again := 0, true; again && round < maxRounds; round++ {
-		text := located.Document(s.policy(tree))
-		locate := locator(text)
-		problems, again = nil, false
-		moved := map[located.Place]bool{}
-		for _, found := range judge([]byte(text.Text)) {
-			switch at := locate(found.Line, found.Column); {
-			case at.Source == standInSource:
-				if found.Severity == verdict.SeverityError && !moved[at] {
-					moved[at], again = true, s.refuse(at.Offset) || again
-				}
-			case found.Code != "too-many-problems" && s.isSettled(found):
-				problems = append(problems, p.relocate(verdict.Problems{found}, locate)...)
-			}
-		}
-	}
-	return problems
+// judgeVersion judges one version, and drops what is found in the stand-ins themselves.
+func (p *Policy) judgeVersion(tree located.Value, wide bool, judge Judge, opts []verdict.ParseOption) verdict.Problems {
+	s := newStandIns(p, tree, wide, option.ForParse(opts))
+	text := located.Document(s.policy(tree))
+	opts = append(slices.Clip(opts), func(o *option.Parse) { o.Unknown = s.unknown })
+	locate := locator(text)
+	problems := slices.DeleteFunc(judge([]byte(text.Text), opts...), func(found verdict.Problem) bool {
+		return locate(found.Line, found.Column).Source == madeUp.Source
+	})
+	return p.relocate(problems, locate)
 }

@@ -3,8 +3,8 @@ package iac
 import (
 	"math/rand/v2"
 	"os"
-	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -75,18 +75,18 @@ func assertGapsAddNoFinding(t *testing.T, text string, seed uint64) (kept int) {
 	return kept
 }
 
-// The page has a policy that breaks each rule, and one that keeps it.
+// The file has a policy that breaks each rule, and one that keeps it.
 func TestGapsCauseNoFalseFindingAndLeaveTrueOnes(t *testing.T) {
-	page, err := os.ReadFile("../../../../docs/problems.md")
+	examples, err := os.ReadFile("../../../../lint/testdata/examples.jsonl")
 	require.NoError(t, err)
-	blocks := regexp.MustCompile("(?s)```json[^\n]*\n(.*?)```").FindAllSubmatch(page, -1)
-	require.Greater(t, len(blocks), 50)
+	policies := slices.Collect(strings.Lines(string(examples)))
+	require.Greater(t, len(policies), 50)
 	const rounds = 12
 	kept := 0
-	for _, block := range blocks {
+	for _, policy := range policies {
 		for seed := range uint64(rounds) {
-			kept += assertGapsAddNoFinding(t, string(block[1]), seed)
+			kept += assertGapsAddNoFinding(t, policy, seed)
 		}
 	}
-	assert.Greater(t, kept, len(blocks)*rounds/10)
+	assert.Greater(t, kept, len(policies)*rounds/10)
 }
