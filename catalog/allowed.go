@@ -1,8 +1,8 @@
 package catalog
 
 import (
+	"context"
 	"errors"
-	"maps"
 	"slices"
 	"strings"
 
@@ -26,19 +26,32 @@ import (
 // If c has services of your own, and r.Resource is neither "*" nor a cloud's name
 // (such as arn:… or acs:…), the clouds' actions are not tried.
 func (c *Catalog) Allowed(e verdict.Evaluator, r verdict.Request) []string {
+	allowed, _ := c.AllowedContext(context.Background(), e, r) // a watcher without policies allows nothing
+	return allowed
+}
+
+// AllowedContext is [Catalog.Allowed] for policies that strangers write, under which
+// thousands of decisions can be slow. It gives up with ctx's error, or with that of a
+// policydb evaluator whose policies are not known.
+func (c *Catalog) AllowedContext(ctx context.Context, e verdict.Evaluator, r verdict.Request) ([]string, error) {
 	var entries []actionEntry
 	now, err := snapshot.Of(e)
 	switch {
-	case err == nil:
-		e, entries = now, entriesToTry(now, now.Request(r))
 	case errors.Is(err, snapshot.ErrOpaque):
 		for _, name := range dialect.Names() {
 			entries = append(entries, actionEntry{name, "*"})
 		}
+	case err != nil:
+		return nil, err
+	default:
+		e, entries = now, entriesToTry(now, now.Request(r))
 	}
 	ownOnly := len(c.words().Own()) > 0 && !isCloudName(r.Resource)
 	names := map[string]bool{}
 	for _, entry := range entries {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		for service, action := range c.words().Matching(entry.dialect, entry.text) {
 			if service.Own || !ownOnly {
 				names[action.Name] = true
@@ -48,11 +61,17 @@ func (c *Catalog) Allowed(e verdict.Evaluator, r verdict.Request) []string {
 			names[name] = true
 		}
 	}
-	maps.DeleteFunc(names, func(name string, _ bool) bool {
-		r.Action = name
-		return !e.Evaluate(r).Allowed()
-	})
-	return slices.Sorted(maps.Keys(names))
+	var allowed []string
+	for r.Action = range names {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if e.Evaluate(r).Allowed() {
+			allowed = append(allowed, r.Action)
+		}
+	}
+	slices.Sort(allowed)
+	return allowed, nil
 }
 
 func isCloudName(resource string) bool {

@@ -208,7 +208,7 @@ func TestAFolderIsReadThroughTheIndex(t *testing.T) {
 		exec(t, db, map[bool]string{true: "ANALYZE TABLE docs", false: "ANALYZE docs"}[db.Engine == dbtest.MySQL])
 		for _, s := range []verdict.Statement{allow("d/007/*"), allow("d/007/*.pdf", "d/008/a"), when(allow("*"), "StringEquals", "owner", "u7")} {
 			f := newFilter(t, compile(t, aws, s, deny("d/*/secret/*")), query("d/"))
-			assert.Regexp(t, `SEARCH docs USING INDEX|Index Cond|"access_type": "(range|ref)"`, plan(t, db, f, ""), s)
+			assert.Regexp(t, `SEARCH docs USING INDEX|Index (Cond|range scan|lookup)|"access_type": "(range|ref)"`, plan(t, db, f, ""), s)
 		}
 	})
 }

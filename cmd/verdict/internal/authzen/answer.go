@@ -2,7 +2,6 @@ package authzen
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
 
@@ -12,16 +11,20 @@ import (
 	"github.com/verdict/verdict/internal/words"
 )
 
-func (a API) single(out []byte, r *http.Request, body *jsontree.Node) ([]byte, error) {
+func (a API) single(out []byte, t *ticket, body *jsontree.Node) ([]byte, error) {
 	q := question{}.with(body)
-	if q.size() > MaxExpanded {
+	size := q.size()
+	if size > MaxExpanded {
 		return nil, errExpandsTooFar
+	}
+	if err := t.grow(size); err != nil {
+		return nil, err
 	}
 	request, err := q.request(a.TypedIDs)
 	if err != nil {
 		return nil, err
 	}
-	return appendDecision(out, a.conclude(r, a.Policies(r).judge(request))), nil
+	return appendDecision(out, a.conclude(t.Request, a.Policies(t.Request).judge(request))), nil
 }
 
 func (p Policies) judge(request verdict.Request) gateway.Result {
@@ -42,7 +45,7 @@ func (a API) conclude(r *http.Request, result gateway.Result) verdict.Decision {
 	return result.Decision
 }
 
-func (a API) batch(out []byte, r *http.Request, body *jsontree.Node) ([]byte, error) {
+func (a API) batch(out []byte, t *ticket, body *jsontree.Node) ([]byte, error) {
 	semantic, err := readSemantic(body)
 	if err != nil {
 		return nil, err
@@ -52,22 +55,31 @@ func (a API) batch(out []byte, r *http.Request, body *jsontree.Node) ([]byte, er
 		return nil, wrongKind("evaluations", list, jsontree.Array)
 	}
 	if list == nil || len(list.Items) == 0 {
-		return a.single(out, r, body)
+		return a.single(out, t, body)
 	}
 	defaults := question{}.with(body)
-	if err := checkBatch(defaults, list.Items); err != nil {
+	largest, err := checkBatch(defaults, list.Items)
+	if err != nil {
+		return nil, err
+	}
+	if err := t.grow(largest); err != nil {
 		return nil, err
 	}
 
-	policies := a.Policies(r)
+	ctx, cancel := t.work()
+	defer cancel()
+	policies := a.Policies(t.Request)
 	out = append(out, `{"evaluations":[`...)
 	for i := range list.Items {
+		if ctx.Err() != nil {
+			return nil, errTooSlow
+		}
 		request, err := defaults.with(&list.Items[i]).request(a.TypedIDs)
 		result := gateway.Result{Request: request, Decision: verdict.Decision{Err: err}}
 		if err == nil {
 			result = policies.judge(request)
 		}
-		decision := a.conclude(r, result)
+		decision := a.conclude(t.Request, result)
 		if i > 0 {
 			out = append(out, ',')
 		}
@@ -79,26 +91,29 @@ func (a API) batch(out []byte, r *http.Request, body *jsontree.Node) ([]byte, er
 	return append(out, "]}"...), nil
 }
 
-// checkBatch finds the faults of a whole call, before any item is decided.
-func checkBatch(defaults question, items []jsontree.Node) error {
+// checkBatch finds the faults of a whole call, before any item is decided. It returns
+// the size of the largest item.
+func checkBatch(defaults question, items []jsontree.Node) (largest int64, err error) {
 	if len(items) > MaxBatch {
-		return fmt.Errorf("evaluations has %d items, over the limit of %d", len(items), MaxBatch)
+		return 0, fmt.Errorf("evaluations has %d items, over the limit of %d", len(items), MaxBatch)
 	}
 	for _, n := range defaults.members() {
 		if n != nil && n.Kind != jsontree.Object {
-			return wrongKind(n.Name, n, jsontree.Object)
+			return 0, wrongKind(n.Name, n, jsontree.Object)
 		}
 	}
-	var size int64
+	var total int64
 	for i := range items {
 		if items[i].Kind != jsontree.Object {
-			return wrongKind(fmt.Sprintf("evaluations[%d]", i), &items[i], jsontree.Object)
+			return 0, wrongKind(fmt.Sprintf("evaluations[%d]", i), &items[i], jsontree.Object)
 		}
-		if size += defaults.with(&items[i]).size(); size > MaxExpanded {
-			return errExpandsTooFar
+		size := defaults.with(&items[i]).size()
+		largest, total = max(largest, size), total+size
+		if total > MaxExpanded {
+			return 0, errExpandsTooFar
 		}
 	}
-	return nil
+	return largest, nil
 }
 
 // A semantic says where a batch stops.
@@ -144,7 +159,7 @@ func appendDecision(out []byte, d verdict.Decision) []byte {
 		return append(out, `{"decision":true}`...)
 	case d.Err == nil:
 		return append(out, `{"decision":false}`...)
-	case errors.Is(d.Err, gateway.ErrUnavailable): // its text may name policies
+	case (gateway.Result{Decision: d}).Status() == http.StatusServiceUnavailable: // its text may name policies
 		return fmt.Appendf(out, `{"decision":false,"context":{"error":{"status":%d,"message":%q}}}`, http.StatusServiceUnavailable, errUnavailable)
 	}
 	message, _ := json.Marshal(d.Err.Error()) // a string cannot fail

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"mime"
 	"net/http"
 	"strings"
@@ -42,6 +43,9 @@ type API struct {
 	// Policies is asked once for each call, so that a batch sees one set.
 	Policies func(*http.Request) Policies
 
+	// Capacity is required.
+	Capacity *Capacity
+
 	// Catalog has the actions that a search tries. Nil has the clouds' alone.
 	Catalog *catalog.Catalog
 
@@ -62,10 +66,10 @@ type Policies struct {
 }
 
 // Evaluation answers a POST to [EvaluationPath].
-func (a API) Evaluation(w http.ResponseWriter, r *http.Request) { serve(w, r, a.single) }
+func (a API) Evaluation(w http.ResponseWriter, r *http.Request) { a.serve(w, r, a.single) }
 
 // Evaluations answers a POST to [EvaluationsPath].
-func (a API) Evaluations(w http.ResponseWriter, r *http.Request) { serve(w, r, a.batch) }
+func (a API) Evaluations(w http.ResponseWriter, r *http.Request) { a.serve(w, r, a.batch) }
 
 // Configuration writes the well-known document of the server at base.
 func Configuration(w http.ResponseWriter, base string) {
@@ -91,11 +95,11 @@ var (
 )
 
 // An answerer appends the answer to a call's body to out.
-type answerer func(out []byte, r *http.Request, body *jsontree.Node) ([]byte, error)
+type answerer func(out []byte, t *ticket, body *jsontree.Node) ([]byte, error)
 
 var buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 
-func serve(w http.ResponseWriter, r *http.Request, answer answerer) {
+func (a API) serve(w http.ResponseWriter, r *http.Request, answer answerer) {
 	const maxKept = 64 << 10
 	buffer := buffers.Get().(*bytes.Buffer)
 	defer func() {
@@ -103,17 +107,15 @@ func serve(w http.ResponseWriter, r *http.Request, answer answerer) {
 			buffers.Put(buffer)
 		}
 	}()
-	if err := receive(w, r, buffer); err != nil {
+	t := &ticket{Request: r, capacity: a.Capacity}
+	defer t.leave()
+	if err := t.receive(w, buffer); err != nil {
 		w.Header().Set("Connection", "close") // or net/http would wait for the rest of the body
 		refuse(w, err)
 		return
 	}
-	body, err := readBody(buffer.Bytes())
-	if err != nil {
-		refuse(w, err)
-		return
-	}
-	out, err := answer(buffer.AvailableBuffer(), r, body)
+	out, err := t.answer(buffer, answer)
+	t.leave() // a caller may be slow to read
 	if err != nil {
 		refuse(w, err)
 		return
@@ -121,20 +123,42 @@ func serve(w http.ResponseWriter, r *http.Request, answer answerer) {
 	writeJSON(w, out)
 }
 
-func receive(w http.ResponseWriter, r *http.Request, into *bytes.Buffer) error {
-	if !isJSON(r.Header.Get("Content-Type")) {
+func (t *ticket) answer(received *bytes.Buffer, answer answerer) ([]byte, error) {
+	if err := t.enter(t.capacity.calls); err != nil {
+		return nil, err
+	}
+	body, err := readBody(received.Bytes())
+	if err != nil {
+		return nil, err
+	}
+	return answer(received.AvailableBuffer(), t, body)
+}
+
+// receive counts a call as large once that much has come, whatever its header says.
+func (t *ticket) receive(w http.ResponseWriter, into *bytes.Buffer) error {
+	if !isJSON(t.Header.Get("Content-Type")) {
 		return errors.New("the Content-Type must be application/json")
 	}
-	if r.ContentLength > MaxBody {
+	if t.ContentLength > MaxBody {
 		return errBodyTooLarge
 	}
-	if _, err := into.ReadFrom(http.MaxBytesReader(w, r.Body, MaxBody)); err != nil {
-		if errors.As(err, new(*http.MaxBytesError)) {
-			return errBodyTooLarge
+	body := http.MaxBytesReader(w, t.Body, MaxBody)
+	size, err := into.ReadFrom(io.LimitReader(body, LargeCall+1))
+	if err == nil && size > LargeCall {
+		if err := t.grow(size); err != nil {
+			t.leave()
+			_, _ = io.Copy(io.Discard, body) // a caller that is still sending might miss the answer
+			return err
 		}
-		return fmt.Errorf("the body did not arrive whole: %w", err)
+		_, err = into.ReadFrom(body)
 	}
-	return nil
+	switch {
+	case err == nil:
+		return nil
+	case errors.As(err, new(*http.MaxBytesError)):
+		return errBodyTooLarge
+	}
+	return fmt.Errorf("the body did not arrive whole: %w", err)
 }
 
 func isJSON(contentType string) bool {
@@ -166,8 +190,11 @@ func refuse(w http.ResponseWriter, err error) {
 	status := http.StatusBadRequest
 	if errors.As(err, new(tooLarge)) {
 		status = http.StatusRequestEntityTooLarge
-	} else if errors.Is(err, errUnavailable) {
+	} else if errors.As(err, new(unavailable)) {
 		status = http.StatusServiceUnavailable
+	}
+	if errors.Is(err, errBusy) {
+		w.Header().Set("Retry-After", "1")
 	}
 	http.Error(w, err.Error(), status)
 }

@@ -48,6 +48,7 @@ func doWith(t testing.TB, api API, policy string, r *http.Request) *call {
 	set, err := verdict.Compile([]*verdict.Policy{parsed})
 	require.NoError(t, err)
 	c := &call{ResponseRecorder: httptest.NewRecorder()}
+	api.Capacity = NewCapacity(tenantOf)
 	api.Policies = func(*http.Request) Policies { c.snapshots++; return Policies{Live: set} }
 	api.Record = func(_ *http.Request, result gateway.Result) { c.requests = append(c.requests, result.Request) }
 	map[string]http.HandlerFunc{EvaluationPath: api.Evaluation, EvaluationsPath: api.Evaluations, SearchActionPath: api.SearchAction}[r.URL.Path](c, r)

@@ -24,13 +24,12 @@ const MaxSearch = 16 << 10
 
 var (
 	errSearchTooLarge = tooLarge(fmt.Sprintf("with its dotted keys written out, the search is over the limit of %d bytes", MaxSearch))
-	errUnavailable    = errors.New("the policies are unavailable")
 	errOtherSearch    = errors.New("page.token is not one that this search gave; repeat the first call with only the token added")
 )
 
 // SearchAction answers a POST to [SearchActionPath] with the actions that the live
 // policies allow. It decides no access, so it records nothing.
-func (a API) SearchAction(w http.ResponseWriter, r *http.Request) { serve(w, r, a.searchAction) }
+func (a API) SearchAction(w http.ResponseWriter, r *http.Request) { a.serve(w, r, a.searchAction) }
 
 // anyAction stands where a search has no action.
 var anyAction = jsontree.Node{Kind: jsontree.Object, Items: []jsontree.Node{{Kind: jsontree.String, Name: "name", Text: "*"}}}
@@ -48,7 +47,7 @@ type namedAction struct {
 	Name string `json:"name"`
 }
 
-func (a API) searchAction(out []byte, r *http.Request, body *jsontree.Node) ([]byte, error) {
+func (a API) searchAction(out []byte, t *ticket, body *jsontree.Node) ([]byte, error) {
 	q := question{}.with(body)
 	if q.action = &anyAction; q.size() > MaxSearch {
 		return nil, errSearchTooLarge
@@ -61,12 +60,17 @@ func (a API) searchAction(out []byte, r *http.Request, body *jsontree.Node) ([]b
 	if err != nil {
 		return nil, err
 	}
-	policies := a.Policies(r).Live
+	ctx, cancel := t.work()
+	defer cancel()
+	policies := a.Policies(t.Request).Live
 	if err := cannotJudge(policies, request); err != nil {
 		return nil, err
 	}
 
-	actions := a.Catalog.Allowed(policies, request)
+	actions, err := a.Catalog.AllowedContext(ctx, policies, request)
+	if err != nil {
+		return nil, errTooSlow // cannotJudge has found any other fault
+	}
 	start, _ := slices.BinarySearch(actions, at.From)
 	shown := actions[start:]
 	answer := searchAnswer{Results: []namedAction{}}

@@ -102,7 +102,7 @@ func TestASearchWithoutPoliciesIsNotAnEmptyList(t *testing.T) {
 		failing{errors.New("no such tenant")}: http.StatusBadRequest,
 	} {
 		w := httptest.NewRecorder()
-		API{Policies: func(*http.Request) Policies { return Policies{Live: policies} }}.SearchAction(w, posting(SearchActionPath, object(who, yes)))
+		apiOf(policies).SearchAction(w, posting(SearchActionPath, object(who, yes)))
 		assert.Equal(t, want, w.Code)
 		assert.NotContains(t, w.Body.String(), "secret")
 	}

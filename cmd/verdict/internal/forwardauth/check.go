@@ -83,7 +83,8 @@ func (c *checker) original(check *http.Request) (*http.Request, error) {
 	if err != nil || !strings.HasPrefix(path, "/") {
 		return nil, fmt.Errorf("the client's path %s cannot be read", words.Quote(path))
 	}
-	return &http.Request{Method: method, URL: target, Host: host, Header: check.Header, RemoteAddr: check.RemoteAddr}, nil
+	original := http.Request{Method: method, URL: target, Host: host, Header: check.Header, RemoteAddr: check.RemoteAddr}
+	return original.WithContext(check.Context()), nil // so that a wait for a set ends with the check
 }
 
 func (c *checker) describe(check *http.Request) (method, uri, host string, err error) {

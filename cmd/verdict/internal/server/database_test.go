@@ -214,6 +214,18 @@ func TestADamagedSetIsUnavailableAndTheOthersGoOn(t *testing.T) {
 	s.assertMetrics("verdict_db_unusable_sets 0", `verdict_stale{source="policies"} 0`)
 }
 
+func TestAnOutageUnderGuardrailsIsA503(t *testing.T) {
+	d := inDatabase(t, "acme")
+	d.Routes, d.Control = routesWithSets, []string{folderOf(t, allow("*"))}
+	d.DatabaseOptions = append(d.DatabaseOptions, policydb.WithMaxStaleness(100*time.Millisecond))
+	s := start(t, d.Config)
+
+	d.byHand("ALTER TABLE verdict_state RENAME TO away")
+	s.awaitAnswer("acme", answerUnavailable)
+	assert.Equal(t, http.StatusServiceUnavailable, s.checkAs("bob", "GET", "/t/acme/docs/1"))
+	assert.Equal(t, http.StatusServiceUnavailable, s.do("POST /sets/acme"+authzen.SearchActionPath, bobReads).status)
+}
+
 func TestAnOutageDeniesOnlyPastTheLimit(t *testing.T) {
 	d := inDatabase(t, "acme")
 	patient := start(t, d.Config)

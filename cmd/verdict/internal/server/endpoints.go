@@ -25,7 +25,8 @@ func (s *Server) mount() {
 		Policies: func(r *http.Request) authzen.Policies {
 			return authzen.Policies{Live: s.live(r), Shadow: s.candidate()}
 		},
-		Catalog: s.config.Catalog, TypedIDs: s.config.TypedIDs, ReportOnly: s.config.ReportOnly, Record: s.recorder(apiAuthZEN),
+		Capacity: authzen.NewCapacity(func(r *http.Request) string { return r.PathValue(forwardauth.SetKey) }),
+		Catalog:  s.config.Catalog, TypedIDs: s.config.TypedIDs, ReportOnly: s.config.ReportOnly, Record: s.recorder(apiAuthZEN),
 	}
 	s.checkLatency = s.metrics.latency.WithLabelValues(apiForwardAuth)
 	s.endpoints = map[string]endpoint{
