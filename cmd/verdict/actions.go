@@ -11,6 +11,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/catalog"
+	"github.com/verdict/verdict/cmd/verdict/internal/eval"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/internal/words"
@@ -65,12 +66,9 @@ func (c *actionsCall) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 
-	caller := withoutRAMRegions(cmd.ErrOrStderr(), verdict.Request{Principal: c.principal})
-	grants := known.Grants(set, caller.Principal...)
+	grants := known.Grants(set, eval.Names(cmd.ErrOrStderr(), c.principal)...)
 	if c.json {
-		encoder := newJSONEncoder(cmd.OutOrStdout())
-		encoder.SetIndent("", "  ")
-		err = encoder.Encode(append([]catalog.Grant{}, grants...))
+		err = printIndentedJSON(cmd.OutOrStdout(), append([]catalog.Grant{}, grants...))
 	} else {
 		err = printGrants(cmd.OutOrStdout(), grants)
 	}

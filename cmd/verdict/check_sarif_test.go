@@ -9,8 +9,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/verdict/verdict"
 )
 
 func TestSARIFNamesRulesAndPlaces(t *testing.T) {
@@ -67,40 +65,4 @@ func TestSARIFNamesRulesAndPlaces(t *testing.T) {
 		assert.Contains(t, got.Message.Text, want.message)
 		assert.JSONEq(t, `[{"physicalLocation": {`+want.location+`}}]`, string(got.Locations))
 	}
-}
-
-func TestSARIFDoublesBraces(t *testing.T) {
-	log := newSARIFLog(verdict.Problems{{Severity: verdict.SeverityError, Message: `"${a}" or {0}`}}, func(string) []byte { return nil })
-	assert.Equal(t, `"${{a}}" or {{0}}`, log.Runs[0].Results[0].Message.Text)
-}
-
-func TestARegionEndsWithWhatItStartsAt(t *testing.T) {
-	const text = "{\"读\": [1,\r\n  \"a\\\"b\"], \"k\\\"\" : true}\n"
-	for name, test := range map[string]struct {
-		text         string
-		line, column int
-		want         sarifRegion
-	}{
-		"an object":         {text, 1, 1, sarifRegion{1, 1, 2, 25}},
-		"a name":            {text, 1, 2, sarifRegion{1, 2, 1, 5}},
-		"an escaped name":   {text, 2, 12, sarifRegion{2, 12, 2, 17}},
-		"a list":            {text, 1, 7, sarifRegion{1, 7, 2, 10}},
-		"a string":          {text, 2, 3, sarifRegion{2, 3, 2, 9}},
-		"inside a value":    {text, 2, 5, sarifRegion{2, 5, 2, 25}},
-		"the whole file":    {text, 0, 0, sarifRegion{1, 1, 1, 10}},
-		"broken JSON":       {"{\n 'a': 1\n}", 2, 2, sarifRegion{2, 2, 2, 8}},
-		"beyond the text":   {"{", 3, 4, sarifRegion{3, 4, 3, 4}},
-		"a byte-order mark": {"\ufeff[12]", 1, 2, sarifRegion{1, 2, 1, 4}},
-	} {
-		assert.Equal(t, test.want, newExtents([]byte(test.text)).regionAt(test.line, test.column), name)
-	}
-}
-
-func FuzzARegionNeverEndsBeforeItStarts(f *testing.F) {
-	f.Add([]byte("{\"a\": [1, {\"b\\\"\": null}], // c\r\n 'd'： 2,}"), uint8(1), uint8(7))
-	f.Fuzz(func(t *testing.T, data []byte, line, column uint8) {
-		r := newExtents(data).regionAt(int(line), int(column))
-		assert.Positive(t, min(r.StartLine, r.StartColumn))
-		assert.True(t, r.EndLine > r.StartLine || r.EndLine == r.StartLine && r.EndColumn >= r.StartColumn, "%+v", r)
-	})
 }

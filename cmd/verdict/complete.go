@@ -71,9 +71,9 @@ func likelyDialects(cmd *cobra.Command, args []string) (dialects []verdict.Diale
 	return dialects
 }
 
-// completeName offers the calls of the store that --url names, or else of all.
-func (a *apiCall) completeName(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
-	at, _ := objectstore.ParseURL(a.url) // a URL that is wrong further on still names its store
+// completeCall offers the calls of the store that --url names, or else of all.
+func (c *evalCall) completeCall(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+	at, _ := objectstore.ParseURL(c.call.URL) // a URL that is wrong further on still names its store
 	var names []string
 	for _, store := range objectstore.Stores() {
 		if at.Store == nil || at.Store == store {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
@@ -10,23 +9,19 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/eval"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
-	"github.com/verdict/verdict/internal/words"
 )
 
 type evalCall struct {
-	in *input.Reader
+	in     *input.Reader
+	caller callerFlags
+	layers eval.Layers
+	call   eval.Call
 
-	action, resource   string
-	principal, context []string
-	requests           string
-	explain, json      bool
-	explainCaller      bool
-	api                apiCall
-
-	resourcePolicy, boundary, session, control []string
-	crossAccount                               bool
+	action, resource, requests   string
+	explain, explainCaller, json bool
 }
 
 func newEvalCommand() *cobra.Command {
@@ -58,184 +53,88 @@ cloud's order, and each POLICY is in the identity layer.`,
 	flags.SortFlags = false
 	addSingleFlag(cmd, &c.action, "action", "the `ACTION` that the caller wants to do")
 	addSingleFlag(cmd, &c.resource, "resource", "the `RESOURCE` that it is done to; '*' if the call has none")
-	c.addCallerFlags(cmd)
+	c.caller.addTo(cmd)
 	addSingleFlag(cmd, &c.requests, "requests", "decide each line of `FILE`, or of standard input for -")
-	c.api.addFlags(cmd)
+	addSingleFlag(cmd, &c.call.Name, "call", "in place of --action: the `NAME` of an API call of OSS, COS or S3")
+	addSingleFlag(cmd, &c.call.URL, "url", "in place of --resource: the call's oss://, cos://, s3:// or HTTPS `URL`")
+	addSingleFlag(cmd, &c.call.Source, "source", "the `URL` of the object that a copy reads")
+	addSingleFlag(cmd, &c.call.Region, "region", "the bucket's `REGION`, where a URL does not give it")
+	addSingleFlag(cmd, &c.call.Account, "account", "the `ID` of the account that owns an OSS bucket")
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("call", c.completeCall))
 	flags.BoolVar(&c.explain, "explain", false, "say why each statement applied or did not")
 	flags.BoolVar(&c.explainCaller, "explain-caller", false, "as --explain, without the policies and names of other callers")
 	flags.BoolVar(&c.json, "json", false, "print JSON")
-	c.addLayerFlags(cmd)
+	addLayerFlags(cmd, &c.layers)
 	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
 	return cmd
 }
 
-func (c *evalCall) addCallerFlags(cmd *cobra.Command) {
-	flags := cmd.Flags()
-	flags.StringArrayVar(&c.principal, "principal", nil, "a `NAME` that the caller goes by; repeat it for each")
-	flags.StringArrayVar(&c.context, "context", nil, "a condition `KEY=VALUE`; repeat a key to make a list")
-}
-
-func (c *evalCall) addLayerFlags(cmd *cobra.Command) {
-	flags := cmd.Flags()
-	flags.StringArrayVar(&c.resourcePolicy, "resource-policy", nil, "a `POLICY` of the resource, such as a bucket policy")
-	flags.StringArrayVar(&c.boundary, "boundary", nil, "a `POLICY` of the caller's permissions boundary")
-	flags.StringArrayVar(&c.session, "session", nil, "a `POLICY` of the caller's session")
-	flags.StringArrayVar(&c.control, "control", nil, "the control `POLICY` of one level; repeat it for each, root first")
-	flags.BoolVar(&c.crossAccount, "cross-account", false, "the caller and the resource are in different accounts")
-}
-
 func (c *evalCall) run(cmd *cobra.Command, args []string) error {
-	request, err := c.request(cmd)
+	if err := c.checkFlags(cmd); err != nil {
+		return err
+	}
+	request, err := c.caller.request(cmd)
 	if err != nil {
 		return err
 	}
-	if len(args) == 0 && !c.hasLayers() {
-		return usageErrorf(cmd, "no policy is given; name a file, a folder, or - for standard input")
-	}
-	layers, err := c.compile(args)
-	if err == nil {
-		err = c.in.CheckVars()
-	}
+	c.layers.Identity = args
+	judge, err := c.layers.Compile(c.in)
 	if err != nil {
 		return err
 	}
-	if c.requests != "" {
-		return c.stream(cmd, layers)
-	}
-
-	decision, answer, err := c.answer(cmd, layers, request)
-	if err != nil {
+	if err := c.in.CheckVars(); err != nil {
 		return err
 	}
-	if c.json {
-		err = newJSONEncoder(cmd.OutOrStdout()).Encode(answer)
-	} else {
-		err = printAnswer(cmd.OutOrStdout(), decision, answer)
-	}
-	if err == nil && !decision.Allowed() {
-		return errNo
-	}
-	return err
-}
+	judge.Explain, judge.ExplainCaller = c.explain, c.explainCaller
 
-// answer decides the request, or the API call, that the flags describe.
-func (c *evalCall) answer(cmd *cobra.Command, layers verdict.Layers, r verdict.Request) (verdict.Decision, fmt.Stringer, error) {
-	if c.api.given() {
-		judged, err := c.decideCall(layers, r)
-		return verdict.Decision{Outcome: judged.Outcome}, judged, err
-	}
-	hintAtURL(cmd.ErrOrStderr(), r.Resource)
-	decision, answer := c.decide(layers, r, false)
-	return decision, answer, nil
-}
-
-// request returns the request that the flags describe. With --requests they
-// must describe none.
-func (c *evalCall) request(cmd *cobra.Command) (verdict.Request, error) {
-	r := verdict.Request{Principal: c.principal, Action: c.action, Resource: c.resource, Context: verdict.Context{}}
+	stdout, stderr := cmd.OutOrStdout(), cmd.ErrOrStderr()
+	var outcome verdict.Outcome
+	var reply eval.Answer
 	switch {
-	case c.api.given():
+	case c.requests != "":
+		return answer(judge.Stream(c.in, c.requests, stdout))
+	case c.call != eval.Call{}:
+		outcome, reply, err = judge.DecideCall(c.call, request)
+		if err != nil {
+			return err
+		}
+	default:
+		eval.HintAtURL(stderr, c.resource)
+		request.Action, request.Resource = c.action, eval.Name(stderr, c.resource)
+		outcome, reply = judge.Decide(request)
+	}
+	return answer(outcome == verdict.Allowed, c.print(stdout, outcome, reply))
+}
+
+// checkFlags wants one of the three ways to ask.
+func (c *evalCall) checkFlags(cmd *cobra.Command) error {
+	switch {
+	case c.call != eval.Call{}:
 		if c.action+c.resource+c.requests != "" {
-			return r, usageErrorf(cmd, "--call and --url take the place of --action, --resource and --requests; give one kind")
+			return usageErrorf(cmd, "--call and --url take the place of --action, --resource and --requests; give one kind")
 		}
 	case c.requests != "":
 		if slices.ContainsFunc([]string{"action", "resource", "principal", "context"}, cmd.Flags().Changed) {
-			return r, usageErrorf(cmd, "--requests takes whole requests from its file; leave out --action, --resource, --principal and --context")
+			return usageErrorf(cmd, "--requests takes whole requests from its file; "+
+				"leave out --action, --resource, --principal and --context")
 		}
 	case c.action == "":
-		return r, usageErrorf(cmd, "--action is missing; give --action and --resource, or --requests")
+		return usageErrorf(cmd, "--action is missing; give --action and --resource, or --requests")
 	case c.resource == "":
-		return r, usageErrorf(cmd, "--resource is missing; for a call that has no resource, give --resource '*'")
+		return usageErrorf(cmd, "--resource is missing; for a call that has no resource, give --resource '*'")
 	}
-	if slices.Contains(c.principal, "") { // an unset variable must not drop the denies on a name
-		return r, usageErrorf(cmd, "--principal is empty; for an anonymous caller, leave it out")
-	}
-	for _, pair := range c.context {
-		key, value, ok := strings.Cut(pair, "=")
-		if !ok || key == "" {
-			return r, usageErrorf(cmd, "--context %s is not KEY=VALUE", words.Quote(pair))
-		}
-		switch earlier := r.Context[key].(type) {
-		case string:
-			r.Context[key] = []string{earlier, value}
-		case []string:
-			r.Context[key] = append(earlier, value)
-		default:
-			r.Context[key] = value
-		}
-	}
-	return withoutRAMRegions(cmd.ErrOrStderr(), r), nil
+	return nil
 }
 
-func (c *evalCall) hasLayers() bool {
-	return len(c.resourcePolicy)+len(c.boundary)+len(c.session)+len(c.control) > 0
-}
-
-// compile compiles each layer that has policies, and leaves the others nil.
-func (c *evalCall) compile(identity []string) (verdict.Layers, error) {
-	var err error
-	compile := func(args ...string) (set *verdict.Set) {
-		if len(args) > 0 && err == nil {
-			set, _, err = c.in.Compile(args)
-		}
-		return set
+func (c *evalCall) print(w io.Writer, outcome verdict.Outcome, reply eval.Answer) error {
+	if c.json {
+		return newJSONEncoder(w).Encode(reply)
 	}
-	layers := verdict.Layers{
-		Identity: compile(identity...),
-		Resource: compile(c.resourcePolicy...),
-		Boundary: compile(c.boundary...),
-		Session:  compile(c.session...),
-	}
-	for _, level := range c.control {
-		layers.Control = append(layers.Control, compile(level))
-	}
-	return layers, err
-}
-
-type explainer interface {
-	verdict.Evaluator
-	Explain(verdict.Request) verdict.Explanation
-	ExplainForCaller(verdict.Request) verdict.Explanation
-}
-
-// explained puts the outcome where it is in the JSON of a plain decision.
-type explained struct {
-	Outcome verdict.Outcome `json:"outcome"`
-	verdict.Explanation
-}
-
-// decide returns the decision and what to print: itself, or its explanation.
-func (c *evalCall) decide(layers verdict.Layers, r verdict.Request, crossAccount bool) (verdict.Decision, fmt.Stringer) {
-	var judge explainer = layers.Identity
-	if crossAccount = crossAccount || c.crossAccount; crossAccount || c.hasLayers() {
-		layers.SameAccount = !crossAccount
-		judge = layers
-	}
-	explain := judge.Explain
-	if c.explainCaller {
-		explain = judge.ExplainForCaller
-	}
-	if c.explain || c.explainCaller {
-		e := explain(r)
-		e.Step = strings.Replace(e.Step, "SameAccount is not set", "--cross-account", 1)
-		return e.Decision, explained{e.Decision.Outcome, e}
-	}
-	decision := judge.Evaluate(r)
-	return decision, decision
-}
-
-func printAnswer(w io.Writer, decision verdict.Decision, answer fmt.Stringer) error {
-	outcome, tint := decision.Outcome.String(), terminal.Red
-	if decision.Allowed() {
+	word, tint := outcome.String(), terminal.Red
+	if outcome == verdict.Allowed {
 		tint = terminal.Green
 	}
-	text := terminal.PrintableLines(strings.TrimRight(answer.String(), "\n"))
-	_, err := fmt.Fprintln(w, strings.Replace(text, outcome, terminal.Paint(w, tint, outcome), 1))
+	text := terminal.PrintableLines(strings.TrimRight(reply.String(), "\n"))
+	_, err := fmt.Fprintln(w, strings.Replace(text, word, terminal.Paint(w, tint, word), 1))
 	return err
-}
-
-func newJSONEncoder(w io.Writer) *json.Encoder {
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	return encoder
 }

@@ -8,19 +8,22 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/eval"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/filter"
 	"github.com/verdict/verdict/internal/words"
 )
 
-// A filterCall has the caller, the context and the layers of an evalCall.
 type filterCall struct {
-	evalCall
+	in     *input.Reader
+	caller callerFlags
+	layers eval.Layers
 
-	prefixes, columns    []string
-	nameColumn, database string
-	first                int
+	prefixes, columns            []string
+	action, nameColumn, database string
+	first                        int
+	json                         bool
 }
 
 func newFilterCommand() *cobra.Command {
@@ -46,9 +49,9 @@ A statement that cannot be written exactly is an error; see docs/filter.md.`,
 	flags.StringArrayVar(&c.columns, "column", nil, "a condition key from the row, as `KEY=COLUMN[:TYPE]`; TYPE is text, number, bool or time")
 	addChoiceFlag(cmd, &c.database, "sql", "the database", string(filter.SQLite), string(filter.Postgres), string(filter.MySQL))
 	flags.IntVar(&c.first, "first-placeholder", 1, "the `NUMBER` of the first placeholder, for postgres")
-	c.addCallerFlags(cmd)
+	c.caller.addTo(cmd)
 	flags.BoolVar(&c.json, "json", false, "print JSON")
-	c.addLayerFlags(cmd)
+	addLayerFlags(cmd, &c.layers)
 	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
 	return cmd
 }
@@ -64,30 +67,24 @@ func (c *filterCall) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if len(args) == 0 && !c.hasLayers() {
-		return usageErrorf(cmd, "no policy is given; name a file, a folder, or - for standard input")
-	}
-	layers, err := c.compile(args)
+	c.layers.Identity = args
+	judge, err := c.layers.Compile(c.in)
 	if err != nil {
 		return err
 	}
-	var policies verdict.Evaluator = layers.Identity
-	if c.crossAccount || c.hasLayers() {
-		layers.SameAccount = !c.crossAccount
-		policies = layers
-	}
-	f, err := filter.New(policies, query)
+	f, err := filter.New(judge.Policies(), query)
 	if err != nil {
 		return err
 	}
-	answer := filterAnswer{Rows: f.Rows()}
-	if answer.Where, answer.Args, err = f.Where(filter.Engine(c.database), c.first); err != nil {
+	where, values, err := f.Where(filter.Engine(c.database), c.first)
+	if err != nil {
 		return err
 	}
+	clause := filterAnswer{f.Rows(), where, values}
 	if c.json {
-		return newJSONEncoder(cmd.OutOrStdout()).Encode(answer)
+		return newJSONEncoder(cmd.OutOrStdout()).Encode(clause)
 	}
-	return answer.print(cmd.OutOrStdout())
+	return clause.print(cmd.OutOrStdout())
 }
 
 func (a filterAnswer) print(w io.Writer) error {
@@ -111,14 +108,13 @@ func (c *filterCall) query(cmd *cobra.Command) (filter.Query, error) {
 	case c.database == "":
 		return q, usageErrorf(cmd, "--sql is missing; give sqlite, postgres or mysql")
 	}
-	c.resource = "*" // eval's flags need one, and the query does not use it
-	r, err := c.request(cmd)
+	r, err := c.caller.request(cmd)
 	if err != nil {
 		return q, err
 	}
 	q = filter.Query{
-		Principal: r.Principal, Action: r.Action, Context: r.Context,
-		ResourcePrefix: withoutRAMRegion(cmd.ErrOrStderr(), c.prefixes[0]),
+		Principal: r.Principal, Action: c.action, Context: r.Context,
+		ResourcePrefix: eval.Name(cmd.ErrOrStderr(), c.prefixes[0]),
 		ResourceColumn: c.nameColumn, Columns: map[string]filter.Column{},
 	}
 	for _, pair := range c.columns {

@@ -68,7 +68,12 @@ func addSingleFlag(cmd *cobra.Command, value *string, name, usage string) {
 // the shell completes. The default is *value.
 func addChoiceFlag(cmd *cobra.Command, value *string, name, usage string, choices ...string) {
 	cmd.Flags().Var(&single{cmd: cmd, value: value, kind: "NAME", choices: choices}, name, usage+": "+words.Or(choices))
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
+	completeWith(cmd, name, choices)
+}
+
+func completeWith(cmd *cobra.Command, flag string, choices []string) {
+	complete := cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, complete))
 }
 
 // A size is a flag that counts bytes.

@@ -1,22 +1,16 @@
 package main
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
 	"slices"
-	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
-	"github.com/verdict/verdict/internal/canonical"
-	"github.com/verdict/verdict/internal/door"
-	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/cmd/verdict/internal/reformat"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
-	"github.com/verdict/verdict/lint"
 )
 
 type fmtCall struct {
@@ -59,62 +53,36 @@ func (c *fmtCall) run(cmd *cobra.Command, args []string) error {
 		return usageErrorf(cmd, "-w cannot replace standard input")
 	}
 	files, problems := c.in.Files(args)
-	var answer error
+	unchanged := true
 	for _, f := range files {
-		if err := c.handle(cmd, f); errors.Is(err, errNo) {
-			answer = errNo
-		} else {
-			problems = append(problems, source.ProblemsOf(err)...)
-		}
+		wouldChange, err := c.handle(cmd, f)
+		unchanged = unchanged && !wouldChange
+		problems = append(problems, source.ProblemsOf(err)...)
 	}
-	if problems != nil {
-		return c.in.Fail(problems)
-	}
-	return answer
+	return answer(unchanged, c.in.Fail(problems))
 }
 
-// handle does with one file what the flags ask.
-func (c *fmtCall) handle(cmd *cobra.Command, f source.Policy) error {
-	result, err := c.format(f)
-	var changes verdict.Problems
-	if c.fix && err == nil {
-		result.Text, changes, err = lint.Checker{}.Fix(f.Data, c.in.ParseOptions()...)
-	}
-	if err != nil {
-		return err
-	}
-	// What --encoding has decoded is not what is on the disk, unless it is ASCII.
-	decoded := c.in.Source().Decode != nil && utf8.RuneCount(f.Data) < len(f.Data)
+// handle does with one file what the flags ask. Under --check it reports whether
+// the file would change.
+func (c *fmtCall) handle(cmd *cobra.Command, f source.Policy) (bool, error) {
+	result, err := reformat.File(c.in, f, c.fix)
 	switch {
+	case err != nil:
+		return false, err
 	case !c.write && !c.check:
 		_, err = cmd.OutOrStdout().Write(result.Text)
-	case bytes.Equal(result.Text, f.Data) && !decoded:
+	case !result.Differs:
 	case c.check:
 		fmt.Fprintln(cmd.OutOrStdout(), words.Printable(f.Name))
-		return errNo
-	case result.Enveloped:
-		err = errors.New("not overwritten: the policy is inside an envelope, which would be lost; print it without -w")
-	case len(result.Text) > int(c.in.MaxSize):
-		err = fmt.Errorf("not overwritten: its canonical form has %d bytes, which is over --max-size", len(result.Text))
+		return true, nil
 	default:
-		err = replaceFile(f.Name, result.Text)
+		err = result.Save(f.Name, c.in.MaxSize)
 	}
 	if err != nil {
-		return verdict.Problems{{File: f.Name, Severity: verdict.SeverityError, Code: "not-written", Message: err.Error()}}
+		return false, verdict.Problems{{File: f.Name, Severity: verdict.SeverityError, Code: "not-written", Message: err.Error()}}
 	}
-	for _, change := range changes {
+	for _, change := range result.Fixes {
 		fmt.Fprintln(cmd.ErrOrStderr(), words.Printable(fmt.Sprintf("%s:%d:%d: %s", f.Name, change.Line, change.Column, change.Message)))
 	}
-	return nil
-}
-
-func (c *fmtCall) format(f source.Policy) (canonical.Rewritten, error) {
-	return canonical.Rewrite(f.Data, c.fix, func(data []byte) (jsontree.Node, string, error) {
-		f.Data = data
-		policy, err := c.in.Parse(f)
-		if err != nil {
-			return jsontree.Node{}, "", err
-		}
-		return door.Tree(data, c.in.ParseOptions()).Root, policy.Version, nil
-	})
+	return false, nil
 }

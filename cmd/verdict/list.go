@@ -110,9 +110,7 @@ func newListed(p *iac.Policy) listed {
 
 func (c *listCall) print(out io.Writer, entries []listed) error {
 	if c.json {
-		encoder := newJSONEncoder(out)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(entries)
+		return printIndentedJSON(out, entries)
 	}
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	for _, e := range entries {

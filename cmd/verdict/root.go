@@ -1,8 +1,10 @@
 package main
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"runtime/debug"
 	"strings"
 
@@ -75,6 +77,14 @@ func refuseUnknownTopics(root *cobra.Command) {
 // is no. The program exits with 1, and prints nothing more.
 var errNo = errors.New("the answer is no")
 
+// answer returns what a command does that has printed yes or no, or has failed to.
+func answer(yes bool, err error) error {
+	if err == nil && !yes {
+		return errNo
+	}
+	return err
+}
+
 // errReported is what a command returns when it has printed why it could not do
 // its job. The program exits with 2, and prints nothing more.
 var errReported = errors.New("the input cannot be used")
@@ -110,6 +120,18 @@ func execute(root *cobra.Command) int {
 // usageErrorf describes a wrong call, and says where the right one is shown.
 func usageErrorf(cmd *cobra.Command, format string, args ...any) error {
 	return fmt.Errorf("%w\nRun '%s --help' for usage", fmt.Errorf(format, args...), cmd.CommandPath())
+}
+
+func newJSONEncoder(w io.Writer) *json.Encoder {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	return encoder
+}
+
+func printIndentedJSON[T any](w io.Writer, value T) error {
+	encoder := newJSONEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
 }
 
 func version() string {

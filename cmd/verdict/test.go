@@ -1,20 +1,18 @@
 package main
 
 import (
-	"bufio"
 	"cmp"
 	"fmt"
 	"io"
 	"os"
 	"regexp"
-	"slices"
-	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
-	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
+	"github.com/verdict/verdict/cmd/verdict/internal/junit"
+	"github.com/verdict/verdict/cmd/verdict/internal/testrun"
 	"github.com/verdict/verdict/internal/words"
 	"github.com/verdict/verdict/verdicttest"
 )
@@ -60,74 +58,27 @@ with a typo, passes with a warning. With --strict it fails.`,
 	addSingleFlag(cmd, &c.junit, "junit", "write JUnit XML to `FILE`")
 	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
 	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return reportStopped(cmp.Or(c.junit, junitFlagIn(os.Args[1:])), flagError(cmd, err))
+		return junit.Stopped(cmp.Or(c.junit, junitFlagIn(os.Args[1:])), flagError(cmd, err))
 	})
 	return cmd
 }
 
-// A suiteResult has the result of each case of a suite.
-type suiteResult struct {
-	verdicttest.Suite
-	results []caseResult
-}
-
-type caseResult struct {
-	failure, warning error // at most one is set
-	took             time.Duration
-}
-
-func runSuite(s verdicttest.Suite) suiteResult {
-	results := make([]caseResult, len(s.Cases))
-	for i, test := range s.Cases {
-		start := time.Now()
-		if results[i].failure = test.Check(); results[i].failure == nil {
-			results[i].warning = test.Warning()
-		}
-		results[i].took = time.Since(start)
-	}
-	return suiteResult{s, results}
-}
-
 func (c *testCall) run(cmd *cobra.Command, args []string) error {
-	if err := checkJUnitPath(c.junit); err != nil {
+	if err := junit.CheckPath(c.junit); err != nil {
 		return usageErrorf(cmd, "--junit %w", err)
 	}
 	suites, err := c.suites(cmd, args)
 	if err != nil {
-		return reportStopped(c.junit, err)
+		return junit.Stopped(c.junit, err)
 	}
-	results := make([]suiteResult, len(suites))
-	for i, s := range suites {
-		for _, test := range s.Cases {
-			// It is not rewritten, since a suite must give the same result in go test.
-			if strings.HasPrefix(test.Request.Resource, ramWithStar) {
-				fmt.Fprintf(cmd.ErrOrStderr(), "%s:%d: warning: RAM has no regions, and a deny on acs:ram::… misses %s…; leave the region empty\n",
-					words.Printable(s.File), test.Line, ramWithStar)
-			}
-		}
-		results[i] = runSuite(s)
+	run := testrun.Run{Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr(), Verbose: c.verbose}
+	for _, s := range suites {
+		run.Suite(s)
 	}
-
-	out := bufio.NewWriter(cmd.OutOrStdout())
-	tally := c.printCases(cmd, out, results)
-	report := newJUnitReport(results)
 	if c.coverage || cmd.Flags().Changed("min-coverage") {
-		var gaps strings.Builder
-		if !measureCoverage(results).print(io.MultiWriter(out, &gaps), c.minCoverage) {
-			report.addLowCoverage(c.minCoverage, gaps.String())
-		}
+		run.Cover(suites, c.minCoverage)
 	}
-	fmt.Fprintln(out, tally)
-	if err := out.Flush(); err != nil {
-		return reportStopped(c.junit, err)
-	}
-	if err := report.write(c.junit); err != nil {
-		return err
-	}
-	if report.Failures > 0 {
-		return errNo
-	}
-	return nil
+	return answer(run.Finish(c.junit))
 }
 
 // suites checks the flags, and returns the cases that they select.
@@ -145,46 +96,19 @@ func (c *testCall) suites(cmd *cobra.Command, args []string) ([]verdicttest.Suit
 	if err != nil {
 		return nil, err
 	}
-	if suites = selectCases(suites, filter); len(suites) == 0 {
+	suites = testrun.Select(suites, filter)
+	if len(suites) == 0 {
 		return nil, fmt.Errorf("--run %s matches no case; -v without it lists them", words.Quote(c.filter))
 	}
 	return suites, nil
 }
 
-// selectCases keeps the cases that match, and the suites that have any.
-func selectCases(suites []verdicttest.Suite, filter *regexp.Regexp) []verdicttest.Suite {
-	var selected []verdicttest.Suite
-	for _, s := range suites {
-		s.Cases = slices.DeleteFunc(s.Cases, func(c verdicttest.Case) bool {
-			return !filter.MatchString(c.Name) && !filter.MatchString(s.Name+"/"+c.Name)
-		})
-		if len(s.Cases) > 0 {
-			selected = append(selected, s)
-		}
-	}
-	return selected
-}
-
-// printCases prints the failures to out and the warnings to standard error. It
-// returns the line of counts.
-func (c *testCall) printCases(cmd *cobra.Command, out io.Writer, suites []suiteResult) string {
-	screen, stderr := cmd.OutOrStdout(), cmd.ErrOrStderr()
-	passed, failed := 0, 0
-	for _, s := range suites {
-		for i, test := range s.Cases {
-			place, name := fmt.Sprintf("%s:%d:", words.Printable(s.File), test.Line), words.Printable(s.Name+"/"+test.Name)
-			result := s.results[i]
-			if result.failure != nil {
-				failed++
-				details := strings.ReplaceAll(terminal.PrintableLines(result.failure.Error()), "\n", "\n    ")
-				fmt.Fprintf(out, "%s %s %s\n    %s\n", place, terminal.Paint(screen, terminal.Red, "FAIL"), name, details)
-			} else if passed++; c.verbose {
-				fmt.Fprintln(out, place, terminal.Paint(screen, terminal.Green, "ok"), name)
-			}
-			if result.warning != nil {
-				fmt.Fprintf(stderr, "%s %s %s\n    %s (--strict fails on this)\n", place, terminal.Paint(stderr, terminal.Yellow, "warning:"), name, words.Printable(result.warning.Error()))
-			}
-		}
-	}
-	return fmt.Sprintf("%d passed, %d failed", passed, failed)
+// junitFlagIn finds --junit after a wrong flag, where the command's parser stops.
+func junitFlagIn(args []string) string {
+	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+	flags.ParseErrorsAllowlist.UnknownFlags = true
+	flags.SetOutput(io.Discard)
+	path := flags.String("junit", "", "")
+	_ = flags.Parse(args) // the call is known to be wrong
+	return *path
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/eval"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
@@ -61,8 +62,8 @@ func (c *whoCall) run(cmd *cobra.Command, args []string) error {
 	case c.resource == "":
 		return usageErrorf(cmd, "--resource is missing; for any resource, give --resource '*'")
 	}
-	hintAtURL(cmd.ErrOrStderr(), c.resource)
-	q := who.Question{Action: c.action, Resource: withoutRAMRegion(cmd.ErrOrStderr(), c.resource)}
+	eval.HintAtURL(cmd.ErrOrStderr(), c.resource)
+	q := who.Question{Action: c.action, Resource: eval.Name(cmd.ErrOrStderr(), c.resource)}
 	var err error
 	if q.Compile, err = c.in.CompileOptions(); err != nil {
 		return err

@@ -1,17 +1,17 @@
-package main
+package check
 
 import (
 	"fmt"
+	"iter"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/spf13/cobra"
-
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
+	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -20,11 +20,8 @@ const (
 	codeUnusedIgnore = "unused-ignore"
 )
 
-// ignoreFlags are --ignore and --ignore-file, which silence warnings and notes.
-type ignoreFlags struct {
-	texts, files []string
-	entries      []ignoreEntry
-}
+// Ignores are the values of --ignore and --ignore-file, which silence warnings and notes.
+type Ignores []ignoreEntry
 
 // An ignoreEntry silences one code, everywhere or at one place. Its zero fields
 // match anything.
@@ -36,40 +33,36 @@ type ignoreEntry struct {
 	listedAt int
 }
 
-func (f *ignoreFlags) addTo(cmd *cobra.Command) {
-	cmd.Flags().StringSliceVar(&f.texts, "ignore", nil,
-		"leave out a warning or note: `CODE`, CODE@FILE, CODE@FILE:LINE or CODE@FILE#POINTER; repeat it, or use commas")
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("ignore", cobra.FixedCompletions(lintCodes(), cobra.ShellCompDirectiveNoFileComp)))
-	cmd.Flags().StringArrayVar(&f.files, "ignore-file", nil, "`FILE` with a value of --ignore on each line")
-}
-
-func (f *ignoreFlags) load(in *input.Reader) error {
-	for _, text := range f.texts {
+// ReadIgnores reads values of --ignore, and files with one on each line.
+func ReadIgnores(in *input.Reader, texts, files []string) (Ignores, error) {
+	var ignores Ignores
+	for _, text := range texts {
 		entry, err := parseIgnore(text)
 		if err != nil {
-			return input.UsageError("--ignore: " + err.Error())
+			return nil, input.UsageError("--ignore: " + err.Error())
 		}
-		f.entries = append(f.entries, entry)
+		ignores = append(ignores, entry)
 	}
 	var problems verdict.Problems
-	for _, path := range f.files {
-		file := in.Read(path)
-		if file.Err != nil {
-			problems = append(problems, *file.Err)
-		}
+	for _, name := range files {
+		file := in.Read(name)
+		problems = append(problems, file.Problems()...)
 		for i, line := range input.Lines(file.Data) {
-			if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+			line = strings.TrimSpace(line)
+			if line == "" || line[0] == '#' {
 				continue
 			}
 			entry, err := parseIgnore(line)
 			if err != nil {
-				problems = append(problems, verdict.Problem{Severity: verdict.SeverityError, File: file.Name, Line: i + 1, Column: 1, Code: codeBadIgnore, Message: err.Error()})
+				p := source.FileError(file.Name, codeBadIgnore, err.Error())
+				p.Line, p.Column = i+1, 1
+				problems = append(problems, p)
 			}
 			entry.listedIn, entry.listedAt = file.Name, i+1
-			f.entries = append(f.entries, entry)
+			ignores = append(ignores, entry)
 		}
 	}
-	return in.Fail(problems)
+	return ignores, in.Fail(problems)
 }
 
 var ignoredPlace = regexp.MustCompile(`^(.+?)(?:#(/.*)|:([1-9][0-9]{0,8})(?::([1-9][0-9]{0,8}))?)?$`)
@@ -77,7 +70,7 @@ var ignoredPlace = regexp.MustCompile(`^(.+?)(?:#(/.*)|:([1-9][0-9]{0,8})(?::([1
 func parseIgnore(text string) (ignoreEntry, error) {
 	code, place, hasPlace := strings.Cut(text, "@")
 	entry := ignoreEntry{text: text, code: code}
-	if known := lintCodes(); !slices.Contains(known, code) {
+	if known := Codes(); !slices.Contains(known, code) {
 		advice := "docs/problems.md lists them, and errors cannot be ignored"
 		if closest, ok := words.Closest(code, known); ok {
 			advice = "did you mean " + words.Quote(closest) + "?"
@@ -107,41 +100,45 @@ func wholePath(name string) string {
 
 // silences is given the whole path of p's file. A pointer also covers what is under it.
 func (e *ignoreEntry) silences(p verdict.Problem, file string) bool {
-	return e.code == p.Code && (e.file == "" || e.file == file) && strings.HasPrefix(p.Pointer+"/", e.pointer+"/") &&
-		(e.line == 0 || e.line == p.Line) && (e.column == 0 || e.column == p.Column)
+	return e.code == p.Code &&
+		(e.file == "" || e.file == file) &&
+		(e.line == 0 || e.line == p.Line) &&
+		(e.column == 0 || e.column == p.Column) &&
+		strings.HasPrefix(p.Pointer+"/", e.pointer+"/")
 }
 
-// apply drops the problems that are silenced. It adds a note for each entry that
+// Apply drops the problems that are silenced. It adds a note for each entry that
 // silenced nothing in a file that was read, since it could hide a later finding.
-func (f *ignoreFlags) apply(problems verdict.Problems, in *input.Reader) verdict.Problems {
-	if f.entries == nil {
+func (ignores Ignores) Apply(problems verdict.Problems, read iter.Seq[string]) verdict.Problems {
+	if ignores == nil {
 		return problems
 	}
 	examined := map[string]bool{}
-	for name := range in.Names() {
+	for name := range read {
 		examined[wholePath(name)] = true
 	}
-	used := make([]bool, len(f.entries))
+	used := make([]bool, len(ignores))
 	problems = slices.DeleteFunc(problems, func(p verdict.Problem) (silenced bool) {
 		file := wholePath(p.File)
 		if p.Severity == verdict.SeverityError {
 			examined[file] = false // it gets no warnings
 			return false
 		}
-		for i := range f.entries {
-			if f.entries[i].silences(p, file) {
+		for i := range ignores {
+			if ignores[i].silences(p, file) {
 				used[i], silenced = true, true
 			}
 		}
 		return silenced
 	})
-	if slices.ContainsFunc(f.entries, func(e ignoreEntry) bool { return e.text == codeUnusedIgnore }) {
+	if slices.ContainsFunc(ignores, func(e ignoreEntry) bool { return e.text == codeUnusedIgnore }) {
 		return problems
 	}
-	for i, e := range f.entries {
+	for i, e := range ignores {
 		if !used[i] && examined[e.file] {
 			problems = append(problems, verdict.Problem{
-				File: e.listedIn, Line: e.listedAt, Column: min(e.listedAt, 1), Severity: verdict.SeverityNote, Code: codeUnusedIgnore,
+				File: e.listedIn, Line: e.listedAt, Column: min(e.listedAt, 1),
+				Severity: verdict.SeverityNote, Code: codeUnusedIgnore,
 				Message: words.Quote(e.text) + " silences nothing; remove it, or correct its place",
 			})
 		}

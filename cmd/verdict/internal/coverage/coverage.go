@@ -1,4 +1,5 @@
-package main
+// Package coverage measures which statements and conditions the cases of suites have tested.
+package coverage
 
 import (
 	"cmp"
@@ -13,11 +14,15 @@ import (
 	"github.com/verdict/verdict/verdicttest"
 )
 
-// coverage is what the cases have shown of each statement. A policy file that
+// A Report is what the cases have shown of each statement. A policy file that
 // several suites use is counted once.
-type coverage struct {
+type Report struct {
 	statements []*statementCoverage
 	byOrigin   map[verdict.Origin]*statementCoverage
+}
+
+type explainer interface {
+	Explain(verdict.Request) verdict.Explanation
 }
 
 type statementCoverage struct {
@@ -32,9 +37,10 @@ type conditionCoverage struct {
 	wasTrue, wasFalse bool
 }
 
-func measureCoverage(results []suiteResult) *coverage {
-	c := &coverage{byOrigin: map[verdict.Origin]*statementCoverage{}}
-	for _, s := range results {
+// Measure explains every case.
+func Measure(suites []verdicttest.Suite) *Report {
+	c := &Report{byOrigin: map[verdict.Origin]*statementCoverage{}}
+	for _, s := range suites {
 		for _, test := range s.Cases {
 			c.add(s.File, test)
 		}
@@ -42,20 +48,26 @@ func measureCoverage(results []suiteResult) *coverage {
 	return c
 }
 
-func (c *coverage) add(suiteFile string, test verdicttest.Case) {
+func (c *Report) add(suiteFile string, test verdicttest.Case) {
 	for _, trace := range test.Evaluator.(explainer).Explain(test.Request).Statements {
 		key := verdict.Origin{Policy: trace.Policy, Line: trace.Line, Statement: trace.Statement, Sid: trace.Sid}
 		statement := c.byOrigin[key]
 		if statement == nil {
-			statement = &statementCoverage{line: trace.Line, name: verdict.Origin{Statement: trace.Statement, Sid: trace.Sid}.String()}
-			var inline string
-			if inline, statement.file = suite.SplitName(trace.Policy, suiteFile); inline != "" {
-				statement.name += " of " + inline
-			}
-			c.statements, c.byOrigin[key] = append(c.statements, statement), statement
+			statement = newStatement(trace, suiteFile)
+			c.statements = append(c.statements, statement)
+			c.byOrigin[key] = statement
 		}
 		statement.add(trace)
 	}
+}
+
+func newStatement(trace verdict.Trace, suiteFile string) *statementCoverage {
+	name := verdict.Origin{Statement: trace.Statement, Sid: trace.Sid}.String()
+	inline, file := suite.SplitName(trace.Policy, suiteFile)
+	if inline != "" {
+		name += " of " + inline
+	}
+	return &statementCoverage{file: file, line: trace.Line, name: name}
 }
 
 // add counts a condition's result only if the rest of its statement matched. A
@@ -93,8 +105,8 @@ func (c conditionCoverage) gap() string {
 	return "never true and never false"
 }
 
-// print lists the gaps and the total, and reports whether that is enough.
-func (c *coverage) print(w io.Writer, minimum float64) bool {
+// Print lists the gaps and the total, and reports whether that is enough.
+func (c *Report) Print(w io.Writer, minimum float64) bool {
 	slices.SortStableFunc(c.statements, func(a, b *statementCoverage) int {
 		return cmp.Or(cmp.Compare(a.file, b.file), cmp.Compare(a.line, b.line), cmp.Compare(a.name, b.name))
 	})

@@ -1,10 +1,9 @@
-package main
+package eval
 
 import (
 	"bufio"
+	"encoding/json"
 	"io"
-
-	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
@@ -14,43 +13,55 @@ import (
 	"github.com/verdict/verdict/internal/suite"
 )
 
-// stream prints a decision for each line of --requests. A line that cannot be
-// read is denied, so that the answers stay in step with the questions.
-func (c *evalCall) stream(cmd *cobra.Command, layers verdict.Layers) error {
-	name, requests, err := c.in.Open(c.requests)
+// Stream prints a JSON decision for each line of a file, and reports whether all could
+// be read. A line that cannot is denied, so that the answers stay in step with the questions.
+func (j *Judge) Stream(in *input.Reader, arg string, stdout io.Writer) (allRead bool, err error) {
+	name, requests, err := in.Open(arg)
 	if err != nil {
-		return c.in.Fail(source.Unreadable(name, err).Problems())
+		return false, in.Fail(source.Unreadable(name, err).Problems())
 	}
 	defer requests.Close()
 
-	out := bufio.NewWriter(cmd.OutOrStdout())
-	encoder := newJSONEncoder(out)
-	var result error
-	for number, line := range c.in.Source().Lines(name, flushingReader{requests, out}) {
+	out := bufio.NewWriter(stdout)
+	encoder := json.NewEncoder(out)
+	encoder.SetEscapeHTML(false)
+	allRead = true
+	for number, line := range in.Source().Lines(name, flushingReader{requests, out}) {
 		request, problems := readRequestLine(line, number)
-		var answer any
+		var answer Answer
 		switch {
 		case number == 0:
-			return c.in.Fail(problems)
+			return false, in.Fail(problems)
 		case problems != nil:
-			problems = c.in.WithHints(problems)
-			answer, result = verdict.Decision{Err: problems}, errNo
+			allRead = false
 			_ = out.Flush() // keeps the two outputs in order; Encode reports a failure
-			text := input.Lines(line.Data)[0]
-			for _, p := range problems {
-				terminal.PrintProblem(cmd.ErrOrStderr(), p, text)
-			}
+			answer = refuseLine(in.ErrOrStderr(), line, in.WithHints(problems))
 		default:
-			_, answer = c.decide(layers, withoutRAMRegions(cmd.ErrOrStderr(), request.Request), request.CrossAccount)
+			answer = j.decideLine(in.ErrOrStderr(), request)
 		}
 		if err := encoder.Encode(answer); err != nil {
-			return err
+			return false, err
 		}
 	}
-	if err := out.Flush(); err != nil {
-		return err
+	return allRead, out.Flush()
+}
+
+func (j *Judge) decideLine(stderr io.Writer, r suite.Request) Answer {
+	if r.CrossAccount {
+		j = j.acrossAccounts()
 	}
-	return result
+	r.Resource = Name(stderr, r.Resource)
+	r.Principal = Names(stderr, r.Principal)
+	_, answer := j.Decide(r.Request)
+	return answer
+}
+
+func refuseLine(stderr io.Writer, line source.File, problems verdict.Problems) Answer {
+	text := input.Lines(line.Data)[0]
+	for _, p := range problems {
+		terminal.PrintProblem(stderr, p, text)
+	}
+	return verdict.Decision{Err: problems}
 }
 
 func readRequestLine(line source.File, number int) (suite.Request, verdict.Problems) {

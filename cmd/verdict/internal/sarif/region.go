@@ -1,4 +1,4 @@
-package main
+package sarif
 
 import (
 	"regexp"
@@ -52,7 +52,7 @@ func (e *extents) add(doc *jsontree.Document, n *jsontree.Node) {
 
 // regionAt returns the name or value that starts at a place, or else the rest of
 // the line. Line 0 is the file as a whole, which is shown by its first line.
-func (e *extents) regionAt(line, column int) sarifRegion {
+func (e *extents) regionAt(line, column int) region {
 	end, found := e.ends[position{line, column}]
 	line, column = max(line, 1), max(column, 1)
 	if !found {
@@ -61,5 +61,5 @@ func (e *extents) regionAt(line, column int) sarifRegion {
 			end.column = max(column, e.lineLengths[line-1]+1)
 		}
 	}
-	return sarifRegion{line, column, end.line, end.column}
+	return region{line, column, end.line, end.column}
 }

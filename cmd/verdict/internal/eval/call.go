@@ -1,4 +1,4 @@
-package main
+package eval
 
 import (
 	"errors"
@@ -9,30 +9,17 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/spf13/cobra"
-
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/objectstore"
 	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/words"
 )
 
-// An apiCall is the flags that describe a call of OSS, COS or S3.
-type apiCall struct {
-	name, url, source string
-	region, account   string
+// A Call is a call of OSS, COS or S3, as the flags of those names give it.
+type Call struct {
+	Name, URL, Source string
+	Region, Account   string
 }
-
-func (a *apiCall) addFlags(cmd *cobra.Command) {
-	addSingleFlag(cmd, &a.name, "call", "in place of --action: the `NAME` of an API call of OSS, COS or S3")
-	addSingleFlag(cmd, &a.url, "url", "in place of --resource: the call's oss://, cos://, s3:// or HTTPS `URL`")
-	addSingleFlag(cmd, &a.source, "source", "the `URL` of the object that a copy reads")
-	addSingleFlag(cmd, &a.region, "region", "the bucket's `REGION`, where a URL does not give it")
-	addSingleFlag(cmd, &a.account, "account", "the `ID` of the account that owns an OSS bucket")
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("call", a.completeName))
-}
-
-func (a *apiCall) given() bool { return *a != apiCall{} }
 
 // A need is one request of a call, and where its resource came from.
 type need struct {
@@ -41,19 +28,19 @@ type need struct {
 }
 
 // needs returns the requests that the flags describe, without their caller.
-func (a *apiCall) needs() ([]need, error) {
-	if a.name == "" || a.url == "" {
+func (c Call) needs() ([]need, error) {
+	if c.Name == "" || c.URL == "" {
 		return nil, errors.New("--call and --url go together, and --source, --region and --account need both")
 	}
-	at, err := a.locate("--url", a.url)
+	at, err := c.locate("--url", c.URL)
 	if err != nil {
 		return nil, err
 	}
-	call, err := at.Store.Call(a.name)
+	call, err := at.Store.Call(c.Name)
 	if err != nil {
 		return nil, fmt.Errorf("--call: %w", err)
 	}
-	needs, err := a.sourceNeeds(call)
+	needs, err := c.sourceNeeds(call)
 	if err != nil {
 		return nil, err
 	}
@@ -71,16 +58,16 @@ func needsAt(at objectstore.Location, requests []verdict.Request) (needs []need)
 	return needs
 }
 
-func (a *apiCall) sourceNeeds(call objectstore.Call) ([]need, error) {
+func (c Call) sourceNeeds(call objectstore.Call) ([]need, error) {
 	switch {
-	case !call.IsCopy() && a.source == "":
+	case !call.IsCopy() && c.Source == "":
 		return nil, nil
 	case !call.IsCopy():
 		return nil, fmt.Errorf("%s is not a copy; leave out --source", call.Name)
-	case a.source == "":
+	case c.Source == "":
 		return nil, fmt.Errorf("%s also reads an object; give its URL with --source", call.Name)
 	}
-	from, err := a.locate("--source", a.source)
+	from, err := c.locate("--source", c.Source)
 	if err != nil {
 		return nil, err
 	}
@@ -93,18 +80,19 @@ func (a *apiCall) sourceNeeds(call objectstore.Call) ([]need, error) {
 
 var plainField = regexp.MustCompile(`^[a-z0-9-]*$`)
 
-func (a *apiCall) locate(flag, url string) (objectstore.Location, error) {
+func (c Call) locate(flag, url string) (objectstore.Location, error) {
 	at, err := objectstore.ParseURL(url)
 	switch {
 	case err != nil:
 		return at, fmt.Errorf("%s: %w", flag, err)
-	case !plainField.MatchString(a.region + a.account):
+	case !plainField.MatchString(c.Region + c.Account):
 		return at, errors.New("--region and --account take lower-case letters, digits and hyphens")
-	case a.account != "" && at.Store.Dialect != verdict.Alibaba:
+	case c.Account != "" && at.Store.Dialect != verdict.Alibaba:
 		return at, fmt.Errorf("%s does not name a bucket by its owner; leave out --account", at.Store.Title)
 	}
-	if at.Account = a.account; at.Region == "" {
-		at.Region = strings.TrimPrefix(a.region, "oss-")
+	at.Account = c.Account
+	if at.Region == "" {
+		at.Region = strings.TrimPrefix(c.Region, "oss-")
 	}
 	return at, nil
 }
@@ -117,7 +105,7 @@ type judgedCall struct {
 
 type judgedRequest struct {
 	Request verdict.Request `json:"request"`
-	Answer  fmt.Stringer    `json:"answer"`
+	Answer  Answer          `json:"answer"`
 }
 
 func (j judgedCall) String() string {
@@ -132,12 +120,12 @@ func (j judgedCall) String() string {
 	return strings.Join(lines, "\n")
 }
 
-// decideCall judges each request of the call for a caller, whose context takes the
+// DecideCall judges each request of the call for a caller, whose context takes the
 // place of what the URL gives.
-func (c *evalCall) decideCall(layers verdict.Layers, caller verdict.Request) (judgedCall, error) {
-	needs, err := c.api.needs()
+func (j *Judge) DecideCall(call Call, caller verdict.Request) (verdict.Outcome, Answer, error) {
+	needs, err := call.needs()
 	if err != nil {
-		return judgedCall{}, err
+		return verdict.ImplicitDeny, nil, err
 	}
 	judged := judgedCall{Outcome: verdict.Allowed}
 	for _, n := range needs {
@@ -146,16 +134,16 @@ func (c *evalCall) decideCall(layers verdict.Layers, caller verdict.Request) (ju
 			maps.DeleteFunc(n.Context, func(own string, _ any) bool { return strings.EqualFold(own, key) })
 		}
 		maps.Copy(n.Context, caller.Context)
-		if err := n.checkAgainst(layers); err != nil {
-			return judgedCall{}, err
+		if err := n.checkAgainst(j.layers); err != nil {
+			return verdict.ImplicitDeny, nil, err
 		}
-		decision, answer := c.decide(layers, n.Request, false)
-		if !decision.Allowed() && judged.Outcome != verdict.ExplicitDeny {
-			judged.Outcome = decision.Outcome
+		outcome, answer := j.Decide(n.Request)
+		if outcome != verdict.Allowed && judged.Outcome != verdict.ExplicitDeny {
+			judged.Outcome = outcome
 		}
 		judged.Requests = append(judged.Requests, judgedRequest{n.Request, answer})
 	}
-	return judged, nil
+	return judged.Outcome, judged, nil
 }
 
 // checkAgainst refuses to judge a request that a deny would miss only because the
@@ -198,8 +186,8 @@ func patternAbout(gap objectstore.Gap, resource string, trace verdict.Trace) (st
 	return "", false
 }
 
-// hintAtURL says what policies call the thing that a --resource names by its URL.
-func hintAtURL(w io.Writer, resource string) {
+// HintAtURL says what policies call the thing that a --resource names by its URL.
+func HintAtURL(w io.Writer, resource string) {
 	const advice = "--call and --url take a URL"
 	switch at, err := objectstore.ParseURL(resource); {
 	case err == nil:

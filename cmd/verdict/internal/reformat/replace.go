@@ -1,4 +1,4 @@
-package main
+package reformat
 
 import (
 	"errors"
@@ -27,7 +27,8 @@ func replaceFile(path string, data []byte) error {
 	if err != nil {
 		return fmt.Errorf("not overwritten: %w", err)
 	}
-	if err = errors.Join(fill(temp, data, info), temp.Close()); err == nil {
+	err = errors.Join(fill(temp, data, info), temp.Close())
+	if err == nil {
 		err = os.Rename(temp.Name(), path)
 	}
 	if err != nil {
