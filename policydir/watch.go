@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/source"
 )
 
@@ -85,7 +85,7 @@ func (w *Watcher) Set() *verdict.Set {
 
 const notMade = "policydir: the Watcher was not made by Watch or WatchFS"
 
-var notWatching = door.Failed[verdict.Set](door.Failure{Cause: "unavailable", Message: notMade})
+var notWatching = inspect.Failed("unavailable", notMade)
 
 // Reload reads the folder now, changed or not, as a server does on SIGHUP. When
 // it returns nil, what it read is in force.

@@ -26,7 +26,7 @@ var importRules = []struct {
 	why      string
 }{
 	{
-		target: "internal/door", only: []string{root, "internal/inspect", "cmd/verdict", "lint", "policydir"},
+		target: "internal/door", only: []string{root, "internal/inspect", "lint"},
 		why: "the tools look inside the root through internal/inspect alone",
 	},
 	{

@@ -14,13 +14,21 @@ import (
 	"github.com/verdict/verdict/cmd/verdict/internal/dburl"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
+	"github.com/verdict/verdict/internal/dialect"
 )
 
 func newRootCommand() *cobra.Command {
+	var titles []string
+	for _, d := range dialect.All() {
+		titles = append(titles, d.Title)
+	}
+	last := len(titles) - 1
+	clouds := strings.Join(titles[:last], ", ") + " and " + titles[last]
+
 	root := &cobra.Command{
 		Use:   "verdict",
-		Short: "Decide requests by Alibaba Cloud, Tencent Cloud, JD Cloud and AWS policies",
-		Long: `Verdict decides requests by Alibaba Cloud, Tencent Cloud, JD Cloud and AWS
+		Short: "Decide requests by " + clouds + " policies",
+		Long: `Verdict decides requests by ` + clouds + `
 policies, offline.
 
 It exits with 0 for yes (allowed, clean, passed, the same), 1 for no, and 2 for
@@ -34,17 +42,9 @@ https://github.com/verdict/verdict`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newDiffCommand())
-	root.AddCommand(newWhoCommand())
-	root.AddCommand(newEvalCommand())
-	root.AddCommand(newCheckCommand())
-	root.AddCommand(newListCommand())
-	root.AddCommand(newFmtCommand())
-	root.AddCommand(newTestCommand())
-	root.AddCommand(newActionsCommand())
-	root.AddCommand(newFilterCommand())
-	root.AddCommand(newDBCommand())
-	root.AddCommand(newServeCommand())
+	root.AddCommand(
+		newActionsCommand(), newCheckCommand(), newDBCommand(), newDiffCommand(), newEvalCommand(), newFilterCommand(),
+		newFmtCommand(), newListCommand(), newServeCommand(), newTestCommand(), newWhoCommand())
 
 	root.SetFlagErrorFunc(flagError)
 	completeActionFlags(root)

@@ -102,6 +102,7 @@ func (in *Reader) Find(arg string) ([]*iac.Found, verdict.Problems) {
 		progress := terminal.NewProgress(in.ErrOrStderr(), "files")
 		defer progress.Clear()
 		found, err := in.embedded().Search(arg, progress.Update)
+		in.noteClouds(found...)
 		return found, source.ProblemsOf(in.refuse(err))
 	}
 	found, err := in.findInFile(arg)
@@ -121,14 +122,28 @@ func (in *Reader) findInFile(arg string) (*iac.Found, error) {
 		one, err := in.embedded().Point(f, address)
 		return &iac.Found{File: f.Name, Policies: []*iac.Policy{one}}, err
 	}
-	if in.found[file] == nil {
-		in.found[file], err = in.embedded().Read(f)
+	found := in.found[file]
+	if found == nil {
+		found, err = in.embedded().Read(f)
+		if err != nil {
+			return nil, err
+		}
+		in.found[file] = found
+		in.noteClouds(found)
 	}
-	if err != nil || !hasAddress {
-		return in.found[file], err
+	if !hasAddress {
+		return found, nil
 	}
-	one, err := in.found[file].One(address)
+	one, err := found.One(address)
 	return &iac.Found{File: f.Name, Policies: []*iac.Policy{one}}, err
+}
+
+func (in *Reader) noteClouds(found ...*iac.Found) {
+	for _, f := range found {
+		for _, p := range f.Policies {
+			in.metAnotherCloud = in.metAnotherCloud || p.Dialect != "" && p.Dialect != verdict.AWS
+		}
+	}
 }
 
 // parseEmbedded parses the one policy that arg names.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
+	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/document"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/source"
@@ -51,18 +52,27 @@ func (in *Reader) WithHints(problems verdict.Problems) verdict.Problems {
 	return hinted
 }
 
-var namesAnotherCloud = regexp.MustCompile(`\b(acs|qcs|jrn):`)
-
 func (in *Reader) hint(p verdict.Problem) string {
 	switch {
 	case p.Code == jsontree.CodeNotUTF8:
 		return "if it is GBK or GB18030, pass --encoding gb18030"
 	case p.Code == source.CodeTooLarge && !in.refused[p.File]: // the limits of other formats are fixed
 		return "--max-size changes the limit"
-	case document.LacksVersion(p.Message) && in.Dialect == "" && !namesAnotherCloud.Match(in.Contents(p.File)):
+	case document.LacksVersion(p.Message) && in.mayBeAWS(p.File):
 		return "AWS reads a policy without one as 2008-10-17; to do the same, pass --dialect aws"
 	}
 	return ""
+}
+
+var scheme = regexp.MustCompile(`\b[a-z]+:`)
+
+// mayBeAWS reports whether nothing in the call or in a file points to another cloud.
+func (in *Reader) mayBeAWS(file string) bool {
+	namesAnotherCloud := func(prefix []byte) bool {
+		d := dialect.ByScheme(string(prefix))
+		return d != nil && d.Name != string(verdict.AWS)
+	}
+	return in.Dialect == "" && !in.metAnotherCloud && !slices.ContainsFunc(scheme.FindAll(in.Contents(file), -1), namesAnotherCloud)
 }
 
 // PrintProblems prints each problem with its line and a caret.

@@ -44,13 +44,14 @@ type Reader struct {
 	KeepWarnings bool
 	Warnings     verdict.Problems
 
-	compileOptions []verdict.Option
-	stdinUsed      bool
-	contents       map[string][]byte // of the files read, to show the lines of problems
-	peeked         map[string]peeked // by argument; a pipe cannot be opened twice
-	loaded         map[string]*iac.File
-	found          map[string]*iac.Found
-	refused        map[string]bool // the files in which policies could not be looked for
+	compileOptions  []verdict.Option
+	stdinUsed       bool
+	contents        map[string][]byte // of the files read, to show the lines of problems
+	peeked          map[string]peeked // by argument; a pipe cannot be opened twice
+	loaded          map[string]*iac.File
+	found           map[string]*iac.Found
+	refused         map[string]bool // the files in which policies could not be looked for
+	metAnotherCloud bool            // some resource with a policy is not of AWS
 }
 
 // NewReader returns a Reader with the default settings.
