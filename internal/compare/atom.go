@@ -1,8 +1,9 @@
 package compare
 
 import (
-	"fmt"
+	"encoding/binary"
 	"slices"
+	"strconv"
 
 	"github.com/verdict/verdict/internal/compare/logic"
 	"github.com/verdict/verdict/internal/compare/text"
@@ -22,6 +23,15 @@ type atom struct {
 	name    rule.Name     // open
 	reader  reader        // reads and below
 	limit   limit         // below
+}
+
+// An atomKey is equal for two atoms only if they mean the same.
+type atomKey struct {
+	kind   kind
+	field  int
+	body   logic.Formula
+	reader reader
+	id     string // of the pattern, the name or the limit
 }
 
 type kind uint8
@@ -51,7 +61,7 @@ const (
 
 // A builder makes formulas.
 type builder struct {
-	*logic.Store[atom]
+	*logic.Store[atomKey, atom]
 	budget *logic.Budget
 	fields fields
 	known  map[rule.Key][]string // see [Caller]
@@ -68,9 +78,9 @@ type builder struct {
 }
 
 func newBuilder(f fields, budget *logic.Budget) *builder {
-	b := &builder{Store: logic.NewStore[atom](), budget: budget, fields: f}
-	b.readable = b.Atom("readable", atom{kind: readable}, testTag)
-	b.isText = b.Atom("text", atom{kind: isText}, testTag)
+	b := &builder{Store: logic.NewStore[atomKey, atom](), budget: budget, fields: f}
+	b.readable = b.Atom(atomKey{kind: readable}, atom{kind: readable}, testTag)
+	b.isText = b.Atom(atomKey{kind: isText}, atom{kind: isText}, testTag)
 	b.blank, b.validUTF8 = b.matches(text.Literal("")), b.matches(text.ValidUTF8)
 	return b
 }
@@ -79,26 +89,29 @@ func (b *builder) matches(p text.Pattern) logic.Formula {
 	if len(p) == 1 && p[0] == text.Anything[0] {
 		return b.isText
 	}
-	return b.Atom("matches "+p.ID(), atom{kind: matches, pattern: p}, testTag)
+	return b.Atom(atomKey{kind: matches, id: p.ID()}, atom{kind: matches, pattern: p}, testTag)
 }
 
 func (b *builder) open(name rule.Name) logic.Formula {
-	id := fmt.Sprint("open ", name.View, name.CutLate)
+	id := []byte{byte(name.View), byte(name.CutLate)}
+	addText := func(text string) { id = append(binary.AppendUvarint(id, uint64(len(text))), text...) }
 	for _, field := range name.Fields {
-		id += fmt.Sprintf(" %q", field.Text)
+		addText(field.Text) // its slots say how many keys follow
 		for _, v := range field.Vars {
-			id += fmt.Sprintf("%#v", v.Key)
+			addText(v.Key.Name)
+			id = strconv.AppendBool(append(id, byte(v.Key.Source)), v.Key.Fold)
 		}
 	}
-	return b.Atom(id, atom{kind: open, name: name}, testTag|openTag)
+	return b.Atom(atomKey{kind: open, id: string(id)}, atom{kind: open, name: name}, testTag|openTag)
 }
 
 func (b *builder) reads(r reader) logic.Formula {
-	return b.Atom(fmt.Sprint("reads ", r), atom{kind: reads, reader: r}, testTag)
+	return b.Atom(atomKey{kind: reads, reader: r}, atom{kind: reads, reader: r}, testTag)
 }
 
 func (b *builder) below(r reader, l limit) logic.Formula {
-	return b.Atom(fmt.Sprint("below ", r, l.id(r)), atom{kind: below, reader: r, limit: l}, testTag)
+	key := atomKey{kind: below, reader: r, id: l.id(r)}
+	return b.Atom(key, atom{kind: below, reader: r, limit: l}, testTag)
 }
 
 // some returns the fact that a value of field passes test, which holds no facts.
@@ -113,14 +126,14 @@ func (b *builder) some(field int, test logic.Formula) logic.Formula {
 		return b.some(field, test.Not()).Not()
 	}
 	tags := factTag | b.Tags(test)&openTag
-	return b.Atom(fmt.Sprint("some ", field, test), atom{kind: some, field: field, body: test}, tags)
+	return b.Atom(atomKey{kind: some, field: field, body: test}, atom{kind: some, field: field, body: test}, tags)
 }
 
 func (b *builder) several(field int) logic.Formula {
 	if b.fields.isSingle(field) {
 		return logic.False
 	}
-	return b.Atom(fmt.Sprint("several ", field), atom{kind: several, field: field}, factTag)
+	return b.Atom(atomKey{kind: several, field: field}, atom{kind: several, field: field}, factTag)
 }
 
 // hoist is like some for a test that may hold facts, as one with a variable
@@ -168,7 +181,7 @@ func (b *builder) hoist(field int, test logic.Formula, single bool) logic.Formul
 // mirror returns a test that all values of field pass if fact holds, and all
 // fail if it does not.
 func (b *builder) mirror(field int, fact logic.Formula) logic.Formula {
-	test := b.Atom(fmt.Sprint("mirror ", fact), atom{kind: mirror}, testTag)
+	test := b.Atom(atomKey{kind: mirror, body: fact}, atom{kind: mirror}, testTag)
 	b.axioms = append(b.axioms, b.Or(fact, b.some(field, test).Not()), b.Or(fact.Not(), b.some(field, test.Not()).Not()))
 	return test
 }

@@ -54,7 +54,7 @@ func (b *builder) attached(names []string) logic.Formula {
 			tests[i] = b.matches(text.Literal(name))
 		} else {
 			// Patterns do not tell stray bytes apart, so this test stays open.
-			tests[i] = b.Atom("is "+name, atom{kind: open}, testTag|openTag)
+			tests[i] = b.Atom(atomKey{kind: open, field: principalField, id: name}, atom{kind: open}, testTag|openTag)
 		}
 	}
 	b.last.attachedTo, b.last.counts = names, b.some(principalField, b.Or(tests...))

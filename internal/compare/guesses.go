@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/verdict/verdict/internal/compare/text"
+	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -16,7 +17,7 @@ import (
 // is checked before it is used, so nothing here has a part in a proof.
 
 // placeholder is the text of a value about which nothing is asked.
-const placeholder = "example"
+const placeholder = dialect.ExampleWord
 
 // A filler gives the text for a gap, from what is before it and whether it is
 // at the end.

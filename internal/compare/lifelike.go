@@ -7,6 +7,7 @@ import (
 
 	"github.com/verdict/verdict/internal/compare/logic"
 	"github.com/verdict/verdict/internal/compare/text"
+	"github.com/verdict/verdict/internal/dialect"
 )
 
 var formPlaceholder = regexp.MustCompile(`\$\{[^}]*}`)
@@ -18,9 +19,12 @@ func (b *builder) hasForm(form string) logic.Formula {
 	}
 	fields := split(formPlaceholder.ReplaceAllString(form, "*"))
 	test := b.fieldsMatch(fields...)
-	for path, services := range impossiblePaths { // at most one has the service
-		if fields[0] == "arn" && len(fields) > 2 && slices.Contains(services, fields[2]) {
-			test = b.And(test, b.hasPath(fields[2], path).Not())
+	if d := dialect.ByScheme(form); d != nil {
+		service, _ := d.Resources.Field(strings.Join(fields, ":"), dialect.ServiceField)
+		for _, path := range d.Resources.Impossible {
+			if slices.Contains(path.Services, service) {
+				test = b.And(test, b.hasImpossiblePath(d, service, path).Not())
+			}
 		}
 	}
 	if !strings.ContainsAny(form[strings.LastIndexByte(form, ':')+1:], "/*+") {
@@ -37,8 +41,8 @@ func lifelikeNames(outlines []string) (guesses []string) {
 	if i < 0 {
 		return nil
 	}
-	s, _ := shapeOf(outlines[i])
-	head, paths := slices.Repeat([]string{text.Gap}, len(s.fields)), []string{}
+	d := dialect.ByScheme(outlines[i])
+	head, paths := slices.Repeat([]string{text.Gap}, len(d.Resources.Fields)), []string{}
 	for _, outline := range outlines {
 		fields := split(outline)
 		for n := 1; n < len(fields) && n <= len(head); n++ {
@@ -50,13 +54,13 @@ func lifelikeNames(outlines []string) (guesses []string) {
 			paths = append(paths, path)
 		}
 	}
-	for n, field := range s.fields {
-		head[n] = fillLike(head[n], field.usual)
+	for n, field := range d.Resources.Fields {
+		head[n] = fillLike(head[n], field.Usual)
 	}
 	const enough = 4
 	paths = append(paths[:min(len(paths), enough)], text.Gap)
 	for _, path := range slices.Concat(paths, nested(paths)) {
-		guesses = append(guesses, s.scheme+":"+strings.Join(head, ":")+":"+fillGaps(path, s.fillPath))
+		guesses = append(guesses, d.Resources.Scheme+":"+strings.Join(head, ":")+":"+fillGaps(path, pathFiller(d)))
 	}
 	return guesses
 }
@@ -82,18 +86,20 @@ func fillLike(outline, usual string) string {
 	case open && strings.HasPrefix(usual, before) && strings.HasSuffix(usual[len(before):], after):
 		return usual
 	case strings.HasSuffix(before, "/"): // an account of another kind
-		return strings.ReplaceAll(outline, text.Gap, exampleAccount)
+		return strings.ReplaceAll(outline, text.Gap, dialect.ExampleAccount)
 	}
 	return strings.ReplaceAll(outline, text.Gap, "1")
 }
 
-// fillPath adds a word where a part of the path would else be empty or cut short.
-func (s shape) fillPath(before string, _ bool) string {
-	switch {
-	case s.ownedBuckets && before == placeholder+"-":
-		return exampleAccount
-	case before == "" || strings.ContainsAny(before[len(before)-1:], "/:-_."):
-		return placeholder
+// pathFiller adds a word where a part of the path would else be empty or cut short.
+func pathFiller(d *dialect.Dialect) filler {
+	return func(before string, _ bool) string {
+		switch {
+		case d.Storage.OwnedBuckets && before == placeholder+"-":
+			return dialect.ExampleAccount
+		case before == "" || strings.ContainsAny(before[len(before)-1:], "/:-_."):
+			return placeholder
+		}
+		return ""
 	}
-	return ""
 }

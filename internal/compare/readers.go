@@ -2,8 +2,8 @@ package compare
 
 import (
 	"cmp"
-	"fmt"
 	"net/netip"
+	"strconv"
 	"time"
 
 	"github.com/verdict/verdict/internal/compare/logic"
@@ -32,9 +32,9 @@ type limit struct {
 func (l limit) id(r reader) string {
 	switch r.Type {
 	case rule.Number:
-		return fmt.Sprint(l.number, l.inclusive)
+		return l.number.String() + " " + strconv.FormatBool(l.inclusive)
 	case rule.Date:
-		return fmt.Sprint(l.instant.Unix(), l.instant.Nanosecond())
+		return strconv.FormatInt(l.instant.Unix(), 10) + " " + strconv.Itoa(l.instant.Nanosecond())
 	}
 	return l.address.String()
 }

@@ -46,10 +46,10 @@ func (f Formula) Positive() Formula { return f &^ 1 }
 // Tags are bits that a formula inherits from its atoms.
 type Tags uint8
 
-// A Store holds formulas whose atoms have meanings of type A.
-type Store[A any] struct {
+// A Store holds formulas whose atoms have keys of type K and meanings of type A.
+type Store[K comparable, A any] struct {
 	nodes []node[A]
-	atoms map[string]Formula
+	atoms map[K]Formula
 	ands  map[string]Formula
 }
 
@@ -60,36 +60,36 @@ type node[A any] struct {
 }
 
 // NewStore returns a store that holds only the constants.
-func NewStore[A any]() *Store[A] {
-	return &Store[A]{nodes: make([]node[A], 1), atoms: map[string]Formula{}, ands: map[string]Formula{}}
+func NewStore[K comparable, A any]() *Store[K, A] {
+	return &Store[K, A]{nodes: make([]node[A], 1), atoms: map[K]Formula{}, ands: map[string]Formula{}}
 }
 
-// Atom returns the atom called name, which means what it did when first named.
-func (s *Store[A]) Atom(name string, meaning A, tags Tags) Formula {
-	f, known := s.atoms[name]
+// Atom returns the atom of a key, which means what it did when it was first asked for.
+func (s *Store[K, A]) Atom(key K, meaning A, tags Tags) Formula {
+	f, known := s.atoms[key]
 	if !known {
 		f = s.add(node[A]{atom: &meaning, tags: tags})
-		s.atoms[name] = f
+		s.atoms[key] = f
 	}
 	return f
 }
 
-func (s *Store[A]) add(n node[A]) Formula {
+func (s *Store[K, A]) add(n node[A]) Formula {
 	s.nodes = append(s.nodes, n)
 	return Formula(len(s.nodes)-1) << 1
 }
 
 // Meaning returns what the atom of a literal means, and nil for other formulas.
-func (s *Store[A]) Meaning(f Formula) *A { return s.nodes[f>>1].atom }
+func (s *Store[K, A]) Meaning(f Formula) *A { return s.nodes[f>>1].atom }
 
 // Parts returns the parts of f.Positive(), which the caller must not change.
-func (s *Store[A]) Parts(f Formula) []Formula { return s.nodes[f>>1].parts }
+func (s *Store[K, A]) Parts(f Formula) []Formula { return s.nodes[f>>1].parts }
 
 // Tags returns the tags of all the atoms in f.
-func (s *Store[A]) Tags(f Formula) Tags { return s.nodes[f>>1].tags }
+func (s *Store[K, A]) Tags(f Formula) Tags { return s.nodes[f>>1].tags }
 
 // And returns the formula that holds when all parts do.
-func (s *Store[A]) And(parts ...Formula) Formula {
+func (s *Store[K, A]) And(parts ...Formula) Formula {
 	sorted := slices.Clone(parts)
 	slices.Sort(sorted)
 	sorted = slices.Compact(sorted)
@@ -120,7 +120,7 @@ func (s *Store[A]) And(parts ...Formula) Formula {
 }
 
 // Or returns the formula that holds when some part does.
-func (s *Store[A]) Or(parts ...Formula) Formula {
+func (s *Store[K, A]) Or(parts ...Formula) Formula {
 	opposites := make([]Formula, len(parts))
 	for i, part := range parts {
 		opposites[i] = part.Not()
@@ -130,7 +130,7 @@ func (s *Store[A]) Or(parts ...Formula) Formula {
 
 // If returns the formula that is then where test holds, and otherwise elsewhere.
 // A search tries older formulas first, and so the case where test fails.
-func (s *Store[A]) If(test, then, otherwise Formula) Formula {
+func (s *Store[K, A]) If(test, then, otherwise Formula) Formula {
 	if then == otherwise {
 		return then
 	}
@@ -138,7 +138,7 @@ func (s *Store[A]) If(test, then, otherwise Formula) Formula {
 }
 
 // Replace returns f with each atom that has one of tags put through replace.
-func (s *Store[A]) Replace(f Formula, tags Tags, budget *Budget, replace func(atom Formula) Formula) Formula {
+func (s *Store[K, A]) Replace(f Formula, tags Tags, budget *Budget, replace func(atom Formula) Formula) Formula {
 	done := map[Formula]Formula{}
 	var walk func(Formula) Formula
 	walk = func(f Formula) Formula {
@@ -169,7 +169,7 @@ const BuildCost = 20
 
 // Follows reports whether f follows from the formulas that known accepts. Known
 // is asked about f, and then in turn about its parts or their opposites.
-func (s *Store[A]) Follows(f Formula, known func(Formula) bool) bool {
+func (s *Store[K, A]) Follows(f Formula, known func(Formula) bool) bool {
 	if known(f) {
 		return true
 	}

@@ -24,9 +24,9 @@ type Theory[M any] interface {
 // that this model fails, so rules that have nothing to do with the question are
 // evaluated but never tried. After a conflict it goes back to the latest choice
 // that had a part in it.
-func Search[A, M any](store *Store[A], theory Theory[M], budget *Budget, goal Formula) (map[int]M, bool) {
+func Search[K comparable, A, M any](store *Store[K, A], theory Theory[M], budget *Budget, goal Formula) (map[int]M, bool) {
 	budget.Spend(8 * BuildCost)
-	s := search[A, M]{
+	s := search[K, A, M]{
 		store: store, theory: theory, budget: budget,
 		assumed: map[Formula]choices{True: nil}, chosen: map[Formula]bool{}, subjects: map[int]*subject[M]{},
 	}
@@ -54,8 +54,8 @@ func (c choices) with(other choices) choices {
 	return slices.Compact(all)
 }
 
-type search[A, M any] struct {
-	store  *Store[A]
+type search[K comparable, A, M any] struct {
+	store  *Store[K, A]
 	theory Theory[M]
 	budget *Budget
 
@@ -80,7 +80,7 @@ func (s *subject[M]) latest() solution[M] { return s.solved[len(s.solved)-1] }
 
 // try assumes f and completes the model. If it fails, it returns the choices
 // that are to blame and leaves the assumptions as they were.
-func (s *search[A, M]) try(f Formula, cause choices, depth int) (blame choices, ok bool) {
+func (s *search[K, A, M]) try(f Formula, cause choices, depth int) (blame choices, ok bool) {
 	mark := len(s.trail)
 	if blame, ok = s.admit(f, cause); ok {
 		blame, ok = s.complete(depth + 1)
@@ -92,7 +92,7 @@ func (s *search[A, M]) try(f Formula, cause choices, depth int) (blame choices, 
 }
 
 // admit assumes f, and has the theory bring its models up to date.
-func (s *search[A, M]) admit(f Formula, cause choices) (blame choices, ok bool) {
+func (s *search[K, A, M]) admit(f Formula, cause choices) (blame choices, ok bool) {
 	mark := len(s.trail)
 	if blame, ok := s.assume(f, cause); !ok {
 		return blame, false
@@ -113,7 +113,7 @@ func (s *search[A, M]) admit(f Formula, cause choices) (blame choices, ok bool) 
 	return nil, !s.budget.Spent()
 }
 
-func (s *search[A, M]) assume(f Formula, cause choices) (blame choices, ok bool) {
+func (s *search[K, A, M]) assume(f Formula, cause choices) (blame choices, ok bool) {
 	const cost = 4
 	s.budget.Spend(cost)
 	if opposed, found := s.assumed[f.Not()]; found {
@@ -139,12 +139,12 @@ func (s *search[A, M]) assume(f Formula, cause choices) (blame choices, ok bool)
 	return nil, true
 }
 
-func (s *search[A, M]) isAssumed(f Formula) bool {
+func (s *search[K, A, M]) isAssumed(f Formula) bool {
 	_, found := s.assumed[f]
 	return found
 }
 
-func (s *search[A, M]) undo(mark int) {
+func (s *search[K, A, M]) undo(mark int) {
 	for _, f := range slices.Backward(s.trail[mark:]) {
 		delete(s.assumed, f)
 		switch {
@@ -161,7 +161,7 @@ func (s *search[A, M]) undo(mark int) {
 	s.trail = s.trail[:mark]
 }
 
-func (s *search[A, M]) subject(id int) *subject[M] {
+func (s *search[K, A, M]) subject(id int) *subject[M] {
 	if s.subjects[id] == nil {
 		s.subjects[id] = &subject[M]{}
 	}
@@ -169,7 +169,7 @@ func (s *search[A, M]) subject(id int) *subject[M] {
 }
 
 // update gives a subject a model of all its literals, or returns a conflict.
-func (s *search[A, M]) update(id int) (conflict []Formula) {
+func (s *search[K, A, M]) update(id int) (conflict []Formula) {
 	subject := s.subject(id)
 	if len(subject.solved) > 0 {
 		latest := subject.latest()
@@ -194,7 +194,7 @@ const longList = 16
 
 // complete makes the model satisfy every assumed OR. What it assumes stays,
 // also when it fails.
-func (s *search[A, M]) complete(depth int) (blame choices, ok bool) {
+func (s *search[K, A, M]) complete(depth int) (blame choices, ok bool) {
 	or, found := s.failedOr()
 	if !found {
 		return nil, !s.budget.Spent()
@@ -235,7 +235,7 @@ func (s *search[A, M]) complete(depth int) (blame choices, ok bool) {
 
 // failedOr returns, of the ORs that the model fails, one with the fewest ways
 // left to satisfy it.
-func (s *search[A, M]) failedOr() (or Formula, found bool) {
+func (s *search[K, A, M]) failedOr() (or Formula, found bool) {
 	fewest := 0
 	for _, candidate := range s.ors {
 		if s.chosen[candidate] || s.store.Follows(candidate, func(f Formula) bool { return f != candidate && s.known(f) }) {
@@ -252,7 +252,7 @@ func (s *search[A, M]) failedOr() (or Formula, found bool) {
 }
 
 // waysLeft counts the parts of an OR that are not ruled out, and returns the last.
-func (s *search[A, M]) waysLeft(or Formula) (count int, last Formula) {
+func (s *search[K, A, M]) waysLeft(or Formula) (count int, last Formula) {
 	s.budget.Spend(len(s.store.Parts(or)))
 	last = False
 	for _, opposite := range s.store.Parts(or) {
@@ -264,7 +264,7 @@ func (s *search[A, M]) waysLeft(or Formula) (count int, last Formula) {
 }
 
 // propagate assumes the last way of each OR that has only one left.
-func (s *search[A, M]) propagate() (blame choices, ok bool) {
+func (s *search[K, A, M]) propagate() (blame choices, ok bool) {
 	for i := 0; i < len(s.ors); i++ { // the list may grow
 		or := s.ors[i]
 		ways, last := s.waysLeft(or)
@@ -284,7 +284,7 @@ func (s *search[A, M]) propagate() (blame choices, ok bool) {
 }
 
 // known reports whether f is assumed, or is a literal that holds in the model.
-func (s *search[A, M]) known(f Formula) bool {
+func (s *search[K, A, M]) known(f Formula) bool {
 	const cost = 2
 	if !s.budget.Spend(cost) || s.isAssumed(f) {
 		return true

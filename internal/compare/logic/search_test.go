@@ -3,7 +3,6 @@ package logic_test
 import (
 	"math/rand/v2"
 	"slices"
-	"strconv"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -18,7 +17,7 @@ const subjects, faces = 4, 5
 type throw struct{ die, faces int }
 
 // dice is a theory in which a model is the face that a die shows.
-type dice struct{ *logic.Store[throw] }
+type dice struct{ *logic.Store[throw, throw] }
 
 func (d dice) Subject(f logic.Formula) int { return d.Meaning(f).die }
 
@@ -45,7 +44,7 @@ func (d dice) satisfies(shown map[int]int, goal logic.Formula) bool {
 func (d dice) draw(r *rand.Rand, depth int) logic.Formula {
 	if depth == 0 || r.IntN(6) == 0 {
 		t := throw{r.IntN(subjects), r.IntN(1 << faces)}
-		return d.Atom(strconv.Itoa(t.die<<faces|t.faces), t, 0).NotIf(r.IntN(2) == 0)
+		return d.Atom(t, t, 0).NotIf(r.IntN(2) == 0)
 	}
 	parts := make([]logic.Formula, 2+r.IntN(4))
 	if depth == 2 && r.IntN(4) == 0 {
@@ -61,7 +60,7 @@ func TestSearchAgreesWithTryingEveryThrow(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	found := map[bool]int{}
 	for round := range 600 {
-		d := dice{logic.NewStore[throw]()}
+		d := dice{logic.NewStore[throw, throw]()}
 		goal := d.And(d.draw(r, 3), d.draw(r, 3), d.draw(r, 3))
 		possible := false
 		for n := 0; n < faces*faces*faces*faces && !possible; n++ {
@@ -81,9 +80,9 @@ func TestSearchAgreesWithTryingEveryThrow(t *testing.T) {
 }
 
 func TestAForcedStepBlamesTheChoiceThatForcedIt(t *testing.T) {
-	d := dice{logic.NewStore[throw]()}
+	d := dice{logic.NewStore[throw, throw]()}
 	shows := func(die, faces int) logic.Formula {
-		return d.Atom(strconv.Itoa(die<<8|faces), throw{die, faces}, 0)
+		return d.Atom(throw{die, faces}, throw{die, faces}, 0)
 	}
 	var long []logic.Formula
 	for faces := range 20 {

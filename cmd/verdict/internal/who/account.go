@@ -139,22 +139,23 @@ func (t trial) inLayers(calls ...dialect.SpecialCall) trial {
 // factsOf returns the keys that AWS fills in from the caller itself. The tags of a
 // role are not among them, since a session may bring its own.
 func factsOf(e *iac.Entity) func(rule.Key) ([]string, bool) {
-	const tagPrefix = "aws:principaltag/"
 	isUser := e.Trust == nil
+	account, hasAccount := aws.Resources.Field(e.ARN, dialect.AccountField)
 	return func(key rule.Key) ([]string, bool) {
-		account, hasAccount := rule.Field(e.ARN, 5, 4)
-		switch tag, isTag := strings.CutPrefix(key.Name, tagPrefix); {
-		case key.Name == "aws:principalarn":
+		is := func(m dialect.Meaning) bool { return value.EqualFold(key.Name, aws.Keys[m]) }
+		switch {
+		case is(dialect.CallerName):
 			return []string{e.ARN}, true
-		case key.Name == "aws:principalaccount":
+		case is(dialect.CallerAccount):
 			return []string{account}, hasAccount
 		case !isUser:
-			return nil, key.Name == "aws:username"
-		case key.Name == "aws:username":
+			return nil, is(dialect.UserName)
+		case is(dialect.UserName):
 			return []string{e.Name}, true
-		case key.Name == "aws:userid":
+		case is(dialect.UserID):
 			return []string{e.ID}, e.ID != ""
-		case isTag:
+		case value.HasPrefixFold(key.Name, aws.Keys[dialect.CallerTag]):
+			tag := key.Name[len(aws.Keys[dialect.CallerTag]):]
 			for _, name := range slices.Sorted(maps.Keys(e.Tags)) {
 				if value.Lower(name) == tag {
 					return []string{e.Tags[name]}, true

@@ -25,14 +25,14 @@ type searcher struct {
 	askedActions map[verdict.Dialect][]string
 
 	compiled int
-	actions  map[[2]string][]string      // see realActions
-	found    map[string]compare.Findings // by what the search depended on
+	actions  map[[2]string][]string // see realActions
+	memo     memo
 }
 
 func newSearcher(q Question, dialects []verdict.Dialect) (*searcher, error) {
 	s := &searcher{
 		Question: q, starts: []string{""}, askedActions: map[verdict.Dialect][]string{},
-		actions: map[[2]string][]string{}, found: map[string]compare.Findings{},
+		actions: map[[2]string][]string{},
 	}
 	var starts []string
 	for _, d := range dialects {
@@ -99,17 +99,7 @@ func (s *searcher) try(t trial) (example *Example, doubt string) {
 	if !slices.ContainsFunc(t.policies[dialect.IdentityLayer], mayAllow) && !slices.ContainsFunc(t.policies[dialect.ResourceLayer], mayAllow) {
 		return nil, ""
 	}
-	caller, key := t.caller()
-	found, known := s.found[key]
-	switch {
-	case !t.shared:
-		found = s.search(t, caller)
-	case !known:
-		if found, known = s.borrow(t, caller); !known {
-			found = s.search(t, caller)
-		}
-		s.found[key] = found
-	}
+	found := s.searchOnce(t)
 	if len(found.Examples) == 0 {
 		if len(found.Doubts) > 0 {
 			doubt = found.Doubts[0].Cause.String()
@@ -129,32 +119,24 @@ func (s *searcher) try(t trial) (example *Example, doubt string) {
 	return nil, "the example that was found is not allowed"
 }
 
-func (t *trial) all() []*policy { return slices.Concat(t.policies[:]...) }
-
-// caller returns what the policies can see of the caller, and a text that only
-// trials with the same relevant policies and the same view of their caller share.
-func (t *trial) caller() (*compare.Caller, string) {
-	caller := &compare.Caller{Names: t.names, Known: map[rule.Key][]string{}}
-	var key strings.Builder
-	for layer, policies := range t.policies {
-		fmt.Fprint(&key, " layer", layer, len(policies) > 0)
-		for _, p := range policies {
-			if len(p.rules) > 0 {
-				fmt.Fprint(&key, " ", p.number)
-			}
-			if p.namesCallers {
-				fmt.Fprintf(&key, "%q", t.names)
-			}
-			for i := 0; i < len(p.keys) && t.fact != nil; i++ {
-				if values, known := t.fact(p.keys[i]); known {
-					caller.Known[p.keys[i]] = values
-					fmt.Fprintf(&key, " key %d %q", i, values)
-				}
-			}
-		}
+// searchOnce searches, unless an earlier caller or a policy by itself settles it.
+func (s *searcher) searchOnce(t trial) compare.Findings {
+	if !t.shared {
+		caller, _ := t.caller(new(memo))
+		return s.search(t, caller)
 	}
-	return caller, key.String()
+	caller, node := t.caller(&s.memo)
+	if node.found == nil {
+		found, ok := s.borrow(t, caller)
+		if !ok {
+			found = s.search(t, caller)
+		}
+		node.found = &found
+	}
+	return *node.found
 }
+
+func (t *trial) all() []*policy { return slices.Concat(t.policies[:]...) }
 
 func (s *searcher) search(t trial, caller *compare.Caller) compare.Findings {
 	var asked, statements []compare.Statement
