@@ -131,7 +131,7 @@ func (r *Reader) pointInJSON(f *File, tokens []string) (located.Value, error) {
 }
 
 func (r *Reader) pointInTree(f *File, tokens []string) (located.Value, error) {
-	root, err := f.tree()
+	root, err := f.root()
 	if err != nil {
 		return root, err
 	}

@@ -142,7 +142,7 @@ func planOrState(text *located.Source) Format {
 
 func looksLikeTemplate(text string) bool {
 	return strings.Contains(text, "TemplateFormatVersion") ||
-		yamlResources.MatchString(text) && (strings.Contains(text, "AWS::") || strings.Contains(text, "ALIYUN::"))
+		yamlResources.MatchString(text) && (strings.Contains(text, "AWS::") || strings.Contains(text, "ALIYUN::") || strings.Contains(text, "Aliyun::"))
 }
 
 var yamlResources = regexp.MustCompile(`(?m)^["']?Resources["']?\s*:`)

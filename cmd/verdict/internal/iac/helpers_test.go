@@ -47,8 +47,9 @@ func mustRead(t *testing.T, r *Reader, archive string) *Found {
 }
 
 func checkAll(found *Found) verdict.Problems {
-	c, problems := Checker{Judge: lint.Check}, found.Skipped
-	for _, p := range found.Policies {
+	c := Checker{Judge: lint.Check}
+	policies, problems := found.ToCheck()
+	for _, p := range policies {
 		problems = append(problems, c.Check(p)...)
 	}
 	return problems

@@ -35,6 +35,9 @@ const (
 	Endpoint Use = "endpoint" // it filters what passes a VPC endpoint
 )
 
+// IsCeiling reports whether such a policy grants nothing, and only limits what others grant.
+func (u Use) IsCeiling() bool { return u == Control || u == Session || u == Endpoint }
+
 // CodeUnknown is the code of the error for using a policy that is not wholly
 // known, and of the note about one.
 const CodeUnknown = "unknown-part"
@@ -56,6 +59,7 @@ type Policy struct {
 	kind     verdict.Kind
 	document located.Value // a string of JSON, or a tree
 	fragment bool          // it is a data source, which exists only for resources to use
+	off      bool          // its resource's condition is false
 }
 
 // Name returns FILE#ADDRESS, or FILE for a file that is one policy.

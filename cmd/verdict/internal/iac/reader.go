@@ -1,7 +1,6 @@
 package iac
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
@@ -23,8 +22,8 @@ type Reader struct {
 	Root     string                      // the tree that Terraform's file() and modules stay in
 	Decode   func([]byte) ([]byte, error)
 
-	trees map[string]*terraform.Reader // by root
-	used  map[string]bool              // of Vars, by templates
+	trees map[string]*tree // by root
+	used  map[string]bool  // of Vars, by templates
 }
 
 // Found is what a file holds.
@@ -33,11 +32,20 @@ type Found struct {
 	Policies []*Policy
 	Before   []*Policy        // of a plan: as they are before it is applied
 	Skipped  verdict.Problems // a warning or a note for each part that is not searched
+
+	review func() *review // for [Found.ToCheck]; it may be nil
 }
 
-func (f *Found) skip(gap *located.Gap) {
-	problem := new(Policy).gapProblem(gap, gap.String())
-	f.Skipped = append(f.Skipped, problem)
+func (f *Found) skip(gap *located.Gap) { f.Skipped = append(f.Skipped, gapProblem(gap)) }
+
+// gapProblem reports a part that is in no policy.
+func gapProblem(gap *located.Gap) verdict.Problem {
+	problem := verdict.Problem{Severity: verdict.SeverityNote, Code: CodeUnknown, Message: gap.String()}
+	if gap.Unread {
+		problem.Severity, problem.Code = verdict.SeverityWarning, CodeUnread
+	}
+	problem.File, problem.Line, problem.Column = gap.At.Position()
+	return problem
 }
 
 // Read finds the policies in a file. The error is [verdict.Problems].
@@ -45,7 +53,7 @@ func (r *Reader) Read(f *File) (*Found, error) {
 	found := &Found{File: f.Name}
 	switch f.Format {
 	case TerraformFormat:
-		return r.readTerraform(r.terraform(r.Root), f.Name)
+		return r.tree(r.Root).read(f.Name)
 	case PlanFormat:
 		plan, err := ReadPlan(f)
 		if err != nil {
@@ -67,7 +75,7 @@ func (r *Reader) Read(f *File) (*Found, error) {
 		}
 		found.Policies = account.Policies
 	case TemplateFormat, YAMLFormat:
-		root, err := f.tree()
+		root, err := f.root()
 		if err != nil {
 			return nil, err
 		}
@@ -108,62 +116,6 @@ func alone(file string, document located.Value) (*Found, error) {
 	return &Found{File: file, Policies: []*Policy{standalone(file, "", document)}}, nil
 }
 
-func (r *Reader) terraform(root string) *terraform.Reader {
-	if r.trees == nil {
-		r.trees = map[string]*terraform.Reader{}
-	}
-	if r.trees[root] == nil {
-		r.trees[root] = &terraform.Reader{Root: root, Vars: r.Vars, VarFiles: r.VarFiles, Getenv: r.Getenv, Decode: r.Decode}
-	}
-	return r.trees[root]
-}
-
-func (r *Reader) readTerraform(reader *terraform.Reader, file string) (*Found, error) {
-	contents, fault := reader.Read(file)
-	if fault != nil {
-		fault.At = cmp.Or(fault.At, located.Whole(file))
-		return nil, refusal(fault)
-	}
-	found := &Found{File: file}
-	ownerOf := func(r *terraform.Resource, resourceType string) *owner {
-		return &owner{file: file, address: r.Address, resourceType: resourceType, entry: r.Entry, names: r.Attributes(), get: r.Attribute}
-	}
-	for _, resource := range contents.Resources {
-		found.Policies = append(found.Policies, ownerOf(resource, resource.Type).policies(terraformTypes)...)
-	}
-	for _, call := range contents.Skipped {
-		found.skip(call.Why)
-		for _, p := range ownerOf(call.Resource, "").unlisted() {
-			// Only its version can tell its dialect. Without one it may be a mere part.
-			if hasMember(p.document, "version") {
-				found.Policies = append(found.Policies, p)
-			}
-		}
-	}
-	for _, d := range contents.Documents {
-		if hasStatements(d.Value) {
-			found.Policies = append(found.Policies, &Policy{
-				Address: d.Address, Dialect: DialectOf(d.Type),
-				file: file, entry: cmp.Or(d.Entry, d.At), at: d.At, document: d.Value, fragment: true,
-			})
-		}
-	}
-	weight := 0
-	for _, p := range found.Policies {
-		// Many instances may share one document, which costs little until each is parsed.
-		if weight += p.document.Weight(); weight > maxTotalWeight {
-			return nil, fileError(file, "too-large", "the policies are too large in all: the limit is %d MiB", maxTotalWeight>>20)
-		}
-	}
-	if fault := contents.Err(); fault != nil {
-		fault.At = cmp.Or(fault.At, located.Whole(file))
-		return nil, refusal(fault)
-	}
-	return found, nil
-}
-
-const maxTotalWeight = 32 << 20
-
 func (r *Reader) use(name string) {
 	if r.used == nil {
 		r.used = map[string]bool{}
@@ -175,6 +127,6 @@ func (r *Reader) use(name string) {
 // After a typo, a default would count in silence.
 func (r *Reader) UnusedVars() []string {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(r.Vars)), func(name string) bool {
-		return r.used[name] || slices.ContainsFunc(slices.Collect(maps.Values(r.trees)), func(t *terraform.Reader) bool { return t.Used(name) })
+		return r.used[name] || slices.ContainsFunc(slices.Collect(maps.Values(r.trees)), func(t *tree) bool { return t.Used(name) })
 	})
 }

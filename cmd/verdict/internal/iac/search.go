@@ -27,11 +27,11 @@ import (
 func (r *Reader) Search(dir string, progress func(done, total int)) ([]*Found, error) {
 	var problems verdict.Problems
 	files := candidates(dir, &problems)
-	tf := r.terraform(cmp.Or(r.Root, dir))
+	tf := r.tree(cmp.Or(r.Root, dir))
 	results, errs := make([]*Found, len(files)), make([]error, len(files))
 	for i, file := range files {
 		if progress(i, len(files)); terraform.IsSource(file) {
-			results[i], errs[i] = r.readTerraform(tf, file)
+			results[i], errs[i] = tf.read(file)
 		} else {
 			results[i], errs[i] = r.readIfRelevant(file)
 		}
@@ -44,6 +44,7 @@ func (r *Reader) Search(dir string, progress func(done, total int)) ([]*Found, e
 		}
 		if problems = append(problems, ProblemsOf(errs[i])...); results[i] != nil {
 			found = append(found, results[i])
+			tf.policyFiles[file] = !terraform.IsSource(file)
 		}
 	}
 	if problems != nil {
@@ -61,7 +62,11 @@ func includedFiles(results []*Found) map[string]bool {
 			continue
 		}
 		for _, p := range f.Policies {
-			p.document.EachSource(func(s *located.Source) { included[s.Name] = true })
+			p.document.EachPlace(func(at located.Place) {
+				if at.Source != nil {
+					included[at.Source.Name] = true
+				}
+			})
 		}
 	}
 	maps.DeleteFunc(included, func(file string, _ bool) bool { return terraform.IsSource(file) })
@@ -119,16 +124,8 @@ func (r *Reader) readIfRelevant(file string) (*Found, error) {
 	if err != nil {
 		return nil, unreadable(source.Unreadable(file, err))
 	}
-	text, _ := located.NewSource(file, head) // Load reports an encoding that matters
-	switch Sniff(file, head) {
-	case YAMLFormat:
-		if !looksLikeTemplate(text.Text) && !yamlStatement.MatchString(text.Text) {
-			return nil, nil
-		}
-	case OtherFormat:
-		if !looksLikePolicy(text) {
-			return nil, nil
-		}
+	if !isRelevant(file, head) {
+		return nil, refuseIfRelevant(file, head, in)
 	}
 	f, err := Load(file, io.MultiReader(bytes.NewReader(head), in), r.Decode)
 	if err != nil {
@@ -137,11 +134,51 @@ func (r *Reader) readIfRelevant(file string) (*Found, error) {
 	if f.Format != YAMLFormat {
 		return r.Read(f)
 	}
-	root, err := f.tree()
+	root, err := f.root()
 	if err != nil || !isTemplate(root) && !hasStatements(root) {
 		return nil, err
 	}
 	return r.readTree(file, root)
+}
+
+func isRelevant(file string, head []byte) bool {
+	text, _ := located.NewSource(file, head) // Load reports an encoding that matters
+	switch Sniff(file, head) {
+	case YAMLFormat:
+		return looksLikeTemplate(text.Text) || yamlStatement.MatchString(text.Text)
+	case OtherFormat:
+		return looksLikePolicy(text)
+	}
+	return true
+}
+
+// tellingWords are in lower case. Every file that has a policy has one of them.
+var tellingWords = []string{
+	"statement\"", "statement\\", "statement'", "statement:", "statement%22",
+	"templateformatversion", "aws::", "aliyun::", `"terraform_version"`,
+}
+
+// refuseIfRelevant goes through a file that is too large to be read, since what
+// tells its format may come late.
+func refuseIfRelevant(file string, head []byte, rest io.Reader) error {
+	const overlap = 64 // for a word that two chunks share
+	for text := head; len(head) == MaxSourceSize; {
+		chunk, err := io.ReadAll(io.LimitReader(rest, MaxSourceSize))
+		if err != nil {
+			return unreadable(source.Unreadable(file, err))
+		}
+		if len(chunk) == 0 {
+			break
+		}
+		text = slices.Concat(text, chunk)
+		plain := bytes.ToLower(bytes.ReplaceAll(text, []byte{0}, nil)) // UTF-16 has the zeros
+		if slices.ContainsFunc(tellingWords, func(word string) bool { return bytes.Contains(plain, []byte(word)) }) {
+			return fileError(file, located.CodeTooLarge,
+				"the file may hold a policy, but is too large to be searched: the limit is %d MiB", MaxSourceSize>>20)
+		}
+		text = text[len(text)-overlap:]
+	}
+	return nil
 }
 
 // looksLikePolicy takes broken JSON for a policy if it has a statement anywhere.

@@ -1,6 +1,7 @@
 package iac
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -8,8 +9,8 @@ import (
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/template"
 )
 
-// tree reads all of a YAML or JSON file.
-func (f *File) tree() (located.Value, error) {
+// root reads all of a YAML or JSON file.
+func (f *File) root() (located.Value, error) {
 	var w walk
 	var root located.Value
 	if f.Format == YAMLFormat {
@@ -17,12 +18,14 @@ func (f *File) tree() (located.Value, error) {
 	} else {
 		root = w.value(f.open(&w))
 	}
+	if w.fault != nil && isHarmless(w.fault, f) {
+		return located.NewObject(f.At(0), located.NewObject(f.At(0)).Named("Resources", f.At(0))), nil
+	}
 	return root, w.err()
 }
 
 func isTemplate(root located.Value) bool {
-	return !hasStatements(root) && (root.Get("Resources").Kind == located.Object ||
-		root.Get("AWSTemplateFormatVersion").Kind != located.Absent || root.Get("ROSTemplateFormatVersion").Kind != located.Absent)
+	return !hasStatements(root) && template.Is(root)
 }
 
 // readTree reads a template, or a policy by itself in YAML.
@@ -36,39 +39,150 @@ func (r *Reader) readTree(file string, root located.Value) (*Found, error) {
 		return alone(file, document)
 	}
 	found := &Found{File: file}
-	if workspace := root.Get("Workspace"); workspace.Kind != located.Absent {
-		found.skip(&located.Gap{At: workspace.NameAt, What: "the Terraform inside this template", Why: "is not read", Remedy: "check its sources", Unread: true})
+	if workspace := root.Get("Workspace"); mentionsPolicy(textOf(workspace), terraformTypes) {
+		found.skip(&located.Gap{
+			At: workspace.NameAt, What: "the Terraform inside this template", Why: "is not read",
+			Remedy: "check its sources", Unread: true,
+		})
 	}
 	for _, resource := range root.Get("Resources").Items {
-		if strings.HasPrefix(resource.Name, "Fn::") {
-			found.skip(&located.Gap{At: resource.NameAt, What: resource.Name, Why: "is not expanded", Remedy: "check the processed template", Unread: true})
+		if isMacro(resource) {
+			found.skip(&located.Gap{
+				At: resource.NameAt, What: resource.Name, Why: "is not expanded",
+				Remedy: "check the processed template", Unread: true,
+			})
 			continue
 		}
-		found.Policies = append(found.Policies, templatePolicies(file, t, resource)...)
+		o := templateOwner(file, t, resource)
+		for _, p := range templatePolicies(&o) {
+			p.off = t.IsOff(resource)
+			found.Policies = append(found.Policies, p)
+		}
 	}
 	if fault := t.Err(); fault != nil {
 		return nil, refusal(fault)
 	}
+	found.review = func() *review { return reviewTemplate(found, root, t) }
 	return found, nil
 }
 
-func templatePolicies(file string, t *template.Template, resource located.Value) []*Policy {
+func isMacro(resource located.Value) bool { return strings.HasPrefix(resource.Name, "Fn::") }
+
+// textOf joins the strings in v.
+func textOf(v located.Value) string {
+	texts := []string{v.Text}
+	for _, item := range v.Items {
+		texts = append(texts, textOf(item))
+	}
+	return strings.Join(texts, "\n")
+}
+
+func reviewTemplate(found *Found, root located.Value, t *template.Template) *review {
+	r, survey := &review{read: found.Policies}, t.Survey()
+	search := func(v located.Value) {
+		for _, where := range v.Statements() {
+			r.statements = append(r.statements, &statement{Range: where, in: v.Name})
+		}
+	}
+	// Macros and the workspace have their own warnings.
+	for _, section := range root.Items {
+		if section.Name != "Resources" && section.Name != "Workspace" {
+			search(section)
+		}
+	}
+	for _, resource := range root.Get("Resources").Items {
+		if !isMacro(resource) {
+			search(resource)
+			r.survey(templateOwner(found.File, survey, resource), templatePolicies)
+		}
+	}
+	r.stop(found.File, cmp.Or(checkWeight(r.surveyed), survey.Err()))
+	settle(r)
+	return r
+}
+
+// templateType spells ROS's serverless types as its others are.
+func templateType(name string) string { return strings.Replace(name, "Aliyun::", "ALIYUN::", 1) }
+
+func templateOwner(file string, t *template.Template, resource located.Value) owner {
+	resourceType := templateType(resource.Get("Type").Text)
+	o := owner{file: file, address: resource.Name, resourceType: resourceType}
 	properties := resource.Get("Properties")
-	o := owner{file: file, address: resource.Name, resourceType: resource.Get("Type").Text}
 	resolve := t.Resolve // only the properties that may be policies
 	if template.IsFunction(properties) {
 		properties, resolve = t.Resolve(properties), located.Value.Bare
 	}
 	written := map[string]located.Value{}
 	for _, property := range properties.Items {
-		o.names, written[property.Name] = append(o.names, property.Name), property
+		o.names = append(o.names, property.Name)
+		written[property.Name] = property
 	}
+	property := func(name string) located.Value { return resolve(written[name]).Named(name, written[name].NameAt) }
 	o.get = func(name string) located.Value {
-		if properties.Kind == located.Unknown {
+		switch {
+		case properties.Kind == located.Unknown:
 			return properties
+		case strings.HasPrefix(resourceType, "ALIYUN::") && !property(name+unchecked).Missing():
+			return property(name + unchecked)
+		case isServerless(resourceType) && isOfOwnRole(name) && isSurelySet(written["Role"], resolve):
+			return located.Value{}
 		}
-		return resolve(written[name]).Named(name, written[name].NameAt)
+		return asDeployed(resourceType, property(name))
 	}
+	return o
+}
+
+// unchecked ends the name of a property that ROS takes in place of the one without it.
+const unchecked = "Unchecked"
+
+func isServerless(resourceType string) bool { return strings.Contains(resourceType, "::Serverless::") }
+
+// isOfOwnRole reports whether a serverless resource ignores a property if it is given a role.
+func isOfOwnRole(property string) bool {
+	return property == "Policies" || property == "AssumeRolePolicyDocument"
+}
+
+func isSurelySet(v located.Value, resolve func(located.Value) located.Value) bool {
+	return v.Get("Fn::If").Missing() && !resolve(v).Missing()
+}
+
+// asDeployed returns a property as the cloud takes it, where that is not as it is written.
+func asDeployed(resourceType string, v located.Value) located.Value {
+	switch {
+	case strings.HasPrefix(resourceType, "ALIYUN::RAM::") && v.Name == "Policies" && v.Kind == located.List:
+		policies := slices.Clone(v.Items)
+		for i, policy := range policies {
+			if document := policy.Get("PolicyDocument" + unchecked); policy.Kind == located.Object && !document.Missing() {
+				document = document.Named("PolicyDocument", document.NameAt)
+				policies[i] = located.NewObject(policy.At, document, policy.Get("PolicyName"))
+			}
+		}
+		return located.NewList(v.At, policies...).Named(v.Name, v.NameAt)
+	case resourceType == "AWS::Serverless::Api" && v.Name == "Auth":
+		return partOfPolicy(v.Get("ResourcePolicy").Get("CustomStatements"), "the API's policy")
+	case resourceType == "AWS::Events::EventBusPolicy" && v.Name == "Statement":
+		return partOfPolicy(v, "the bus's policy")
+	}
+	return v
+}
+
+// partOfPolicy makes a document of statements to which the deployment may add others.
+func partOfPolicy(v located.Value, policy string) located.Value {
+	statements := slices.Clip(v.Items)
+	switch v.Kind {
+	case located.Absent, located.Null, located.Unknown:
+		return v
+	case located.String:
+		return located.Value{}
+	case located.Object:
+		statements = []located.Value{v.Bare()}
+	}
+	rest := &located.Gap{At: v.NameAt, What: "the rest of " + policy, Why: "is known only to the deployment"}
+	list := located.NewList(v.At, append(statements, rest.Many())...)
+	return withSAMVersion(located.NewObject(v.At, list.Named("Statement", v.At))).Named(v.Name, v.NameAt)
+}
+
+func templatePolicies(o *owner) []*Policy {
 	policies := o.policies(templateTypes)
 	for _, p := range policies {
 		p.document = withTextVersion(p.document)

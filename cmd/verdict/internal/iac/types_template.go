@@ -41,10 +41,13 @@ var templateTypes = map[string][]slot{
 	"AWS::EFS::FileSystem":                {resource("FileSystemPolicy")},
 	"AWS::Elasticsearch::Domain":          {resource("AccessPolicies")},
 	"AWS::Events::EventBus":               {resource("Policy")},
+	"AWS::Events::EventBusPolicy":         {resource("Statement")},
+	"AWS::FSx::S3AccessPointAttachment":   {resource("S3AccessPoint.Policy")},
 	"AWS::Kinesis::ResourcePolicy":        {resource("ResourcePolicy")},
 	"AWS::KMS::Key":                       {resource("KeyPolicy")},
 	"AWS::KMS::ReplicaKey":                {resource("KeyPolicy")},
 	"AWS::Logs::Destination":              {resource("DestinationPolicy")},
+	"AWS::Logs::LogGroup":                 {resource("ResourcePolicyDocument")},
 	"AWS::Logs::ResourcePolicy":           {resource("PolicyDocument")},
 	"AWS::OpenSearchService::Domain":      {resource("AccessPolicies")},
 	"AWS::Organizations::ResourcePolicy":  {resource("Content")},
@@ -56,10 +59,16 @@ var templateTypes = map[string][]slot{
 	"AWS::SQS::QueueInlinePolicy":         {resource("PolicyDocument")},
 	"AWS::SQS::QueuePolicy":               {resource("PolicyDocument")},
 
+	"AWS::DynamoDB::GlobalTable": {
+		resource("Replicas.ResourcePolicy.PolicyDocument"),
+		resource("Replicas.ReplicaStreamSpecification.ResourcePolicy.PolicyDocument"),
+	},
+
+	"ALIYUN::Serverless::Service":   {identity("Policies").amongNames()},
+	"AWS::Serverless::Api":          {resource("Auth")},
 	"AWS::Serverless::Function":     {trust("AssumeRolePolicyDocument"), identity("Policies").amongNames()},
 	"AWS::Serverless::StateMachine": {identity("Policies").amongNames()},
 
 	"AWS::Logs::AccountPolicy": nil,
-	"AWS::Logs::LogGroup":      nil,
 	"AWS::SNS::Topic":          nil,
 }

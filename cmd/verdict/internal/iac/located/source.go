@@ -1,6 +1,7 @@
 package located
 
 import (
+	"fmt"
 	"sort"
 	"strings"
 	"unicode"
@@ -104,6 +105,17 @@ func CheckDensity(at Place, text string) *Fault {
 type Fault struct {
 	At            Place
 	Code, Message string
+}
+
+// The codes of the faults that the readers add to those of JSON.
+const (
+	CodeTooLarge  = "too-large"
+	CodeWrongType = "wrong-type"
+)
+
+// Faultf returns a fault with a formatted message.
+func Faultf(at Place, code, format string, args ...any) *Fault {
+	return &Fault{at, code, fmt.Sprintf(format, args...)}
 }
 
 func (f *Fault) Error() string { return f.Message }

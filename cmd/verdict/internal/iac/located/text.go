@@ -39,6 +39,7 @@ type Builder struct {
 	spans []span
 	gappy bool
 
+	hidden  int    // the weight of what the gaps may be
 	lineEnd string // before each item that is encoded
 }
 
@@ -57,6 +58,7 @@ func (b *Builder) Add(v Value) {
 		}
 		b.text.WriteString(v.Text)
 		b.gappy = b.gappy || v.gappy
+		b.hidden = min(b.hidden+v.weight, maxWeight)
 	}
 }
 
@@ -70,6 +72,7 @@ func (b *Builder) addGap(at Place, gap *Gap, whole bool) {
 	b.spans = append(b.spans, span{start: b.text.Len(), at: at, gap: gap, whole: whole})
 	b.text.WriteString(gapText(b.text.Len()))
 	b.gappy = true
+	b.hidden = min(b.hidden+gap.Value().weight, maxWeight)
 }
 
 // gapText differs from gap to gap, so that two unknown names are not taken for one.
@@ -85,7 +88,7 @@ func (b *Builder) Weight() int { return b.Len() + overhead*len(b.spans) }
 
 // Value returns the string.
 func (b *Builder) Value(at Place) Value {
-	return Value{Kind: String, At: at, Text: b.text.String(), spans: b.spans, gappy: b.gappy}
+	return Value{Kind: String, At: at, Text: b.text.String(), spans: b.spans, gappy: b.gappy, weight: b.hidden}
 }
 
 // parts yields each span of a string with its text.

@@ -45,6 +45,10 @@ type Value struct {
 	Maybe bool // this item may not be in its list, which then also has a Many
 	Set   bool // this list is one of Terraform's sets
 
+	// Misread says that YAML 1.1 takes this unquoted word for another value, such as
+	// 012 for 10 or "no" for false.
+	Misread bool
+
 	spans   []span // of a string
 	encodes *Value // what a string from [Encode] stands for
 	weight  int    // of the items
@@ -64,6 +68,8 @@ type Gap struct {
 
 	// Member, if set, returns a member or an item, which may be known.
 	Member func(key Value) Value
+
+	choices []Value // see [Gap.OneOf]
 }
 
 // String says what is unknown, why, and how to supply it.
@@ -75,7 +81,14 @@ func (g *Gap) String() string {
 }
 
 // Value returns an Unknown.
-func (g *Gap) Value() Value { return Value{Kind: Unknown, At: g.At, Gap: g, gappy: true} }
+func (g *Gap) Value() Value {
+	v := Value{Kind: Unknown, At: g.At, Gap: g, gappy: true}
+	if g.choices != nil {
+		all := NewList(g.At, g.choices...)
+		v.weight, v.depth = all.weight, all.depth
+	}
+	return v
+}
 
 // Many returns an item that stands for any number of items.
 func (g *Gap) Many() Value {
@@ -87,7 +100,7 @@ func (g *Gap) Many() Value {
 // Opaque returns an Unknown that was computed from g, and so has not its members.
 func (g *Gap) Opaque() Value {
 	derived := *g
-	derived.Member = nil
+	derived.Member, derived.choices = nil, nil
 	return derived.Value()
 }
 
@@ -208,18 +221,20 @@ func (v Value) gaps(yield func(*Gap) bool) bool {
 	return true
 }
 
-// EachSource calls visit with the source of each part of v, some many times.
-func (v Value) EachSource(visit func(*Source)) {
-	if v.At.Source != nil {
-		visit(v.At.Source)
+// EachPlace calls visit with the place of each part of v, some many times. A part
+// that no file holds has the zero Place.
+func (v Value) EachPlace(visit func(Place)) {
+	visit(v.At)
+	if v.encodes != nil {
+		v.encodes.EachPlace(visit) // it also has the items that may not be there
+		return
 	}
 	for _, s := range v.spans {
-		if s.at.Source != nil {
-			visit(s.at.Source)
-		}
+		visit(s.at)
 	}
 	for _, item := range v.Items {
-		item.EachSource(visit)
+		visit(item.NameAt)
+		item.EachPlace(visit)
 	}
 }
 

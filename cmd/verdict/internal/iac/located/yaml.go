@@ -115,6 +115,7 @@ func (d *yamlDecoder) value(n *yaml.Node, depth int) (v Value) {
 		v = NewList(at, items...)
 	default:
 		v = d.scalar(n, at)
+		v.Misread = d.dialect == TemplateYAML && n.Style == 0 && isMisread(n.Value)
 	}
 	if name, isShort := shortTag(n); isShort && d.dialect == TemplateYAML {
 		v = NewObject(at, v.Named(name, at))
@@ -194,6 +195,18 @@ func (d *yamlDecoder) mapping(n *yaml.Node, at Place, depth int) Value {
 var (
 	isJSONNumber = regexp.MustCompile(`^-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?$`).MatchString
 	isOldBoolean = regexp.MustCompile(`^(?i:y|n|yes|no|on|off)$`).MatchString
+
+	// isMisread finds the words that YAML 1.1 reads as a value with another spelling.
+	isMisread = regexp.MustCompile(`^(` + strings.Join([]string{
+		`yes|Yes|YES|no|No|NO|on|On|ON|off|Off|OFF`,
+		`[-+]?0([0-7_]+|b[01_]+|x[0-9a-fA-F_]+)`,             // octal, binary and hexadecimal
+		`[-+]?[1-9][0-9]*_[0-9_]*|\+(0|[1-9][0-9]*)|-0`,      // marks that are dropped
+		`[-+]?[1-9][0-9_]*(:[0-5]?[0-9])+`,                   // base 60
+		`[-+]?[0-9][0-9_]*(:[0-5]?[0-9])+\.[0-9_]*`,          // the same, with a fraction
+		`[-+]?[0-9][0-9_]*\.([0-9]+0|[0-9]*[eE][-+][0-9]+)?`, // 1.10, 1.0e+3 and 1.
+		`(\+[0-9]+|-?0[0-9]+)\.[0-9]+|\.[0-9]+`,              // +1.5, 01.5 and .5
+		`[-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN)`,
+	}, "|") + `)$`).MatchString
 )
 
 func (d *yamlDecoder) scalar(n *yaml.Node, at Place) Value {

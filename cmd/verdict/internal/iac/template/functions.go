@@ -76,6 +76,9 @@ func (t *Template) choose(args []located.Value) (located.Value, bool) {
 	case "false":
 		return t.Resolve(args[2]), true
 	default:
+		if t.surveying {
+			return holds.Gap.OneOf(t.Resolve(args[1]), t.Resolve(args[2])), true
+		}
 		return holds, true
 	}
 }
@@ -162,7 +165,7 @@ func (t *Template) concatenate(at located.Place, parts []located.Value) (located
 		}
 		b.Add(part)
 	}
-	return checkDynamic(b.Value(at)), true
+	return t.scalar(b.Value(at)), true
 }
 
 // onKnown has the functions that need all of their arguments known.
@@ -203,6 +206,6 @@ var onKnown = map[string]func(*Template, []located.Value) (located.Value, bool){
 		if v.Kind == located.Absent {
 			v = args[len(args)-1].Get("DefaultValue")
 		}
-		return checkDynamic(v), v.Kind != located.Absent
+		return t.within(v), v.Kind != located.Absent
 	},
 }

@@ -16,6 +16,10 @@ type Template struct {
 	vars     map[string]string
 	use      func(name string)
 
+	isTemplate bool // and not a policy by itself, which no cloud reads as YAML
+	surveying  bool
+	comparing  bool // the operands of a condition are being resolved
+
 	conditions    map[string]located.Value
 	steps, nested int
 	stopped       *located.Fault
@@ -31,6 +35,7 @@ const (
 // refers to, such as "AWS::AccountId" or "Bucket.Arn". use is told of each that is taken.
 func New(root located.Value, vars map[string]string, use func(name string)) *Template {
 	t := &Template{sections: map[string]map[string]located.Value{}, vars: vars, use: use, conditions: map[string]located.Value{}}
+	t.isTemplate = Is(root)
 	for _, section := range []string{"Parameters", "Mappings", "Conditions"} {
 		t.sections[section] = map[string]located.Value{}
 		for _, member := range root.Get(section).Items {
@@ -41,6 +46,30 @@ func New(root located.Value, vars map[string]string, use func(name string)) *Tem
 		use(name)
 	}
 	return t
+}
+
+// Is reports whether a document has the members of a template.
+func Is(root located.Value) bool {
+	return root.Get("Resources").Kind == located.Object ||
+		root.Get("AWSTemplateFormatVersion").Kind != located.Absent ||
+		root.Get("ROSTemplateFormatVersion").Kind != located.Absent
+}
+
+// Survey returns the template with every condition undecided, so that it also meets
+// what is switched off. Parameters are unknown, since their values may suit only
+// the conditions as they stand.
+func (t *Template) Survey() *Template {
+	return &Template{sections: t.sections, vars: t.vars, use: t.use, isTemplate: t.isTemplate, surveying: true}
+}
+
+func undecided(at located.Place, what string) *located.Gap {
+	return &located.Gap{At: at, What: what, Why: "may be anything where this is switched on"}
+}
+
+// IsOff reports whether the condition of a resource is known to be false.
+func (t *Template) IsOff(resource located.Value) bool {
+	condition := resource.Get("Condition")
+	return !condition.Missing() && t.condition(condition).Text == "false"
 }
 
 // Err returns the limit that has been met, if any.
@@ -80,10 +109,8 @@ func (t *Template) Resolve(v located.Value) located.Value {
 			return located.Value{}
 		}
 		return result
-	case v.Kind == located.String:
-		return checkDynamic(v.Bare())
 	case v.Kind != located.List && v.Kind != located.Object:
-		return v.Bare()
+		return t.scalar(v.Bare())
 	}
 	var items []located.Value
 	for _, item := range v.Items {
@@ -117,12 +144,40 @@ func (t *Template) items(item located.Value) (items []located.Value) {
 	return nil
 }
 
-// checkDynamic makes a string unknown if the deployment looks a part of it up.
-func checkDynamic(v located.Value) located.Value {
-	if strings.Contains(v.Text, "{{resolve:") {
-		return (&located.Gap{At: v.At, What: "{{resolve:…}}", Why: "is known only to the deployment", Remedy: "use a parameter, which --var can give"}).Value()
+// scalar makes a value unknown if the deployment does not take it as it is written.
+func (t *Template) scalar(v located.Value) located.Value {
+	gap := located.Gap{At: v.At}
+	switch {
+	case strings.Contains(v.Text, "{{resolve:"):
+		gap.What, gap.Why = "{{resolve:…}}", "is known only to the deployment"
+		gap.Remedy = "use a parameter, which --var can give"
+	case v.Misread && t.isTemplate && t.comparing && oldBooleans[strings.ToLower(v.Text)] != "":
+		return located.NewString(v.At, oldBooleans[strings.ToLower(v.Text)])
+	case v.Misread && t.isTemplate:
+		gap.What, gap.Why = v.Text, "is another value for the cloud, which reads YAML 1.1"
+		gap.Remedy, gap.Unread = "put it in quotes", true
+	default:
+		return v
 	}
-	return v
+	return gap.Value()
+}
+
+// oldBooleans has what YAML 1.1 makes of some words. A condition may well compare two.
+var oldBooleans = map[string]string{"yes": "true", "on": "true", "no": "false", "off": "false"}
+
+// within is scalar for each part of a value that has no functions.
+func (t *Template) within(v located.Value) located.Value {
+	if len(v.Items) == 0 || !t.spend(v.At, len(v.Items), 0) {
+		return t.scalar(v)
+	}
+	items := make([]located.Value, len(v.Items))
+	for i, item := range v.Items {
+		items[i] = t.within(item).Named(item.Name, item.NameAt)
+	}
+	if v.Kind == located.List {
+		return located.NewList(v.At, items...)
+	}
+	return located.NewObject(v.At, items...)
 }
 
 func unread(at located.Place, what, why string) located.Value {
@@ -136,6 +191,9 @@ func (t *Template) reference(name string, at located.Place) located.Value {
 	}
 	parameter, isParameter := t.sections["Parameters"][name]
 	kind, v := parameter.Get("Type").Text, parameter.Get("Default").Bare()
+	if t.surveying && isParameter && t.spend(at, v.Weight()/64, 0) && !v.HoldsStatement() {
+		return undecided(at, name).Value()
+	}
 	if text, ok := t.vars[name]; ok {
 		t.use(name)
 		v = located.NewString(at, text)
@@ -146,6 +204,7 @@ func (t *Template) reference(name string, at located.Place) located.Value {
 		}
 		return (&located.Gap{At: at, What: name, Why: why, Remedy: "give it with --var " + name + "=VALUE"}).Value()
 	}
+	v = t.within(v)
 	switch text, isScalar := v.Literal(); {
 	case !isScalar:
 		return v
@@ -164,15 +223,20 @@ func (t *Template) reference(name string, at located.Place) located.Value {
 		return unread(v.At, name, "is not JSON")
 	}
 	v.Kind = located.String
-	return checkDynamic(v)
+	return v
 }
 
 // condition returns the value of a condition, given its name or its definition.
 func (t *Template) condition(v located.Value) located.Value {
+	if t.surveying {
+		return undecided(v.At, "this condition").Value()
+	}
 	if named := v.Get("Condition"); named.Kind == located.String {
 		v = named
 	}
 	if v.Kind != located.String {
+		defer func(outer bool) { t.comparing = outer }(t.comparing)
+		t.comparing = true
 		return truthOf(t.Resolve(v), v.At)
 	}
 	if _, ok := t.conditions[v.Text]; !ok {

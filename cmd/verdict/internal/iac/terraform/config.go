@@ -43,7 +43,7 @@ var prefixes = map[string]struct {
 	labels int
 }{
 	"resource": {"", 2}, "data": {"data.", 2}, "ephemeral": {"ephemeral.", 2},
-	"variable": {"var.", 1}, "module": {"module.", 1}, "output": {"output ", 1},
+	"variable": {"var.", 1}, "module": {"module.", 1}, "output": {"output ", 1}, "provider": {"provider ", 1},
 }
 
 func (r *Reader) config(dir string) *config {

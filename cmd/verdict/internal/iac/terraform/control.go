@@ -64,6 +64,9 @@ func (s *scope) truth(expr hclsyntax.Expression) (holds bool, gap *located.Gap, 
 	if err != nil {
 		return false, nil, err
 	}
+	if s.surveying && v.Known() {
+		return false, undecided(s.place(expr.Range()), "this condition"), nil
+	}
 	return truthOf(v)
 }
 
@@ -90,8 +93,10 @@ func (s *scope) conditional(e *hclsyntax.ConditionalExpr, at located.Place) (loc
 	}
 	// Either list may be taken, so the statements of both are worth checking.
 	yes, no := s.settle(e.TrueResult), s.settle(e.FalseResult)
-	if yes.Kind != located.List || no.Kind != located.List {
-		return gap.Opaque(), nil
+	bothLists := yes.Kind == located.List && no.Kind == located.List
+	oneList := yes.Kind == located.List || no.Kind == located.List
+	if !bothLists && (!s.surveying || !oneList) {
+		return s.oneOf(gap, yes, no), nil
 	}
 	items := slices.Concat(yes.Items, no.Items)
 	for i := range items {
@@ -147,6 +152,7 @@ func (s *scope) loop(e *hclsyntax.ForExpr, at located.Place) (located.Value, err
 	if !isIterable(collection) {
 		return collection, mistake(at, "for cannot go through %s", collection.Kind)
 	}
+	collection = s.unlessEmpty(collection)
 	open := openness(collection)
 	var items []located.Value
 	for key, value := range entries(collection) {
@@ -163,7 +169,11 @@ func (s *scope) loop(e *hclsyntax.ForExpr, at located.Place) (located.Value, err
 	}
 	switch {
 	case open != nil && e.KeyExpr != nil:
-		return open.Opaque(), nil
+		var members memberList
+		for _, item := range items {
+			members.put(item)
+		}
+		return s.oneOf(open, located.NewObject(at, members.items...)), nil
 	case open != nil:
 		return located.NewList(at, append(items, open.Many())...), nil
 	case e.KeyExpr == nil:

@@ -36,19 +36,98 @@ func (m *merger) addDocuments(sources ...located.Value) {
 }
 
 func (m *merger) addDocument(document located.Value, maybe bool) {
+	if name, ok := repeatedMember(document); ok {
+		document = unread(name.NameAt, "this member", "differs from another only in letter case", "keep one of them")
+	}
 	if document.Kind != located.Object && document.Kind != located.Unknown {
 		document = unread(document.At, "a document to merge", "is not a JSON object", "")
 	}
 	if gap := document.Open(); gap != nil {
+		m.addChoices(document)
 		m.statements = append(m.statements, gap.Many())
 		return
 	}
 	var statements []located.Value
 	for _, s := range itemsOf(memberOf(document, "Statement")) {
+		s = asMerged(s)
 		s.Maybe = s.Maybe || maybe && !s.Many
 		statements = append(statements, s)
 	}
 	m.add(memberOf(document, "Version"), memberOf(document, "Id"), statements)
+}
+
+// addChoices adds the documents that a switch chooses from, in a survey.
+func (m *merger) addChoices(v located.Value) {
+	for n, more := 0, v.Kind == located.Unknown && v.HoldsStatement(); more; n++ {
+		var choice located.Value
+		choice, more = v.Choose(n)
+		choice.Maybe = true
+		if m.run.spend(v.At, v.Weight()/16) != nil {
+			return
+		}
+		m.addDocuments(located.NewList(v.At, choice))
+	}
+}
+
+// repeatedMember finds a member that the provider would read over an earlier one.
+func repeatedMember(object located.Value) (located.Value, bool) {
+	seen := map[string]bool{}
+	for _, member := range object.Items {
+		name := strings.ToLower(member.Name)
+		if object.Kind == located.Object && member.NameGap == nil && seen[name] {
+			return member, true
+		}
+		seen[name] = true
+	}
+	return located.Value{}, false
+}
+
+// asMerged makes the parts of a statement unknown that the provider does not keep
+// as they are when it reads a document.
+func asMerged(statement located.Value) located.Value {
+	if statement.Kind != located.Object {
+		return statement
+	}
+	merged := mapItems(statement, func(i int, v located.Value) located.Value {
+		switch strings.ToLower(statement.Items[i].Name) {
+		case "principal", "notprincipal":
+			if v.Kind == located.String && v.Known() && v.Text != "*" {
+				return unread(v.At, "this principal", `becomes "*" when the provider merges it`, `write {"AWS": …}`)
+			}
+		case "condition":
+			return mapMembers(v, func(keys located.Value) located.Value { return mapMembers(keys, asMergedValues) })
+		}
+		return v
+	})
+	merged.Maybe = statement.Maybe
+	return merged
+}
+
+// asMergedValues takes the values of a condition. The provider drops the condition
+// for a number, a null or an object, and fails on a list of anything but strings.
+func asMergedValues(v located.Value) located.Value {
+	lost := func(v located.Value) located.Value {
+		return unread(v.At, "this value", "is "+v.Kind.String()+", which the provider loses when it merges a condition", "write it as a string")
+	}
+	switch v.Kind {
+	case located.Number, located.Null, located.Object:
+		return lost(v)
+	case located.List:
+		for _, item := range v.Items {
+			if item.Kind != located.String && item.Kind != located.Unknown {
+				return lost(item)
+			}
+		}
+	}
+	return v
+}
+
+// mapMembers changes the members of v, if it is an object.
+func mapMembers(v located.Value, change func(located.Value) located.Value) located.Value {
+	if v.Kind != located.Object {
+		return v
+	}
+	return mapItems(v, func(_ int, member located.Value) located.Value { return change(member) })
 }
 
 // memberOf ignores letter case, as the provider does.

@@ -209,7 +209,7 @@ func (s *scope) index(v, key located.Value, at located.Place) (located.Value, er
 	}
 	switch gap := openness(v); {
 	case !key.Known():
-		return located.FirstGap(key).Opaque(), nil
+		return s.oneOf(located.FirstGap(key), v.Items...), nil
 	case !isText(key):
 		return v, mistake(at, "a key cannot be %s", key.Kind)
 	case v.Kind == located.Unknown && gap.Member != nil:

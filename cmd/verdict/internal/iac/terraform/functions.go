@@ -1,6 +1,7 @@
 package terraform
 
 import (
+	"cmp"
 	"path"
 	"slices"
 	"strings"
@@ -101,7 +102,7 @@ func (s *scope) invoke(e *hclsyntax.FunctionCallExpr, at located.Place) (located
 
 // attempt is try(), or can().
 func (s *scope) attempt(exprs []hclsyntax.Expression, onlyAsk bool, at located.Place) (located.Value, error) {
-	for _, expr := range exprs {
+	for i, expr := range exprs {
 		outer := s.assumed
 		s.assumed = nil
 		v, err := s.eval(expr)
@@ -113,6 +114,9 @@ func (s *scope) attempt(exprs []hclsyntax.Expression, onlyAsk bool, at located.P
 			return v, s.stopped
 		case err != nil:
 			continue
+		case s.surveying && !onlyAsk && (assumed != nil || !v.Known()):
+			rest, _ := s.attempt(exprs[i+1:], false, at) // if they all fail, there is no other value
+			return s.oneOf(cmp.Or(assumed, located.FirstGap(v)), v, rest), nil
 		case assumed != nil:
 			return assumed.Opaque(), nil
 		case v.Kind == located.Unknown || !v.Known() && !isReference:

@@ -70,10 +70,15 @@ func flatten(c call) (located.Value, error) {
 }
 
 func lookup(c call) (located.Value, error) {
-	if v, done, err := c.want(0, located.Object); done {
+	v, done, err := c.want(0, located.Object)
+	if !done {
+		v, err = c.index(c.args[0], c.args[1], c.at)
+	} else if err != nil {
 		return v, err
 	}
-	v, err := c.index(c.args[0], c.args[1], c.at)
+	if c.surveying && err == nil && v.Kind == located.Unknown && len(c.args) == 3 {
+		return c.oneOf(v.Gap, v, c.args[2]), nil
+	}
 	if err != nil && len(c.args) == 3 && isText(c.args[1]) {
 		return c.args[2], nil
 	}
@@ -114,7 +119,7 @@ func distinctItems(c call) (located.Value, error) { return c.filtered(distinct) 
 func coalesce(c call) (located.Value, error) {
 	for _, arg := range ofOneType(located.NewList(c.at, c.args...)).Items {
 		if arg.Kind == located.Unknown || arg.Kind == located.String && !arg.Known() && arg.Fill("") == "" {
-			return located.FirstGap(arg).Opaque(), nil
+			return c.oneOf(located.FirstGap(arg), c.args...), nil
 		} else if !isBlank(arg) {
 			return arg, nil
 		}

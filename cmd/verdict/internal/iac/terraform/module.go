@@ -35,8 +35,14 @@ func (r *run) newModule(c *config) *module {
 // collect adds what a file declares to contents, or what every file does if file is "".
 func (m *module) collect(contents *Contents, file string, entry located.Place) {
 	for _, d := range m.config.order {
+		if file != "" && !slices.Contains(d.files, file) {
+			continue
+		}
+		if contents.modules[d] == nil {
+			contents.declarations, contents.modules[d] = append(contents.declarations, d), m
+		}
 		_, isDocument := documentTypes[d.resourceType]
-		if file != "" && !slices.Contains(d.files, file) || d.kind != "resource" && d.kind != "module" && (d.kind != "data" || !isDocument) {
+		if d.kind != "resource" && d.kind != "module" && (d.kind != "data" || !isDocument) {
 			continue
 		}
 		for _, r := range m.expand(d).instances {
@@ -79,6 +85,9 @@ func (m *module) lookup(name string, at located.Place) located.Value {
 	switch d.kind {
 	case "variable":
 		m.values[d] = m.variable(d)
+		if m.surveying {
+			m.values[d] = m.surveyed(d, m.values[d])
+		}
 	case "local", "output":
 		m.values[d] = (&scope{module: m}).attribute(d.body, "value").Bare()
 	default:

@@ -40,7 +40,7 @@ func (m *module) expand(d *declaration) *expansion {
 		e.instances = append(e.instances, r)
 		return r.reference()
 	}
-	count, each := top.attribute(d.body, "count"), top.attribute(d.body, "for_each")
+	count, each := top.repeats(d.body, "count"), top.repeats(d.body, "for_each")
 	n, err := strconv.Atoi(count.Text)
 	cost := instanceCost + (len(d.body.Attributes)+len(d.body.Blocks))/4
 	var items []located.Value
@@ -181,7 +181,7 @@ func (s *scope) dynamic(b *hclsyntax.Block) (items []located.Value) {
 	if a := b.Body.Attributes["iterator"]; a != nil {
 		iterator = hcl.ExprAsKeyword(a.Expr)
 	}
-	collection := s.attribute(b.Body, "for_each")
+	collection := s.repeats(b.Body, "for_each")
 	if len(b.Body.Blocks) != 1 || !isIterable(collection) {
 		return []located.Value{unread(at, "this dynamic block", "has no content, or nothing to repeat it for", "").Gap.Many()}
 	}

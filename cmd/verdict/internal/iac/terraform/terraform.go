@@ -29,10 +29,15 @@ type Reader struct {
 
 	sources map[string]*located.Source
 	configs map[string]*config
-	roots   map[string]*module
+	roots   map[rootKey]*module
 	used    map[string]bool // of Vars
 	called  map[string]bool // folders of modules
 	filled  map[string]bool // files that templatefile() has read
+}
+
+type rootKey struct {
+	dir       string
+	surveying bool
 }
 
 // Contents is what a file declares, with the modules that it calls.
@@ -41,7 +46,9 @@ type Contents struct {
 	Documents []Document
 	Skipped   []Skipped
 
-	run *run
+	run          *run
+	declarations []*declaration
+	modules      map[*declaration]*module // the first that has each declaration
 }
 
 // A Skipped is the call of a module that is not read.
@@ -61,26 +68,29 @@ type Document struct {
 func (c *Contents) Err() *located.Fault { return c.run.stopped }
 
 // Read evaluates a file as a part of the root module in its folder.
-func (r *Reader) Read(file string) (*Contents, *located.Fault) {
+func (r *Reader) Read(file string) (*Contents, *located.Fault) { return r.read(file, false) }
+
+func (r *Reader) read(file string, surveying bool) (*Contents, *located.Fault) {
 	if r.sources == nil {
-		r.sources, r.configs, r.roots = map[string]*located.Source{}, map[string]*config{}, map[string]*module{}
+		r.sources, r.configs, r.roots = map[string]*located.Source{}, map[string]*config{}, map[rootKey]*module{}
 		r.used, r.called, r.filled = map[string]bool{}, map[string]bool{}, map[string]bool{}
 	}
 	file = filepath.Clean(file)
-	dir := filepath.Dir(file)
-	c := r.config(dir)
+	key := rootKey{filepath.Dir(file), surveying}
+	c := r.config(key.dir)
 	if fault := cmp.Or(r.add(c, file), c.fatal); fault != nil {
 		return nil, fault
 	}
-	if r.roots[dir] == nil {
+	if r.roots[key] == nil {
 		root, fault := r.newRoot(c)
 		if fault != nil {
 			return nil, fault
 		}
-		r.roots[dir] = root
+		root.surveying = surveying
+		r.roots[key] = root
 	}
-	contents := &Contents{run: r.roots[dir].run}
-	r.roots[dir].collect(contents, file, located.Place{})
+	contents := &Contents{run: r.roots[key].run, modules: map[*declaration]*module{}}
+	r.roots[key].collect(contents, file, located.Place{})
 	return contents, nil
 }
 
@@ -111,6 +121,7 @@ const (
 type run struct {
 	*Reader
 	dir           string // of the root module, which relative paths start from
+	surveying     bool   // see [Reader.Survey]
 	steps, nested int
 	stopped       *located.Fault
 

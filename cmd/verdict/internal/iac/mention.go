@@ -1,0 +1,47 @@
+package iac
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+	"github.com/verdict/verdict/internal/jsontree"
+)
+
+var (
+	typeInText = regexp.MustCompile(`\w+(::\w+)*`)
+	keyInText  = regexp.MustCompile(`(\w+)\\*["']?\s*[:={]`)
+
+	// signOfPolicy also finds a letter that is written as an escape, which could hide any word.
+	signOfPolicy = regexp.MustCompile(`(?i)\bstatement\\*["']?\s*[:={]|policy_?document|\\(x|u00|u000000)[4-7]`)
+)
+
+// mentionsPolicy reports whether text that is not parsed may give a policy: it has a
+// statement, or names one of the types together with the property for its policy.
+func mentionsPolicy(text string, types map[string][]slot) bool {
+	if located.MentionsStatement(text) || signOfPolicy.MatchString(text) {
+		return true
+	}
+	keys := map[string]bool{}
+	for _, match := range keyInText.FindAllStringSubmatch(text, -1) {
+		keys[match[1]] = true
+	}
+	for _, name := range typeInText.FindAllString(text, -1) {
+		for _, s := range types[templateType(name)] {
+			first, _, _ := strings.Cut(s.path, ".")
+			if slices.ContainsFunc(append(strings.Split(first, "|"), s.legacy...), func(key string) bool { return keys[key] }) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// isHarmless reports whether a fault is none of verdict's business: the file is a
+// template that was parsed to its end, and has no policy however it is understood.
+func isHarmless(fault *located.Fault, f *File) bool {
+	wasParsed := fault.Code == jsontree.CodeRepeatedMember || fault.Code == located.CodeWrongType
+	return wasParsed && (f.Format == TemplateFormat || looksLikeTemplate(f.Text)) &&
+		!mentionsPolicy(f.Text, templateTypes) && !mentionsPolicy(f.Text, terraformTypes)
+}
