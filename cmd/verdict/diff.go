@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/diffreport"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
-	"github.com/verdict/verdict/cmd/verdict/internal/plandiff"
 	"github.com/verdict/verdict/diff"
 )
 
@@ -23,6 +23,7 @@ type diffCall struct {
 
 	failOn, layer, format, plan  string
 	allowsOnly, wellFormed, json bool
+	accept, system               []string
 }
 
 func newDiffCommand() *cobra.Command {
@@ -51,7 +52,8 @@ reaches a caller then counts too, as it does beside the caller's own policies.
 
 With --plan, FILE is the output of 'terraform show -json' for a saved plan. Each
 policy that it adds, changes or deletes is compared in its own layer, and so is
-each attachment. What the plan does not show is unknown, and fails the gate.`,
+each attachment. Any other change that may bear on access is unknown, and fails
+the gate. The rest is counted as not judged.`,
 		Example: `  verdict diff examples/policies/office.json examples/diff/office.json
   verdict diff --fail-on wider examples/diff/bound.json examples/policies/office.json
   verdict diff --fail-on wider --plan examples/diff/plan.json`,
@@ -61,6 +63,8 @@ each attachment. What the plan does not show is unknown, and fails the gate.`,
 	flags.SortFlags = false
 	addSingleFlag(cmd, &c.plan, "plan", "compare the policies before and after the Terraform plan in this JSON `FILE`")
 	addChoiceFlag(cmd, &c.failOn, "fail-on", "fail on any change, or only on one that may be wider", "change", "wider")
+	flags.StringArrayVar(&c.accept, "accept", nil, "let the reviewed change at `ADDRESS` pass; repeat it")
+	flags.StringArrayVar(&c.system, "system-policy", nil, "give the text of one of the cloud's own policies, as `NAME=FILE`; repeat it")
 	addChoiceFlag(cmd, &c.layer, "layer", "where the policies are attached", "identity", "resource")
 	flags.BoolVar(&c.allowsOnly, "allows-only", false, "count both kinds of denial as one outcome")
 	flags.BoolVar(&c.wellFormed, "well-formed", false, "leave out resource names that the cloud cannot have")
@@ -94,26 +98,17 @@ func (c *diffCall) runVersions(cmd *cobra.Command, args []string) (diff.Relation
 	if len(args) != 2 {
 		return diff.Unknown, usageErrorf(cmd, "want two arguments, OLD and NEW, but got %d", len(args))
 	}
+	if len(c.accept)+len(c.system) > 0 {
+		return diff.Unknown, usageErrorf(cmd, "--accept and --system-policy are for --plan")
+	}
 	result, err := c.compare(cmd, args[0], args[1])
 	if err != nil {
 		return diff.Unknown, err
 	}
-	switch out := cmd.OutOrStdout(); c.format {
-	case "json":
-		if result.ReachChanges {
-			fmt.Fprintln(cmd.ErrOrStderr(), reachNote)
-		}
-		err = newJSONEncoder(out).Encode(result)
-	case "markdown":
-		change := plandiff.Change{Address: args[1], Kind: plandiff.Changed, Result: result}
-		if result.ReachChanges {
-			change.Note = reachNote
-		}
-		err = printMarkdown(out, plandiff.Report{Relation: result.Relation, Changes: []plandiff.Change{change}})
-	default:
-		err = printDiff(out, result)
+	if c.format == "json" && result.ReachChanges {
+		fmt.Fprintln(cmd.ErrOrStderr(), diffreport.ReachNote)
 	}
-	return result.Relation, err
+	return result.Relation, diffreport.Versions(cmd.OutOrStdout(), c.format, args[1], result)
 }
 
 // options returns what the flags ask of every comparison.
@@ -161,6 +156,8 @@ func (c *diffCall) compare(cmd *cobra.Command, oldArg, newArg string) (diff.Resu
 	}
 	return result, err
 }
+
+const principalNote = "note: an allow names no principal, so it grants nothing in the resource layer; if this is an identity policy, leave out --layer"
 
 func allowsNobody(p *verdict.Policy) bool {
 	return p.Principal == nil && slices.ContainsFunc(p.Statements, func(s verdict.Statement) bool {

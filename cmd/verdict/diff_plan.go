@@ -2,16 +2,15 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/verdict/verdict/cmd/verdict/internal/diffreport"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/cmd/verdict/internal/plandiff"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/diff"
-	"github.com/verdict/verdict/internal/words"
 )
 
 func (c *diffCall) runPlan(cmd *cobra.Command, args []string) (diff.Relation, error) {
@@ -31,18 +30,41 @@ func (c *diffCall) runPlan(cmd *cobra.Command, args []string) (diff.Relation, er
 	if err != nil {
 		return diff.Unknown, err
 	}
-	progress := terminal.NewProgress(cmd.ErrOrStderr(), "resources")
-	report := plandiff.Compare(plan, plandiff.Options{Parse: c.in.ParseOptions(), Diff: opts, Progress: progress.Update})
-	progress.Clear()
-	switch out := cmd.OutOrStdout(); c.format {
-	case "json":
-		err = newJSONEncoder(out).Encode(report)
-	case "markdown":
-		err = printMarkdown(out, report)
-	default:
-		err = printPlan(out, report)
+	system, err := c.systemPolicies(cmd)
+	if err != nil {
+		return diff.Unknown, err
 	}
-	return report.Relation, err
+	progress := terminal.NewProgress(cmd.ErrOrStderr(), "resources")
+	report := plandiff.Compare(plan, plandiff.Options{Parse: c.in.ParseOptions(), Diff: opts, System: system, Progress: progress.Update})
+	progress.Clear()
+	for _, address := range c.accept {
+		if !report.Accept(address) {
+			fmt.Fprintf(cmd.ErrOrStderr(), "warning: --accept %q names no change in the report\n", address)
+		}
+	}
+	return report.Unaccepted(), diffreport.Changes(cmd.OutOrStdout(), c.format, report)
+}
+
+func (c *diffCall) systemPolicies(cmd *cobra.Command) (map[string]*iac.Policy, error) {
+	policies := map[string]*iac.Policy{}
+	for _, arg := range c.system {
+		name, file, ok := strings.Cut(arg, "=")
+		if !ok || name == "" || policies[name] != nil {
+			return nil, usageErrorf(cmd, "--system-policy %q: want NAME=FILE, and each name once", arg)
+		}
+		found, problems := c.in.Find(file)
+		if problems != nil {
+			return nil, c.in.Fail(problems)
+		}
+		if len(found) != 1 || len(found[0].Policies) != 1 {
+			return nil, usageErrorf(cmd, "--system-policy %q: want a file with one policy", arg)
+		}
+		policies[name] = found[0].Policies[0]
+		if _, err := policies[name].Parse(c.in.ParseOptions()...); err != nil {
+			return nil, c.in.Wrap(err)
+		}
+	}
+	return policies, nil
 }
 
 // readPlan keeps the text from the input, so that no problem shows a line of it.
@@ -52,47 +74,4 @@ func (c *diffCall) readPlan() (*iac.Plan, error) {
 		return nil, err
 	}
 	return iac.ReadPlan(f)
-}
-
-func printPlan(w io.Writer, report plandiff.Report) error {
-	var out strings.Builder
-	fmt.Fprintf(&out, "%s (%s)\n%s\n", terminal.Paint(w, terminal.Bold, report.Relation.String()), relationMeanings[report.Relation], countChanges(report))
-	for _, change := range report.Changes {
-		relation := terminal.Paint(w, terminal.Bold, change.Result.Relation.String())
-		fmt.Fprintf(&out, "\n%s: %s (%s)\n", words.Printable(change.Address), relation, describeChange(change))
-		for line := range strings.Lines(evidenceOf(w, change)) {
-			if line != "\n" {
-				out.WriteString("  ")
-			}
-			out.WriteString(line)
-		}
-	}
-	_, err := io.WriteString(w, out.String())
-	return err
-}
-
-func countChanges(report plandiff.Report) string {
-	count := func(n int, one, many string) string {
-		if n == 1 {
-			return "1 " + one
-		}
-		return fmt.Sprint(n, " ", many)
-	}
-	return count(len(report.Changes), "change", "changes") + ", " + count(report.Unchanged, "policy", "policies") + " unchanged"
-}
-
-func describeChange(change plandiff.Change) string {
-	if change.Layer == "" {
-		return string(change.Kind)
-	}
-	return fmt.Sprintf("%s, %s layer", change.Kind, change.Layer)
-}
-
-func evidenceOf(w io.Writer, change plandiff.Change) string {
-	var out strings.Builder
-	if change.Note != "" {
-		out.WriteString(words.Printable(change.Note) + "\n")
-	}
-	writeEvidence(&out, w, change.Result)
-	return strings.TrimPrefix(out.String(), "\n")
 }

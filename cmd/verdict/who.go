@@ -182,18 +182,18 @@ func summariseCallers(answer who.Answer) string {
 
 func writeCallerExample(out *strings.Builder, c who.Caller) {
 	r := c.Request
-	fmt.Fprintf(out, "  can   %s on %s\n", quoteIfOdd(r.Action), quoteIfOdd(r.Resource))
+	fmt.Fprintf(out, "  can   %s on %s\n", terminal.QuoteIfOdd(r.Action), terminal.QuoteIfOdd(r.Resource))
 	if c.Name != who.Everyone {
 		r.Principal = nil // it is the name above
 	}
-	writeCallerAndContext(out, r)
+	terminal.WriteCallerAndContext(out, r)
 	if c.Decision.Policy != "" {
 		origin := c.Decision.Origin
 		origin.Layer = ""
 		fmt.Fprintf(out, "  by    %v\n", origin)
 	}
 	if c.Group != "" {
-		fmt.Fprintf(out, "  from  group %s\n", quoteIfOdd(c.Group))
+		fmt.Fprintf(out, "  from  group %s\n", terminal.QuoteIfOdd(c.Group))
 	}
 	if c.NeedsIdentity {
 		out.WriteString("  if    its own policies allow it too\n")
@@ -201,8 +201,8 @@ func writeCallerExample(out *strings.Builder, c who.Caller) {
 	for _, condition := range c.Conditions {
 		values := make([]string, len(condition.Values))
 		for i, value := range condition.Values {
-			values[i] = quoteIfOdd(value)
+			values[i] = terminal.QuoteIfOdd(value)
 		}
-		fmt.Fprintf(out, "  if    %s %s %s\n", quoteIfOdd(condition.Key), condition.Operator, strings.Join(values, ", "))
+		fmt.Fprintf(out, "  if    %s %s %s\n", terminal.QuoteIfOdd(condition.Key), condition.Operator, strings.Join(values, ", "))
 	}
 }

@@ -28,8 +28,17 @@ type Change struct {
 	Deposed         bool      // this is an old object, which the resource's own change has replaced
 	Before, After   *Instance // nil if there is none
 
-	module string
-	config map[string]located.Cursor // the expression of each attribute; nil if the plan has none
+	module    string
+	config    map[string]located.Cursor // the expression of each attribute; nil if the plan has none
+	sensitive [2]located.Cursor         // true where a value is, before and after
+}
+
+// Sensitive reports whether any part of an attribute is marked as a secret.
+func (c *Change) Sensitive(attribute string) bool {
+	var w walk
+	return slices.ContainsFunc(c.sensitive[:], func(mask located.Cursor) bool {
+		return mask.Raw() == "true" || strings.Contains(w.object(mask)[attribute].Raw(), "true")
+	})
 }
 
 // Unset reports whether the plan shows that the configuration does not set an
@@ -37,6 +46,8 @@ type Change struct {
 func (c *Change) Unset(attribute string) bool {
 	return c.config != nil && c.config[attribute].Kind() == located.Absent
 }
+
+func (c *Change) sets(attribute string) bool { return c.config[attribute].Kind() != located.Absent }
 
 // References returns what the expression of an attribute refers to, as Terraform
 // lists it: "aws_iam_policy.p.arn", and then "aws_iam_policy.p". Each starts with the
@@ -165,6 +176,7 @@ func (r *planReader) change(c located.Cursor) *Change {
 	if change.Actions == nil {
 		r.fail(c.At(), "missing-member", `this change has no "actions"`)
 	}
+	change.sensitive = [2]located.Cursor{body["before_sensitive"], body["after_sensitive"]}
 	change.Before = r.instance(change, body["before"], located.Cursor{})
 	change.After = r.instance(change, body["after"], body["after_unknown"])
 	if change.After == nil && (slices.Contains(change.Actions, "create") || slices.Contains(change.Actions, "update")) {
@@ -182,10 +194,16 @@ func (r *planReader) instance(change *Change, values, hidden located.Cursor) *In
 		return nil
 	}
 	in := &Instance{change: change, values: values, hidden: hidden}
+	stale := in.staleSpellings()
 	o := owner{
 		file: r.file.Name, address: change.Address, resourceType: change.Type,
 		names: slices.Sorted(maps.Keys(members)), unset: change.Unset,
-		get: func(name string) located.Value { return in.attribute(&r.walk, name, members, mask) },
+		get: func(name string) located.Value {
+			if slices.Contains(stale, name) {
+				return located.Value{}
+			}
+			return in.attribute(&r.walk, name, members, mask)
+		},
 	}
 	in.Policies = o.policies(terraformTypes)
 	return in

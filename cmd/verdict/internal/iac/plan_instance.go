@@ -14,18 +14,98 @@ type Instance struct {
 	Policies []*Policy
 
 	change         *Change
-	values, hidden located.Cursor // hidden is true where a value is known only after apply
+	values, hidden located.Cursor            // hidden is true where a value is known only after apply
+	members, mask  map[string]located.Cursor // of those two, once an attribute has been asked for
 }
 
 // Attribute returns the value of an attribute, with an Unknown for each part that
 // is known only after apply. It may be a secret, and is not for printing.
 func (in *Instance) Attribute(name string) located.Value {
 	var w walk
-	v := in.attribute(&w, name, w.object(in.values), w.object(in.hidden))
+	if in.members == nil {
+		in.members, in.mask = w.object(in.values), w.object(in.hidden)
+	}
+	v := in.attribute(&w, name, in.members, in.mask)
 	if w.fault != nil {
 		return (&located.Gap{At: w.fault.At, What: name, Why: "cannot be read: " + w.fault.Message, Unread: true}).Value()
 	}
 	return v
+}
+
+// Configured is [Instance.Attribute] without the unknowns inside blocks that the
+// configuration leaves to the provider.
+func (in *Instance) Configured(name string) located.Value {
+	return configured(in.Attribute(name), []located.Cursor{in.change.config[name]})
+}
+
+// configured takes the expressions that v may come from, since the blocks of a set change places.
+func configured(v located.Value, expressions []located.Cursor) located.Value {
+	if v.Known() || v.Kind != located.List {
+		return v
+	}
+	var w walk
+	byName := map[string][]located.Cursor{}
+	for _, expression := range expressions {
+		blocks := w.list(expression)
+		if len(blocks) != len(v.Items) {
+			return v // it is no block, or some are dynamic
+		}
+		for _, block := range blocks {
+			members := w.object(block)
+			for _, member := range v.Items[0].Items {
+				byName[member.Name] = append(byName[member.Name], members[member.Name])
+			}
+		}
+	}
+	items := slices.Clone(v.Items)
+	for i, block := range items {
+		var members []located.Value
+		for _, member := range block.Items {
+			from := byName[member.Name]
+			isSet := from == nil || slices.ContainsFunc(from, func(c located.Cursor) bool { return c.Kind() != located.Absent })
+			if isSet || member.Kind != located.Unknown {
+				members = append(members, configured(member, from).Named(member.Name, member.NameAt))
+			}
+		}
+		if block.Kind == located.Object {
+			items[i] = located.NewObject(block.At, members...)
+		}
+	}
+	return located.NewList(v.At, items...)
+}
+
+// staleSpellings returns the attributes that only echo the old policy. Where a type has
+// several for one policy, the provider applies the one that changes, and the plan keeps
+// the old text in the others.
+func (in *Instance) staleSpellings() (stale []string) {
+	before := in.change.Before
+	if before == nil {
+		return nil
+	}
+	replaced := slices.Contains(in.change.Actions, "create")
+	differs := func(name string) bool {
+		v := in.Attribute(name)
+		if !v.Known() {
+			return !in.change.Unset(name) || !replaced && name == "statement" // which may be dynamic
+		}
+		return located.Encode(v).Text != located.Encode(before.Attribute(name)).Text
+	}
+	isSet := func(name string) bool {
+		v := in.Attribute(name)
+		return v.Kind == located.Unknown || v.Kind == located.String && v.Text != "" || len(v.Items) > 0
+	}
+	for _, s := range terraformTypes[in.change.Type] {
+		spellings := s.spellings()
+		if len(spellings)+len(s.legacy) == 1 {
+			continue
+		}
+		echoes := slices.DeleteFunc(slices.Clone(spellings), func(name string) bool { return differs(name) && isSet(name) })
+		isRebuilt := slices.ContainsFunc(s.legacy, differs) && slices.ContainsFunc(s.legacy, isSet)
+		if len(echoes) < len(spellings) || isRebuilt && (!replaced || !slices.ContainsFunc(spellings, in.change.sets)) {
+			stale = append(stale, echoes...)
+		}
+	}
+	return stale
 }
 
 // Attributes returns the names of the attributes, sorted.

@@ -103,3 +103,17 @@ func Targets(resourceType string) (attributes []string) {
 	slices.Sort(attributes)
 	return slices.Compact(attributes)
 }
+
+// PolicyAttributes returns the attributes of a listed type of resource that hold its policies.
+func PolicyAttributes(resourceType string) (attributes []string) {
+	for _, s := range terraformTypes[resourceType] {
+		attributes = slices.Concat(attributes, s.spellings(), s.legacy)
+	}
+	return attributes
+}
+
+// spellings returns the names of the first step of the path.
+func (s slot) spellings() []string {
+	first, _, _ := strings.Cut(s.path, ".")
+	return strings.Split(first, "|")
+}

@@ -60,7 +60,7 @@ var terraformTypes = map[string][]slot{
 	"aws_cloudsearch_domain_service_access_policy":         {resource("access_policy", "domain_name")},
 	"aws_cloudwatch_event_bus_policy":                      {resource("policy", "event_bus_name")},
 	"aws_cloudwatch_log_destination_policy":                {resource("access_policy", "destination_name")},
-	"aws_cloudwatch_log_resource_policy":                   {resource("policy_document", "policy_name")},
+	"aws_cloudwatch_log_resource_policy":                   {resource("policy_document", "policy_name", "resource_arn")},
 	"aws_codeartifact_domain_permissions_policy":           {resource("policy_document", "domain")},
 	"aws_codeartifact_repository_permissions_policy":       {resource("policy_document", "domain", "repository")},
 	"aws_codebuild_resource_policy":                        {resource("policy", "resource_arn")},

@@ -1,6 +1,7 @@
 package plandiff
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -13,7 +14,7 @@ import (
 // A holding is some policies, and who has them, before or after a change.
 type holding struct {
 	policies []located.Value
-	ofCloud  bool // they are, or may be, the cloud's own
+	owner    string // "custom" or "system", where the attachment says so, and otherwise "" or "unknown"
 
 	// These have what is known. Nothing equals a value that is not.
 	policyNames, holders map[string]bool
@@ -36,7 +37,7 @@ func (a attachment) holding(r resource, after bool) holding {
 		h.policyNames[policy.Text] = policy.Known()
 	}
 	if a.custom != "" {
-		h.ofCloud = !strings.EqualFold(value(a.custom).Text, "Custom")
+		h.owner = cmp.Or(strings.ToLower(value(a.custom).Text), "unknown")
 	}
 	for _, attribute := range a.holders {
 		for _, holder := range items(value(attribute)) {
@@ -61,7 +62,7 @@ func items(v located.Value) []located.Value {
 
 // beyond returns the policies that some holder has in h, and may not have in other.
 func (h holding) beyond(other holding) []located.Value {
-	newHolder := h.holderIsUnknown || h.ofCloud != other.ofCloud
+	newHolder := h.holderIsUnknown || h.owner != other.owner
 	for holder := range h.holders {
 		newHolder = newHolder || !other.holders[holder]
 	}
@@ -86,13 +87,17 @@ func (c *comparer) compareAttachments(r resource) {
 	seen := map[string]bool{}
 	report := func(kind Kind, from holding, policies []located.Value) {
 		for _, policy := range policies {
-			change, counts := c.judgeAttachment(r, a, kind, policy, from.ofCloud)
+			change, counts := c.judgeAttachment(r, a, kind, policy, from.owner)
 			change.Address, change.Kind = address, kind
-			if id := string(kind) + change.Note; counts && !seen[id] {
+			id := string(kind) + " " + policy.Text + " " + change.Note
+			if counts && !seen[id] {
 				seen[id] = true
 				c.add(change)
 			}
 		}
+	}
+	if r.deletesLast() && !a.ownsHolder {
+		report(Detached, before, before.policies)
 	}
 	report(Detached, before, before.beyond(after))
 	report(Attached, after, after.beyond(before))
@@ -100,21 +105,46 @@ func (c *comparer) compareAttachments(r resource) {
 
 // judgeAttachment compares a policy with none. It reports false if it is no access
 // policy, such as an organisation's tag policy.
-func (c *comparer) judgeAttachment(r resource, a attachment, kind Kind, name located.Value, ofCloud bool) (Change, bool) {
-	in := c.names.find(a.policy.space, kind == Attached, name)
-	switch {
-	case !name.Known():
+func (c *comparer) judgeAttachment(r resource, a attachment, kind Kind, name located.Value, owner string) (Change, bool) {
+	if !name.Known() {
 		return c.judgeByReference(r, a), true
-	case (in == nil || ofCloud) && kind == Attached:
-		return Change{Note: "the plan does not hold the policy, which may allow anything"}, true
-	case in == nil || ofCloud:
-		return Change{Note: "the plan does not hold the policy, which may have a deny"}, true
-	case len(in.Policies) == 0:
-		return Change{Note: "the plan does not show the policy's document"}, !strings.HasSuffix(string(a.policy.space), "control")
-	case kind == Attached:
-		return c.compareOnce(nil, in.Policies[0]), true
 	}
-	return c.compareOnce(in.Policies[0], nil), true
+	policy, called, held := c.findPolicy(r, a.policy, kind == Attached, name, owner)
+	switch {
+	case policy == nil && held:
+		return Change{Note: "the document of " + called + " is not shown"}, !a.policy.space.isControl()
+	case policy == nil && kind == Attached:
+		return Change{Note: "the text of " + called + " is not shown, and it may allow anything" + supplyIt}, true
+	case policy == nil:
+		return Change{Note: "the text of " + called + " is not shown, and it may have a deny" + supplyIt}, true
+	case kind == Attached:
+		return c.compareOnce(nil, policy, called), true
+	}
+	return c.compareOnce(policy, nil, called), true
+}
+
+const supplyIt = "; if it is the cloud's own, give it with --system-policy"
+
+// findPolicy returns the policy that an attribute of r names, or nil, and what to call it.
+// held says that it is among the resources, though it may have no document.
+func (c *comparer) findPolicy(r resource, k key, after bool, name located.Value, owner string) (policy *iac.Policy, called string, held bool) {
+	called = name.Text
+	if r.Sensitive(k.attribute) {
+		called = "a policy whose name is sensitive"
+	}
+	if owner == "" || owner == "custom" {
+		in := c.names.find(k.space, after, name)
+		switch {
+		case in != nil && len(in.Policies) > 0:
+			return in.Policies[0], in.Policies[0].Address, true
+		case in != nil:
+			return nil, called, true
+		}
+	}
+	if name.Known() && (owner == "" || owner == "system") {
+		policy = c.systemPolicy(r, k.space, name.Text)
+	}
+	return policy, called, false
 }
 
 // judgeByReference is for a policy whose name is known only after apply. What an
@@ -122,7 +152,8 @@ func (c *comparer) judgeAttachment(r resource, a attachment, kind Kind, name loc
 func (c *comparer) judgeByReference(r resource, a attachment) Change {
 	for _, address := range r.References(a.policy.attribute) {
 		if in := c.names.byAddress[address]; in != nil && len(in.Policies) > 0 {
-			if change := c.compareOnce(nil, in.Policies[0]); !change.Result.Relation.Within() {
+			change := c.compareOnce(nil, in.Policies[0], address)
+			if !change.Result.Relation.Within() {
 				return change
 			}
 			return Change{Note: "which policy it is will be known only after apply; it refers to " + address + ", which gains nothing, so apply that first"}
@@ -133,7 +164,7 @@ func (c *comparer) judgeByReference(r resource, a attachment) Change {
 
 // compareOnce compares managed policies, of which one may be nil. Many resources
 // may attach the same one.
-func (c *comparer) compareOnce(before, after *iac.Policy) Change {
+func (c *comparer) compareOnce(before, after *iac.Policy, called string) Change {
 	change, known := c.results[[2]*iac.Policy{before, after}]
 	if !known {
 		var p pair
@@ -144,9 +175,9 @@ func (c *comparer) compareOnce(before, after *iac.Policy) Change {
 			p.after = []*iac.Policy{after}
 		}
 		change = c.compare(p, false)
-		change.Note = strings.TrimSuffix("the policy is "+p.any().Address+"; "+change.Note, "; ")
 		c.results[[2]*iac.Policy{before, after}] = change
 	}
+	change.Note = strings.TrimSuffix("the policy is "+called+"; "+change.Note, "; ")
 	return change
 }
 
@@ -158,15 +189,16 @@ func (c *comparer) compareBoundary(r resource) {
 		return
 	}
 	before, after := r.attribute(k.attribute)
-	older, newer := c.names.find(k.space, false, before), c.names.find(k.space, true, after)
-	change := Change{Kind: Changed, Note: "the plan does not hold both the old boundary and the new"}
+	older, _, _ := c.findPolicy(r, k, false, before, "")
+	newer, called, _ := c.findPolicy(r, k, true, after, "")
+	change := Change{Kind: Changed, Note: "the text of the old boundary or of the new is not shown"}
 	switch {
 	case isEmpty(before):
 		change = Change{Kind: Attached, Note: "a boundary can only take away", Result: diff.Result{Relation: diff.Narrower}}
 	case isEmpty(after):
 		change = Change{Kind: Detached, Note: "the boundary no longer limits the caller", Result: diff.Result{Relation: diff.Wider}}
-	case older != nil && newer != nil && len(older.Policies) > 0 && len(newer.Policies) > 0:
-		change = c.compareOnce(older.Policies[0], newer.Policies[0])
+	case older != nil && newer != nil:
+		change = c.compareOnce(older, newer, called)
 		change.Kind = Changed
 	}
 	change.Address, change.Layer = r.Address+"."+k.attribute, verdict.BoundaryLayer

@@ -2,6 +2,7 @@ package plandiff
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
@@ -14,6 +15,9 @@ type Options struct {
 	Parse []verdict.ParseOption
 	Diff  []diff.Option
 
+	// System has the text of the clouds' own policies, by name, ARN or number.
+	System map[string]*iac.Policy
+
 	// Progress, if it is set, is called before each resource is judged.
 	Progress func(done, total int)
 }
@@ -21,7 +25,10 @@ type Options struct {
 // Compare judges every change. What it cannot read is an unknown change, so that
 // the rest is still reported.
 func Compare(plan *iac.Plan, o Options) Report {
-	c := comparer{Options: o, names: newNames(plan), results: map[[2]*iac.Policy]Change{}}
+	c := comparer{
+		Options: o, names: newNames(plan),
+		results: map[[2]*iac.Policy]Change{}, system: map[name]*iac.Policy{}, words: map[string]wording{},
+	}
 	c.Relation, c.Changes = diff.Same, []Change{}
 	if plan.Incomplete != "" {
 		c.add(Change{Address: "the plan", Kind: Incomplete, Note: "it may lack changes: " + plan.Incomplete})
@@ -30,20 +37,10 @@ func Compare(plan *iac.Plan, o Options) Report {
 		if o.Progress != nil {
 			o.Progress(i, len(plan.Changes))
 		}
-		r := newResource(change)
-		switch {
-		case iac.DialectOf(r.Type) == "":
-		case r.Before == nil && (slices.Contains(r.Actions, "update") || slices.Contains(r.Actions, "delete")):
-			c.add(Change{Address: r.Address, Kind: Incomplete, Note: "the plan does not show what this resource was before"})
-		case r.stays():
-			if r.after != nil {
-				c.Unchanged += len(r.after.Policies)
-			}
-		default:
-			c.comparePolicies(r)
-			c.compareAttachments(r)
-			c.compareBoundary(r)
-			c.noteUnmodelled(r)
+		first := len(c.Changes)
+		c.judge(newResource(change))
+		for j := first; j < len(c.Changes); j++ {
+			c.Changes[j].resource = change.Address
 		}
 	}
 	return c.Report
@@ -54,6 +51,28 @@ type comparer struct {
 	Report
 	names   names
 	results map[[2]*iac.Policy]Change // of attaching and detaching
+	system  map[name]*iac.Policy
+	words   map[string]wording // of the names of attributes
+}
+
+func (c *comparer) judge(r resource) {
+	switch {
+	case r.Before == nil && (slices.Contains(r.Actions, "update") || slices.Contains(r.Actions, "delete")):
+		c.add(Change{Address: r.Address, Kind: Incomplete, Note: "the plan does not show what this resource was before"})
+	case r.stays():
+		if r.after != nil {
+			c.Unchanged += len(r.after.Policies)
+		}
+	default:
+		reported := len(c.Changes)
+		c.comparePolicies(r)
+		c.compareAttachments(r)
+		c.compareBoundary(r)
+		c.judgeAccess(r)
+		if len(c.Changes) == reported {
+			c.NotJudged++
+		}
+	}
 }
 
 func (c *comparer) add(change Change) {
@@ -78,6 +97,10 @@ func (r resource) stays() bool {
 	return r.before == nil && r.after == nil || slices.Equal(r.Actions, []string{"no-op"})
 }
 
+// deletesLast reports a replacement in which the old object is deleted after the new one
+// is made. Where the two are one thing to the cloud, none is left.
+func (r resource) deletesLast() bool { return slices.Equal(r.Actions, []string{"create", "delete"}) }
+
 func (r resource) kind() Kind { return kindOf(r.before != nil, r.after != nil) }
 
 func kindOf(before, after bool) Kind {
@@ -97,7 +120,7 @@ func (r resource) attribute(name string) (before, after located.Value) {
 		before = r.before.Attribute(name)
 	}
 	if r.after != nil {
-		after = r.after.Attribute(name)
+		after = r.after.Configured(name)
 	}
 	if after.Kind == located.Unknown && r.Unset(name) {
 		after = before
@@ -107,6 +130,13 @@ func (r resource) attribute(name string) (before, after located.Value) {
 
 // changes reports whether an attribute may change.
 func (r resource) changes(name string) bool { return !equal(r.attribute(name)) }
+
+// changed returns the attributes that may change in a resource that stays, labels aside.
+func (r resource) changed() []string {
+	return slices.DeleteFunc(slices.Concat(r.before.Attributes(), r.after.Attributes()), func(name string) bool {
+		return slices.Contains(labels, strings.ToLower(name)) || !r.changes(name)
+	})
+}
 
 func equal(a, b located.Value) bool {
 	if isEmpty(a) || isEmpty(b) {

@@ -148,7 +148,7 @@ func TestEachKindOfChange(t *testing.T) {
 		{"a policy is known later", update(policy, nil, "policy", get, later), "changed unknown"},
 		{"a policy is refused", update(policy, nil, "policy", get, aws("Permit", "a", "")), "changed unknown"},
 		{"the old state is missing", change{policy, "delete", nil, nil}, "incomplete unknown"},
-		{"another cloud", update("google_project_iam_policy.p", nil, "policy", "a", later), ""},
+		{"another cloud", update("google_project_iam_policy.p", nil, "policy", "a", later), "changed unknown"},
 
 		{"a grant moves from the account to a user", update(bucket, b, "policy", toAccount, toUser), "changed different"},
 		{"a policy moves to another bucket", update(bucket, values{"policy": toUser}, "bucket", "a", "b"), "deleted narrower, added wider"},
@@ -167,8 +167,8 @@ func TestEachKindOfChange(t *testing.T) {
 		{"an inline policy goes to another role", update("aws_iam_role_policy.p", values{"policy": get}, "role", "a", "b"), "deleted narrower, added wider"},
 		{"an endpoint gets a limit", create("aws_vpc_endpoint_policy.e", values{"policy": aws("Allow", "s3:Get*", "*")}), "added narrower"},
 		{"an endpoint loses its limit", remove("aws_vpc_endpoint_policy.e", values{"policy": aws("Allow", "s3:Get*", "*")}), "deleted wider"},
-		{"a session loses its limit", update("aws_transfer_user.u", nil, "policy", get, ""), "deleted wider"},
-		{"a session goes", remove("aws_transfer_user.u", values{"policy": get}), "deleted narrower"},
+		{"a session loses its limit", update("aws_transfer_user.u", nil, "policy", get, ""), "deleted wider, changed unknown"},
+		{"a session goes", remove("aws_transfer_user.u", values{"policy": get}), "deleted narrower, deleted narrower"},
 		{"a new type's policy grows", update("aws_novel.n", nil, "policy", toAccount, toUser), "changed different"},
 		{"a new type's policy is known later", create("aws_novel.n", values{"policy": later}), "added unknown"},
 		{"a new type's policy moves", update("awscc_s3_bucket_policy.b", values{"policy_document": toUser}, "bucket", "a", "b"), "deleted unknown, added wider"},
@@ -184,17 +184,17 @@ func TestEachKindOfChange(t *testing.T) {
 		{"a deny is attached", create(attach, attachment("SECRET-deny")), "attached narrower"},
 		{"an allow is detached", remove(attach, attachment("SECRET-get")), "detached narrower"},
 		{"a deny is detached", remove(attach, attachment("SECRET-deny")), "detached wider"},
-		{"an outside policy is attached", create(attach, attachment("SECRET-other")), "attached unknown"},
-		{"an outside policy is detached", remove(attach, attachment("SECRET-other")), "detached unknown"},
+		{"an outside policy is attached", create(attach, attachment("other")), "attached unknown"},
+		{"an outside policy is detached", remove(attach, attachment("other")), "detached unknown"},
 		{"the policy is known later", create(attach, attachment(later)), "attached unknown"},
 		{"the policy is not given", create(attach, values{"role": "r"}), "added unknown"},
 		{"a deny moves to another role", update(attach, values{"policy_arn": "SECRET-deny"}, "role", "a", "b"), "detached wider, attached narrower"},
 		{"the role is known later", update(attach, values{"policy_arn": "SECRET-get"}, "role", "a", later), "detached narrower, attached wider"},
-		{"an attachment is made again", change{attach, "delete create", attachment("SECRET-other"), attachment("SECRET-other")}, ""},
+		{"an attachment is made again", change{attach, "delete create", attachment("other"), attachment("other")}, ""},
 		{"one more holder", update("aws_iam_policy_attachment.a", values{"policy_arn": "SECRET-get"}, "users", []string{"a"}, []string{"a", "b"}), "attached wider"},
 		{"one holder fewer", update("aws_iam_policy_attachment.a", values{"policy_arn": "SECRET-get"}, "users", []string{"a", "b"}, []string{"b"}), "detached narrower"},
-		{"a role's list grows", update(role, r, "managed_policy_arns", []string{"SECRET-other"}, []string{"SECRET-get", "SECRET-other"}), "attached wider"},
-		{"a role goes with its list", remove(role, values{"name": "r", "managed_policy_arns": []string{"SECRET-other"}}), ""},
+		{"a role's list grows", update(role, r, "managed_policy_arns", []string{"other"}, []string{"SECRET-get", "other"}), "attached wider"},
+		{"a role goes with its list", remove(role, values{"name": "r", "managed_policy_arns": []string{"other"}}), ""},
 		{"a control policy is detached", remove("aws_organizations_policy_attachment.a", values{"policy_id": "p-1", "target_id": "t"}), "detached wider"},
 		{"a tag policy is detached", remove("aws_organizations_policy_attachment.a", values{"policy_id": "p-2", "target_id": "t"}), ""},
 		{"a custom RAM policy", create("alicloud_ram_user_policy_attachment.a", ram("Guard", "Custom")), "attached narrower"},
@@ -202,11 +202,11 @@ func TestEachKindOfChange(t *testing.T) {
 		{"a name that two policies have", create("alicloud_ram_user_policy_attachment.a", ram("Twin", "Custom")), "attached unknown"},
 		{"a CAM policy by its number", create("tencentcloud_cam_role_policy_attachment.a", values{"role_id": "1", "policy_id": 7}), "attached wider"},
 
-		{"a boundary is set", update(role, r, "permissions_boundary", nil, "SECRET-other"), "attached narrower"},
+		{"a boundary is set", update(role, r, "permissions_boundary", nil, "other"), "attached narrower"},
 		{"a boundary is removed", update(role, r, "permissions_boundary", "SECRET-get", ""), "detached wider"},
 		{"a boundary grows", update("aws_iam_user.u", nil, "permissions_boundary", "SECRET-get", "SECRET-all"), "changed wider"},
 		{"a boundary shrinks", update("aws_iam_user.u", nil, "permissions_boundary", "SECRET-all", "SECRET-get"), "changed narrower"},
-		{"a boundary from outside", update(role, r, "permissions_boundary", "SECRET-get", "SECRET-other"), "changed unknown"},
+		{"a boundary from outside", update(role, r, "permissions_boundary", "SECRET-get", "other"), "changed unknown"},
 		{"a boundary that is known later", update(role, r, "permissions_boundary", "SECRET-get", later), "changed unknown"},
 
 		{"a user joins a group", create("aws_iam_user_group_membership.m", values{"user": "SECRET", "groups": []string{"g"}}), "added unknown"},
@@ -249,9 +249,6 @@ func TestTheWholePlan(t *testing.T) {
 }
 
 func TestWhatTheConfigurationShows(t *testing.T) {
-	configured := func(address string, expressions values) values {
-		return values{"configuration": values{"root_module": values{"resources": []values{{"address": address, "expressions": expressions}}}}}
-	}
 	const role, attach = "aws_iam_role.r", "aws_iam_role_policy_attachment.a"
 	echo := update(role, values{"name": "r"}, "managed_policy_arns", []string{"x"}, later)
 	assert.Empty(t, summary(compare(t, configured(role, values{}), echo)), "the provider only echoes what is attached elsewhere")

@@ -38,22 +38,37 @@ func (r resource) pairs() []pair {
 	return pairs
 }
 
+// isPolicy reports whether r is nothing but a policy with a document, unlike a bucket that has one.
+func (r resource) isPolicy() bool {
+	hasDocument := r.before != nil && len(r.before.Policies) > 0 || r.after != nil && len(r.after.Policies) > 0
+	return hasDocument && strings.HasSuffix(strings.ToLower(r.Type), "policy")
+}
+
+// fallsBack reports whether the target of a deleted policy stays, and has another.
+func (r resource) fallsBack() bool { return r.isOneOf(hasDefault) && (r.after != nil || r.isPolicy()) }
+
 // moves reports whether the policies of r may be put on something else. In a type that
-// the reader does not list, any other attribute may say what they are on.
+// the reader does not list, or that is a resource's policy, any other attribute may say
+// what they are on.
 func (r resource) moves() bool {
 	if r.kind() != Changed || len(r.after.Policies) == 0 {
 		return false
 	}
-	if r.after.Policies[0].Use == iac.AnyUse {
+	if use := r.after.Policies[0].Use; use == iac.AnyUse || use == iac.Resource && r.isPolicy() {
 		holders := map[string]bool{}
 		for _, p := range slices.Concat(r.before.Policies, r.after.Policies) {
 			holders[p.Key[:strings.IndexAny(p.Key+".", ".[")]] = true
 		}
-		return slices.ContainsFunc(r.changed(), func(name string) bool { return !holders[name] })
+		return slices.ContainsFunc(r.changed(), func(name string) bool { return !holders[name] && !r.isFilledIn(name) })
 	}
-	return slices.ContainsFunc(iac.Targets(r.Type), r.changes) || slices.ContainsFunc(places, func(name string) bool {
-		return !isEmpty(r.before.Attribute(name)) && r.changes(name) // a new provider may fill it in
+	return slices.ContainsFunc(slices.Concat(iac.Targets(r.Type), places), func(name string) bool {
+		return r.changes(name) && !r.isFilledIn(name)
 	})
+}
+
+// isFilledIn reports a place that was empty before, as it is when a provider first learns of it.
+func (r resource) isFilledIn(name string) bool {
+	return slices.Contains(places, name) && isEmpty(r.before.Attribute(name))
 }
 
 func (c *comparer) comparePolicies(r resource) {
@@ -63,10 +78,28 @@ func (c *comparer) comparePolicies(r resource) {
 		case moves && p.before != nil && p.after != nil:
 			c.comparePair(r, pair{before: p.before}, "it leaves what it was on")
 			c.comparePair(r, pair{after: p.after}, "it may now be on something else")
+			continue
 		case slices.EqualFunc(p.before, p.after, sameText):
 			c.Unchanged++
 		default:
 			c.comparePair(r, p, "")
+		}
+		if r.deletesLast() && p.before != nil && r.keepsSlot() {
+			c.comparePair(r, pair{before: p.before}, "with create_before_destroy, deleting the old policy removes the new one")
+		}
+	}
+	c.compareOverwritten(r)
+}
+
+// compareOverwritten reports what is gained where r is written over another resource's policy.
+// That may be a namesake in another account, so it never lets a change pass.
+func (c *comparer) compareOverwritten(r resource) {
+	for _, old := range c.names.inSlotOf(r) {
+		change := c.compare(pair{before: []*iac.Policy{old}, after: r.after.Policies}, false)
+		change.Address, change.Kind = r.Address, Changed
+		change.Note = cmp.Or(change.Note, "it takes the place of the policy of "+old.Address)
+		if !change.Result.Relation.Within() {
+			c.add(change)
 		}
 	}
 }

@@ -2,10 +2,11 @@
 // manages, and to their attachments.
 //
 // Each change is judged by itself. An outcome can rise only if some policy or
-// attachment gains a request, so a plan in which none does gains nothing.
+// attachment gains a request. Whatever else has a sign of bearing on access is
+// unknown, and the rest is counted as not judged.
 //
-// A plan holds secrets. A report has addresses and what comes from policies, and no
-// other value: not even the name of a role, or the ARN of an attached policy.
+// A plan holds secrets. A report has addresses, the names of attributes and of
+// attached policies, and what comes from policies. It has no other value.
 package plandiff
 
 import (
@@ -21,6 +22,28 @@ type Report struct {
 	Relation  diff.Relation `json:"relation"`
 	Changes   []Change      `json:"changes"`
 	Unchanged int           `json:"unchanged"` // the number of policies that stay as they are
+	NotJudged int           `json:"notJudged"` // the number of resources that change with no sign of bearing on access
+}
+
+// Accept marks the changes of one resource or policy as reviewed, and reports whether there are any.
+func (r *Report) Accept(address string) (found bool) {
+	for i, c := range r.Changes {
+		if address != "" && (address == c.Address || address == c.resource) {
+			r.Changes[i].Accepted, found = true, true
+		}
+	}
+	return found
+}
+
+// Unaccepted returns the relation of the changes that are left for a gate to decide.
+func (r *Report) Unaccepted() diff.Relation {
+	relation := diff.Same
+	for _, c := range r.Changes {
+		if !c.Accepted {
+			relation = combine(relation, c.Result.Relation)
+		}
+	}
+	return relation
 }
 
 // A Change is one thing that a plan does, and what that permits.
@@ -32,6 +55,9 @@ type Change struct {
 
 	// Result has only a relation if no policies were compared.
 	Result diff.Result
+
+	Accepted bool
+	resource string // its address
 }
 
 // A Kind says what happens.
@@ -50,11 +76,12 @@ const (
 // MarshalJSON writes the members of the result beside those of the change.
 func (c Change) MarshalJSON() ([]byte, error) {
 	head, err := json.Marshal(struct {
-		Address string        `json:"address"`
-		Kind    Kind          `json:"change"`
-		Layer   verdict.Layer `json:"layer,omitempty"`
-		Note    string        `json:"note,omitempty"`
-	}{c.Address, c.Kind, c.Layer, c.Note})
+		Address  string        `json:"address"`
+		Kind     Kind          `json:"change"`
+		Layer    verdict.Layer `json:"layer,omitempty"`
+		Note     string        `json:"note,omitempty"`
+		Accepted bool          `json:"accepted,omitempty"`
+	}{c.Address, c.Kind, c.Layer, c.Note, c.Accepted})
 	if err != nil {
 		return nil, err
 	}

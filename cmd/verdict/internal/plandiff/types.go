@@ -1,7 +1,11 @@
 package plandiff
 
+import "strings"
+
 // A namespace is a kind of name by which one resource refers to another.
 type namespace string
+
+func (n namespace) isControl() bool { return strings.HasSuffix(string(n), "control") }
 
 // A key is an attribute that holds a name.
 type key struct {
@@ -49,8 +53,8 @@ type attachment struct {
 	policy  key
 	holders []string // attributes; one may be a list
 
-	// custom, if set, is an attribute that is "Custom" unless the policy is one of
-	// the cloud's, which may have the same name as one of the user's.
+	// custom, if set, is an attribute that is "Custom" or "System". One of the cloud's
+	// policies may have the same name as one of the user's.
 	custom string
 
 	ownsHolder bool // the resource is the holder, so its policies end with it
@@ -76,6 +80,7 @@ var attachments = map[string]attachment{
 	"alicloud_ram_user_policy_attachment":                 attachesRAM("user_name"),
 	"alicloud_ram_group_policy_attachment":                attachesRAM("group_name"),
 	"alicloud_ram_role_policy_attachment":                 attachesRAM("role_name"),
+	"alicloud_resource_manager_policy_attachment":         attachesRAM("principal_name", "principal_type", "resource_group_id"),
 	"alicloud_resource_manager_control_policy_attachment": attaches("alibaba control", "policy_id", "target_id"),
 
 	"tencentcloud_cam_user_policy_attachment":            attaches("cam policy", "policy_id", "user_id", "user_name"),
@@ -100,28 +105,13 @@ var hasDefault = []string{
 	"aws_elasticsearch_domain*", "aws_opensearch_domain*", "aws_vpclattice_auth_policy",
 }
 
-// aboutAccess are the types that may decide who has which policies.
-var aboutAccess = []string{
-	"aws_iam_*", "awscc_iam_*", "aws_ssoadmin_*", "awscc_sso_*", "aws*_identitystore_group_membership", "aws*_organizations_*",
-	"alicloud_ram_*", "alicloud_ims_*", "alicloud_cloud_sso_*", "alicloud_resource_manager_*polic*",
-	"alicloud_resource_manager_account", "alicloud_resource_manager_folder", "alicloud_resource_manager_resource_directory",
-	"tencentcloud_cam_*", "tencentcloud_identity_center_*", "tencentcloud_organization_*",
-	"jdcloud_iam*", "*_policy_attachment", "*_policy_association",
-}
-
-// understood are those of them that are judged in full by their policies and by the
-// tables above, or that bear on no policy.
+// understood are the types with a sign in their name that are judged in full by their
+// policies, the tables above and the signs of their attributes.
 var understood = []string{
-	"aws_iam_policy", "aws_iam_user", "aws_iam_group", "aws_iam_*_policy", "aws_iam_instance_profile", "aws_iam_account_alias",
-	"aws_iam_access_key", "aws_iam_user_login_profile", "aws_iam_user_ssh_key", "aws_iam_*_certificate", "aws_iam_virtual_mfa_device",
-	"aws_ssoadmin_permission_set", "aws_ssoadmin_permission_set_inline_policy", "aws_organizations_policy", "aws_organizations_resource_policy",
-
-	"alicloud_ram_policy", "alicloud_ram_role", "alicloud_ram_user", "alicloud_ram_group", "alicloud_ram_access_key",
-	"alicloud_ram_login_profile", "alicloud_ram_account_alias", "alicloud_ram_*password_policy",
-	"alicloud_resource_manager_policy", "alicloud_resource_manager_control_policy",
-
-	"tencentcloud_cam_policy", "tencentcloud_cam_policy_by_name", "tencentcloud_cam_role", "tencentcloud_cam_role_by_name",
-	"tencentcloud_cam_user", "tencentcloud_cam_group", "tencentcloud_cam_access_key", "tencentcloud_organization_org_manage_policy",
+	"aws_iam_user", "aws_iam_group", "aws_iam_instance_profile", "aws_ssoadmin_permission_set", "aws_organizations_policy",
+	"alicloud_ram_role", "alicloud_ram_user", "alicloud_ram_group", "alicloud_resource_manager_role",
+	"tencentcloud_cam_policy_by_name", "tencentcloud_cam_role", "tencentcloud_cam_role_by_name",
+	"tencentcloud_cam_user", "tencentcloud_cam_group", "tencentcloud_organization_org_manage_policy",
 }
 
 // dropMembers are the groups that the cloud deletes while they have members.
@@ -132,13 +122,24 @@ var grants = []string{
 	"aws*_lambda_permission", "aws*_lambda_layer_version_permission", "aws_cloudwatch_event_permission", "aws_kms_grant",
 	"aws*_lakeformation_*permissions", "aws_s3control_access_grant", "aws*_opensearchserverless_access_policy", "aws*_eks_access_entry",
 	"aws_ram_*_association", "alicloud_resource_manager_resource_share", "alicloud_resource_manager_shared_*",
+	"aws_ami_launch_permission", "aws_snapshot_create_volume_permission", "alicloud_*_share_permission", "tencentcloud_*_share_permission",
+	"aws_transfer_user", "aws_transfer_access", "aws_iam_access_key", "alicloud_ram_access_key", "tencentcloud_cam_access_key", "aws_iam_user_login_profile", "alicloud_ram_login_profile",
 }
 
-// documents are the attributes that hold a policy in most types that have one.
-var documents = []string{
-	"policy", "document", "content", "*policy_document", "*policy_text", "*policy_json", "*resource_policy", "*access_policy",
-	"access_policies", "key_policy", "bucket_policy", "file_system_policy",
-}
+// switches are the types that do nothing but set the ACL of their target, or block public access to it.
+var switches = []string{"*_bucket_acl", "*_public_access_block"}
+
+// selectors are the attributes that choose among versions of a policy that are not shown.
+var selectors = []string{"alicloud_resource_manager_policy.default_version"}
+
+// carriers are the attributes in whose text a policy may stand among other things.
+var carriers = []string{"aws*_api*gateway_rest_api*.body", "*_policy.content"}
 
 // places are the attributes that say where a resource of any type is.
 var places = []string{"region", "account_id"}
+
+// labels are the attributes that change nothing but how a resource is listed or applied.
+var labels = []string{
+	"id", "description", "comments", "remark", "display_name", "tags", "tags_all", "timeouts", "force", "force_destroy",
+	"skip_destroy", "rotate_strategy", "bypass_policy_lockout_safety_check",
+}

@@ -1,4 +1,4 @@
-package main
+package diffreport
 
 import (
 	"fmt"
@@ -49,7 +49,7 @@ func printMarkdown(w io.Writer, report plandiff.Report) error {
 	}
 
 	var out strings.Builder
-	meaning := relationMeanings[report.Relation]
+	meaning := meaningOf(report)
 	fmt.Fprintf(&out, "### Policies: %v\n\n%s%s: %s.\n", report.Relation, strings.ToUpper(meaning[:1]), meaning[1:], countChanges(report))
 	if table.Len() > 0 {
 		out.WriteString("\n| Address | Change | Relation |\n| --- | --- | --- |\n" + table.String())

@@ -1,14 +1,10 @@
-package main
+package diffreport
 
 import (
 	"fmt"
 	"io"
-	"maps"
-	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/diff"
 )
@@ -21,15 +17,14 @@ var relationMeanings = map[diff.Relation]string{
 	diff.Unknown:   "the comparison could not be settled",
 }
 
-const principalNote = "note: an allow names no principal, so it grants nothing in the resource layer; if this is an identity policy, leave out --layer"
-
-const reachNote = "note: the versions reach callers in different ways; if this is a resource's policy, compare with --layer resource"
+// ReachNote is for a result with ReachChanges. JSON has no place for it.
+const ReachNote = "note: the versions reach callers in different ways; if this is a resource's policy, compare with --layer resource"
 
 func printDiff(w io.Writer, result diff.Result) error {
 	var out strings.Builder
 	fmt.Fprintf(&out, "%s (%s)\n", terminal.Paint(w, terminal.Bold, result.Relation.String()), relationMeanings[result.Relation])
 	if result.ReachChanges {
-		fmt.Fprintln(&out, reachNote)
+		fmt.Fprintln(&out, ReachNote)
 	}
 	writeEvidence(&out, w, result)
 	_, err := io.WriteString(w, out.String())
@@ -66,7 +61,7 @@ func writeActions(out *strings.Builder, change string, actions []string) {
 	fmt.Fprintf(out, "\nactions %s (%d):\n ", change, len(actions))
 	column := 1
 	for _, action := range actions[:min(len(actions), mostActions)] {
-		name := " " + quoteIfOdd(action)
+		name := " " + terminal.QuoteIfOdd(action)
 		if column > 1 && column+len(name) > width {
 			out.WriteString("\n ")
 			column = 1
@@ -81,37 +76,10 @@ func writeActions(out *strings.Builder, change string, actions []string) {
 }
 
 func writeExample(out *strings.Builder, change string, e diff.Example) {
-	fmt.Fprintf(out, "\n%s %s on %s\n", change, quoteIfOdd(e.Request.Action), quoteIfOdd(e.Request.Resource))
-	writeCallerAndContext(out, e.Request)
+	fmt.Fprintf(out, "\n%s %s on %s\n", change, terminal.QuoteIfOdd(e.Request.Action), terminal.QuoteIfOdd(e.Request.Resource))
+	terminal.WriteCallerAndContext(out, e.Request)
 	if e.Given != nil {
 		fmt.Fprintf(out, "  given %v\n", e.Given)
 	}
 	fmt.Fprintf(out, "  old   %s\n  new   %s\n", terminal.PrintableLines(e.Old.String()), terminal.PrintableLines(e.New.String()))
-}
-
-func writeCallerAndContext(out *strings.Builder, r verdict.Request) {
-	for _, name := range r.Principal {
-		fmt.Fprintf(out, "  as    %s\n", quoteIfOdd(name))
-	}
-	for _, key := range slices.Sorted(maps.Keys(r.Context)) {
-		for _, value := range contextTexts(r.Context, key) {
-			fmt.Fprintf(out, "  with  %s=%s\n", quoteIfOdd(key), quoteIfOdd(value))
-		}
-	}
-}
-
-func contextTexts(context verdict.Context, key string) []string {
-	if list, ok := context[key].([]string); ok {
-		return list
-	}
-	return []string{fmt.Sprint(context[key])}
-}
-
-// quoteIfOdd quotes a text whose ends or letters could not be told otherwise.
-func quoteIfOdd(text string) string {
-	quoted := strconv.Quote(text)
-	if text == "" || len(quoted) != len(text)+2 || strings.Contains(text, " ") {
-		return quoted
-	}
-	return text
 }

@@ -1,0 +1,171 @@
+package plandiff
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/verdict/verdict/cmd/verdict/internal/iac"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+)
+
+// A search finds the signs in one side of a resource.
+type search struct {
+	resourceType string
+	words        map[string]wording // of the names met so far
+	judged       map[string]bool    // the keys of what other rules judge
+	found        map[string]mark
+}
+
+// A place is where a search has come to.
+type place struct {
+	attribute, name string // the first step and the last
+	path            string // without the numbers of items, which may change places
+	key             string // with them, as in [iac.Policy.Key]
+	inOtherPolicy   bool   // of scaling, backups or the like
+}
+
+func (c *comparer) marks(r resource, in *iac.Instance) map[string]mark {
+	s := search{resourceType: r.Type, words: c.words, judged: map[string]bool{}, found: map[string]mark{}}
+	if in == nil {
+		return s.found
+	}
+	for _, name := range r.judgedAttributes() {
+		s.judged[name] = true
+	}
+	for _, p := range in.Policies {
+		s.judged[p.Key] = true
+	}
+	isOtherPolicy := namesOtherPolicy(typeWords(r.Type)) || r.isOneOf(ordinaryTypes)
+	for _, name := range in.Attributes() {
+		at := place{attribute: name, name: name, path: name, key: name, inOtherPolicy: isOtherPolicy}
+		v, after := r.attribute(name)
+		if in == r.after {
+			v = after
+		}
+		if r.mayHidePolicy(name, in) {
+			s.add(policySign, at, in.Attribute(name), located.Value{})
+			continue
+		}
+		marked := len(s.found)
+		s.visit(at, v, located.Value{})
+		if len(s.found) == marked && !v.Known() && !s.skips(at) && r.refersToAccess(name) {
+			s.add(referenceSign, at, v, located.Value{})
+		}
+	}
+	return s.found
+}
+
+func namesOtherPolicy(words wording) bool {
+	return words.has(policySign.words) && !words.without(harmless).has(policySign.words)
+}
+
+func (r resource) judgedAttributes() []string {
+	names := append(iac.PolicyAttributes(r.Type), "id", "arn", boundaries[r.Type].attribute)
+	if a, ok := attachments[r.Type]; ok {
+		names = append(names, a.policy.attribute, a.custom)
+		names = append(names, a.holders...)
+	}
+	if r.isPolicy() || r.isOneOf(understood) {
+		names = append(names, "policy_name", "policy_id", "policy_type", "role_id")
+		names = append(names, iac.Targets(r.Type)...)
+	}
+	return names
+}
+
+// mayHidePolicy reports an attribute that may bring in a policy which is not shown.
+func (r resource) mayHidePolicy(name string, in *iac.Instance) bool {
+	qualified := r.Type + "." + name
+	if matchesAny(selectors, qualified) {
+		return r.kind() == Changed && r.changes(name)
+	}
+	if in != r.after || in.Attribute(name).Kind != located.Unknown {
+		return false
+	}
+	if r.Unset(name) {
+		// The configuration in a plan omits dynamic blocks. A new role needs no such
+		// care, since its trust policy is a gain already.
+		return r.kind() == Changed && name == "inline_policy"
+	}
+	return matchesAny(carriers, qualified) && !slices.Contains(iac.PolicyAttributes(r.Type), name)
+}
+
+func (r resource) refersToAccess(attribute string) bool {
+	return accessReference.MatchString(strings.Join(r.References(attribute), "."))
+}
+
+func (s *search) wordsOf(name string) wording {
+	if s.words[name] == nil {
+		s.words[name] = nameWords(name)
+	}
+	return s.words[name]
+}
+
+func (s *search) skips(at place) bool { return s.judged[at.key] || s.wordsOf(at.name).has(freeText) }
+
+// visit searches v, which stands in block.
+func (s *search) visit(at place, v, block located.Value) {
+	if isEmpty(v) || s.skips(at) {
+		return
+	}
+	words := s.wordsOf(at.name)
+	at.inOtherPolicy = at.inOtherPolicy || namesOtherPolicy(words)
+	// Capitals are the keys of an environment.
+	isKey := at.name != at.attribute && at.name == strings.ToUpper(at.name)
+	sign := signOf(words.without(harmless), at.inOtherPolicy)
+	if sign != nil && !isKey && !s.holdsJudged(at.key) {
+		s.add(sign, at, v, block)
+		return
+	}
+	for i, item := range v.Items {
+		inner := at
+		if v.Kind == located.List {
+			inner.key += "[" + strconv.Itoa(i) + "]"
+			s.visit(inner, item, block)
+		} else {
+			inner.name, inner.path, inner.key = item.Name, at.path+"."+item.Name, at.key+"."+item.Name
+			s.visit(inner, item, v)
+		}
+	}
+	if v.Kind != located.String {
+		return
+	}
+	for _, valueSign := range valueSigns {
+		for _, text := range valueSign.pattern.FindAllString(v.Text, -1) {
+			s.add(valueSign.sign, at, located.NewString(v.At, text), located.Value{})
+		}
+	}
+}
+
+func signOf(words wording, inOtherPolicy bool) *attributeSign {
+	for _, sign := range attributeSigns {
+		if words.has(sign.words) && (sign != policySign || !inOtherPolicy || words.has(ofAccess)) {
+			return sign
+		}
+	}
+	return nil
+}
+
+// holdsJudged reports whether a policy that is compared lies below key. What stands
+// beside that policy is then searched.
+func (s *search) holdsJudged(key string) bool {
+	for judged := range s.judged {
+		if strings.HasPrefix(judged, key+".") || strings.HasPrefix(judged, key+"[") {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *search) add(sign *attributeSign, at place, v, block located.Value) {
+	if matchesAny(ordinaryAttributes, s.resourceType+"."+at.name) {
+		return
+	}
+	id := at.path + " " + sign.what
+	m := s.found[id]
+	m.sign, m.attribute, m.name, m.values = sign, at.attribute, at.name, append(m.values, v)
+	if m.isGrant() {
+		m.blocks = append(m.blocks, block)
+	}
+	s.found[id] = m
+}
