@@ -28,15 +28,15 @@ var typeSigns = []struct {
 		access_assignment access_account proxy_access member membership invitation invite handshake collaboration
 		security_profile session_mapping user_stack_association app_attachment api_key_attachment usage_plan_key
 		usage_plan_attachment referer key_group drt_access service_white_list ^oam_link securitylake_subscriber$ lf_tag data_cell_filter row_filter data_mask`)},
-	{"it may change who has which policies", phrasesOf(`
-		policy boundary role iam ^ram ^cam ^ims ^sts sso ssoadmin identitystore identity_center ^organization
-		^resource_manager ^lakeformation ^verifiedpermission ^verifiedaccess ^rolesanywhere ^controltower ^controlcenter
-		^governance account_baseline ^bastionhost ^bh ^dasb`)},
 	{"it may change who can sign in", phrasesOf(`
 		user$ user_profile user_manager user_typ userhba account$ account_db account_password service_account
 		auth authorizer authenticator authentication credential access_key api_key client_key secret_key token$ ssh_key
 		key_pair_attachment embed_token tmp_key app_key login saml oidc openid identity_provider identity_pool identity_source pod_identity
 		^cognito ^ciam security_config$ scram_secret function_url lambda_url`)},
+	{"it may change who has which policies", phrasesOf(`
+		policy boundary role iam ^ram ^cam ^ims ^sts sso ssoadmin identitystore identity_center ^organization
+		^resource_manager ^lakeformation ^verifiedpermission ^verifiedaccess ^rolesanywhere ^controltower ^controlcenter
+		^governance account_baseline ^bastionhost ^bh ^dasb`)},
 	{"it makes other resources, which are not shown", phrasesOf(`
 		^cloudformation ^cloud_formation cloudformation_stack ^ros_stack ^ros_change_set ^cloudcontrolapi ^cloud_control
 		provisioned_product compute_nest bp_studio serverless_application$`)},
