@@ -26,6 +26,7 @@ func newSet() *Set {
 type inside Set
 
 func (s *inside) Broken() bool                      { return false }
+func (s *inside) OwnNames() bool                    { return s.ownNames }
 func (s *inside) Dialect() (*dialect.Dialect, bool) { return s.dialect, s.mixed }
 
 func (s *inside) Statements() (all []door.Statement) {

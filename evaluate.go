@@ -17,9 +17,11 @@ import (
 // of goroutines may use it at once. The zero Set is empty and allows nothing; a
 // nil *Set denies with an error.
 type Set struct {
+	linkerKey
 	programs []*program.Program // one for each call of Compile
 	dialect  *dialect.Dialect   // of the first policy; nil if there is none
 	mixed    bool               // another policy has another dialect
+	ownNames bool               // it is the identity layer of an account with a service's own names
 	handle
 }
 
@@ -62,6 +64,7 @@ func Union(sets ...*Set) *Set {
 	for _, s := range sets {
 		union.programs = append(union.programs, s.programs...)
 		union.addDialect(s.dialect, s.mixed)
+		union.ownNames = union.ownNames || s.ownNames
 	}
 	return union
 }
@@ -153,7 +156,10 @@ func (t *trial) decide(f *findings, d *Decision) {
 	}
 }
 
-func (t *trial) judge(s *Set) (found findings) {
+func (t *trial) judge(s *Set) findings { return t.judgeAfter(findings{}, s) }
+
+// judgeAfter goes on from the findings of earlier sets, which hold no deny.
+func (t *trial) judgeAfter(found findings, s *Set) findings {
 	for _, p := range s.programs {
 		if p.Pieces != nil {
 			if t.judgePieces(p, &found) {

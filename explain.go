@@ -76,7 +76,7 @@ func (s *Set) explain(r Request, scope scope) Explanation {
 }
 
 func (l *Layers) explain(r Request, scope scope) Explanation {
-	decision, step := l.decide(&r)
+	decision, step := l.decide(&r, new(linked))
 	e := Explanation{Decision: decision, Step: string(step), Statements: []Trace{}}
 	order, _ := l.order()
 	if order == nil || r.check() != nil {

@@ -43,13 +43,16 @@ var layerNames = [dialect.LayerCount]Layer{
 // an implicit deny. It costs about one [Set.Evaluate] for each set, and on an
 // ordinary request it does not allocate.
 func (l Layers) Evaluate(r Request) Decision {
-	d, _ := l.decide(&r)
+	d, _ := l.decide(&r, new(linked))
 	return d
 }
 
 // decide also returns the step of the cloud's order that decided.
-func (l *Layers) decide(r *Request) (Decision, dialect.Step) {
+func (l *Layers) decide(r *Request, more *linked) (Decision, dialect.Step) {
 	order, err := l.order()
+	if err == nil {
+		err = more.err()
+	}
 	if err == nil {
 		err = r.check()
 	}
@@ -62,6 +65,7 @@ func (l *Layers) decide(r *Request) (Decision, dialect.Step) {
 
 	var space query.Space
 	defer space.Release()
+	space.Fixed = more.fixed
 	t := newTrial(r, &space)
 	facts := dialect.Facts{Call: l.call(order, r)}
 	var found [dialect.LayerCount]findings
@@ -69,11 +73,14 @@ func (l *Layers) decide(r *Request) (Decision, dialect.Step) {
 		if set != nil {
 			l.focus(&t, order, facts.Call, dialect.Layer(layer))
 			found[layer] = t.judge(set)
+			if dialect.Layer(layer) == dialect.IdentityLayer {
+				found[layer] = t.judgeLinked(more, 0, found[layer])
+			}
 			facts.Of[layer] = found[layer].result()
 		}
 	}
 	l.focus(&t, order, facts.Call, dialect.ControlLayer)
-	level := l.judgeControl(&t, order, &found[dialect.ControlLayer])
+	level := l.judgeControl(&t, order, more, &found[dialect.ControlLayer])
 	if level > 0 {
 		facts.Of[dialect.ControlLayer] = found[dialect.ControlLayer].result()
 	}
@@ -86,7 +93,7 @@ func (l *Layers) decide(r *Request) (Decision, dialect.Step) {
 		decision.Level = level
 	}
 	if ruling.OrAnonymous {
-		decision = l.orAnonymous(r, decision)
+		decision = l.orAnonymous(r, more, decision)
 		if decision.Outcome != ImplicitDeny && len(r.Principal) > 0 {
 			return decision, dialect.OpenToAnyone
 		}
@@ -130,7 +137,7 @@ func (l *Layers) order() (*dialect.Layers, error) {
 	case all.dialect == nil:
 		return nil, nil
 	}
-	return &all.dialect.Layers, nil
+	return all.dialect.Order(l.Identity != nil && l.Identity.ownNames), nil
 }
 
 // focus sets how the principal elements of one layer may reach the caller.
@@ -152,12 +159,12 @@ func (f *findings) result() dialect.Result {
 
 // judgeControl finds the level that speaks for all of them, and returns its
 // number; 0 if there are none.
-func (l *Layers) judgeControl(t *trial, order *dialect.Layers, worst *findings) (level int) {
+func (l *Layers) judgeControl(t *trial, order *dialect.Layers, more *linked, worst *findings) (level int) {
 	for i := range l.Control {
 		if order.ControlIsGates {
 			i = len(l.Control) - 1 - i
 		}
-		found := t.judge(l.Control[i])
+		found := t.judgeLinked(more, i+1, t.judge(l.Control[i]))
 		result := found.result()
 		if level == 0 || result == dialect.Denies || result == dialect.Silent && worst.result() == dialect.Allows {
 			*worst, level = found, i+1
@@ -191,12 +198,13 @@ func (l *Layers) decision(t *trial, ruling dialect.Ruling, found *[dialect.Layer
 
 // orAnonymous returns what the resource layer says to a caller without names,
 // or signed if it says nothing.
-func (l *Layers) orAnonymous(r *Request, signed Decision) Decision {
+func (l *Layers) orAnonymous(r *Request, more *linked, signed Decision) Decision {
 	if l.Resource == nil {
 		return signed
 	}
 	var space query.Space
 	defer space.Release()
+	space.Fixed = more.fixed
 	t := anonymousTrial(r, &space)
 	found := t.judge(l.Resource)
 	decision := Decision{Origin: Origin{Layer: ResourceLayer}}

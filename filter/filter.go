@@ -118,6 +118,12 @@ func New(policies verdict.Evaluator, q Query) (Filter, error) {
 	if err != nil {
 		return Filter{}, err
 	}
+	if now.Narrow != nil {
+		now.Layers, err = now.Narrow(q.Action, q.ResourcePrefix)
+		if err != nil {
+			return Filter{}, err
+		}
+	}
 	q.fix(now)
 	root, err := q.allowedBy(now)
 	if err != nil {

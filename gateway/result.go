@@ -49,8 +49,9 @@ func (r Result) Status() int {
 	return http.StatusForbidden
 }
 
-// ownFaults are the causes of the watchers. They are spelt out for policydb, which a gateway need not link.
-var ownFaults = []verdict.Cause{"unavailable", "stale", "unusable_set"}
+// ownFaults are the causes that are no caller's doing. They are spelt out for policydb and
+// account, which a gateway need not link.
+var ownFaults = []verdict.Cause{"unavailable", "stale", "unusable_set", "missing_policy"}
 
 func isOwnFault(err error) bool {
 	if err == nil {

@@ -94,6 +94,9 @@ var Errors = []Group{
 		{Name: "no-suite", Summary: "A folder or a file holds no test suite, or a suite has no cases."},
 		{Name: "suite", Summary: "A test suite has a value that cannot be used, such as an unknown outcome."},
 		{Name: "action-sets", Summary: "A file of action sets has a name that is not a number."},
+		{Name: "bad-name", Summary: "An id or a name in an account is not allowed, or cannot be told from another."},
+		{Name: "unknown-name", Summary: "An account names a group or a policy that it does not have."},
+		{Name: "bad-account", Summary: "An account has a value that cannot be used, such as an unknown dialect."},
 		{Name: "bad-catalog",
 			Summary: "A [catalogue](catalog.md#your-own-services) has a malformed or repeated name, or an action " +
 				"names a resource or a key that its service lacks."},

@@ -46,6 +46,7 @@ var alibaba = Dialect{
 			{Name: RegionField, Usual: "cn-hangzhou"},
 			{Name: AccountField, Usual: ExampleAccount},
 		},
+		Owners: []CallerForm{"system"},
 		Global: []string{"ram"},
 	},
 	Identities: Identities{
@@ -55,6 +56,8 @@ var alibaba = Dialect{
 		Group:   "acs:ram::{account}:group/{name}",
 		Role:    "acs:ram::{account}:role/{name}",
 		Session: "arn:sts::{account}:assumed-role/{name}/{session}",
+
+		UserByID: "{name}", LowerRoles: true,
 	},
 	Storage:   Storage{Service: "oss", Head: "acs:oss:*:*:", BucketQuota: 16 << 10},
 	KeyPrefix: "acs",

@@ -52,11 +52,12 @@ var aws = Dialect{
 	Resources: ResourceNames{
 		Scheme: "arn", Path: "resource",
 		Fields: []Field{
-			{Name: "partition", Usual: "aws"},
+			{Name: PartitionField, Usual: "aws"},
 			{Name: ServiceField, Usual: ExampleWord},
 			{Name: RegionField, Usual: "us-east-1"},
 			{Name: AccountField, Usual: ExampleAccount},
 		},
+		Owners: []CallerForm{"aws"},
 		Global: []string{"iam", "organizations", "route53"},
 		Impossible: []ImpossiblePath{
 			{"*:*", []string{"sqs"}},
@@ -75,6 +76,9 @@ var aws = Dialect{
 		Group:   "arn:aws:iam::{account}:group/{name}",
 		Role:    "arn:aws:iam::{account}:role/{name}",
 		Session: "arn:aws:sts::{account}:assumed-role/{name}/{session}",
+
+		RoleUserID: "{name}:{session}", Paths: true,
+		UserType: "User", RoleType: "AssumedRole", SessionKey: "sts:RoleSessionName",
 	},
 	Storage:   Storage{Service: "s3", Head: "arn:aws:s3:::", BucketQuota: 20 << 10},
 	KeyPrefix: "aws",
@@ -85,7 +89,8 @@ var aws = Dialect{
 		ListPrefix: "s3:prefix", ListDelimiter: "s3:delimiter", ObjectACL: "s3:x-amz-acl", TLSVersion: "s3:TlsVersion",
 		ResourceTag: "aws:ResourceTag/", RequestTag: "aws:RequestTag/",
 		CallerName: "aws:PrincipalArn", CallerAccount: "aws:PrincipalAccount", CallerTag: "aws:PrincipalTag/",
-		UserName: "aws:username", UserID: "aws:userid",
+		UserName: "aws:username", UserID: "aws:userid", CallerType: "aws:PrincipalType",
+		CallerIsService: "aws:PrincipalIsAWSService", CallerService: "aws:PrincipalServiceName",
 	},
 	Services: []string{"dynamodb", "ec2", "iam", "kms", "lambda", "rds", "s3", "secretsmanager", "sns", "sqs", "sts"},
 }

@@ -40,6 +40,7 @@ var jdcloud = Dialect{
 			{Name: RegionField, Usual: "cn-north-1"},
 			{Name: AccountField, Usual: ExampleAccount},
 		},
+		Owners: []CallerForm{"system"},
 		Global: []string{"iam", "cdn", "ssl", "kms", "domainservice"},
 	},
 	Identities: Identities{

@@ -30,6 +30,9 @@ const (
 	CallerAppID   // the account's other number, in Tencent Cloud
 	UserName      // only a user has one
 	UserID
+	CallerType      // a user, or a role
+	CallerIsService // a Boolean
+	CallerService   // only a service has one
 	CallerTag
 
 	MeaningCount

@@ -28,6 +28,10 @@ type ResourceNames struct {
 	Fields []Field // one each is named ServiceField, RegionField and AccountField
 	Path   string  // what the cloud calls the last part
 
+	// Owners are the forms in which the account field names the caller's own account, with
+	// {name} for its APPID, or something that belongs to no account.
+	Owners []CallerForm
+
 	// Global lists the services whose names have no region.
 	Global []string
 
@@ -50,6 +54,9 @@ const (
 	RegionField  = "region"
 	AccountField = "account"
 )
+
+// PartitionField is the field of some clouds that tells their separate installations apart.
+const PartitionField = "partition"
 
 // What examples have where nothing else is asked for.
 const (
@@ -98,6 +105,42 @@ func (r *ResourceNames) Field(name, field string) (string, bool) {
 	return parts[i], true
 }
 
+// Account returns the account field of a name, or "" if it is not a whole name of this cloud.
+// It also reports whether every name that starts with this text gives the same. Unlike
+// Field, it does not allocate.
+func (r *ResourceNames) Account(name string) (account string, settled bool) {
+	rest, ok := strings.CutPrefix(name, r.Scheme)
+	if !ok {
+		return "", !strings.HasPrefix(r.Scheme, name)
+	}
+	if rest == "" || rest[0] != ':' {
+		return "", rest != ""
+	}
+	rest = rest[1:]
+	for i := range r.Fields {
+		end := strings.IndexByte(rest, ':')
+		if end < 0 {
+			return "", false
+		}
+		if r.Fields[i].Name == AccountField {
+			account = rest[:end]
+		}
+		rest = rest[end+1:]
+	}
+	return account, true
+}
+
+// OwnAccounts returns every account field that does not name another account than this one.
+func (r *ResourceNames) OwnAccounts(id, appID string) []string {
+	own := []string{id, "*"}
+	for _, form := range r.Owners {
+		if appID != "" || !strings.Contains(string(form), "{name}") {
+			own = append(own, form.Name(id, appID))
+		}
+	}
+	return own
+}
+
 // ByScheme returns the dialect whose scheme is all that name has before its first
 // colon, or nil.
 func ByScheme(name string) *Dialect {
@@ -127,6 +170,15 @@ type Identities struct {
 
 	Root, User, Group, Role CallerForm
 	Session                 CallerForm // of a role
+	UserByID, RoleByID      CallerForm // second names, with the id as {name}
+	RoleUserID              CallerForm // what the key [UserID] holds for a role, with its id as {name}
+
+	ByNumber   bool // users, groups and sessions are named by id, and a user goes by its groups' names too
+	Paths      bool // a path may come before a name
+	LowerRoles bool // the cloud writes a role's name in lower case
+
+	UserType, RoleType string // what the key [CallerType] holds
+	SessionKey         string // tells a trust policy the name of the session
 
 	Anyone []string // the entries of a principal element, beside "*", that stand for the public
 }

@@ -53,6 +53,7 @@ var tencent = Dialect{
 			{Name: RegionField, Usual: "ap-guangzhou"},
 			{Name: AccountField, Usual: "uin/" + ExampleAccount, Slash: true},
 		},
+		Owners: []CallerForm{"uin/{account}", "uid/{name}", "uin/*", "uid/*"},
 		Global: []string{"cam"},
 	},
 	Identities: Identities{
@@ -63,6 +64,8 @@ var tencent = Dialect{
 		Role:    accountPrefix + "{account}:roleName/{name}",
 		Session: "qcs::sts:{account}:assumed-role/{name}",
 		Anyone:  tencentAnyone,
+
+		RoleByID: accountPrefix + "{account}:role/{name}", RoleUserID: "{name}", ByNumber: true,
 	},
 	Storage:   Storage{Service: "cos", Head: "qcs::cos:REGION:uid/APPID:", OwnedBuckets: true, BucketQuota: 20 << 10},
 	KeyPrefix: "qcs",

@@ -42,6 +42,9 @@ type Set interface {
 	// Dialect is that of the first policy, or nil if there is none.
 	Dialect() (first *dialect.Dialect, mixed bool)
 
+	// OwnNames reports whether it is the identity layer of an account with a service's own names.
+	OwnNames() bool
+
 	// Statements returns every statement, in input order.
 	Statements() []Statement
 
@@ -123,6 +126,7 @@ type owner interface {
 type empty struct{}
 
 func (empty) Broken() bool                      { return false }
+func (empty) OwnNames() bool                    { return false }
 func (empty) Dialect() (*dialect.Dialect, bool) { return nil, false }
 func (empty) Statements() []Statement           { return nil }
 func (empty) Candidates(Question) []Candidate   { return nil }

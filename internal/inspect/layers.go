@@ -19,7 +19,7 @@ type Layers struct {
 	Dialect *dialect.Dialect // nil if there is no policy, so that nothing is allowed
 	Sets    []LayerSet       // those that are given
 
-	CrossAccount bool
+	CrossAccount, OwnNames bool
 }
 
 // A LayerSet is the set of one layer, or of one level of the control layer.
@@ -39,6 +39,7 @@ func OpenLayers(l *verdict.Layers) (Layers, error) {
 		if layers.Dialect == nil {
 			layers.Dialect = d
 		}
+		layers.OwnNames = layers.OwnNames || layer == dialect.IdentityLayer && inside.OwnNames()
 		usable = usable && err == nil && !mixed && (d == nil || d == layers.Dialect)
 		layers.Sets = append(layers.Sets, LayerSet{inside, layer, level})
 	}
@@ -62,7 +63,7 @@ func OpenLayers(l *verdict.Layers) (Layers, error) {
 // Setting returns the setting in which each layer that is given is open. Its call is
 // an ordinary one. The layers must have a dialect.
 func (l Layers) Setting() Setting {
-	s := Setting{Order: &l.Dialect.Layers, Call: dialect.Call{CrossAccount: l.CrossAccount}, Vias: AnyVia}
+	s := Setting{Order: l.Dialect.Order(l.OwnNames), Call: dialect.Call{CrossAccount: l.CrossAccount}, Vias: AnyVia}
 	s.Open = make([]dialect.Layer, 0, dialect.LayerCount)
 	for _, set := range l.Sets {
 		if set.Level <= 1 {

@@ -19,6 +19,11 @@ func (q *Query) Values(key *rule.Key) value.List {
 }
 
 func (q *Query) valuesOf(name string, fold bool) value.List {
+	if q.Fixed != nil {
+		if values, fixed := q.Fixed.find(name, fold); fixed {
+			return values
+		}
+	}
 	if fold {
 		return q.inAnyCase(name)
 	}

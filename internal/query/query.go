@@ -29,8 +29,9 @@ type Query struct {
 // escape analysis does not tell fields apart, and its strings do escape. Release it
 // when the decision is made.
 type Space struct {
-	Doubt Doubt // about the latest unknown
-	Open  *Open // nil for a whole request
+	Doubt Doubt  // about the latest unknown
+	Open  *Open  // nil for a whole request
+	Fixed *Fixed // nil unless the caller is an account's
 
 	// The action in lower case, once it is asked for: any real one fits the array.
 	lowered    bool

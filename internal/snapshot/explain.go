@@ -14,13 +14,15 @@ func Explain(e verdict.Evaluator, r verdict.Request, d verdict.Decision) verdict
 }
 
 func explain(e verdict.Evaluator, r verdict.Request) verdict.Explanation {
-	if s, err := Of(e); err == nil {
+	if s, err := Of(e); err == nil && s.Source != nil {
+		e = s.Source
+	} else if err == nil {
 		if s.Layers != nil {
 			return s.Layers.Explain(s.Request(r))
 		}
 		return s.Set.Explain(s.Request(r))
 	}
-	switch e := e.(type) { // a user's own type
+	switch e := e.(type) { // an account's caller, or a user's own type
 	case interface {
 		Explain(verdict.Request) verdict.Explanation
 	}:

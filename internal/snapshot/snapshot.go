@@ -24,6 +24,15 @@ type Snapshot struct {
 	// Context replaces a request's keys of the same names, in any letter case. An
 	// empty slice makes a key missing whatever the request says.
 	Context verdict.Context
+
+	// KeyPrefix, if not empty, starts keys that are missing unless Context has them.
+	KeyPrefix string
+
+	// An account's caller picks its layers by the call. Layers are then those for a call
+	// that assumes no role and names no other account, Source decides any call, and Narrow
+	// gives the layers for one action on all the resources that start with a prefix.
+	Source verdict.Evaluator
+	Narrow func(action, prefix string) (*verdict.Layers, error)
 }
 
 // ErrOpaque is wrapped by the error for an evaluator whose policies cannot be seen.
@@ -67,6 +76,9 @@ func Of(e verdict.Evaluator) (Snapshot, error) {
 
 // Evaluate decides r.
 func (s Snapshot) Evaluate(r verdict.Request) verdict.Decision {
+	if s.Source != nil {
+		return s.Source.Evaluate(r)
+	}
 	if s.Layers != nil {
 		return s.Layers.Evaluate(s.Request(r))
 	}
@@ -98,5 +110,5 @@ func (s Snapshot) Fixes(key string) bool {
 			return true
 		}
 	}
-	return false
+	return s.KeyPrefix != "" && value.HasPrefixFold(key, s.KeyPrefix)
 }

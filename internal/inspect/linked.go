@@ -1,0 +1,63 @@
+package inspect
+
+import (
+	"slices"
+
+	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/query"
+)
+
+// A Link is described in package door.
+type Link = door.Link
+
+var linker = door.Unlock(new(verdict.Set))
+
+// EvaluateLinked decides r as the layers from [Flatten] would, with fixed in place of what
+// r says of those keys. It joins nothing, so it does not allocate.
+func EvaluateLinked(l *verdict.Layers, shared []*verdict.Set, links []Link, fixed *query.Fixed, r *verdict.Request) verdict.Decision {
+	return linker.Evaluate(l, shared, links, fixed, r)
+}
+
+// Flatten returns l with each linked set joined to its layer.
+func Flatten(l verdict.Layers, shared []*verdict.Set, links []Link) verdict.Layers {
+	levels := [][]*verdict.Set{{l.Identity}}
+	for _, set := range l.Control {
+		levels = append(levels, []*verdict.Set{set})
+	}
+	for _, link := range links {
+		levels[link.Level] = append(levels[link.Level], shared[link.Slot])
+	}
+	l.Identity, l.Control = verdict.Union(levels[0]...), slices.Clone(l.Control)
+	for i := range l.Control {
+		l.Control[i] = verdict.Union(levels[i+1]...)
+	}
+	return l
+}
+
+// Identity joins sets into an identity layer that has the dialect d even if it is empty.
+// With ownNames, its layers follow [dialect.Dialect.Order] for a service's own names.
+func Identity(d *dialect.Dialect, ownNames bool, sets []*verdict.Set) *verdict.Set {
+	blank := blanks[naming{d, ownNames}]
+	if len(sets) == 0 {
+		return blank
+	}
+	return verdict.Union(append([]*verdict.Set{blank}, sets...)...)
+}
+
+type naming struct {
+	dialect  *dialect.Dialect
+	ownNames bool
+}
+
+// blanks serve every account, so that they stay in the processor's cache.
+var blanks = func() map[naming]*verdict.Set {
+	sets := map[naming]*verdict.Set{}
+	for _, d := range dialect.All() {
+		for _, ownNames := range []bool{false, true} {
+			sets[naming{d, ownNames}] = linker.Blank(d, ownNames)
+		}
+	}
+	return sets
+}()
