@@ -72,8 +72,9 @@ func (c *Checker) checkEmbedded(arg string, checker *iac.Checker) verdict.Proble
 	allRead := problems == nil
 	var policies []*iac.Policy
 	for _, f := range found {
-		policies = append(policies, f.Policies...)
-		problems = append(problems, f.Skipped...)
+		more, unread := f.ToCheck()
+		policies = append(policies, more...)
+		problems = append(problems, unread...)
 	}
 
 	progress := terminal.NewProgress(c.In.ErrOrStderr(), "policies")

@@ -59,7 +59,7 @@ func (j *Judge) decideLine(stderr io.Writer, r suite.Request) Answer {
 func refuseLine(stderr io.Writer, line source.File, problems verdict.Problems) Answer {
 	text := input.Lines(line.Data)[0]
 	for _, p := range problems {
-		terminal.PrintProblem(stderr, p, text)
+		terminal.PrintProblem(stderr, p, terminal.NewLine(text))
 	}
 	return verdict.Decision{Err: problems}
 }

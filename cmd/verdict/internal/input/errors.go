@@ -77,7 +77,11 @@ func (in *Reader) mayBeAWS(file string) bool {
 
 // PrintProblems prints each problem with its line and a caret.
 func (in *Reader) PrintProblems(w io.Writer, problems verdict.Problems) {
-	files := map[string][]string{}
+	type place struct {
+		file string
+		line int
+	}
+	files, shown := map[string][]string{}, map[place]*terminal.Line{}
 	for _, p := range problems {
 		lines, ok := files[p.File]
 		if !ok && p.Line > 0 {
@@ -86,10 +90,10 @@ func (in *Reader) PrintProblems(w io.Writer, problems verdict.Problems) {
 			}
 			files[p.File] = lines
 		}
-		line := ""
-		if p.Line > 0 && p.Line <= len(lines) {
-			line = lines[p.Line-1]
+		at := place{p.File, p.Line}
+		if shown[at] == nil && p.Line > 0 && p.Line <= len(lines) {
+			shown[at] = terminal.NewLine(lines[p.Line-1])
 		}
-		terminal.PrintProblem(w, p, line)
+		terminal.PrintProblem(w, p, shown[at])
 	}
 }

@@ -75,7 +75,7 @@ func (in *Reader) warn(warnings ...verdict.Problem) {
 		}
 		in.Warnings = append(in.Warnings, p)
 		if !in.KeepWarnings {
-			terminal.PrintProblem(in.ErrOrStderr(), p, "")
+			terminal.PrintProblem(in.ErrOrStderr(), p, nil)
 		}
 	}
 }

@@ -81,20 +81,20 @@ func New(version string, problems verdict.Problems, contentsOf func(file string)
 		tool.Rules = append(tool.Rules, describe(rule))
 	}
 	only := run{ColumnKind: "unicodeCodePoints", NewlineSequences: []string{"\r\n", "\n", "\r"}, Results: []result{}}
-	var text *extents
-	for i, p := range problems {
+	files := map[string]*extents{}
+	for _, p := range problems {
 		index := slices.IndexFunc(tool.Rules, func(r descriptor) bool { return r.ID == p.Code })
 		if index < 0 {
 			index = len(tool.Rules)
 			rule := lint.Rule{Code: p.Code, Severity: p.Severity, Summary: "The policy cannot be used: " + p.Code + "."}
 			tool.Rules = append(tool.Rules, describe(rule))
 		}
-		if i == 0 || p.File != problems[i-1].File {
-			text = newExtents(contentsOf(p.File))
+		if files[p.File] == nil {
+			files[p.File] = newExtents(contentsOf(p.File))
 		}
 		var at location
 		at.PhysicalLocation.ArtifactLocation.URI = fileURI(p.File)
-		at.PhysicalLocation.Region = text.regionAt(p.Line, p.Column)
+		at.PhysicalLocation.Region = files[p.File].regionAt(p.Line, p.Column)
 		only.Results = append(only.Results, result{p.Code, index, p.Severity, escaped(p.Message), []location{at}})
 	}
 	only.Tool.Driver = tool

@@ -26,8 +26,18 @@ func TestTheCaretStandsUnderItsColumn(t *testing.T) {
 		"long":           {long + "X" + long, 5001, "..." + long[:66] + "X" + long[:33] + "...", 69},
 		"long, at first": {"X" + long, 1, "X" + long[:99] + "...", 0},
 	} {
-		text, indent := excerpt(test.line, test.column)
+		text, indent := excerpt(NewLine(test.line), test.column)
 		assert.Equal(t, test.text, text, name)
 		assert.Equal(t, test.indent, indent, name)
+	}
+}
+
+func TestAColumnIsFoundWithoutGoingThroughItsLine(t *testing.T) {
+	line := NewLine(strings.Repeat("名", 100_000))
+	for _, column := range []int{1, markDistance, markDistance + 1, 77_777, 100_000} {
+		rest, skipped := line.near(column)
+		assert.Equal(t, 100_000-skipped, len(rest)/len("名"))
+		assert.Less(t, skipped, column)
+		assert.LessOrEqual(t, column-skipped, markDistance)
 	}
 }

@@ -78,6 +78,7 @@ type Statement struct {
 func (c *Contents) Statements() (found []Statement) {
 	for _, d := range c.declarations {
 		s := statementSearch{scope: &scope{module: c.modules[d]}}
+		s.skipsFiles = strings.HasSuffix(d.resourceType, "_object") // they are only uploaded to a bucket
 		s.body(d.body)
 		for _, where := range s.found {
 			found = append(found, Statement{where, d.name})
@@ -88,7 +89,8 @@ func (c *Contents) Statements() (found []Statement) {
 
 type statementSearch struct {
 	*scope
-	found []located.Range
+	skipsFiles bool
+	found      []located.Range
 }
 
 func (s *statementSearch) add(first, last hcl.Range) {
@@ -134,7 +136,7 @@ func (s *statementSearch) expression(expr hclsyntax.Expression) {
 // file searches the file that a call reads, if it is known which.
 func (s *statementSearch) file(e *hclsyntax.FunctionCallExpr) {
 	name := strings.TrimPrefix(e.Name, "core::")
-	if name != "file" && name != "templatefile" || len(e.Args) == 0 || s.closed {
+	if name != "file" && name != "templatefile" || len(e.Args) == 0 || s.skipsFiles {
 		return
 	}
 	text, err := file(call{s.scope, name, s.place(e.Range()), []located.Value{s.settle(e.Args[0])}})
@@ -146,7 +148,7 @@ func (s *statementSearch) file(e *hclsyntax.FunctionCallExpr) {
 		return
 	}
 	if expr, fault := s.parseTemplate(text.Text, text.At.Source.Name, 0); fault == nil {
-		inner := statementSearch{scope: &scope{module: s.module, closed: true}}
+		inner := statementSearch{scope: &scope{module: s.module, closed: true}, skipsFiles: true}
 		inner.expression(expr)
 		s.found = append(s.found, inner.found...)
 	}
