@@ -21,6 +21,7 @@ type Reader struct {
 	Getenv   func(string) (string, bool) // for Terraform's TF_VAR_name; it may be nil
 	Root     string                      // the tree that Terraform's file() and modules stay in
 	Decode   func([]byte) ([]byte, error)
+	Exclude  func(path string) bool // the files and folders that a search leaves out; it may be nil
 
 	trees map[string]*tree // by root
 	used  map[string]bool  // of Vars, by templates

@@ -204,3 +204,19 @@ func TestASearchRefusesALargeFileThatMayHoldAPolicy(t *testing.T) {
 		assert.Equal(t, isRefused, err != nil, rest)
 	}
 }
+
+func TestASearchLeavesOutWhatIsExcluded(t *testing.T) {
+	enter(t, spelt.Replace(`-- main.tf --
+-- broken.tf.json --
+{
+-- examples/main.tf --
+module "m" { source = "../m" }
+-- m/main.tf --
+resource "aws_iam_policy" "p" { policy = jsonencode(GOOD_JSON) }
+`))
+	r := &Reader{Exclude: func(path string) bool { return path == "examples" || path == "broken.tf.json" }}
+	found, err := r.Search(".", func(int, int) {})
+	require.NoError(t, err)
+	require.Len(t, found, 2)
+	assert.Len(t, found[0].Policies, 1, "a module that only an excluded folder calls is read by itself")
+}

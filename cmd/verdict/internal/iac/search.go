@@ -26,7 +26,7 @@ import (
 // [verdict.Problems], and does not keep the other files from being read.
 func (r *Reader) Search(dir string, progress func(done, total int)) ([]*Found, error) {
 	var problems verdict.Problems
-	files := candidates(dir, &problems)
+	files := r.candidates(dir, &problems)
 	tf := r.tree(cmp.Or(r.Root, dir))
 	results, errs := make([]*Found, len(files)), make([]error, len(files))
 	for i, file := range files {
@@ -81,21 +81,26 @@ var searchedExtensions = []string{".tf", ".tofu", ".tfstate", ".json", ".yaml", 
 
 // candidates lists the files whose names may be those of a format. It follows no
 // link to a folder.
-func candidates(dir string, problems *verdict.Problems) (files []string) {
+func (r *Reader) candidates(dir string, problems *verdict.Problems) (files []string) {
 	report := func(path string, err error) {
 		*problems = append(*problems, ProblemsOf(unreadable(source.Unreadable(path, err)))...)
 	}
 	// The walk reports each error itself.
 	_ = fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
 		file := filepath.Join(dir, filepath.FromSlash(path))
+		isFolder := entry == nil || entry.IsDir()
+		if !isFolder && !slices.Contains(searchedExtensions, strings.ToLower(filepath.Ext(path))) {
+			return nil
+		}
+		isLeftOut := path != "." && (strings.HasPrefix(entry.Name(), ".") || entry.Name() == "node_modules") ||
+			r.Exclude != nil && r.Exclude(file)
 		switch {
+		case isLeftOut && isFolder:
+			return fs.SkipDir
+		case isLeftOut:
 		case err != nil:
 			report(file, err)
-		case path != "." && (strings.HasPrefix(entry.Name(), ".") || entry.Name() == "node_modules"):
-			if entry.IsDir() {
-				return fs.SkipDir
-			}
-		case !entry.IsDir() && slices.Contains(searchedExtensions, strings.ToLower(filepath.Ext(path))):
+		case !isFolder:
 			if info, err := os.Stat(file); err != nil {
 				report(file, err)
 			} else if info.Mode().IsRegular() {

@@ -236,7 +236,7 @@ func unescape(contents string) string {
 
 func (d *decoder) gapsIn(start, end int) (gaps []span) {
 	spans := d.text.spans
-	for i := sort.Search(len(spans), func(i int) bool { return spans[i].start >= start }); d.text.gappy && i < len(spans) && spans[i].start < end; i++ {
+	for i := sort.Search(len(spans), func(i int) bool { return spans[i].start >= start }); !d.text.Known() && i < len(spans) && spans[i].start < end; i++ {
 		if spans[i].gap != nil {
 			gaps = append(gaps, spans[i])
 		}

@@ -85,8 +85,8 @@ func (s *Source) next(m mark) mark {
 // of bytes for each token.
 const maxTokens = 500_000
 
-// CheckDensity refuses text with too many words, signs and lines.
-func CheckDensity(at Place, text string) *Fault {
+// Tokens returns about the number of words, signs and lines in text.
+func Tokens(text string) int {
 	tokens, inWord := 0, false
 	for _, c := range text {
 		isLetter := unicode.IsLetter(c) || unicode.IsDigit(c) || c == '_'
@@ -95,8 +95,13 @@ func CheckDensity(at Place, text string) *Fault {
 		}
 		inWord = isLetter
 	}
-	if tokens > maxTokens {
-		return &Fault{at, "too-large", "the text has over half a million words, signs and lines; split it"}
+	return tokens
+}
+
+// CheckDensity refuses text with too many tokens.
+func CheckDensity(at Place, text string) *Fault {
+	if Tokens(text) > maxTokens {
+		return &Fault{at, CodeTooLarge, "the text has over half a million words, signs and lines; split it"}
 	}
 	return nil
 }

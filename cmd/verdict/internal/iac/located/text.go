@@ -1,6 +1,7 @@
 package located
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"sort"
@@ -35,9 +36,10 @@ func Written(at, from Place, text string, style Style) Value {
 
 // A Builder joins values into a string that keeps their places and gaps.
 type Builder struct {
-	text  strings.Builder
-	spans []span
-	gappy bool
+	text     strings.Builder
+	spans    []span
+	first    *Gap
+	gapCount int
 
 	hidden  int    // the weight of what the gaps may be
 	lineEnd string // before each item that is encoded
@@ -57,7 +59,8 @@ func (b *Builder) Add(v Value) {
 			b.spans = append(b.spans, s)
 		}
 		b.text.WriteString(v.Text)
-		b.gappy = b.gappy || v.gappy
+		b.first = cmp.Or(b.first, v.first)
+		b.gapCount += v.gapCount
 		b.hidden = min(b.hidden+v.weight, maxWeight)
 	}
 }
@@ -71,7 +74,8 @@ func (b *Builder) Write(at Place, text string) {
 func (b *Builder) addGap(at Place, gap *Gap, whole bool) {
 	b.spans = append(b.spans, span{start: b.text.Len(), at: at, gap: gap, whole: whole})
 	b.text.WriteString(gapText(b.text.Len()))
-	b.gappy = true
+	b.first = cmp.Or(b.first, gap)
+	b.gapCount++
 	b.hidden = min(b.hidden+gap.Value().weight, maxWeight)
 }
 
@@ -88,7 +92,7 @@ func (b *Builder) Weight() int { return b.Len() + overhead*len(b.spans) }
 
 // Value returns the string.
 func (b *Builder) Value(at Place) Value {
-	return Value{Kind: String, At: at, Text: b.text.String(), spans: b.spans, gappy: b.gappy, weight: b.hidden}
+	return Value{Kind: String, At: at, Text: b.text.String(), spans: b.spans, first: b.first, gapCount: b.gapCount, weight: b.hidden}
 }
 
 // parts yields each span of a string with its text.
@@ -123,6 +127,9 @@ func (v Value) Fill(filler string) string {
 	}
 	return out.String()
 }
+
+// MayBeEmpty reports whether a string has nothing but gaps.
+func (v Value) MayBeEmpty() bool { return len(v.Text) == gapSize*v.gapCount }
 
 // Slicer returns a function that cuts parts out of a string that has no gap.
 func (v Value) Slicer() func(start, end int) Value {

@@ -4,8 +4,10 @@
 package located
 
 import (
+	"cmp"
 	"iter"
 	"strconv"
+	"strings"
 )
 
 // A Kind is the type of a [Value].
@@ -49,11 +51,12 @@ type Value struct {
 	// 012 for 10 or "no" for false.
 	Misread bool
 
-	spans   []span // of a string
-	encodes *Value // what a string from [Encode] stands for
-	weight  int    // of the items
-	depth   int
-	gappy   bool // some part is not known
+	spans    []span // of a string
+	gapCount int    // among those
+	encodes  *Value // what a string from [Encode] stands for
+	weight   int    // of the items
+	depth    int
+	first    *Gap // of the parts that are not known
 }
 
 // A Gap is a part that is not known.
@@ -82,7 +85,7 @@ func (g *Gap) String() string {
 
 // Value returns an Unknown.
 func (g *Gap) Value() Value {
-	v := Value{Kind: Unknown, At: g.At, Gap: g, gappy: true}
+	v := Value{Kind: Unknown, At: g.At, Gap: g, first: g}
 	if g.choices != nil {
 		all := NewList(g.At, g.choices...)
 		v.weight, v.depth = all.weight, all.depth
@@ -125,7 +128,7 @@ func collection(kind Kind, at Place, items []Value) Value {
 		item := &items[i]
 		v.weight = min(v.weight+item.Weight()+len(item.Name), maxWeight)
 		v.depth = max(v.depth, item.depth+1)
-		v.gappy = v.gappy || item.gappy || item.NameGap != nil
+		v.first = cmp.Or(v.first, item.NameGap, item.first)
 	}
 	return v
 }
@@ -148,7 +151,16 @@ func (v Value) Bare() Value {
 
 // Weight is a measure of the size of v. It counts a shared part each time, and
 // so shows at once a value that aliases or references have blown up.
-func (v Value) Weight() int { return overhead*(1+len(v.spans)) + len(v.Text) + v.weight }
+func (v Value) Weight() int {
+	if v.Kind == Number && (len(v.Text) > 15 || strings.ContainsAny(v.Text, ".eE")) {
+		return fractionWeight + len(v.Text)
+	}
+	return overhead*(1+len(v.spans)) + len(v.Text) + v.weight
+}
+
+// fractionWeight is that of any number but a small whole one. Terraform gives it 512
+// bits, and to write those out takes as long as to copy this much text.
+const fractionWeight = 1024
 
 // overhead makes many small parts weigh more than their text, as they do in memory.
 const overhead = 16
@@ -157,14 +169,14 @@ const overhead = 16
 func (v Value) Depth() int { return v.depth }
 
 // Known reports whether v has no gap at any depth.
-func (v Value) Known() bool { return !v.gappy }
+func (v Value) Known() bool { return v.first == nil }
 
 // Missing reports whether v is absent or null.
 func (v Value) Missing() bool { return v.Kind == Absent || v.Kind == Null }
 
 // Literal returns the text of a string, a number or a Boolean that is known.
 func (v Value) Literal() (text string, ok bool) {
-	return v.Text, !v.gappy && (v.Kind == String || v.Kind == Number || v.Kind == Bool)
+	return v.Text, v.Known() && (v.Kind == String || v.Kind == Number || v.Kind == Bool)
 }
 
 // Get returns a member of an object, or an Absent. Every member of an Unknown is
@@ -186,7 +198,7 @@ func (v Value) Get(name string) Value {
 
 // Open returns the gap that hides which items or members v has, or nil.
 func (v Value) Open() *Gap {
-	for i := 0; v.gappy && i < len(v.Items); i++ {
+	for i := 0; !v.Known() && i < len(v.Items); i++ {
 		if item := &v.Items[i]; item.Many {
 			return item.Gap
 		} else if item.NameGap != nil {
@@ -203,7 +215,7 @@ func (v Value) Gaps() iter.Seq[*Gap] {
 
 func (v Value) gaps(yield func(*Gap) bool) bool {
 	switch {
-	case !v.gappy:
+	case v.Known():
 		return true
 	case v.Kind == Unknown:
 		return yield(v.Gap)
@@ -240,8 +252,8 @@ func (v Value) EachPlace(visit func(Place)) {
 
 // FirstGap returns the first gap in any of values, or nil.
 func FirstGap(values ...Value) *Gap {
-	for _, v := range values {
-		for gap := range v.Gaps() {
+	for i := range values {
+		if gap := values[i].first; gap != nil {
 			return gap
 		}
 	}

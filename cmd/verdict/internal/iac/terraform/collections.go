@@ -163,25 +163,38 @@ func ofOneType(v located.Value) located.Value {
 
 // decoded returns what Terraform makes of JSON or YAML: numbers lose their
 // spelling, and there are no sets.
-func decoded(v located.Value) located.Value {
-	switch v.Kind {
-	case located.Number:
-		return fromCty(v.At, toCty(v))
-	case located.List, located.Object:
-		return mapItems(v, func(_ int, item located.Value) located.Value { return decoded(item) })
+func (r *run) decoded(v located.Value) located.Value {
+	switch {
+	case r.spend(v.At, 1) != nil:
+	case v.Kind == located.Number:
+		return r.fromCty(v.At, toCty(v))
+	case v.Kind == located.List || v.Kind == located.Object:
+		return mapItems(v, func(_ int, item located.Value) located.Value { return r.decoded(item) })
 	}
 	return v
 }
 
-func toSet(list located.Value) located.Value {
+func (r *run) toSet(list located.Value) located.Value {
+	if r.spend(list.At, len(list.Items)+list.Weight()/16) != nil {
+		return list
+	}
 	items := distinct(ofOneType(list).Items)
 	slices.SortStableFunc(items, func(a, b located.Value) int {
 		if a.Kind == located.Number && b.Kind == located.Number {
-			return toCty(a).AsBigFloat().Cmp(toCty(b).AsBigFloat())
+			return compareNumbers(a, b)
 		}
 		return cmp.Compare(a.Text, b.Text)
 	})
 	set := located.NewList(list.At, items...)
 	set.Set = true
 	return set
+}
+
+func compareNumbers(a, b located.Value) int {
+	x, _ := strconv.ParseFloat(a.Text, 64) // out of range, it is still in order
+	y, _ := strconv.ParseFloat(b.Text, 64)
+	if x != y {
+		return cmp.Compare(x, y)
+	}
+	return toCty(a).AsBigFloat().Cmp(toCty(b).AsBigFloat())
 }

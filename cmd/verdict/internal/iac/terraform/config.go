@@ -23,7 +23,10 @@ const MaxFileSize = 4 << 20
 type config struct {
 	dir    string
 	files  map[string]*located.Fault // each with the reason why it is left out, or nil
-	fatal  *located.Fault            // an override file is broken, so nothing is sure
+	broken string                    // the first of those that are left out
+	fatal  *located.Fault            // the files are too many, or an override is broken, so nothing is sure
+	tokens int
+	byFile map[string][]*declaration
 	order  []*declaration
 	byName map[string][]*declaration // by the way in which it is referred to: "var.x", "aws_iam_role.r"
 }
@@ -50,7 +53,8 @@ func (r *Reader) config(dir string) *config {
 	if c := r.configs[dir]; c != nil {
 		return c
 	}
-	c := &config{dir: dir, files: map[string]*located.Fault{}, byName: map[string][]*declaration{}}
+	c := &config{dir: dir, files: map[string]*located.Fault{}}
+	c.byFile, c.byName = map[string][]*declaration{}, map[string][]*declaration{}
 	r.configs[dir] = c
 	names, err := namesIn(dir)
 	if err != nil {
@@ -89,22 +93,46 @@ func (r *Reader) add(c *config, file string) *located.Fault {
 	if fault, ok := c.files[file]; ok {
 		return fault
 	}
-	body, fault := r.parseFile(file, true)
-	if c.files[file] = fault; fault != nil {
+	if c.tokens > maxTokens {
+		return c.fatal
+	}
+	body, fault := r.parseFile(c, file, true)
+	c.files[file] = fault
+	if fault != nil {
+		c.broken = cmp.Or(c.broken, file)
 		return fault
 	}
 	for _, block := range body.Blocks {
 		for _, d := range r.declarations(block) {
-			d.files = []string{file}
-			if earlier := c.byName[d.name]; isOverride(file) && len(earlier) > 0 {
-				earlier[0].override(d)
-			} else {
+			earlier := c.byName[d.name]
+			if !isOverride(file) || len(earlier) == 0 {
 				c.order, c.byName[d.name] = append(c.order, d), append(earlier, d)
+			} else if fault := r.count(c, file, len(earlier[0].body.Blocks)/16); fault != nil {
+				return fault
+			} else {
+				earlier[0].override(d)
+				d = earlier[0]
+			}
+			if len(d.files) == 0 || d.files[len(d.files)-1] != file {
+				d.files, c.byFile[file] = append(d.files, file), append(c.byFile[file], d)
 			}
 		}
 	}
 	return nil
 }
+
+// count adds to the size of a folder, and refuses all of it once that is over the limit.
+func (r *Reader) count(c *config, file string, tokens int) *located.Fault {
+	c.tokens += tokens
+	r.held += tokens
+	if c.tokens <= maxTokens {
+		return nil
+	}
+	c.fatal = located.Faultf(located.Whole(file), located.CodeTooLarge, tooManyTokens)
+	return c.fatal
+}
+
+const tooManyTokens = "with this, the module has over two million words, signs and lines; split it"
 
 func (r *Reader) declarations(block *hclsyntax.Block) (found []*declaration) {
 	if block.Type == "locals" {
@@ -125,13 +153,14 @@ func (r *Reader) declarations(block *hclsyntax.Block) (found []*declaration) {
 
 // override replaces attributes one by one, and nested blocks by their type.
 func (d *declaration) override(by *declaration) {
-	merged := &hclsyntax.Body{Attributes: maps.Clone(d.body.Attributes)}
-	replaced := attributeNames(by.body)
-	maps.DeleteFunc(merged.Attributes, func(name string, _ *hclsyntax.Attribute) bool { return slices.Contains(replaced, name) })
-	maps.Copy(merged.Attributes, by.body.Attributes)
-	merged.Blocks = slices.DeleteFunc(slices.Clone(d.body.Blocks), func(b *hclsyntax.Block) bool { return slices.Contains(replaced, blockName(b)) })
-	merged.Blocks = append(merged.Blocks, by.body.Blocks...)
-	d.body, d.files = merged, append(d.files, by.files...)
+	replaced := map[string]bool{}
+	for _, name := range attributeNames(by.body) {
+		replaced[name] = true
+		delete(d.body.Attributes, name)
+	}
+	maps.Copy(d.body.Attributes, by.body.Attributes)
+	kept := slices.DeleteFunc(d.body.Blocks, func(b *hclsyntax.Block) bool { return replaced[blockName(b)] })
+	d.body.Blocks = append(kept, by.body.Blocks...)
 }
 
 func blockName(b *hclsyntax.Block) string {
@@ -149,16 +178,6 @@ func attributeNames(body *hclsyntax.Body) []string {
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
-}
-
-// broken returns the first file that could not be parsed, or "".
-func (c *config) broken() (first string) {
-	for file, fault := range c.files {
-		if fault != nil && (first == "" || file < first) {
-			first = file
-		}
-	}
-	return first
 }
 
 // A folder is the disk, or one tree of it.

@@ -16,15 +16,22 @@ func (s *scope) template(e *hclsyntax.TemplateExpr, at located.Place) (located.V
 	if at.Source != nil && (strings.HasPrefix(at.Source.Text[at.Offset:], `"`) || strings.HasSuffix(at.Source.Name, ".tf.json")) {
 		style = located.Escaped
 	}
+	if err := s.spend(at, len(e.Parts)/4); err != nil {
+		return located.Value{}, err
+	}
 	parts := make([]located.Value, len(e.Parts))
 	for i, part := range e.Parts {
-		var err error
-		if literal, ok := part.(*hclsyntax.LiteralValueExpr); ok && literal.Val.Type() == cty.String && at.Source != nil {
+		literal, ok := part.(*hclsyntax.LiteralValueExpr)
+		if ok && literal.Val.Type() == cty.String && at.Source != nil {
 			from := s.place(literal.SrcRange)
 			parts[i] = located.Written(from, from, literal.Val.AsString(), style)
-		} else if parts[i], err = s.eval(part); err != nil {
-			return located.Value{}, err
+			continue
 		}
+		v, err := s.eval(part)
+		if err != nil {
+			return v, err
+		}
+		parts[i] = v
 	}
 	return s.join(at, parts)
 }
@@ -42,11 +49,11 @@ func (s *scope) templateLoop(e *hclsyntax.TemplateJoinExpr, at located.Place) (l
 
 // join makes one string of parts, with a gap for each that is unknown.
 func (s *scope) join(at located.Place, parts []located.Value) (located.Value, error) {
+	if i := slices.IndexFunc(parts, func(part located.Value) bool { return !isText(part) }); i >= 0 {
+		return parts[i], mistake(at, "a string cannot include %s", parts[i].Kind)
+	}
 	var b located.Builder
 	for _, part := range parts {
-		if !isText(part) {
-			return part, mistake(at, "a string cannot include %s", part.Kind)
-		}
 		if err := s.fits(at, b.Weight()+part.Weight()); err != nil {
 			return part, err
 		}
@@ -116,7 +123,7 @@ func (s *scope) branch(taken, other hclsyntax.Expression) (located.Value, error)
 	case (v.Kind == located.Number || v.Kind == located.Bool) && s.settle(other).Kind == located.String:
 		return asString(v), nil
 	case v.Kind == located.List && !v.Set && s.settle(other).Set:
-		return toSet(v), s.spend(v.At, v.Weight()/16)
+		return s.toSet(v), nil
 	}
 	return v, err
 }
@@ -133,11 +140,13 @@ func (s *scope) splat(e *hclsyntax.SplatExpr, at located.Place) (located.Value, 
 	case v.Kind != located.List:
 		v = located.NewList(at, v)
 	}
-	items := make([]located.Value, len(v.Items))
-	for i, item := range v.Items {
-		if items[i], err = s.with(splatItem, item).eval(e.Each); err != nil {
+	var items []located.Value
+	for _, item := range v.Items {
+		picked, err := s.with(splatItem, item).eval(e.Each)
+		if err != nil {
 			return v, err
 		}
+		items = append(items, picked)
 	}
 	return located.NewList(at, items...), nil
 }
@@ -151,6 +160,9 @@ func (s *scope) loop(e *hclsyntax.ForExpr, at located.Place) (located.Value, err
 	}
 	if !isIterable(collection) {
 		return collection, mistake(at, "for cannot go through %s", collection.Kind)
+	}
+	if collection.Kind == located.Object {
+		s.charge(at, len(collection.Items)) // for sorting them
 	}
 	collection = s.unlessEmpty(collection)
 	open := openness(collection)
@@ -237,11 +249,14 @@ func (s *scope) operation(op *hclsyntax.Operation, at located.Place, exprs ...hc
 	if op != hclsyntax.OpEqual && op != hclsyntax.OpNotEqual {
 		return s.library(op.Impl, "the operation", at, operands)
 	}
+	if err := s.spend(at, (operands[0].Weight()+operands[1].Weight())/16); err != nil {
+		return located.Value{}, err
+	}
 	same, gap := equal(operands[0], operands[1], at)
 	if gap != nil {
 		return gap.Opaque(), nil
 	}
-	return located.NewBool(at, same == (op == hclsyntax.OpEqual)), s.spend(at, (operands[0].Weight()+operands[1].Weight())/16)
+	return located.NewBool(at, same == (op == hclsyntax.OpEqual)), nil
 }
 
 // equal compares two values as == does. The gap is set if the answer is not known.
@@ -251,7 +266,7 @@ func equal(a, b located.Value, at located.Place) (same bool, gap *located.Gap) {
 		return false, cmp.Or(a.Gap, b.Gap)
 	case a.Kind != b.Kind:
 		return false, nil
-	case a.Kind == located.String && (a.Text == "" && b.Fill("") != "" || b.Text == "" && a.Fill("") != ""):
+	case a.Kind == located.String && (a.Text == "" && !b.MayBeEmpty() || b.Text == "" && !a.MayBeEmpty()):
 		return false, nil
 	case !a.Known() || !b.Known():
 		return false, located.FirstGap(a, b)

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/zclconf/go-cty/cty"
 	"github.com/zclconf/go-cty/cty/convert"
@@ -51,26 +52,29 @@ func toCtyWith(v located.Value, inner func(located.Value) cty.Value) cty.Value {
 	return cty.NullVal(cty.DynamicPseudoType)
 }
 
-func fromCty(at located.Place, v cty.Value) located.Value {
+// fromCty charges for its work. Whoever spends next learns if that was too much.
+func (r *run) fromCty(at located.Place, v cty.Value) located.Value {
 	switch ty := v.Type(); {
-	case !v.IsKnown():
+	case !v.IsKnown() || r.stopped != nil:
 		return unread(at, "this value", "cannot be computed", usePlan)
 	case v.IsNull():
 		return located.Value{Kind: located.Null, At: at}
 	case ty == cty.String:
+		r.charge(at, len(v.AsString())/64)
 		return located.NewString(at, v.AsString())
 	case ty == cty.Bool:
 		return located.NewBool(at, v.True())
 	case ty == cty.Number:
-		return numberFromCty(at, v)
+		return r.numberFromCty(at, v)
 	case ty.IsCapsuleType():
 		inner, _ := v.EncapsulatedValue().(*located.Value)
 		return inner.Bare()
 	}
+	r.charge(at, v.LengthInt())
 	var items []located.Value
 	isObject := v.Type().IsObjectType() || v.Type().IsMapType()
 	for key, element := range v.Elements() {
-		item := fromCty(at, element)
+		item := r.fromCty(at, element)
 		if isObject {
 			item = item.Named(key.AsString(), at)
 		}
@@ -84,7 +88,7 @@ func fromCty(at located.Place, v cty.Value) located.Value {
 	return list
 }
 
-func numberFromCty(at located.Place, v cty.Value) located.Value {
+func (r *run) numberFromCty(at located.Place, v cty.Value) located.Value {
 	n := v.AsBigFloat()
 	if small, accuracy := n.Int64(); accuracy == 0 {
 		return located.Value{Kind: located.Number, At: at, Text: strconv.FormatInt(small, 10)}
@@ -92,6 +96,7 @@ func numberFromCty(at located.Place, v cty.Value) located.Value {
 	if exponent := n.MantExp(nil); n.IsInf() || max(exponent, -exponent) > 2*maxDigits {
 		return unread(at, "this number", "is too large or too small", "")
 	}
+	r.charge(at, numberSteps)
 	return located.Value{Kind: located.Number, At: at, Text: n.Text('f', -1)}
 }
 
@@ -106,10 +111,13 @@ func (s *scope) library(f function.Function, name string, at located.Place, args
 	}
 	converted := make([]cty.Value, len(args))
 	for i, arg := range args {
+		if err := s.spend(at, arg.Weight()/16); err != nil {
+			return arg, err
+		}
 		if arg.Kind == located.String && isHugeNumber(arg.Text) || breadth(arg) > maxLibraryItems {
 			return unread(at, name, "is given a value that is too large", usePlan), nil
 		}
-		if err := s.spend(at, arg.Weight()/16+breadth(arg)*breadth(arg)/64); err != nil {
+		if err := s.spend(at, typingSteps(arg)); err != nil {
 			return arg, err
 		}
 		converted[i] = toCty(arg)
@@ -126,7 +134,22 @@ func breadth(v located.Value) int {
 	return n
 }
 
-var isHugeNumber = regexp.MustCompile(`^[+-]?[0-9.]+[eEpP][+-]?0*[1-9][0-9]{2,}$`).MatchString
+// typingSteps is what cty takes to find one type for the items of each collection in v.
+func typingSteps(v located.Value) int {
+	steps := len(v.Items) * len(v.Items) / 64
+	for i := range v.Items {
+		steps += typingSteps(v.Items[i])
+	}
+	return steps
+}
+
+// isHugeNumber reports whether text would take long to read as a number, or to write out.
+func isHugeNumber(text string) bool {
+	digits := len(text) - len(strings.TrimLeft(text, "+-.0123456789"))
+	return digits > maxDigits || digits > 0 && hasHugeExponent(text[digits:])
+}
+
+var hasHugeExponent = regexp.MustCompile(`^[eEpP][+-]?0*[1-9][0-9]{2,}$`).MatchString
 
 func (s *scope) apply(f function.Function, name string, at located.Place, args []located.Value, converted []cty.Value) (located.Value, error) {
 	params, variadic := f.Params(), f.VarParam()
@@ -143,8 +166,7 @@ func (s *scope) apply(f function.Function, name string, at located.Place, args [
 		result, err = f.Call(converted)
 	}
 	if err == nil {
-		v := fromCty(at, result)
-		return v, s.spend(at, 4+len(v.Items)+len(v.Text)/64)
+		return s.fromCty(at, result), s.spend(at, 4)
 	}
 	if panicked := (function.PanicError{}); errors.As(err, &panicked) {
 		return unread(at, name, "cannot be computed", usePlan), nil

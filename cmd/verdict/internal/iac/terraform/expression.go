@@ -1,6 +1,7 @@
 package terraform
 
 import (
+	"cmp"
 	"errors"
 	"strconv"
 	"strings"
@@ -20,6 +21,8 @@ type scope struct {
 	name   string
 	value  located.Value
 	parent *scope
+
+	given map[string]located.Value // to a template file; only the outermost scope has them
 }
 
 func (s *scope) with(name string, v located.Value) *scope {
@@ -32,7 +35,8 @@ func (s *scope) bound(name string) (located.Value, bool) {
 			return s.value, true
 		}
 	}
-	return located.Value{}, false
+	v, ok := s.given[name]
+	return v, ok
 }
 
 // splatItem is the name of the item that a splat is at. No user can write it.
@@ -50,10 +54,11 @@ func (s *scope) settle(expr hclsyntax.Expression) located.Value {
 // eval returns the value of an expression. The error is a *located.Fault.
 func (s *scope) eval(expr hclsyntax.Expression) (located.Value, error) {
 	at := s.place(expr.Range())
-	if s.nested++; s.nested > maxNested {
-		_ = s.stop(at, "too-deep", "expressions and references are nested more than %d deep", maxNested) // spend returns it
-	}
+	s.nested++
 	defer func() { s.nested-- }()
+	if s.nested > maxNested {
+		s.stop(at, "too-deep", "expressions and references are nested more than %d deep", maxNested)
+	}
 	if err := s.spend(at, 1); err != nil {
 		return located.Value{}, err
 	}
@@ -62,7 +67,7 @@ func (s *scope) eval(expr hclsyntax.Expression) (located.Value, error) {
 		return v, err
 	}
 	if v.Depth() > located.MaxDepth {
-		return v, s.stop(at, "too-deep", "this value is nested more than %d deep", located.MaxDepth)
+		s.stop(at, "too-deep", "this value is nested more than %d deep", located.MaxDepth)
 	}
 	if v.Kind == located.Unknown && v.Gap.At.Source == nil {
 		gap := *v.Gap
@@ -72,7 +77,8 @@ func (s *scope) eval(expr hclsyntax.Expression) (located.Value, error) {
 	if v.At.Source == nil {
 		v.At = at
 	}
-	return v.Bare(), s.fits(at, v.Weight())
+	// Whoever takes the value may hash or compare all of its text.
+	return v.Bare(), cmp.Or(s.fits(at, v.Weight()), s.spend(at, v.Weight()>>14))
 }
 
 func (s *scope) evalAt(expr hclsyntax.Expression, at located.Place) (located.Value, error) {
@@ -80,7 +86,7 @@ func (s *scope) evalAt(expr hclsyntax.Expression, at located.Place) (located.Val
 	case *constant:
 		return e.value, nil
 	case *hclsyntax.LiteralValueExpr:
-		return fromCty(at, e.Val), nil
+		return s.fromCty(at, e.Val), nil
 	case *hclsyntax.ParenthesesExpr:
 		return s.eval(e.Expression)
 	case *hclsyntax.TemplateWrapExpr:
@@ -133,12 +139,13 @@ func (s *scope) evalAt(expr hclsyntax.Expression, at located.Place) (located.Val
 }
 
 func (s *scope) evalAll(exprs ...hclsyntax.Expression) ([]located.Value, error) {
-	values := make([]located.Value, len(exprs))
-	for i, expr := range exprs {
-		var err error
-		if values[i], err = s.eval(expr); err != nil {
+	values := make([]located.Value, 0, min(len(exprs), 8)) // the first of many may fail
+	for _, expr := range exprs {
+		v, err := s.eval(expr)
+		if err != nil {
 			return nil, err
 		}
+		values = append(values, v)
 	}
 	return values, nil
 }
@@ -168,7 +175,7 @@ func (s *scope) reference(steps hcl.Traversal, at located.Place) (located.Value,
 	}
 	names, want := []string{root}, max(2, nameLengths[root])
 	for _, step := range steps[1:min(want, len(steps))] {
-		names = append(names, keyOfStep(step, at).Text)
+		names = append(names, s.keyOfStep(step, at).Text)
 	}
 	switch name := strings.Join(names, "."); {
 	case s.closed || len(names) < want:
@@ -185,26 +192,27 @@ func (s *scope) reference(steps hcl.Traversal, at located.Place) (located.Value,
 	}
 }
 
-func keyOfStep(step hcl.Traverser, at located.Place) located.Value {
+func (s *scope) keyOfStep(step hcl.Traverser, at located.Place) located.Value {
 	switch step := step.(type) {
 	case hcl.TraverseAttr:
 		return located.NewString(at, step.Name)
 	case hcl.TraverseIndex:
-		return fromCty(at, step.Key)
+		return s.fromCty(at, step.Key)
 	}
 	return located.Value{}
 }
 
 func (s *scope) traverse(v located.Value, steps hcl.Traversal) (_ located.Value, err error) {
+	s.charge(v.At, len(steps)/4)
 	for i := 0; i < len(steps) && err == nil; i++ {
 		at := s.place(steps[i].SourceRange())
-		v, err = s.index(v, keyOfStep(steps[i], at), at)
+		v, err = s.index(v, s.keyOfStep(steps[i], at), at)
 	}
 	return v, err
 }
 
 func (s *scope) index(v, key located.Value, at located.Place) (located.Value, error) {
-	if err := s.spend(at, len(v.Items)/64); err != nil {
+	if err := s.spend(at, len(v.Items)/64+len(key.Text)/64); err != nil {
 		return v, err
 	}
 	switch gap := openness(v); {
@@ -213,7 +221,7 @@ func (s *scope) index(v, key located.Value, at located.Place) (located.Value, er
 	case !isText(key):
 		return v, mistake(at, "a key cannot be %s", key.Kind)
 	case v.Kind == located.Unknown && gap.Member != nil:
-		return gap.Member(key), nil
+		return gap.Member(key), s.spend(at, len(key.Text)/8+len(gap.What)/64) // for its address
 	case gap != nil:
 		return gap.Opaque(), nil
 	}

@@ -73,7 +73,11 @@ func file(c call) (located.Value, error) {
 			return unread(path.At, "the file "+words.Quote(name), "is not read: "+err.Error(), "")
 		}
 		defer root.Close()
+		isNew := c.sources[name] == nil
 		s, fault := c.load(root, inside, name)
+		if info, err := root.Stat(inside); isNew && err == nil {
+			c.charge(c.at, int(min(info.Size(), MaxFileSize))/64)
+		}
 		if fault != nil {
 			return unread(path.At, "the file "+words.Quote(name), "is not read: "+strings.TrimPrefix(fault.Message, "cannot be read: "), "")
 		}
@@ -93,16 +97,16 @@ func templatefile(c call) (located.Value, error) {
 	} else if done {
 		return vars, err
 	}
-	if err := c.spend(c.at, len(text.Text)/4+product(len(text.Text)/4, len(vars.Items))/64); err != nil {
+	if err := c.spend(c.at, len(text.Text)/4); err != nil {
 		return text, err
 	}
 	expr, fault := c.parseTemplate(text.Text, text.At.Source.Name, 0)
 	if fault != nil {
 		return unread(fault.At, "the template", "cannot be parsed: "+fault.Message, ""), nil
 	}
-	inner := &scope{module: c.module, closed: true}
+	inner := &scope{module: c.module, closed: true, given: map[string]located.Value{}}
 	for _, member := range vars.Items {
-		inner = inner.with(member.Name, member)
+		inner.given[member.Name] = member.Bare()
 	}
 	return inner.eval(expr)
 }
@@ -122,7 +126,7 @@ func fileset(c call) (located.Value, error) {
 		for i, name := range names {
 			items[i] = located.NewString(c.at, name)
 		}
-		return toSet(located.NewList(c.at, items...))
+		return c.toSet(located.NewList(c.at, items...))
 	})
 }
 
@@ -139,7 +143,7 @@ func (c call) glob(dir, pattern string) (files []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	names, err := fs.Glob(tree, pattern)
+	names, err := fs.Glob(meteredTree{tree, c}, pattern)
 	if err != nil {
 		return nil, err
 	}
@@ -151,4 +155,19 @@ func (c call) glob(dir, pattern string) (files []string, err error) {
 		}
 	}
 	return files, c.spend(c.at, fileCost*(1+len(names)))
+}
+
+// A meteredTree charges a call for the folders that it lists, whatever matches.
+type meteredTree struct {
+	fs.FS
+	by call
+}
+
+func (t meteredTree) ReadDir(name string) ([]fs.DirEntry, error) {
+	if err := t.by.spend(t.by.at, fileCost); err != nil {
+		return nil, err
+	}
+	entries, err := fs.ReadDir(t.FS, name)
+	t.by.charge(t.by.at, len(entries)*(4+len(t.by.args[1].Text)/16))
+	return entries, err
 }

@@ -35,35 +35,81 @@ var builtins map[string]builtin
 
 func init() {
 	builtins = map[string]builtin{
-		"abs": whole(stdlib.AbsoluteFunc), "ceil": whole(stdlib.CeilFunc), "floor": whole(stdlib.FloorFunc),
-		"max": whole(stdlib.MaxFunc), "min": whole(stdlib.MinFunc), "signum": whole(stdlib.SignumFunc),
-		"range": whole(stdlib.RangeFunc), "formatdate": whole(stdlib.FormatDateFunc), "timeadd": whole(stdlib.TimeAddFunc),
-		"lower": whole(stdlib.LowerFunc), "upper": whole(stdlib.UpperFunc), "title": whole(stdlib.TitleFunc),
-		"split": whole(stdlib.SplitFunc), "substr": whole(stdlib.SubstrFunc), "strrev": whole(stdlib.ReverseFunc),
-		"trim": whole(stdlib.TrimFunc), "trimprefix": whole(stdlib.TrimPrefixFunc), "trimsuffix": whole(stdlib.TrimSuffixFunc),
-		"sort": whole(stdlib.SortFunc), "csvdecode": whole(stdlib.CSVDecodeFunc),
-		"setunion": whole(stdlib.SetUnionFunc), "setintersection": whole(stdlib.SetIntersectionFunc), "setsubtract": whole(stdlib.SetSubtractFunc),
-		"tonumber": whole(stdlib.MakeToFunc(cty.Number)), "tobool": whole(stdlib.MakeToFunc(cty.Bool)),
-		"regex": bounded(stdlib.RegexFunc), "regexall": bounded(stdlib.RegexAllFunc), "setproduct": {2, many, setproduct},
+		"abs":             whole(stdlib.AbsoluteFunc),
+		"ceil":            whole(stdlib.CeilFunc),
+		"floor":           whole(stdlib.FloorFunc),
+		"max":             whole(stdlib.MaxFunc),
+		"min":             whole(stdlib.MinFunc),
+		"signum":          whole(stdlib.SignumFunc),
+		"range":           whole(stdlib.RangeFunc),
+		"formatdate":      whole(stdlib.FormatDateFunc),
+		"timeadd":         whole(stdlib.TimeAddFunc),
+		"lower":           whole(stdlib.LowerFunc),
+		"upper":           whole(stdlib.UpperFunc),
+		"title":           whole(stdlib.TitleFunc),
+		"split":           priced(stdlib.SplitFunc, 2, 2, splitPrice),
+		"substr":          whole(stdlib.SubstrFunc),
+		"strrev":          whole(stdlib.ReverseFunc),
+		"trim":            priced(stdlib.TrimFunc, 2, 2, trimPrice),
+		"trimprefix":      whole(stdlib.TrimPrefixFunc),
+		"trimsuffix":      whole(stdlib.TrimSuffixFunc),
+		"sort":            whole(stdlib.SortFunc),
+		"csvdecode":       priced(stdlib.CSVDecodeFunc, 1, 1, csvPrice),
+		"setunion":        priced(stdlib.SetUnionFunc, 0, many, setPrice),
+		"setintersection": priced(stdlib.SetIntersectionFunc, 0, many, setPrice),
+		"setsubtract":     priced(stdlib.SetSubtractFunc, 0, many, setPrice),
+		"tonumber":        whole(stdlib.MakeToFunc(cty.Number)),
+		"tobool":          whole(stdlib.MakeToFunc(cty.Bool)),
+		"regex":           priced(stdlib.RegexFunc, 2, 2, regexPrice),
+		"regexall":        priced(stdlib.RegexAllFunc, 2, 2, regexallPrice),
+		"setproduct":      {2, many, setproduct},
 
-		"element": moving(stdlib.ElementFunc), "slice": moving(stdlib.SliceFunc), "reverse": moving(stdlib.ReverseListFunc),
-		"keys": moving(stdlib.KeysFunc), "values": moving(stdlib.ValuesFunc), "coalescelist": moving(stdlib.CoalesceListFunc),
-		"chunklist": moving(stdlib.ChunklistFunc),
+		"element":      moving(stdlib.ElementFunc),
+		"slice":        moving(stdlib.SliceFunc),
+		"reverse":      moving(stdlib.ReverseListFunc),
+		"keys":         moving(stdlib.KeysFunc),
+		"values":       moving(stdlib.ValuesFunc),
+		"coalescelist": moving(stdlib.CoalesceListFunc),
+		"chunklist":    {2, 2, chunklist},
 
-		"concat": {1, many, concat}, "merge": {0, many, merge}, "flatten": {1, 1, flatten}, "lookup": {2, 3, lookup},
-		"compact": {1, 1, compact}, "distinct": {1, 1, distinctItems}, "coalesce": {1, many, coalesce}, "one": {1, 1, one},
-		"length": {1, 1, length}, "contains": {2, 2, contains}, "zipmap": {2, 2, zipmap},
-		"alltrue": {1, 1, quantify(false)}, "anytrue": {1, 1, quantify(true)},
-		"toset": {1, 1, toset}, "tolist": {1, 1, convertTo(located.List)}, "tomap": {1, 1, convertTo(located.Object)}, "tostring": {1, 1, tostring},
-		"sensitive": {1, 1, same}, "nonsensitive": {1, 1, same},
+		"concat":       {1, many, concat},
+		"merge":        {0, many, merge},
+		"flatten":      {1, 1, flatten},
+		"lookup":       {2, 3, lookup},
+		"compact":      {1, 1, compact},
+		"distinct":     {1, 1, distinctItems},
+		"coalesce":     {1, many, coalesce},
+		"one":          {1, 1, one},
+		"length":       {1, 1, length},
+		"contains":     {2, 2, contains},
+		"zipmap":       {2, 2, zipmap},
+		"alltrue":      {1, 1, quantify(false)},
+		"anytrue":      {1, 1, quantify(true)},
+		"toset":        {1, 1, toset},
+		"tolist":       {1, 1, convertTo(located.List)},
+		"tomap":        {1, 1, convertTo(located.Object)},
+		"tostring":     {1, 1, tostring},
+		"sensitive":    {1, 1, same},
+		"nonsensitive": {1, 1, same},
 
-		"format": {1, many, format}, "formatlist": {1, many, formatlist}, "join": {2, 2, joinList}, "replace": {3, 3, replace},
-		"trimspace": {1, 1, trimming(stdlib.TrimSpaceFunc)}, "chomp": {1, 1, trimming(stdlib.ChompFunc)},
-		"startswith": test(strings.HasPrefix), "endswith": test(strings.HasSuffix), "strcontains": test(strings.Contains),
-		"basename": rewrite(path.Base), "dirname": rewrite(path.Dir),
+		"format":      {1, many, format},
+		"formatlist":  {1, many, formatlist},
+		"join":        {2, 2, joinList},
+		"replace":     {3, 3, replace},
+		"trimspace":   {1, 1, trimming(stdlib.TrimSpaceFunc)},
+		"chomp":       {1, 1, trimming(stdlib.ChompFunc)},
+		"startswith":  test(strings.HasPrefix),
+		"endswith":    test(strings.HasSuffix),
+		"strcontains": test(strings.Contains),
+		"basename":    rewrite(path.Base),
+		"dirname":     rewrite(path.Dir),
 
-		"jsonencode": {1, 1, jsonencode}, "jsondecode": {1, 1, jsondecode}, "yamldecode": {1, 1, yamldecode},
-		"file": {1, 1, file}, "templatefile": {2, 2, templatefile}, "fileset": {2, 2, fileset},
+		"jsonencode":   {1, 1, jsonencode},
+		"jsondecode":   {1, 1, jsondecode},
+		"yamldecode":   {1, 1, yamldecode},
+		"file":         {1, 1, file},
+		"templatefile": {2, 2, templatefile},
+		"fileset":      {2, 2, fileset},
 	}
 }
 
@@ -89,13 +135,13 @@ func (s *scope) invoke(e *hclsyntax.FunctionCallExpr, at located.Place) (located
 		}
 		args = append(args[:len(args)-1], last.Items...)
 	}
-	if len(args) < f.least || len(args) > f.most {
-		return located.Value{}, mistake(at, "%s() cannot take %d arguments", name, len(args))
-	}
 	for _, arg := range args {
 		if err := s.spend(at, 1+len(arg.Items)/4); err != nil {
 			return arg, err
 		}
+	}
+	if len(args) < f.least || len(args) > f.most {
+		return located.Value{}, mistake(at, "%s() cannot take %d arguments", name, len(args))
 	}
 	return f.run(call{s, name + "()", at, args})
 }
@@ -137,19 +183,6 @@ func whole(f function.Function) builtin {
 	return builtin{0, many, func(c call) (located.Value, error) { return c.library(f, c.name, c.at, c.args) }}
 }
 
-// bounded is whole for a function whose work is the product of its arguments' sizes.
-func bounded(f function.Function) builtin {
-	return builtin{2, 2, func(c call) (located.Value, error) {
-		if err := c.spend(c.at, product(c.args[0].Weight(), c.args[1].Weight())/64); err != nil {
-			return located.Value{}, err
-		}
-		return c.library(f, c.name, c.at, c.args)
-	}}
-}
-
-// product multiplies, and stops at a number that is over every limit.
-func product(a, b int) int { return int(min(int64(a)*int64(b), 1<<29)) }
-
 // moving takes a function from cty that only moves the items of collections.
 func moving(f function.Function) builtin {
 	return builtin{1, many, func(c call) (located.Value, error) {
@@ -157,17 +190,33 @@ func moving(f function.Function) builtin {
 		for i, arg := range c.args {
 			if gap := openness(arg); gap != nil {
 				return gap.Opaque(), nil
-			} else if isText(arg) && !arg.Known() {
+			}
+			if isText(arg) && !arg.Known() {
 				return located.FirstGap(arg).Opaque(), nil
-			} else if len(arg.Items) > maxLibraryItems || isHugeNumber(arg.Text) {
-				return unread(c.at, c.name, "is given a value that is too large", usePlan), nil
-			} else if err := c.spend(c.at, len(arg.Items)); err != nil {
+			}
+			steps := len(arg.Text) / 16
+			for j := range arg.Items {
+				steps += 1 + len(arg.Items[j].Name)/64
+			}
+			if err := c.spend(c.at, steps); err != nil {
 				return arg, err
+			}
+			if len(arg.Items) > maxLibraryItems || isHugeNumber(arg.Text) {
+				return unread(c.at, c.name, "is given a value that is too large", usePlan), nil
 			}
 			converted[i] = toCtyWith(arg, seal)
 		}
 		return c.apply(f, c.name, c.at, c.args, converted)
 	}}
+}
+
+// chunklist is dearer than the others that move items, since cty finds one type for them.
+func chunklist(c call) (located.Value, error) {
+	n := min(len(c.args[0].Items), maxLibraryItems)
+	if err := c.spend(c.at, n*n/64); err != nil {
+		return located.Value{}, err
+	}
+	return moving(stdlib.ChunklistFunc).run(c)
 }
 
 // want checks the kind of an argument. If done, the call's result is v and err.
@@ -191,10 +240,12 @@ func setproduct(c call) (located.Value, error) {
 	for _, arg := range c.args {
 		size = product(size, max(1, len(arg.Items)))
 	}
-	if err := c.spend(c.at, product(size, located.NewList(c.at, c.args...).Weight())/16); err != nil {
+	all := located.NewList(c.at, c.args...)
+	isSet := slices.ContainsFunc(c.args, func(arg located.Value) bool { return arg.Set })
+	if err := c.spend(c.at, product(size, all.Weight())/16); err != nil {
 		return located.Value{}, err
 	}
 	v, err := c.library(stdlib.SetProductFunc, c.name, c.at, c.args)
-	v.Set = v.Kind == located.List && slices.ContainsFunc(c.args, func(arg located.Value) bool { return arg.Set })
+	v.Set = v.Kind == located.List && isSet
 	return v, err
 }

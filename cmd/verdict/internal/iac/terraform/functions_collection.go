@@ -14,7 +14,10 @@ func same(c call) (located.Value, error) { return c.args[0], nil }
 
 func concat(c call) (located.Value, error) {
 	var items []located.Value
-	for i := range c.args {
+	for i, arg := range c.args {
+		if err := c.spend(c.at, len(arg.Items)); err != nil {
+			return arg, err
+		}
 		switch list, done, err := c.want(i, located.List); {
 		case err != nil:
 			return list, err
@@ -24,7 +27,7 @@ func concat(c call) (located.Value, error) {
 			items = append(items, asList(list, list.Items).Items...)
 		}
 	}
-	return located.NewList(c.at, items...), c.spend(c.at, len(items))
+	return located.NewList(c.at, items...), nil
 }
 
 func merge(c call) (located.Value, error) {
@@ -118,7 +121,7 @@ func distinctItems(c call) (located.Value, error) { return c.filtered(distinct) 
 
 func coalesce(c call) (located.Value, error) {
 	for _, arg := range ofOneType(located.NewList(c.at, c.args...)).Items {
-		if arg.Kind == located.Unknown || arg.Kind == located.String && !arg.Known() && arg.Fill("") == "" {
+		if arg.Kind == located.Unknown || arg.Kind == located.String && !arg.Known() && arg.MayBeEmpty() {
 			return c.oneOf(located.FirstGap(arg), c.args...), nil
 		} else if !isBlank(arg) {
 			return arg, nil
@@ -161,7 +164,7 @@ func contains(c call) (located.Value, error) {
 	}
 	doubt := list.Open()
 	for _, item := range list.Items {
-		if err := c.spend(c.at, min(item.Weight(), c.args[1].Weight())/16); err != nil {
+		if err := c.spend(c.at, (item.Weight()+c.args[1].Weight())/32); err != nil {
 			return item, err
 		}
 		if found, gap := equal(item, c.args[1], c.at); found && !item.Maybe {
@@ -222,7 +225,7 @@ func toset(c call) (located.Value, error) {
 	if err != nil || list.Kind != located.List {
 		return list, err
 	}
-	return toSet(list), c.spend(c.at, list.Weight()/16)
+	return c.toSet(list), nil
 }
 
 // convertTo returns tolist or tomap.

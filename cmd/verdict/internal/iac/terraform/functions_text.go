@@ -1,6 +1,7 @@
 package terraform
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -67,6 +68,9 @@ var (
 // format keeps what is known of a result whose only verb is %s.
 func format(c call) (located.Value, error) {
 	layout, known := c.args[0].Literal()
+	if err := c.spend(c.at, len(c.args)/2+len(layout)/16); err != nil {
+		return located.Value{}, err
+	}
 	verbs := strings.Count(layout, "%")
 	if known && c.args[0].Kind == located.String && verbs == len(c.args)-1 && plainFormat.MatchString(layout) {
 		var parts []located.Value
@@ -80,7 +84,8 @@ func format(c call) (located.Value, error) {
 	if wideFormat.MatchString(layout) {
 		return unread(c.at, c.name, "has a width that is too large", usePlan), nil
 	}
-	if err := c.fits(c.at, product(verbs, located.NewList(c.at, c.args[1:]...).Weight()+100)); err != nil {
+	most := product(verbs, located.NewList(c.at, c.args[1:]...).Weight()+100) // each verb may name any argument
+	if err := cmp.Or(c.fits(c.at, most), c.spend(c.at, most/32)); err != nil {
 		return located.Value{}, err
 	}
 	return c.library(stdlib.FormatFunc, c.name, c.at, c.args)
@@ -150,14 +155,20 @@ func replace(c call) (located.Value, error) {
 		}
 		return c.join(text.At, parts)
 	}
-	if err := c.spend(c.at, product(text.Weight(), old.Weight()+with.Weight())/16); err != nil {
+	if gap := located.FirstGap(c.args...); gap != nil {
+		return gap.Opaque(), nil
+	}
+	f, matches, steps := stdlib.ReplaceFunc, len(text.Text)+1, 0
+	if isRegexp {
+		f, old = stdlib.RegexReplaceFunc, located.NewString(old.At, strings.TrimSuffix(pattern, "/"))
+		matches, steps = c.search(old.Text, text.Text, many)
+	}
+	// Each $ may stand for a whole match.
+	added := product(matches, len(with.Text)) + product(strings.Count(with.Text, "$"), len(text.Text))
+	if err := c.spend(c.at, steps+added/16); err != nil {
 		return text, err
 	}
-	if isRegexp && old.Known() {
-		old = located.NewString(old.At, strings.TrimSuffix(pattern, "/"))
-		return c.library(stdlib.RegexReplaceFunc, c.name, c.at, []located.Value{text, old, with})
-	}
-	return c.library(stdlib.ReplaceFunc, c.name, c.at, c.args)
+	return c.library(f, c.name, c.at, []located.Value{text, old, with})
 }
 
 func jsonencode(c call) (located.Value, error) {
@@ -180,7 +191,7 @@ func jsondecode(c call) (located.Value, error) {
 		// Not a mistake: Terraform takes some text that is refused here, such as a repeated member.
 		return unread(faults[0].At, "the text given to jsondecode()", "cannot be read: "+faults[0].Message, ""), nil
 	}
-	return decoded(v), nil
+	return c.decoded(v), nil
 }
 
 func yamldecode(c call) (located.Value, error) {
@@ -200,5 +211,5 @@ func yamldecode(c call) (located.Value, error) {
 	if fault != nil {
 		return unread(fault.At, "the text given to yamldecode()", "cannot be read: "+fault.Message, ""), nil
 	}
-	return decoded(v), nil
+	return c.decoded(v), nil
 }

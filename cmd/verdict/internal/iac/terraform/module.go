@@ -34,10 +34,11 @@ func (r *run) newModule(c *config) *module {
 
 // collect adds what a file declares to contents, or what every file does if file is "".
 func (m *module) collect(contents *Contents, file string, entry located.Place) {
-	for _, d := range m.config.order {
-		if file != "" && !slices.Contains(d.files, file) {
-			continue
-		}
+	declarations := m.config.order
+	if file != "" {
+		declarations = m.config.byFile[file]
+	}
+	for _, d := range declarations {
 		if contents.modules[d] == nil {
 			contents.declarations, contents.modules[d] = append(contents.declarations, d), m
 		}
@@ -101,7 +102,7 @@ func (m *module) undeclared(name string, at located.Place) located.Value {
 		return unread(at, m.prefix+name, "is declared more than once", "")
 	}
 	why := "is not declared in this folder"
-	if file := m.config.broken(); file != "" {
+	if file := m.config.broken; file != "" {
 		why += ", unless in " + file + ", which cannot be parsed"
 	}
 	if variable, ok := strings.CutPrefix(name, "var."); ok && m.call == nil {
@@ -143,6 +144,17 @@ func (r *Resource) callee() (*module, *located.Gap) {
 	return r.child, r.skipped
 }
 
+// include counts a folder toward the run's limit, once.
+func (r *run) include(c *config, at located.Place) {
+	if !r.parsed[c] {
+		r.parsed[c] = true
+		r.tokens += c.tokens
+	}
+	if r.tokens > maxTokens {
+		r.stop(at, located.CodeTooLarge, tooManyTokens)
+	}
+}
+
 func (m *module) open(call *Resource) (*module, *located.Gap) {
 	from := call.Attribute("source")
 	skip := func(why, remedy string, isLocal bool) (*module, *located.Gap) {
@@ -153,19 +165,20 @@ func (m *module) open(call *Resource) (*module, *located.Gap) {
 		return skip("is not read, since its source is not a local path", "a plan has its policies", false)
 	}
 	if m.level == maxCalls {
-		_ = m.stop(call.At, "too-deep", "modules call one another more than %d deep", maxCalls) // Contents.Err reports it
+		m.stop(call.At, "too-deep", "modules call one another more than %d deep", maxCalls)
 		return skip("is nested too deeply", "", true)
 	}
 	dir := filepath.Join(m.config.dir, filepath.FromSlash(relative))
-	if err := m.checkFolder(dir); err != nil {
+	if err := cmp.Or(m.spend(call.At, fileCost), m.checkFolder(dir)); err != nil {
 		return skip("is not read: "+err.Error(), "", true)
 	}
 	c := m.run.config(dir)
-	if file := c.broken(); file != "" || c.fatal != nil {
-		return skip("is not read: "+cmp.Or(file, dir)+" cannot be parsed", "", true)
+	m.include(c, call.At)
+	if c.broken != "" || c.fatal != nil {
+		return skip("is not read: "+cmp.Or(c.broken, dir)+" cannot be parsed", "", true)
 	}
 	m.called[dir] = true
-	_ = m.spend(call.At, len(c.order)) // Contents.Err reports it
+	m.charge(call.At, len(c.order))
 	child := m.newModule(c)
 	child.prefix, child.path, child.call, child.level = call.Address+".", path.Join(m.path, relative), call, m.level+1
 	return child, nil

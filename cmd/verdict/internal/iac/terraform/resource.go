@@ -42,7 +42,7 @@ func (m *module) expand(d *declaration) *expansion {
 	}
 	count, each := top.repeats(d.body, "count"), top.repeats(d.body, "for_each")
 	n, err := strconv.Atoi(count.Text)
-	cost := instanceCost + (len(d.body.Attributes)+len(d.body.Blocks))/4
+	cost := instanceCost + (len(d.body.Attributes)+len(d.body.Blocks))/4 + (len(m.prefix)+len(d.name))/64
 	var items []located.Value
 	switch {
 	case count.Kind == located.Absent && each.Kind == located.Absent:
@@ -55,7 +55,7 @@ func (m *module) expand(d *declaration) *expansion {
 		e.value = located.NewList(d.at, items...)
 	case (each.Kind == located.Object || each.Set || each.Kind == located.List && len(each.Items) == 0) && hasKnownKeys(each):
 		for key, value := range entries(each) {
-			if m.spend(d.at, cost) == nil {
+			if m.spend(d.at, cost+len(key.Text)/16) == nil {
 				items = append(items, add("["+strconv.Quote(key.Text)+"]", top.with("each", pair(key, value))).Named(key.Text, d.at))
 			}
 		}

@@ -2,7 +2,6 @@ package terraform
 
 import (
 	"maps"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -20,9 +19,13 @@ func (r *Reader) Survey(file string) (*Contents, *located.Fault) {
 	return r.read(file, true)
 }
 
-// Siblings returns the files of the root module that a file, once read, is a part of.
+// Siblings returns the files of the root module that a file is a part of.
 func (r *Reader) Siblings(file string) []string {
-	return slices.Sorted(maps.Keys(r.configs[filepath.Dir(file)].files))
+	contents, fault := r.Read(file)
+	if fault != nil {
+		return []string{file}
+	}
+	return slices.Sorted(maps.Keys(r.configs[contents.run.dir].files))
 }
 
 func undecided(at located.Place, what string) *located.Gap {

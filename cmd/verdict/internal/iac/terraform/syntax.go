@@ -17,10 +17,13 @@ func (r *Reader) place(at hcl.Range) located.Place {
 	return s.At(min(at.Start.Byte, len(s.Text)))
 }
 
-// parseFile parses a configuration, or else a file of variables.
-func (r *Reader) parseFile(name string, isConfig bool) (*hclsyntax.Body, *located.Fault) {
+// parseFile parses a configuration, or else a file of variables, for a folder.
+func (r *Reader) parseFile(c *config, name string, isConfig bool) (*hclsyntax.Body, *located.Fault) {
 	s, fault := r.load(disk{}, name, name)
 	if fault != nil {
+		return nil, fault
+	}
+	if fault := r.count(c, name, max(located.Tokens(s.Text), len(s.Text)/16)); fault != nil {
 		return nil, fault
 	}
 	if strings.HasSuffix(strings.ToLower(name), ".json") {

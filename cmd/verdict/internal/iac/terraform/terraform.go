@@ -9,7 +9,6 @@ package terraform
 
 import (
 	"cmp"
-	"fmt"
 	"path/filepath"
 	"strings"
 
@@ -30,6 +29,7 @@ type Reader struct {
 	sources map[string]*located.Source
 	configs map[string]*config
 	roots   map[rootKey]*module
+	held    int             // the tokens of configs, and the steps of roots
 	used    map[string]bool // of Vars
 	called  map[string]bool // folders of modules
 	filled  map[string]bool // files that templatefile() has read
@@ -77,6 +77,12 @@ func (r *Reader) read(file string, surveying bool) (*Contents, *located.Fault) {
 	}
 	file = filepath.Clean(file)
 	key := rootKey{filepath.Dir(file), surveying}
+	if r.held > maxTokens && r.configs[key.dir] == nil {
+		// A tree has any number of folders. One that is needed again is parsed again.
+		clear(r.configs)
+		clear(r.roots)
+		r.held = 0
+	}
 	c := r.config(key.dir)
 	if fault := cmp.Or(r.add(c, file), c.fatal); fault != nil {
 		return nil, fault
@@ -114,6 +120,7 @@ const (
 	maxSteps  = 1_000_000 // one for each expression, and for each 64 bytes that are copied
 	maxWeight = 8 << 20   // of one value
 	maxNested = 1000      // expressions and references that wait for one another
+	maxTokens = 2_000_000 // in the files of all its modules, which stay in memory
 	maxCalls  = 16        // modules that call one another
 )
 
@@ -124,6 +131,8 @@ type run struct {
 	surveying     bool   // see [Reader.Survey]
 	steps, nested int
 	stopped       *located.Fault
+	tokens        int // of the folders in parsed
+	parsed        map[*config]bool
 
 	// assumed is the last reason to doubt that an instance exists which was referred
 	// to. Such a reference is right unless it fails, and so only try() must mind.
@@ -132,33 +141,45 @@ type run struct {
 
 // spend counts work, and returns the fault that ends the run once there is one.
 func (r *run) spend(at located.Place, steps int) error {
-	if r.steps += steps; r.steps > maxSteps {
-		return r.stop(at, "too-large", "the configuration takes too much work to evaluate: the limit is %d steps", maxSteps)
-	}
+	r.charge(at, steps)
 	if r.stopped != nil {
 		return r.stopped
 	}
 	return nil
 }
 
+// charge is spend for a caller that leaves it to the next one to stop.
+func (r *run) charge(at located.Place, steps int) {
+	if r.stopped != nil {
+		return
+	}
+	steps = min(steps, maxSteps+1)
+	r.steps += steps
+	r.held += steps
+	if r.steps > maxSteps {
+		r.stop(at, located.CodeTooLarge, "the configuration takes too much work to evaluate: the limit is %d steps", maxSteps)
+	}
+}
+
 // fits ends the run if a value of this weight is over the limit.
 func (r *run) fits(at located.Place, weight int) error {
 	if weight > maxWeight {
-		return r.stop(at, "too-large", "this value is too large: the limit is %d MiB", maxWeight>>20)
+		r.stop(at, located.CodeTooLarge, "this value is too large: the limit is %d MiB", maxWeight>>20)
+		return r.stopped
 	}
 	return nil
 }
 
-func (r *run) stop(at located.Place, code, format string, args ...any) error {
+// stop ends the run. [Contents.Err] reports the first reason.
+func (r *run) stop(at located.Place, code, format string, args ...any) {
 	if r.stopped == nil {
-		r.stopped = &located.Fault{At: at, Code: code, Message: fmt.Sprintf(format, args...)}
+		r.stopped = located.Faultf(at, code, format, args...)
 	}
-	return r.stopped
 }
 
 // mistake returns an error that Terraform would have too, and that try() catches.
 func mistake(at located.Place, format string, args ...any) error {
-	return &located.Fault{At: at, Message: fmt.Sprintf(format, args...)}
+	return located.Faultf(at, "", format, args...)
 }
 
 // unread returns an unknown value that the files may well hold.

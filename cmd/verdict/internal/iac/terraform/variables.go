@@ -19,7 +19,7 @@ import (
 
 // newRoot reads the files of variables in Terraform's order, in which later ones win.
 func (r *Reader) newRoot(c *config) (*module, *located.Fault) {
-	m := (&run{Reader: r, dir: c.dir}).newModule(c)
+	m := (&run{Reader: r, dir: c.dir, parsed: map[*config]bool{c: true}, tokens: c.tokens}).newModule(c)
 	m.given = map[string]located.Value{}
 	names, _ := namesIn(c.dir) // c.fatal has the error
 	var files, automatic []string
@@ -30,8 +30,9 @@ func (r *Reader) newRoot(c *config) (*module, *located.Fault) {
 			automatic = append(automatic, filepath.Join(c.dir, name))
 		}
 	}
+	var variables config // only its size counts
 	for _, file := range slices.Concat(files, automatic, r.VarFiles) {
-		body, fault := r.parseFile(file, false)
+		body, fault := r.parseFile(&variables, file, false)
 		if fault != nil {
 			if fault.Code == "syntax" {
 				fault.Message = "the file of variables cannot be parsed here" // HCL's message may quote a secret
@@ -67,7 +68,7 @@ func (m *module) variable(d *declaration) located.Value {
 	}
 	switch {
 	case v.Kind != located.Absent:
-		return conform(v.Bare(), ty, defaults)
+		return m.conform(v.Bare(), ty, defaults)
 	case m.call != nil:
 		return unread(m.call.At, m.prefix+d.name, "is not set by the module's caller", "")
 	}
@@ -111,6 +112,7 @@ func (r *run) flagValue(name, text string) located.Value {
 	return (&scope{module: r.newModule(nil), closed: true}).settle(expr)
 }
 
+// typeOf reads the type of a variable, for each instance of its module.
 func (m *module) typeOf(d *declaration) (cty.Type, *typeexpr.Defaults, bool) {
 	a := d.body.Attributes["type"]
 	if a == nil {
@@ -120,30 +122,64 @@ func (m *module) typeOf(d *declaration) (cty.Type, *typeexpr.Defaults, bool) {
 	// A type is a string in JSON, and was one before Terraform 0.12.
 	if text, ok := (&scope{module: m, closed: true}).settle(expr).Literal(); ok {
 		var fault *located.Fault
-		if expr, fault = m.parseExpression(text); fault != nil {
+		if m.spend(d.at, len(text)) != nil {
+			return cty.NilType, nil, false
+		}
+		expr, fault = m.parseExpression(text)
+		if fault != nil {
 			return cty.NilType, nil, false
 		}
 	}
 	if keyword := hcl.ExprAsKeyword(expr); keyword == "list" || keyword == "map" {
 		return cty.DynamicPseudoType, nil, true
 	}
-	// typeexpr evaluates the defaults of optional attributes, and without a bound.
-	loops := hclsyntax.VisitAll(expr, func(n hclsyntax.Node) hcl.Diagnostics {
-		if _, ok := n.(*hclsyntax.ForExpr); ok {
-			return hcl.Diagnostics{{Severity: hcl.DiagError}}
-		}
-		return nil
-	})
-	if loops.HasErrors() {
+	steps, isBounded := typeSteps(expr)
+	if !isBounded || m.spend(d.at, steps) != nil {
 		return cty.NilType, nil, false
 	}
 	ty, defaults, diagnostics := typeexpr.TypeConstraintWithDefaults(expr)
 	return ty, defaults, !diagnostics.HasErrors()
 }
 
+// typeSteps prices a type. typeexpr evaluates and converts the defaults of its optional
+// attributes, and has no bound of its own.
+func typeSteps(expr hclsyntax.Expression) (steps int, isBounded bool) {
+	nodes, longest, numbers := 0, 0, 0
+	isBounded, hasSet := true, false
+	_ = hclsyntax.VisitAll(expr, func(node hclsyntax.Node) hcl.Diagnostics { // there are none
+		nodes++
+		switch e := node.(type) {
+		case *hclsyntax.ForExpr:
+			isBounded = false
+		case *hclsyntax.FunctionCallExpr:
+			hasSet = hasSet || e.Name == "set"
+		case *hclsyntax.TupleConsExpr:
+			longest = max(longest, len(e.Exprs))
+			steps += product(len(e.Exprs), len(e.Exprs)) / 64
+		case *hclsyntax.ObjectConsExpr:
+			steps += product(len(e.Items), len(e.Items)) / 64
+		case *hclsyntax.BinaryOpExpr:
+			numbers++
+		case *hclsyntax.LiteralValueExpr:
+			if e.Val.Type() == cty.String && isHugeNumber(e.Val.AsString()) {
+				isBounded = false
+			} else if number, err := convert.Convert(e.Val, cty.Number); err == nil && !number.IsNull() {
+				if n, accuracy := number.AsBigFloat().Int64(); accuracy != 0 || n > 1e10 {
+					numbers++
+				}
+			}
+		}
+		return nil
+	})
+	if hasSet {
+		steps += product(longest, product(numbers, numberSteps))
+	}
+	return steps + nodes/4, isBounded
+}
+
 // conform converts v to a variable's type, and fills in the optional attributes.
 // It does what cty's conversion does, but keeps places and gaps.
-func conform(v located.Value, ty cty.Type, defaults *typeexpr.Defaults) located.Value {
+func (r *run) conform(v located.Value, ty cty.Type, defaults *typeexpr.Defaults) located.Value {
 	child := func(key string) *typeexpr.Defaults {
 		if defaults == nil {
 			return nil
@@ -153,48 +189,55 @@ func conform(v located.Value, ty cty.Type, defaults *typeexpr.Defaults) located.
 	switch {
 	case ty == cty.DynamicPseudoType || v.Kind == located.Null || v.Kind == located.Unknown:
 		return v
+	case r.spend(v.At, 1) != nil:
+		return v
 	case ty.IsPrimitiveType():
-		return conformScalar(v, ty)
+		return r.conformScalar(v, ty)
 	case ty.IsObjectType() && v.Kind == located.Object:
 		var members []located.Value
+		if r.spend(v.At, product(len(ty.AttributeTypes()), 64+len(v.Items))/64) != nil {
+			return v
+		}
 		for _, name := range slices.Sorted(maps.Keys(ty.AttributeTypes())) {
 			member := v.Get(name)
 			at := cmp.Or(member.NameAt, v.At)
 			if member.Missing() {
 				member = located.Value{Kind: located.Null, At: v.At}
 				if defaults != nil && defaults.DefaultValues[name] != cty.NilVal {
-					member = fromCty(v.At, defaults.DefaultValues[name])
+					member = r.fromCty(v.At, defaults.DefaultValues[name])
 				}
 			}
-			members = append(members, conform(member, ty.AttributeType(name), child(name)).Named(name, at))
+			members = append(members, r.conform(member, ty.AttributeType(name), child(name)).Named(name, at))
 		}
 		return located.NewObject(v.At, members...)
 	case ty.IsTupleType() && v.Kind == located.List && len(v.Items) == ty.Length() && v.Open() == nil:
 		return mapItems(v, func(i int, item located.Value) located.Value {
-			return conform(item, ty.TupleElementType(i), child(strconv.Itoa(i)))
+			return r.conform(item, ty.TupleElementType(i), child(strconv.Itoa(i)))
 		})
 	case ty.IsMapType() && v.Kind == located.Object, (ty.IsListType() || ty.IsSetType()) && v.Kind == located.List:
-		v = mapItems(v, func(_ int, item located.Value) located.Value { return conform(item, ty.ElementType(), child("")) })
+		v = mapItems(v, func(_ int, item located.Value) located.Value { return r.conform(item, ty.ElementType(), child("")) })
 		if ty.IsSetType() {
-			return toSet(v)
+			return r.toSet(v)
 		}
 		return v
 	}
 	return mismatch(v, ty)
 }
 
-func conformScalar(v located.Value, ty cty.Type) located.Value {
+func (r *run) conformScalar(v located.Value, ty cty.Type) located.Value {
 	switch {
 	case v.Kind == located.String && ty == cty.String:
 		return v
 	case !v.Known():
 		return located.FirstGap(v).Opaque()
+	case !isText(v) || r.spend(v.At, v.Weight()/16) != nil || isHugeNumber(v.Text):
+		return mismatch(v, ty)
 	}
 	converted, err := convert.Convert(toCty(v), ty)
 	if err != nil {
 		return mismatch(v, ty)
 	}
-	return fromCty(v.At, converted)
+	return r.fromCty(v.At, converted)
 }
 
 func mismatch(v located.Value, ty cty.Type) located.Value {
