@@ -11,13 +11,13 @@ import (
 // describe the caller. The zero value adds nothing.
 type linked struct {
 	shared []*Set
-	links  []door.Link
+	links  door.Links
 	fixed  *query.Fixed
 }
 
 // err returns the error of the first linked set whose policies are not known.
 func (l *linked) err() error {
-	for _, link := range l.links {
+	for link := range l.links.All {
 		if set := l.shared[link.Slot]; set.isBroken() {
 			return set.err()
 		}
@@ -28,8 +28,8 @@ func (l *linked) err() error {
 // judgeLinked goes on from what a layer's own set said, as in a union with the sets that
 // are linked to it. Level 0 is the identity layer, and the others are those of control.
 func (t *trial) judgeLinked(l *linked, level int, found findings) findings {
-	for _, link := range l.links {
-		if int(link.Level) == level && found.result() != dialect.Denies {
+	for link := range l.links.All {
+		if link.Level == level && found.result() != dialect.Denies {
 			found = t.judgeAfter(found, l.shared[link.Slot])
 		}
 	}
@@ -44,7 +44,7 @@ type (
 
 // Evaluate is [Layers.Evaluate] with links and fixed keys. The linked sets must be of the
 // dialect of l.Identity.
-func (linker) Evaluate(l *Layers, shared []*Set, links []door.Link, fixed *query.Fixed, r *Request) Decision {
+func (linker) Evaluate(l *Layers, shared []*Set, links door.Links, fixed *query.Fixed, r *Request) Decision {
 	d, _ := l.decide(r, &linked{shared, links, fixed})
 	return d
 }

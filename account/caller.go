@@ -72,7 +72,7 @@ func (c Caller) Evaluate(r verdict.Request) verdict.Decision {
 	id := c.identity()
 	r.Principal = id.names
 	layers := c.layers(r.Action, r.Resource)
-	return inspect.EvaluateLinked(&layers, c.directory.shared.sets, c.member.links, &id.keys, &r)
+	return inspect.EvaluateLinked(&layers, c.directory.shared.sets, c.member.links.Value(), &id.keys, &r)
 }
 
 // Explain decides r as [Caller.Evaluate] does, and traces every statement of c's layers.
@@ -137,8 +137,8 @@ var trustsNobody = verdict.Union()
 // orders would let the identity layer decide alone.
 func (c *Caller) askTrust(layers *verdict.Layers, role string) {
 	account := c.directory.account
-	if m := account.roles[role]; m != nil && layers.SameAccount {
-		layers.Resource = m.role.trust
+	if own := account.roles[role]; own != nil && layers.SameAccount {
+		layers.Resource = own.trust
 		return
 	}
 	if layers.Resource == nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"unique"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/inspect"
@@ -53,7 +54,8 @@ func Compile(a *Account, opts ...Option) (*Directory, error) {
 	if c.documents.problems != nil {
 		return nil, c.documents.problems
 	}
-	return &Directory{c.out, c.shared}, nil
+	c.out.directory = Directory{c.out, c.shared}
+	return &c.out.directory, nil
 }
 
 var noShared = new(Shared)
@@ -65,19 +67,21 @@ func pointerTo(path []string) (pointer string) {
 	return pointer
 }
 
-// compiled is an account, but for the shared policies.
+// compiled is an account, but for the shared policies. What a decision reads comes first.
 type compiled struct {
-	callers map[string]*member
-	lineage lineage
-	control []*verdict.Set // each level's own policies
+	directory Directory // that Compile returns, here so that one read from memory brings both
+	callers   members
+	lineage   lineage
+	control   []*verdict.Set // each level's own policies
 
 	naming
-	roles       map[string]*member // by each of their names
+	roles       map[string]*role // by each of their names
 	compileOpts []verdict.Option
 }
 
 // A member is a compiled user or role.
 type member struct {
+	name string // as in "user/al"
 	rights
 	identity
 	role *role // nil for a user
@@ -87,7 +91,7 @@ type member struct {
 // looked up in each decision, so that they can change.
 type rights struct {
 	own      *verdict.Set
-	links    []inspect.Link // of the identity layer, and of the control levels
+	links    unique.Handle[inspect.Links] // mostly alike among accounts, so that they stay in the cache
 	boundary policyRef
 }
 
@@ -118,7 +122,7 @@ type compiler struct {
 
 	policies     map[string]*verdict.Set
 	groups       map[string]*group
-	controlLinks []inspect.Link
+	controlLinks inspect.Links
 	joined       map[string]rights // by the groups and policies of a caller
 }
 
@@ -129,9 +133,8 @@ type group struct {
 
 func (c *compiler) compile() {
 	c.out = &compiled{
-		callers:     make(map[string]*member, len(c.Users)+len(c.Roles)),
 		naming:      newNaming(c.Account),
-		roles:       map[string]*member{},
+		roles:       map[string]*role{},
 		compileOpts: c.documents.opts,
 	}
 	c.policies, c.groups, c.joined = map[string]*verdict.Set{}, map[string]*group{}, map[string]rights{}
@@ -141,41 +144,46 @@ func (c *compiler) compile() {
 	for i, policies := range c.Control {
 		own, links := c.split(c.refs(policies), i+1)
 		c.out.control = append(c.out.control, verdict.Union(own...))
-		c.controlLinks = append(c.controlLinks, links...)
+		c.controlLinks += links
 	}
+	callers := make([]member, 0, len(c.Users)+len(c.Roles))
 	entities := c.entities()
 	for i := range entities {
 		if e := &entities[i]; e.kind == groupKind {
 			c.groups[e.name] = &group{e, c.held(e)}
 		} else {
-			c.caller(e)
+			callers = append(callers, c.member(e))
 		}
 	}
+	slices.SortFunc(callers, func(a, b member) int { return strings.Compare(a.name, b.name) })
+	c.out.callers = newMembers(callers)
 }
 
-func (c *compiler) caller(e *entity) {
+func (c *compiler) member(e *entity) member {
 	groups := make([]*entity, len(e.Groups))
 	for i, name := range e.Groups {
 		groups[i] = c.groups[name].entity
 	}
-	m := &member{rights: c.rights(e), identity: c.out.identify(e, groups, "")}
+	m := member{name: e.String(), rights: c.rights(e)}
+	e.name = m.name[len(e.kind)+1:] // a variable then reads the bytes that the look-up has read
+	m.identity = c.out.identify(e, groups, "")
 	if e.Boundary != "" {
 		m.boundary = c.ref(e.Boundary)
 	}
-	c.out.callers[e.String()] = m
 	if e.kind != roleKind {
-		return
+		return m
 	}
 	m.role = &role{entity: e.withoutPolicies(), trust: verdict.Union()}
 	if e.trust != nil {
 		m.role.trust = c.documents.compile(e.String()+"/trust", e.trust, verdict.ResourcePolicy)
 	}
 	for _, name := range m.names {
-		c.out.roles[name] = m
+		c.out.roles[name] = m.role
 		if c.out.cloud.Identities.LowerRoles {
-			c.out.roles[strings.ToLower(name)] = m
+			c.out.roles[strings.ToLower(name)] = m.role
 		}
 	}
+	return m
 }
 
 // rights joins the policies of a caller and of its groups. Callers that have the same
@@ -190,7 +198,7 @@ func (c *compiler) rights(e *entity) rights {
 		refs = append(refs, c.groups[name].refs...)
 	}
 	own, links := c.split(refs, 0)
-	r := rights{own: inspect.Identity(c.out.cloud, c.Names == OwnNames, own), links: append(links, c.controlLinks...)}
+	r := rights{own: inspect.Identity(c.out.cloud, c.Names == OwnNames, own), links: unique.Make(links + c.controlLinks)}
 	if len(e.Inline) == 0 {
 		c.joined[key] = r
 	}
@@ -224,17 +232,18 @@ func (c *compiler) ref(policy string) policyRef {
 }
 
 // split parts the account's own policies from the shared ones, and drops repeats.
-func (c *compiler) split(refs []policyRef, level int) (own []*verdict.Set, links []inspect.Link) {
+func (c *compiler) split(refs []policyRef, level int) (own []*verdict.Set, links inspect.Links) {
 	seen := make(map[policyRef]bool, len(refs))
+	var linked []inspect.Link
 	for _, ref := range refs {
 		switch {
 		case seen[ref]:
 		case ref.shared:
-			links = append(links, inspect.Link{Slot: ref.slot, Level: uint32(level)})
+			linked = append(linked, inspect.Link{Slot: ref.slot, Level: level})
 		default:
 			own = append(own, ref.own)
 		}
 		seen[ref] = true
 	}
-	return own, links
+	return own, inspect.PackLinks(linked)
 }

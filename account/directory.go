@@ -18,7 +18,7 @@ func (d *Directory) Caller(name string) Caller {
 	if d == nil || d.account == nil {
 		return Caller{name: name}
 	}
-	return Caller{directory: *d, member: d.account.callers[name], name: name}
+	return Caller{directory: *d, member: d.account.callers.find(name), name: name}
 }
 
 // Callers returns the name of every user and role, in order.
@@ -26,7 +26,11 @@ func (d *Directory) Callers() []string {
 	if d == nil || d.account == nil {
 		return nil
 	}
-	return sortedKeys(d.account.callers)
+	names := make([]string, len(d.account.callers.list))
+	for i := range names {
+		names[i] = d.account.callers.list[i].name
+	}
+	return names
 }
 
 // With returns the same account under a later version of its shared policies, at no cost.

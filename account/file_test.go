@@ -53,7 +53,7 @@ func TestAWrongAccountIsRefusedAtItsPlace(t *testing.T) {
 		head + `'policies': {'p': {'Version': ^'1', 'Statement': ` + allowAll + `}}}`: "AWS",
 
 		head + `'policies': {'p': ` + strings.Replace(grantTo("*"), `{"AWS"`, `^{"AWS"`, 1) + `}}`: "identity",
-		head + `'roles': {'r': {'trust': ` + policy("^"+allowAll) + `}}}`:                                    "principal",
+		head + `'roles': {'r': {'trust': ` + policy("^"+allowAll) + `}}}`:                          "principal",
 
 		`{'dialect': 'alibaba', 'id': 'a', 'users': {'x.aliyuncs.com': ^{}}}`:               "pass for a service",
 		`{'dialect': 'tencent', 'id': '1', 'names': 'cloud', 'users': {'a': ^{'id': '1'}}}`: "so has the account",

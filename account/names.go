@@ -40,8 +40,8 @@ func (n *naming) isOthers(resource, owner string) bool {
 
 // An identity is what policies can learn of a caller.
 type identity struct {
-	names []string // the first is its own
 	keys  query.Fixed
+	names []string // the first is its own
 }
 
 // id is the number of a user or a group, which defaults to its name. A role has no such
@@ -67,7 +67,7 @@ func (n *naming) identify(e *entity, groups []*entity, session string) identity 
 			names = append(names, n.id+"/"+holder.String())
 		}
 	}
-	return identity{slices.Clip(names), n.keys(e, names[0], session)}
+	return identity{n.keys(e, names[0], session), slices.Clip(names)}
 }
 
 func (n *naming) cloudNames(e *entity, groups []*entity, session string) (names []string) {

@@ -33,7 +33,7 @@ func (c Caller) flat() snapshot.Snapshot {
 }
 
 func (c *Caller) flatLayers(action, resource string) *verdict.Layers {
-	layers := inspect.Flatten(c.layers(action, resource), c.directory.shared.sets, c.member.links)
+	layers := inspect.Flatten(c.layers(action, resource), c.directory.shared.sets, c.member.links.Value())
 	return &layers
 }
 

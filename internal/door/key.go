@@ -9,9 +9,3 @@ func (Key[T]) unlock() (zero T) { return zero }
 
 // Unlock returns the type of the key that is embedded in holder.
 func Unlock[T any](holder interface{ unlock() T }) T { return holder.unlock() }
-
-// A Link adds one of a list of sets to the identity layer, or to a level of control.
-type Link struct {
-	Slot  uint32
-	Level uint32 // from 1; 0 is the identity layer
-}

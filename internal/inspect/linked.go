@@ -9,24 +9,32 @@ import (
 	"github.com/verdict/verdict/internal/query"
 )
 
-// A Link is described in package door.
-type Link = door.Link
+// These are described in package door.
+type (
+	Link  = door.Link
+	Links = door.Links
+)
+
+// PackLinks returns links as [Links].
+func PackLinks(links []Link) Links { return door.PackLinks(links) }
 
 var linker = door.Unlock(new(verdict.Set))
 
 // EvaluateLinked decides r as the layers from [Flatten] would, with fixed in place of what
 // r says of those keys. It joins nothing, so it does not allocate.
-func EvaluateLinked(l *verdict.Layers, shared []*verdict.Set, links []Link, fixed *query.Fixed, r *verdict.Request) verdict.Decision {
+func EvaluateLinked(
+	l *verdict.Layers, shared []*verdict.Set, links Links, fixed *query.Fixed, r *verdict.Request,
+) verdict.Decision {
 	return linker.Evaluate(l, shared, links, fixed, r)
 }
 
 // Flatten returns l with each linked set joined to its layer.
-func Flatten(l verdict.Layers, shared []*verdict.Set, links []Link) verdict.Layers {
+func Flatten(l verdict.Layers, shared []*verdict.Set, links Links) verdict.Layers {
 	levels := [][]*verdict.Set{{l.Identity}}
 	for _, set := range l.Control {
 		levels = append(levels, []*verdict.Set{set})
 	}
-	for _, link := range links {
+	for link := range links.All {
 		levels[link.Level] = append(levels[link.Level], shared[link.Slot])
 	}
 	l.Identity, l.Control = verdict.Union(levels[0]...), slices.Clone(l.Control)
