@@ -23,9 +23,16 @@ import (
 // that it names. Time and memory grow in step with the size of data, which Parse
 // does not keep.
 func Parse(data []byte, opts ...ParseOption) (*Policy, error) {
-	o, space := option.ForParse(opts), jsontree.Borrow()
-	defer space.Release()
+	o := option.ForParse(opts)
+	var space *jsontree.Space // without one, the tree lasts
+	if o.Tree == nil {
+		space = jsontree.Borrow()
+		defer space.Release()
+	}
 	doc, faults := document.Read(data, &o, space)
+	if o.Tree != nil {
+		*o.Tree = doc
+	}
 	p := parser{Faults: document.NewFaults(doc, faults), doc: doc}
 	policy := p.policy(&o)
 	if faults := p.Shown(); faults != nil {

@@ -63,7 +63,7 @@ func (u unmatched) isSure() bool {
 
 func eachEntryWithoutMatch(test func(*policy, *statement, string) string) finder {
 	return eachStatement(func(p *policy, s *statement, r *report) {
-		for i, entry := range s.action.entries {
+		for i, entry := range s.Action.Entries {
 			if s.actions[i].matches == nil && !r.isFull() && !p.isSpent() {
 				r.atValue(entry, about(entry.Text, test(p, s, entry.Text)))
 			}
@@ -73,20 +73,20 @@ func eachEntryWithoutMatch(test func(*policy, *statement, string) string) finder
 
 func eachUnmatchedAction(test func(*policy, unmatched) string) finder {
 	return eachEntryWithoutMatch(func(p *policy, s *statement, entry string) string {
-		prefix, name, ok := strings.Cut(p.actionText(entry), ":")
+		prefix, name, ok := strings.Cut(p.Dialect.Actions.Bare(entry), ":")
 		if !ok || !isPlainAction(prefix) || !isPlainAction(name) || p.isOtherRulesAction(prefix, name) {
 			return ""
 		}
-		return test(p, unmatched{prefix, name, p.catalog.Service(p.dialect.Name, prefix), s.namesake})
+		return test(p, unmatched{prefix, name, p.catalog.Service(p.Dialect.Name, prefix), s.namesake})
 	})
 }
 
 // isOtherRulesAction holds where upper-case-service, plain-question-mark or
 // bucket-policy-syntax has the better word.
 func (p *policy) isOtherRulesAction(prefix, name string) bool {
-	return p.exactActions && value.Lower(prefix) != prefix ||
-		strings.Contains(name, "?") && !vocab.ActionGlob(p.dialect.Name, "").AnyOne ||
-		p.written.Dialect() == jdcloud && value.EqualFold(prefix, "s3")
+	return !p.Dialect.Actions.AnyCase && value.Lower(prefix) != prefix ||
+		strings.Contains(name, "?") && !p.Dialect.Actions.AnyOne ||
+		value.EqualFold(prefix, "s3") && p.hasRule("bucket-policy-syntax")
 }
 
 func isPlainAction(part string) bool {
@@ -96,17 +96,17 @@ func isPlainAction(part string) bool {
 }
 
 func malformedAction(p *policy, s *statement, entry string) string {
-	action := p.actionText(entry)
+	action := p.Dialect.Actions.Bare(entry)
 	prefix, name, hasColon := strings.Cut(action, ":")
 	if !hasColon {
 		return ""
 	}
 	unlabelled, isLabelled := strings.CutPrefix(prefix, "name/")
-	service := p.catalog.Service(p.dialect.Name, unlabelled)
+	service := p.catalog.Service(p.Dialect.Name, unlabelled)
 	switch isClouds := service != nil && !service.Own && !s.namesake; {
 	case strings.ContainsAny(action, ",;|，、；"):
 		return "is read as one action, which nothing is called; write a JSON list, with one action in each string"
-	case p.written.Dialect() == aws && !s.own && strings.ContainsAny(prefix, "*?") && !p.isEveryAction(action):
+	case p.cloud == aws && !s.own && strings.ContainsAny(prefix, "*?") && !p.isEveryAction(action):
 		return "has a wildcard in its service, which AWS refuses; name each service"
 	case service == nil, strings.ContainsFunc(action, isBlank), strings.Contains(action, "${"):
 		return ""
@@ -128,16 +128,17 @@ func unknownService(p *policy, u unmatched) string {
 	}
 	prefix := value.Lower(u.prefix)
 	has := func(service string) bool { return p.knownAction(service+":"+u.name).matches != nil }
-	if meant := p.products[prefix]; meant != "" && !u.namesake && (has(meant) || sureProducts[prefix]) {
+	if meant := p.Dialect.Products[prefix]; meant != "" && !u.namesake && (has(meant) || sureProducts[prefix]) {
 		return "has the name of a product, whose actions have another prefix; write " + words.Quote(meant+":"+when(has(meant), u.name))
 	}
-	if other := storageCloud(prefix); other != "" && !u.namesake {
-		return fmt.Sprintf("is an action of %s, not of %s; use the actions of %q", titleOf(other), p.dialect.Title, p.storage.service+":")
+	if other := storageCloud(prefix); other != nil && !u.namesake {
+		return fmt.Sprintf("is an action of %s, not of %s; use the actions of %q",
+			other.Title, p.Dialect.Title, p.Dialect.Storage.Service+":")
 	}
 	// A slip in the prefix is told from a user's own service by a real name after it.
 	for _, service := range p.servicesNear(prefix) {
 		if has(service) &&
-			(p.catalog.Service(p.dialect.Name, service).Own || !u.namesake && (!u.isPattern() || len(prefix) > 6)) {
+			(p.catalog.Service(p.Dialect.Name, service).Own || !u.namesake && (!u.isPattern() || len(prefix) > 6)) {
 			return "names no service; " + didYouMean(service+":"+u.name)
 		}
 	}
@@ -150,10 +151,10 @@ func (p *policy) servicesNear(prefix string) []string {
 	if ok || len(prefix) < 3 {
 		return near
 	}
-	services := p.catalog.Services(p.dialect.Name)
+	services := p.catalog.Services(p.Dialect.Name)
 	p.afford(4 * len(services))
 	for _, name := range services {
-		if distance(prefix, name, 1) == 1 && p.catalog.Service(p.dialect.Name, name).Coverage == vocab.Complete {
+		if distance(prefix, name, 1) == 1 && p.catalog.Service(p.Dialect.Name, name).Coverage == vocab.Complete {
 			near = append(near, name)
 		}
 	}
@@ -181,10 +182,10 @@ func (p *policy) callActions(u unmatched) []string {
 	if u.service == nil || u.service.Own {
 		return nil
 	}
-	if actions := awsCalls[value.Lower(call)]; actions != nil && p.written.Dialect() == aws {
+	if actions := awsCalls[value.Lower(call)]; actions != nil && p.cloud == aws {
 		return actions
 	}
-	return vocab.CallActions(p.dialect.Name, call)
+	return vocab.CallActions(p.Dialect.Name, call)
 }
 
 func apiCall(p *policy, u unmatched) string {
@@ -267,7 +268,7 @@ func (p *policy) nearestPattern(u unmatched) string {
 					continue
 				}
 				mended := u.service.Name + ":" + strings.Replace(u.name, run, listed[start:end], 1)
-				if vocab.ActionGlob(p.dialect.Name, mended).Match(a.Name) {
+				if vocab.ActionGlob(p.Dialect.Name, mended).Match(a.Name) {
 					return mended
 				}
 			}

@@ -17,20 +17,6 @@ const (
 	alibabaSourceVPC = "acs:SourceVpc"
 )
 
-var alibabaCloud = cloud{
-	scheme: "acs:", shape: "acs:service:region:account:relative-id",
-	keyPrefix: "acs",
-	storage:   storage{"oss", "acs:oss:*:*:"},
-	identity:  identity{"ram", []string{"ram:AttachPolicyToUser", "ram:AttachPolicyToRole"}, "ram:PassRole"},
-	famous:    []string{"log", "fc", "cs", "cr", "ots"},
-	products: map[string]string{
-		"sls": "log", "dysmsapi": "dysms", "dyvmsapi": "dyvms", "cloudapi": "apigateway", "bssopenapi": "bss", "maxcompute": "odps",
-		"tablestore": "ots", "ack": "cs", "acr": "cr", "cloudmonitor": "cms", "cloudfw": "yundun-cloudfirewall", "sas": "yundun-sas",
-		"redis": "kvstore", "mongodb": "dds", "clb": "slb", "dns": "alidns", "eip": "vpc", "sms": "dysms",
-	},
-	fieldFault: alibabaFieldFault, principalFault: alibabaPrincipalFault,
-}
-
 var alibabaRules = []definition{
 	{
 		code: "resource-not-acs", find: eachResourceIn(resourceNotACS),
@@ -87,31 +73,31 @@ var alibabaRules = []definition{
 }
 
 func resourceNotACS(p *policy, s *statement, resource string) string {
-	return when(p.isForeignResource(s, resource), `is not a name of Alibaba Cloud, which would refuse it; write "*" or `+p.shape)
+	return when(p.isForeignResource(s, resource), `is not a name of Alibaba Cloud, which would refuse it; write "*" or `+p.shape())
 }
 
 func severalBooleans(_ *policy, _ *statement, c *condition) string {
-	return when(c.op.Type == rule.Bool && len(c.values) > 1, "has several values under Bool, which the cloud refuses; keep one")
+	return when(c.Op.Type == rule.Bool && len(c.Values) > 1, "has several values under Bool, which the cloud refuses; keep one")
 }
 
 func negatedInAllow(p *policy, s *statement, c *condition) string {
 	// OSS prescribes this pair for a public address, whose requests have no VPC.
-	if c.key.Name == alibabaSourceVPC && slices.ContainsFunc(s.conditions, func(other condition) bool {
-		return other.key.Name == alibabaSourceIP && other.keyIsNeeded
+	if c.Key.Name == alibabaSourceVPC && slices.ContainsFunc(s.Conditions, func(other condition) bool {
+		return other.Key.Name == alibabaSourceIP && other.KeyIsNeeded
 	}) {
 		return ""
 	}
-	return when(s.allows() && c.op.Negated && c.op.Qualifier != dialect.ForAllValues && !c.keyIsNeeded,
-		"may be left out of a request, and "+c.op.Name+" then holds, so the allow applies"+p.demandKey(c))
+	return when(s.allows() && c.Op.Negated && c.Op.Qualifier != dialect.ForAllValues && !c.KeyIsNeeded,
+		"may be left out of a request, and "+c.Op.Name+" then holds, so the allow applies"+p.demandKey(c))
 }
 
 func controlPolicyOperators(p *policy, r *report) {
-	if p.use == option.Control || p.use == "" && looksLikeControl(p) {
+	if p.asked.Use == option.Control || p.asked.Use == "" && looksLikeControl(p) {
 		return
 	}
 	eachCondition(func(_ *policy, s *statement, c *condition, r *report) {
-		if !s.own && (c.op.IfExists || c.op.Type == rule.Presence) {
-			r.atName(c.operator, about(c.operator.Name,
+		if !s.own && (c.Op.IfExists || c.Op.Type == rule.Presence) {
+			r.atName(c.Operator, about(c.Operator.Name,
 				"is reported not to work outside control policies, so the cloud may decide otherwise; test the key without IfExists and Null"))
 		}
 	})(p, r)
@@ -119,15 +105,15 @@ func controlPolicyOperators(p *policy, r *report) {
 
 // looksLikeControl goes by the key with which a control policy spares some callers.
 func looksLikeControl(p *policy) bool {
-	sparesCallers := func(c condition) bool { return value.EqualFold(c.key.Name, "acs:PrincipalARN") }
+	sparesCallers := func(c condition) bool { return value.EqualFold(c.Key.Name, "acs:PrincipalARN") }
 	return slices.ContainsFunc(p.statements, func(s statement) bool {
-		return s.rule.Deny && s.principal.node == nil && slices.ContainsFunc(s.conditions, sparesCallers)
+		return s.Rule.Deny && s.Principal.Node == nil && slices.ContainsFunc(s.Conditions, sparesCallers)
 	})
 }
 
 func singleAddressBlock(c *condition, v *jsontree.Node) (message, remedy string) {
 	address, isSingle := strings.CutSuffix(v.Text, "/32")
-	if !isSingle || c.op.Type != rule.Address || c.key.Name != alibabaSourceIP || strings.Contains(address, ":") {
+	if !isSingle || c.Op.Type != rule.Address || c.Key.Name != alibabaSourceIP || strings.Contains(address, ":") {
 		return "", ""
 	}
 	return "is one address, which the cloud wants without a prefix length; write " + words.Quote(address), address
@@ -135,10 +121,10 @@ func singleAddressBlock(c *condition, v *jsontree.Node) (message, remedy string)
 
 func sourceIPWithoutVPC(p *policy, s *statement, r *report) {
 	indexOf := func(key string) int {
-		return slices.IndexFunc(s.conditions, func(c condition) bool { return c.key.Name == key })
+		return slices.IndexFunc(s.Conditions, func(c condition) bool { return c.Key.Name == key })
 	}
 	if i := indexOf(alibabaSourceIP); i >= 0 && indexOf(alibabaSourceVPC) < 0 && isBucketStatement(p, s) {
-		r.atName(s.conditions[i].key, about(alibabaSourceIP,
+		r.atName(s.Conditions[i].Key, about(alibabaSourceIP,
 			`alone does not say which network the address is in, and OSS refuses new bucket policies like this; also test "`+alibabaSourceVPC+`"`))
 	}
 }
@@ -146,8 +132,7 @@ func sourceIPWithoutVPC(p *policy, s *statement, r *report) {
 // isBucketStatement goes by the bare principal, which only bucket policies have, or
 // by a principal beside an action of OSS.
 func isBucketStatement(p *policy, s *statement) bool {
-	isOSS := func(action string) bool { return strings.HasPrefix(p.bareAction(action), "oss:") }
-	return s.principal.node != nil && (s.principal.node.Kind != jsontree.Object || s.action.find(isOSS) != nil)
+	return s.Principal.Node != nil && (s.Principal.Node.Kind != jsontree.Object || s.Action.Has(p.inService("oss")))
 }
 
 func unquotedValue(_ *condition, v *jsontree.Node) (message, remedy string) {
@@ -187,7 +172,7 @@ var (
 
 func alibabaPrincipalFault(s *statement, key, entry string) string {
 	isOSS := func(action string) bool { return strings.HasPrefix(value.Lower(action), "oss:") }
-	if key != "" || s.action.find(isOSS) == nil || alibabaBareName().MatchString(entry) {
+	if key != "" || !s.Action.Has(isOSS) || alibabaBareName().MatchString(entry) {
 		return alibabaPrincipals.fault(key, entry)
 	}
 	const reason = "is not how a bucket policy names a caller; write "

@@ -6,28 +6,13 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/document"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/rule"
 )
 
 const awsWithoutVariables = "2008-10-17"
-
-var awsCloud = cloud{
-	scheme: "arn:", shape: "arn:partition:service:region:account:resource", keyPrefix: "aws",
-	storage:  storage{"s3", "arn:aws:s3:::"},
-	identity: identity{"iam", []string{"iam:AttachUserPolicy", "iam:AttachRolePolicy", "iam:PutUserPolicy", "iam:PutRolePolicy"}, "iam:PassRole"},
-	products: map[string]string{
-		"s3api": "s3", "s3control": "s3", "elb": "elasticloadbalancing", "elbv2": "elasticloadbalancing", "alb": "elasticloadbalancing",
-		"efs": "elasticfilesystem", "emr": "elasticmapreduce", "eventbridge": "events", "cloudwatchevents": "events",
-		"stepfunctions": "states", "sfn": "states", "cloudwatchlogs": "logs", "cloudwatch-logs": "logs", "monitoring": "cloudwatch",
-		"elasticsearch": "es", "vpc": "ec2", "msk": "kafka", "cognito": "cognito-idp", "configservice": "config", "sesv2": "ses",
-		"parameterstore": "ssm", "systemsmanager": "ssm", "costexplorer": "ce", "aurora": "rds", "docdb": "rds", "neptune": "rds",
-		"bedrock-runtime": "bedrock", "sagemaker-runtime": "sagemaker", "dynamodbstreams": "dynamodb", "resourcegroupstaggingapi": "tag",
-		"kinesisfirehose": "firehose", "beanstalk": "elasticbeanstalk", "fargate": "ecs", "pinpoint": "mobiletargeting",
-	},
-	fieldFault: awsFieldFault, principalFault: awsPrincipalFault,
-}
 
 var awsRules = []definition{
 	{
@@ -98,8 +83,8 @@ const awsTagKeys = "aws:tagkeys"
 // impliedByRequestTag reports whether c is on aws:TagKeys, and s demands a tag, so
 // that the key cannot be missing.
 func impliedByRequestTag(s *statement, c *condition) bool {
-	return c.rule.Key.Name == awsTagKeys && slices.ContainsFunc(s.conditions, func(other condition) bool {
-		return other.keyIsNeeded && strings.HasPrefix(other.rule.Key.Name, "aws:requesttag/")
+	return c.Rule.Key.Name == awsTagKeys && slices.ContainsFunc(s.Conditions, func(other condition) bool {
+		return other.KeyIsNeeded && strings.HasPrefix(other.Rule.Key.Name, "aws:requesttag/")
 	})
 }
 
@@ -109,8 +94,8 @@ var taggingAction = lazily(`(?i):((un)?tag|(add|create|remove)tags?)[a-z]*$`)
 // limitsTagging reports whether c is on aws:TagKeys in a statement that only sets
 // and removes tags, where a call without any does no harm.
 func limitsTagging(s *statement, c *condition) bool {
-	return c.rule.Key.Name == awsTagKeys && !s.action.not &&
-		s.action.find(func(action string) bool { return !taggingAction().MatchString(action) }) == nil
+	return c.Rule.Key.Name == awsTagKeys && !s.Action.Not &&
+		s.Action.Find(func(action string) bool { return !taggingAction().MatchString(action) }) == nil
 }
 
 func forAllTagKeys(p *policy, s *statement, c *condition) string {
@@ -119,50 +104,50 @@ func forAllTagKeys(p *policy, s *statement, c *condition) string {
 }
 
 func qualifiedNull(c *condition) string {
-	return when(c.op.Type == rule.Presence && c.op.Qualifier != dialect.Unqualified,
+	return when(c.Op.Type == rule.Presence && c.Op.Qualifier != dialect.Unqualified,
 		`lets the qualifier answer for a missing key, whatever the value says; write "Null" alone`)
 }
 
 func anyValueIfExists(c *condition) string {
-	return when(c.op.Qualifier == dialect.ForAnyValue && c.op.IfExists,
+	return when(c.Op.Qualifier == dialect.ForAnyValue && c.Op.IfExists,
 		`fails for a missing key in spite of its suffix; drop "IfExists", and give that case a statement with "Null"`)
 }
 
 func mfaDenyWithoutIfExists(_ *policy, s *statement, c *condition) string {
-	return when(s.rule.Deny && c.op.Type == rule.Bool && c.rule.False && !c.rule.IfMissing && c.rule.Key.Name == "aws:multifactorauthpresent",
+	return when(s.Rule.Deny && c.Op.Type == rule.Bool && c.Rule.False && !c.Rule.IfMissing && c.Rule.Key.Name == "aws:multifactorauthpresent",
 		"is missing from requests signed with long-term keys, so they escape the deny; use BoolIfExists")
 }
 
 func variableInNotResource(p *policy, s *statement, r *report) {
-	if !s.resource.not {
+	if !s.Resource.Not {
 		return
 	}
 	lacksDefault := func(f rule.Pattern) bool {
 		return slices.ContainsFunc(f.Vars, func(v rule.Variable) bool { return v.IfMissing != rule.UseDefault })
 	}
-	r.atEntries(p, s.resource, func(p *policy, resource string) string {
+	r.atEntries(p, s.Resource, func(p *policy, resource string) string {
 		return when(strings.Contains(resource, "${") && anyField(p.lowerer().Resources([]string{resource}).Names, lacksDefault),
 			"excepts nothing when a request lacks the variable's key; give a default, as in ${key, 'none'}")
 	})
 }
 
 func notPrincipal(_ *policy, s *statement, r *report) {
-	if s.principal.not {
-		r.atName(s.principal.node, "this spares only the very names listed, not an account's users or a role's sessions, and nobody with a boundary; "+
+	if s.Principal.Not {
+		r.atName(s.Principal.Node, "this spares only the very names listed, not an account's users or a role's sessions, and nobody with a boundary; "+
 			`deny "*" with ArnNotEquals on "aws:PrincipalArn"`)
 	}
 }
 
 func emptyCondition(_ *policy, s *statement, r *report) {
-	block := memberOf(s.node, dialect.Conditions)
-	for _, n := range append(itemsOf(block), block) {
+	block := document.Member(s.Node, dialect.Conditions)
+	for _, n := range append(document.Items(block), block) {
 		if n != nil && len(n.Items) == 0 {
 			r.atName(n, about(n.Name, "is empty, so it always holds; fill it in, or remove it"))
 		}
 	}
-	for _, c := range s.conditions {
-		if c.key.Kind == jsontree.Array && len(c.values) == 0 {
-			r.atName(c.key, about(c.key.Name, "has no values, so there is nothing to compare it with; list them, or remove the key"))
+	for _, c := range s.Conditions {
+		if c.Key.Kind == jsontree.Array && len(c.Values) == 0 {
+			r.atName(c.Key, about(c.Key.Name, "has no values, so there is nothing to compare it with; list them, or remove the key"))
 		}
 	}
 }
@@ -170,11 +155,11 @@ func emptyCondition(_ *policy, s *statement, r *report) {
 func repeatedSid(p *policy, r *report) {
 	lines := map[string]int{}
 	for _, s := range p.statements {
-		if line, ok := lines[s.written.Sid]; ok {
-			r.atValue(memberOf(s.node, dialect.Sid), about(s.written.Sid,
+		if line, ok := lines[s.Written.Sid]; ok {
+			r.atValue(document.Member(s.Node, dialect.Sid), about(s.Written.Sid,
 				fmt.Sprintf("also names the statement on line %d, and IAM wants each Sid once; rename one", line)))
-		} else if s.written.Sid != "" {
-			lines[s.written.Sid] = s.written.Line
+		} else if s.Written.Sid != "" {
+			lines[s.Written.Sid] = s.Written.Line
 		}
 	}
 }

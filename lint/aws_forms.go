@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/document"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
@@ -49,19 +50,19 @@ func letterCase(p *policy, r *report) {
 		return about(written, "is in a letter case that AWS refuses; write "+words.Quote(want)+", as verdict fmt does")
 	}
 	members := func(object *jsontree.Node, spell func(string) string) {
-		for _, n := range itemsOf(object) {
+		for _, n := range document.Items(object) {
 			r.atName(n, fault(n.Name, spell(n.Name)))
 		}
 	}
-	members(&p.doc.Root, spelling(p.dialect.PolicyMembers))
+	members(&p.Tree.Root, spelling(p.Dialect.PolicyMembers))
 	for _, s := range p.statements {
-		members(s.node, spelling(p.dialect.StatementMembers))
-		effect := memberOf(s.node, dialect.Effect)
+		members(s.Node, spelling(p.Dialect.StatementMembers))
+		effect := document.Member(s.Node, dialect.Effect)
 		r.atValue(effect, fault(effect.Text, spelling([]string{dialect.Allow, dialect.Deny})(effect.Text)))
-		if n := s.principal.node; n != nil && n.Kind == jsontree.Object {
-			members(n, spelling(p.dialect.PrincipalKeys))
+		if n := s.Principal.Node; n != nil && n.Kind == jsontree.Object {
+			members(n, spelling(p.Dialect.PrincipalKeys))
 		}
-		members(memberOf(s.node, dialect.Conditions), func(name string) string { return p.dialect.Operator(name).Name })
+		members(document.Member(s.Node, dialect.Conditions), func(name string) string { return p.Dialect.Operator(name).Name })
 	}
 }
 
@@ -78,17 +79,17 @@ var sidWord = lazily(`[A-Za-z0-9]+`)
 // any Sid.
 func sidCharacters(p *policy, r *report) {
 	isIAMs := func(s statement) bool {
-		return s.principal.node == nil || p.isTrust(&s)
+		return s.Principal.Node == nil || p.isTrust(&s)
 	}
 	if p.isAllOwn() || slices.ContainsFunc(p.statements, func(s statement) bool { return !isIAMs(s) }) {
 		return
 	}
 	taken := map[string]bool{}
 	for _, s := range p.statements {
-		taken[s.written.Sid] = true
+		taken[s.Written.Sid] = true
 	}
 	for _, s := range p.statements {
-		sid := s.written.Sid
+		sid := s.Written.Sid
 		if sidWord().FindString(sid) == sid {
 			continue
 		}
@@ -97,7 +98,7 @@ func sidCharacters(p *policy, r *report) {
 			joined.WriteString(strings.ToUpper(word[:1]) + word[1:])
 		}
 		const reason = "has more than ASCII letters and digits, which IAM refuses in a Sid; "
-		node, remedy := memberOf(s.node, dialect.Sid), joined.String()
+		node, remedy := document.Member(s.Node, dialect.Sid), joined.String()
 		if remedy == "" || taken[remedy] || strings.ContainsFunc(sid, func(r rune) bool { return r >= 0x80 }) {
 			r.atValue(node, about(sid, reason+"rename it"))
 		} else {
@@ -111,14 +112,13 @@ func sidCharacters(p *policy, r *report) {
 // STS looks the same, but names every caller.
 func (p *policy) isTrust(s *statement) bool {
 	isOther := func(action string) bool { return !strings.HasPrefix(p.bareAction(action), "sts:") }
-	return s.rule.Principal != nil && s.rule.Principal.Everyone == 0 && !s.action.not && s.action.find(isOther) == nil
+	return s.Rule.Principal != nil && s.Rule.Principal.Everyone == 0 && !s.Action.Not && !s.Action.Has(isOther)
 }
 
 func misplacedResource(p *policy, s *statement, r *report) {
-	isS3 := func(action string) bool { return strings.HasPrefix(p.bareAction(action), "s3:") }
-	if s.resource.node != nil && p.isTrust(s) {
-		r.atName(s.resource.node, "a trust policy is about its own role, and IAM refuses a resource in it; remove it")
-	} else if entry := s.action.find(isS3); s.resource.node == nil && !s.own && entry != nil {
+	if s.Resource.Node != nil && p.isTrust(s) {
+		r.atName(s.Resource.Node, "a trust policy is about its own role, and IAM refuses a resource in it; remove it")
+	} else if entry := s.Action.Find(p.inService("s3")); s.Resource.Node == nil && !s.own && entry != nil {
 		r.atValue(entry, about(entry.Text, `stands in a statement without a resource, which S3 refuses; add "Resource"`))
 	}
 }

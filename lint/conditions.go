@@ -48,14 +48,14 @@ var conditionRules = []definition{
 
 // demandKey is the remedy for a condition that holds without its key.
 func (p *policy) demandKey(c *condition) string {
-	if p.written.Dialect() != alibaba || p.use == option.Control {
+	if p.cloud != alibaba || p.asked.Use == option.Control {
 		return `; add a "Null" condition with the value "false" on this key`
 	}
 	operator := "StringLike"
-	if c.op.Type == rule.Address {
+	if c.Op.Type == rule.Address {
 		operator = "IpAddress"
 	}
-	if c.op.Qualifier != dialect.Unqualified {
+	if c.Op.Qualifier != dialect.Unqualified {
 		operator = "ForAnyValue:" + operator
 	}
 	return fmt.Sprintf(`; add a %q condition with the value "*" on this key`, operator)
@@ -69,7 +69,7 @@ func forAllValuesInAllow(p *policy, s *statement, c *condition) string {
 // allowsWithoutKey reports whether c is a ForAllValues that a request can meet by
 // leaving its key out.
 func allowsWithoutKey(s *statement, c *condition) bool {
-	return s.allows() && c.op.Qualifier == dialect.ForAllValues && !c.keyIsNeeded && !impliedByRequestTag(s, c)
+	return s.allows() && c.Op.Qualifier == dialect.ForAllValues && !c.KeyIsNeeded && !impliedByRequestTag(s, c)
 }
 
 var variables = lazily(`\$\{[^}]*\}`)
@@ -80,18 +80,18 @@ func wildcardInEquals(p *policy, c *condition, v *jsontree.Node) string {
 		wildcards = "*?"
 	}
 	// ${*} is how AWS says that a plain star is meant.
-	if c.op.Type != rule.Text || c.op.Like || !strings.ContainsAny(variables().ReplaceAllString(v.Text, ""), wildcards) {
+	if c.Op.Type != rule.Text || c.Op.Like || !strings.ContainsAny(variables().ReplaceAllString(v.Text, ""), wildcards) {
 		return ""
 	}
 	like := "StringLike"
-	if c.op.Negated {
+	if c.Op.Negated {
 		like = "StringNotLike"
 	}
-	return fmt.Sprintf("is plain text under %s, wildcards and all; use %s for a pattern", c.op.Name, p.dialect.OperatorName(like, c.op.Qualifier, c.op.IfExists))
+	return fmt.Sprintf("is plain text under %s, wildcards and all; use %s for a pattern", c.Op.Name, p.Dialect.OperatorName(like, c.Op.Qualifier, c.Op.IfExists))
 }
 
 func hostBits(_ *policy, c *condition, v *jsontree.Node) string {
-	if c.op.Type != rule.Address {
+	if c.Op.Type != rule.Address {
 		return ""
 	}
 	block, err := netip.ParsePrefix(v.Text)
@@ -118,18 +118,18 @@ var awsValues = []struct {
 func impossibleValue(p *policy, c *condition, v *jsontree.Node) string {
 	isOpen := strings.HasSuffix(v.Text, "*") || strings.Contains(v.Text, "${")
 	switch {
-	case c.op.Type != rule.Text && c.op.Type != rule.ARN, v.Text == "", findPlaceholder(v.Text) != "":
+	case c.Op.Type != rule.Text && c.Op.Type != rule.ARN, v.Text == "", findPlaceholder(v.Text) != "":
 		return ""
-	case c.op.Type == rule.ARN && !isOpen && strings.Count(v.Text, ":") < 5 && !strings.HasPrefix(v.Text, "*"):
-		return "is not a whole ARN, so " + c.op.Name + " finds it in no request; write " + p.shape + `, with "*" for any field`
-	case c.rule.Key.Name == "aws:principalarn" && strings.Contains(v.Text, ":assumed-role/"):
+	case c.Op.Type == rule.ARN && !isOpen && strings.Count(v.Text, ":") < 5 && !strings.HasPrefix(v.Text, "*"):
+		return "is not a whole ARN, so " + c.Op.Name + " finds it in no request; write " + p.shape() + `, with "*" for any field`
+	case c.Rule.Key.Name == "aws:principalarn" && strings.Contains(v.Text, ":assumed-role/"):
 		return `names a session, but this key holds the ARN of the role; write "arn:aws:iam::ACCOUNT:role/NAME"`
-	case strings.ContainsAny(v.Text, "*?$"), c.op.IgnoreCase:
+	case strings.ContainsAny(v.Text, "*?$"), c.Op.IgnoreCase:
 		return ""
 	}
 	for _, row := range awsValues {
-		if slices.Contains(row.keys, c.rule.Key.Name) && !row.form().MatchString(v.Text) {
-			return "is never the value of " + words.Quote(c.key.Name) + "; write " + row.want
+		if slices.Contains(row.keys, c.Rule.Key.Name) && !row.form().MatchString(v.Text) {
+			return "is never the value of " + words.Quote(c.Key.Name) + "; write " + row.want
 		}
 	}
 	return ""

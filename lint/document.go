@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict/internal/document"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/value"
@@ -54,7 +55,7 @@ func duplicateStatements(p *policy, r *report) {
 	// Only statements with the same first action in sorted order are worth a whole fingerprint.
 	leasts, counts := make([]string, len(p.statements)), map[string]int{}
 	for i, s := range p.statements {
-		for j, entry := range s.action.entries {
+		for j, entry := range s.Action.Entries {
 			if action := p.bareAction(entry.Text); j == 0 || action < leasts[i] {
 				leasts[i] = action
 			}
@@ -69,8 +70,8 @@ func duplicateStatements(p *policy, r *report) {
 		}
 		key := p.fingerprint(s)
 		if earlier, ok := first[key]; ok {
-			r.atValue(s.node, fmt.Sprintf("the statement repeats statement %d, on line %d; remove one, or change what was meant to differ",
-				earlier+1, p.statements[earlier].written.Line))
+			r.atValue(s.Node, fmt.Sprintf("the statement repeats statement %d, on line %d; remove one, or change what was meant to differ",
+				earlier+1, p.statements[earlier].Written.Line))
 		} else {
 			first[key] = i
 		}
@@ -80,7 +81,7 @@ func duplicateStatements(p *policy, r *report) {
 // fingerprint is the same for statements that differ only in their Sid, in order,
 // in repeated entries, or in letter case where that plays no part.
 func (p *policy) fingerprint(s *statement) string {
-	parts := []string{string(s.written.Effect)}
+	parts := []string{string(s.Written.Effect)}
 	add := func(label string, entries []*jsontree.Node, normal func(string) string) {
 		texts := make([]string, len(entries))
 		for i, entry := range entries {
@@ -89,13 +90,13 @@ func (p *policy) fingerprint(s *statement) string {
 		slices.Sort(texts)
 		parts = append(parts, strconv.Quote(label)+strings.Join(slices.Compact(texts), ""))
 	}
-	add(fmt.Sprint("action ", s.action.not), s.action.entries, p.bareAction)
-	add(fmt.Sprint("resource ", s.resource.not), s.resource.entries, asWritten)
-	for _, list := range s.principal.lists() {
-		add(fmt.Sprint("principal ", s.principal.not, value.Lower(list.Name)), leavesOf(list), asWritten)
+	add(fmt.Sprint("action ", s.Action.Not), s.Action.Entries, p.bareAction)
+	add(fmt.Sprint("resource ", s.Resource.Not), s.Resource.Entries, asWritten)
+	for _, list := range s.Principal.Lists() {
+		add(fmt.Sprint("principal ", s.Principal.Not, value.Lower(list.Name)), document.Leaves(list), asWritten)
 	}
-	for _, c := range s.conditions {
-		add(c.op.Name+" "+c.rule.Key.Name, c.values, asWritten)
+	for _, c := range s.Conditions {
+		add(c.Op.Name+" "+c.Rule.Key.Name, c.Values, asWritten)
 	}
 	slices.Sort(parts)
 	return strings.Join(parts, "\n")
@@ -112,25 +113,25 @@ func duplicateEntries(p *policy, r *report) {
 			seen[text] = true
 		}
 	}
-	inElement := func(e element, normal func(string) string) {
-		for _, list := range e.lists() {
-			inList(leavesOf(list), normal)
+	inElement := func(e inspect.Element, normal func(string) string) {
+		for _, list := range e.Lists() {
+			inList(document.Leaves(list), normal)
 		}
 	}
-	inElement(p.principal, asWritten)
+	inElement(p.Principal, asWritten)
 	for _, s := range p.statements {
-		inElement(s.principal, asWritten)
-		inElement(s.action, p.bareAction)
-		inElement(s.resource, asWritten)
-		for _, c := range s.conditions {
-			inList(c.values, asWritten)
+		inElement(s.Principal, asWritten)
+		inElement(s.Action, p.bareAction)
+		inElement(s.Resource, asWritten)
+		for _, c := range s.Conditions {
+			inList(c.Values, asWritten)
 		}
 	}
 }
 
 // tooLong counts as [verdict.WithQuota] does.
 func tooLong(p *policy, r *report) {
-	for _, f := range document.OverQuota(p.doc, &p.dialect.Name) {
-		r.atValue(&p.doc.Root, f.Message+"; split it into several policies")
+	for _, f := range document.OverQuota(p.Tree, &p.Dialect.Name) {
+		r.atValue(&p.Tree.Root, f.Message+"; split it into several policies")
 	}
 }

@@ -24,6 +24,6 @@ var effortRules = []definition{
 }
 
 func notFullyChecked(p *policy, r *report) {
-	r.atValue(&p.doc.Root, when(p.isSpent(),
+	r.atValue(&p.Tree.Root, when(p.isSpent(),
 		"the policy has too many patterns or unknown names to look them all up; split it into several policies"))
 }

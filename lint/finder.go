@@ -1,6 +1,7 @@
 package lint
 
 import (
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -30,17 +31,17 @@ func eachStatement(find func(*policy, *statement, *report)) finder {
 }
 
 func eachAction(test textTest) finder {
-	return eachStatement(func(p *policy, s *statement, r *report) { r.atEntries(p, s.action, test) })
+	return eachStatement(func(p *policy, s *statement, r *report) { r.atEntries(p, s.Action, test) })
 }
 
 func eachResource(test textTest) finder {
-	return eachStatement(func(p *policy, s *statement, r *report) { r.atEntries(p, s.resource, test) })
+	return eachStatement(func(p *policy, s *statement, r *report) { r.atEntries(p, s.Resource, test) })
 }
 
 // eachResourceIn is like eachResource, for a test that needs the statement.
 func eachResourceIn(test func(*policy, *statement, string) string) finder {
 	return eachStatement(func(p *policy, s *statement, r *report) {
-		r.atEntries(p, s.resource, func(p *policy, text string) string { return test(p, s, text) })
+		r.atEntries(p, s.Resource, func(p *policy, text string) string { return test(p, s, text) })
 	})
 }
 
@@ -56,15 +57,15 @@ func eachShapedResource(test func(resourceName) string) finder {
 
 func eachPrincipal(test textTest) finder {
 	return all(
-		func(p *policy, r *report) { r.atEntries(p, p.principal, test) },
-		eachStatement(func(p *policy, s *statement, r *report) { r.atEntries(p, s.principal, test) }),
+		func(p *policy, r *report) { r.atEntries(p, p.Principal, test) },
+		eachStatement(func(p *policy, s *statement, r *report) { r.atEntries(p, s.Principal, test) }),
 	)
 }
 
 func eachCondition(find func(*policy, *statement, *condition, *report)) finder {
 	return eachStatement(func(p *policy, s *statement, r *report) {
-		for i := range s.conditions {
-			find(p, s, &s.conditions[i], r)
+		for i := range s.Conditions {
+			find(p, s, &s.Conditions[i], r)
 		}
 	})
 }
@@ -72,30 +73,30 @@ func eachCondition(find func(*policy, *statement, *condition, *report)) finder {
 // eachOperator reports an operator once, however many keys it has.
 func eachOperator(test func(*condition) string) finder {
 	return eachCondition(func(_ *policy, _ *statement, c *condition, r *report) {
-		r.atName(c.operator, about(c.operator.Name, test(c)))
+		r.atName(c.Operator, about(c.Operator.Name, test(c)))
 	})
 }
 
 func eachKey(test func(*policy, *statement, *condition) string) finder {
 	return eachCondition(func(p *policy, s *statement, c *condition, r *report) {
-		r.atName(c.key, about(c.key.Name, test(p, s, c)))
+		r.atName(c.Key, about(c.Key.Name, test(p, s, c)))
 	})
 }
 
 func eachKeyName(test textTest) finder {
-	return eachKey(func(p *policy, _ *statement, c *condition) string { return test(p, c.key.Name) })
+	return eachKey(func(p *policy, _ *statement, c *condition) string { return test(p, c.Key.Name) })
 }
 
 func eachValue(test func(*policy, *condition, *jsontree.Node) string) finder {
 	return eachCondition(func(p *policy, _ *statement, c *condition, r *report) {
-		for _, v := range c.values {
+		for _, v := range c.Values {
 			r.atValue(v, about(v.Text, test(p, c, v)))
 		}
 	})
 }
 
-func (r *report) atEntries(p *policy, e element, test textTest) {
-	for _, entry := range e.entries {
+func (r *report) atEntries(p *policy, e inspect.Element, test textTest) {
+	for _, entry := range e.Entries {
 		if !r.isFull() {
 			r.atValue(entry, about(entry.Text, test(p, entry.Text)))
 		}
@@ -105,7 +106,7 @@ func (r *report) atEntries(p *policy, e element, test textTest) {
 // eachMendableValue is like eachValue, for a test that also gives a finding's remedy.
 func eachMendableValue(test func(*condition, *jsontree.Node) (message, remedy string)) finder {
 	return eachCondition(func(_ *policy, _ *statement, c *condition, r *report) {
-		for _, v := range c.values {
+		for _, v := range c.Values {
 			message, remedy := test(c, v)
 			r.mendable(v, about(v.Text, message), remedy)
 		}

@@ -87,7 +87,7 @@ func (p *policy) findMisfits() (misfits []misfit) {
 		for _, j := range unfit {
 			// Long lists of actions often share a list of resources, and some idle there by design.
 			a := s.actions[j]
-			if a.service.Own || a.service.Name == p.storage.service || len(unfit) == len(s.actions) || alwaysOnStar().MatchString(a.matches[0].Name) {
+			if a.service.Own || a.service.Name == p.Dialect.Storage.Service || len(unfit) == len(s.actions) || alwaysOnStar().MatchString(a.matches[0].Name) {
 				suspects = append(suspects, suspect{s, j})
 			}
 		}
@@ -105,15 +105,15 @@ func (p *policy) findMisfits() (misfits []misfit) {
 	}
 	grantOf := func(s suspect) grant {
 		within := ""
-		if len(s.resource.entries) > 0 {
-			within, _, _ = strings.Cut(s.resource.entries[0].Text, "/")
+		if len(s.Resource.Entries) > 0 {
+			within, _, _ = strings.Cut(s.Resource.Entries[0].Text, "/")
 		}
-		return grant{s.rule.Deny, p.bareAction(s.action.entries[s.index].Text), within}
+		return grant{s.Rule.Deny, p.bareAction(s.Action.Entries[s.index].Text), within}
 	}
 	served := map[grant]bool{}
 	for i := range p.statements {
 		for j := range p.statements[i].actions {
-			if s := (suspect{&p.statements[i], j}); !unfit[s] && !s.action.not && !s.resource.not {
+			if s := (suspect{&p.statements[i], j}); !unfit[s] && !s.Action.Not && !s.Resource.Not {
 				served[grantOf(s)] = true
 			}
 		}
@@ -129,10 +129,10 @@ func (p *policy) findMisfits() (misfits []misfit) {
 var listing = lazily(`(?i):list(objects(v2)?|objectversions|bucket(versions|multipartuploads)?)$`)
 
 func (p *policy) describeMisfit(s *statement, index int) misfit {
-	entry, known := s.action.entries[index], s.actions[index]
-	a, first := known.matches[0], s.resource.entries[0].Text
+	entry, known := s.Action.Entries[index], s.actions[index]
+	a, first := known.matches[0], s.Resource.Entries[0].Text
 	name, _ := p.split(first)
-	inStorage := !known.service.Own && known.service.Name == p.storage.service && name.service == p.storage.service && len(known.matches) == 1
+	inStorage := !known.service.Own && known.service.Name == p.Dialect.Storage.Service && name.service == p.Dialect.Storage.Service && len(known.matches) == 1
 	code, reason := codeType, fmt.Sprintf("never acts on %s or any other resource here; it needs %s", words.Quote(first), showForms(known.service.Forms(a)))
 	switch {
 	case a.Resources[0] == vocab.NoResource:
@@ -150,16 +150,16 @@ func (p *policy) describeMisfit(s *statement, index int) misfit {
 // cosListingOnBareBucket knows that COS asks about BUCKET/PREFIX when it lists a prefix.
 func cosListingOnBareBucket(p *policy, s *statement, r *report) {
 	demandsPrefix := func(c condition) bool {
-		return c.key.Name == "cos:prefix" && c.op.Type == rule.Text && !c.op.Negated && !slices.ContainsFunc(c.written.Values, isStars)
+		return c.Key.Name == "cos:prefix" && c.Op.Type == rule.Text && !c.Op.Negated && !slices.ContainsFunc(c.Written.Values, isStars)
 	}
 	isWider := func(resource string) bool {
 		name, _ := p.split(resource)
 		return name.service != "cos" || !strings.HasSuffix(name.path, "/") || cosDirectory(name) != ""
 	}
-	if p.written.Dialect() != tencent || s.resource.node == nil || !slices.ContainsFunc(s.conditions, demandsPrefix) || s.resource.find(isWider) != nil {
+	if p.cloud != tencent || s.Resource.Node == nil || !slices.ContainsFunc(s.Conditions, demandsPrefix) || s.Resource.Has(isWider) {
 		return
 	}
-	r.atEntries(p, s.action, func(p *policy, action string) string {
+	r.atEntries(p, s.Action, func(p *policy, action string) string {
 		return when(strings.HasPrefix(p.bareAction(action), "cos:GetBucket") && slices.ContainsFunc(p.knownAction(action).matches, sendsPrefix),
 			`is asked about "BUCKET-APPID/PREFIX" when it lists a prefix, and every resource here is a bare bucket; end the resource in "/*"`)
 	})
@@ -172,16 +172,16 @@ func ossListBucketsOnBucket(p *policy, r *report) {
 		name, _ := p.split(resource)
 		return name.service != "oss" || strings.IndexAny(name.path+"*", "*?") == 0
 	}
-	if p.written.Dialect() != alibaba {
+	if p.cloud != alibaba {
 		return
 	}
 	var misplaced []*jsontree.Node
 	for i := range p.statements {
 		s := &p.statements[i]
-		entry := s.action.find(func(text string) bool { return strings.EqualFold(text, action) })
+		entry := s.Action.Find(func(text string) bool { return strings.EqualFold(text, action) })
 		switch {
-		case entry == nil || s.action.not || s.resource.node == nil:
-		case s.resource.not || s.resource.find(isWider) != nil:
+		case entry == nil || s.Action.Not || s.Resource.Node == nil:
+		case s.Resource.Not || s.Resource.Has(isWider):
 			return // this statement serves it
 		default:
 			misplaced = append(misplaced, entry)

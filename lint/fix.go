@@ -24,13 +24,13 @@ func (c Checker) Fix(data []byte, opts ...verdict.ParseOption) (text []byte, cha
 			return jsontree.Node{}, "", err
 		}
 		changes = p.applyRemedies()
-		return p.doc.Root, p.written.Version, nil
+		return p.Tree.Root, p.Written.Version, nil
 	})
 	if err != nil {
 		return nil, nil, err
 	}
 	for _, m := range rewritten.Changes {
-		changes = append(changes, verdict.Problem{File: p.written.Name, Line: m.Line, Column: m.Column, Code: m.Code, Message: m.Message})
+		changes = append(changes, verdict.Problem{File: p.Written.Name, Line: m.Line, Column: m.Column, Code: m.Code, Message: m.Message})
 	}
 	for i := range changes {
 		changes[i].Severity = verdict.SeverityNote

@@ -55,9 +55,9 @@ var grantRules = []definition{
 }
 
 func allowEverything(p *policy, s *statement, r *report) {
-	action := s.action.find(p.isEveryAction)
-	everywhere := s.resource.node == nil || !s.resource.not && s.resource.find(p.isEveryResource) != nil
-	if s.allows() && !s.action.not && action != nil && everywhere && !p.isNarrowed(s) {
+	action := s.Action.Find(p.isEveryAction)
+	everywhere := s.Resource.Node == nil || !s.Resource.Not && s.Resource.Has(p.isEveryResource)
+	if s.allows() && !s.Action.Not && action != nil && everywhere && !p.isNarrowed(s) {
 		r.atValue(action, "the statement allows every action on every resource; list the actions or the resources that are needed")
 	}
 }
@@ -65,61 +65,44 @@ func allowEverything(p *policy, s *statement, r *report) {
 // isNarrowed reports whether the conditions of s stand in for a list of actions or
 // resources. Those of an endpoint's policy, which has a principal, may test anything.
 func (p *policy) isNarrowed(s *statement) bool {
-	return slices.ContainsFunc(s.conditions, func(c condition) bool {
-		return c.rule.Key.Source != rule.FromContext ||
-			!admitsAnyone(&c) && (p.principalOf(s).node != nil || narrowingKey().MatchString(c.key.Name))
+	return slices.ContainsFunc(s.Conditions, func(c condition) bool {
+		return c.Rule.Key.Source != rule.FromContext ||
+			!admitsAnyone(&c) && (p.principalOf(s).Node != nil || narrowingKey().MatchString(c.Key.Name))
 	})
 }
 
 var narrowingKey = lazily(`(?i)^(qcs:(read_only_action|resource_tag|tag)$|\w+:(resource)?tag/)`)
 
-// bareAction returns an action in the form in which it is compared.
-func (c *cloud) bareAction(action string) string {
-	if c.exactActions {
-		return strings.TrimPrefix(strings.ReplaceAll(action, " ", ""), rule.Label)
-	}
-	return value.Lower(action)
-}
-
-var everyAction = lazily(`^\*+(:\*+)?$`)
-
-func (c *cloud) isEveryAction(action string) bool {
-	return everyAction().MatchString(c.bareAction(action))
-}
-
-func (c *cloud) isEveryResource(resource string) bool {
-	return strings.HasSuffix(resource, "*") && strings.Trim(strings.TrimPrefix(resource, c.scheme), "*:") == ""
-}
-
 func allowEveryone(p *policy, s *statement, r *report) {
-	if !s.allows() || s.rule.Principal == nil || slices.ContainsFunc(s.conditions, func(c condition) bool { return !admitsAnyone(&c) }) {
+	if !s.allows() || s.Rule.Principal == nil || slices.ContainsFunc(s.Conditions, func(c condition) bool { return !admitsAnyone(&c) }) {
 		return
 	}
 	remedy := "; name the callers, or add a condition"
-	if len(s.conditions) > 0 {
-		remedy = ", since anyone can meet the condition on " + words.Quote(s.conditions[0].key.Name) +
+	if len(s.Conditions) > 0 {
+		remedy = ", since anyone can meet the condition on " + words.Quote(s.Conditions[0].Key.Name) +
 			", so the resource is public; name the callers, or test their account or network"
 	}
-	if s.rule.Principal.Everyone != 0 {
-		r.atName(p.principalOf(s).node, "every caller is allowed, even an anonymous one"+remedy)
-	} else if entry := s.principal.find(isEveryoneOfAKind); entry != nil {
+	if s.Rule.Principal.Everyone != 0 {
+		r.atName(p.principalOf(s).Node, "every caller is allowed, even an anonymous one"+remedy)
+	} else if entry := s.Principal.Find(isEveryoneOfAKind); entry != nil {
 		r.atValue(entry, about(entry.Text, "allows every caller of its kind, in any account"+remedy))
 	}
 }
 
 // callersChoice matches the keys whose values any caller can choose, or wait for.
-var callersChoice = lazily(`(?i)^((aws|acs|qcs|jdcloud|s3|oss|cos):(secure-?transport|tls-?version|referer|user-?agent|current_?time|epochtime|` +
-	`prefix|delimiter|max-keys|content-(type|length)|x-(amz|oss|cos)-.*|signatureversion|requestedregion))$`)
+var callersChoice = lazily(`(?i)^(` + anyKeyPrefix + `|` + anyStorageService + `):(` +
+	`secure-?transport|tls-?version|referer|user-?agent|current_?time|epochtime|requestedregion|` +
+	`prefix|delimiter|max-keys|content-(type|length)|x-(amz|oss|cos)-.*|signatureversion)$`)
 
 // admitsAnyone reports whether a stranger can meet c.
 func admitsAnyone(c *condition) bool {
 	switch {
-	case c.op.Negated, callersChoice().MatchString(c.key.Name):
+	case c.Op.Negated, callersChoice().MatchString(c.Key.Name):
 		return true
-	case c.op.Type == rule.Address: // IfExists is usual here, beside a test of the VPC
-		return slices.ContainsFunc(c.rule.Blocks, func(block netip.Prefix) bool { return block.Bits() <= 1 })
+	case c.Op.Type == rule.Address: // IfExists is usual here, beside a test of the VPC
+		return slices.ContainsFunc(c.Rule.Blocks, func(block netip.Prefix) bool { return block.Bits() <= 1 })
 	}
-	return !c.keyIsNeeded || c.op.Like && slices.ContainsFunc(c.written.Values, func(v string) bool { return v != "" && isStars(v) })
+	return !c.KeyIsNeeded || c.Op.Like && slices.ContainsFunc(c.Written.Values, func(v string) bool { return v != "" && isStars(v) })
 }
 
 // isEveryoneOfAKind knows the entries of Alibaba Cloud's keyed principal that stop
@@ -129,29 +112,29 @@ func isEveryoneOfAKind(entry string) bool {
 }
 
 func allowNotAction(_ *policy, s *statement, r *report) {
-	if s.allows() && s.action.not {
-		r.atName(s.action.node, `this allows every action that is not listed, future ones too; list what is allowed under "Action"`)
+	if s.allows() && s.Action.Not {
+		r.atName(s.Action.Node, `this allows every action that is not listed, future ones too; list what is allowed under "Action"`)
 	}
 }
 
 func allowNotResource(_ *policy, s *statement, r *report) {
-	if s.allows() && s.resource.not {
-		r.atName(s.resource.node, `this allows every resource that is not listed, future ones too; list what is allowed under "Resource"`)
+	if s.allows() && s.Resource.Not {
+		r.atName(s.Resource.Node, `this allows every resource that is not listed, future ones too; list what is allowed under "Resource"`)
 	}
 }
 
 // missingResource passes over the policies that name no resource by design: a role's,
 // and those of ECR's repositories. On AWS, misplaced-resource speaks of a bucket's.
 func missingResource(p *policy, s *statement, r *report) {
-	if s.resource.node != nil || p.use == option.Trust {
+	if s.Resource.Node != nil || p.asked.Use == option.Trust {
 		return
 	}
 	needsResource := func(action string) bool {
 		service, _, _ := strings.Cut(p.bareAction(action), ":")
-		return service != "sts" && (p.written.Dialect() != aws || !slices.Contains([]string{"ecr", "ecr-public", "s3"}, service))
+		return service != "sts" && (p.cloud != aws || !slices.Contains([]string{"ecr", "ecr-public", "s3"}, service))
 	}
-	if s.action.not || s.action.find(needsResource) != nil {
-		r.atValue(s.node, fmt.Sprintf("the statement has no resource and is in no trust policy, so it covers every resource; add %q",
-			p.dialect.Spell(dialect.Resource)))
+	if s.Action.Not || s.Action.Has(needsResource) {
+		r.atValue(s.Node, fmt.Sprintf("the statement has no resource and is in no trust policy, so it covers every resource; add %q",
+			p.Dialect.Spell(dialect.Resource)))
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/vocab"
@@ -34,34 +35,33 @@ var identityRules = []definition{
 	},
 }
 
-// An identity describes a cloud's service for users and roles.
-type identity struct {
-	service  string
-	attach   []string // actions that give an identity a policy
-	passRole string
-}
-
 var everyIdentity = lazily(`^((user|role|uin|roleName)/?)?\*+$`)
 
 func identityControl(p *policy, s *statement, r *report) {
 	isEveryIdentity := func(resource string) bool {
 		name, _ := p.split(resource)
-		return p.isEveryResource(resource) || name.service == p.identity.service && everyIdentity().MatchString(name.path)
+		return p.isEveryResource(resource) || name.service == p.Dialect.Identities.Service && everyIdentity().MatchString(name.path)
 	}
 	limitsIdentities := func(c condition) bool {
-		return strings.HasPrefix(value.Lower(c.key.Name), p.identity.service+":")
+		return strings.HasPrefix(value.Lower(c.Key.Name), p.Dialect.Identities.Service+":")
 	}
-	if !s.allows() || s.action.not || s.resource.not || s.resource.find(isEveryIdentity) == nil || p.isNarrowed(s) || slices.ContainsFunc(s.conditions, limitsIdentities) {
+	if !s.allows() || s.Action.Not || s.Resource.Not || !s.Resource.Has(isEveryIdentity) || p.isNarrowed(s) || slices.ContainsFunc(s.Conditions, limitsIdentities) {
 		return
 	}
-	for i, entry := range s.action.entries {
-		if service := s.actions[i].service; service == nil || service.Own || service.Name != p.identity.service {
+	for i, entry := range s.Action.Entries {
+		if service := s.actions[i].service; service == nil || service.Own || service.Name != p.Dialect.Identities.Service {
 			continue
 		}
-		if glob := vocab.ActionGlob(p.dialect.Name, entry.Text); slices.ContainsFunc(p.identity.attach, glob.Match) {
+		glob := vocab.ActionGlob(p.Dialect.Name, entry.Text)
+		opens := func(kind dialect.WayKind) bool {
+			return slices.ContainsFunc(p.Dialect.Identities.Ways, func(w dialect.Way) bool {
+				return w.Kind == kind && w.Target != dialect.GroupEntity && slices.ContainsFunc(w.Actions, glob.Match)
+			})
+		}
+		if opens(dialect.AttachPolicy) {
 			r.atValue(entry, about(entry.Text,
 				"lets the caller give any policy to any identity, and so become an administrator; list the actions, and the users or roles that they are for"))
-		} else if glob.Match(p.identity.passRole) && len(s.conditions) == 0 {
+		} else if opens(dialect.PassRole) && len(s.Conditions) == 0 {
 			r.atValue(entry, about(entry.Text, "lets the caller hand any role to a service, and so use that role's rights; name the roles"))
 		}
 	}
@@ -83,7 +83,7 @@ func uncheckedSubject(p *policy, s *statement, r *report) {
 		return
 	}
 	var tested map[string]claims
-	for _, entry := range s.principal.entries {
+	for _, entry := range s.Principal.Entries {
 		_, issuer, ok := strings.Cut(entry.Text, ":oidc-provider/")
 		if !ok && !slices.Contains(publicIssuers, entry.Text) {
 			continue
@@ -94,7 +94,7 @@ func uncheckedSubject(p *policy, s *statement, r *report) {
 		claim := ":sub"
 		if !ok {
 			issuer, claim = entry.Text, ":aud"
-		} else if p.written.Dialect() != aws {
+		} else if p.cloud != aws {
 			issuer = "oidc"
 		}
 		if c := tested[value.Lower(issuer)]; !c.subject && (!c.audience || sharedIssuer().MatchString(issuer)) {
@@ -113,16 +113,16 @@ type claims struct {
 // testedClaims goes by issuer, in lower case.
 func (p *policy) testedClaims(s *statement) map[string]claims {
 	tested := map[string]claims{}
-	for _, c := range s.conditions {
-		key := value.Lower(c.key.Name)
+	for _, c := range s.Conditions {
+		key := value.Lower(c.Key.Name)
 		colon := strings.LastIndexByte(key, ':')
-		if colon <= 0 || c.op.Negated || c.op.Like && slices.ContainsFunc(c.written.Values, anySubject().MatchString) {
+		if colon <= 0 || c.Op.Negated || c.Op.Like && slices.ContainsFunc(c.Written.Values, anySubject().MatchString) {
 			continue
 		}
 		t := tested[key[:colon]]
 		switch key[colon+1:] {
 		case "aud":
-			t.audience = t.audience || !slices.ContainsFunc(c.written.Values, func(v string) bool { return strings.HasPrefix(v, "sts.") })
+			t.audience = t.audience || !slices.ContainsFunc(c.Written.Values, func(v string) bool { return strings.HasPrefix(v, "sts.") })
 		case "iss", "amr":
 		default:
 			t.subject = true

@@ -4,22 +4,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/vocab"
 	"github.com/verdict/verdict/internal/words"
 )
-
-var jdCloud = cloud{
-	scheme: "jrn:", shape: "jrn:service:region:account:resource",
-	keyPrefix:  "jdcloud",
-	storage:    storage{"oss", "jrn:oss:*:*:"},
-	identity:   identity{service: "iam", attach: []string{"iam:attachSubUserPolicy", "iam:attachRolePolicy"}},
-	famous:     []string{"oss", "iam", "vm", "vpc", "rds"},
-	fieldFault: jdFieldFault, principalFault: jdPrincipalFault,
-}
 
 var jdcloudRules = []definition{
 	{
@@ -49,7 +39,7 @@ var jdcloudRules = []definition{
 		example: example{jdcloud, `"Action": "s3:GetObject"`, "s3", "oss"},
 	},
 	{
-		code: "region-on-global-service", find: eachShapedResource(regionOnGlobalService),
+		code: "region-on-global-service", find: eachResource(regionOnGlobalService),
 		summary: "A resource names a region for a service that has none.",
 		text:    "Those are `iam`, `cdn`, `ssl`, `kms` and `domainservice`.",
 		example: example{jdcloud, `"Action": "iam:describeSubUser", "Resource": "jrn:iam:cn-north-1:1234:subuser/*"`,
@@ -70,24 +60,21 @@ var jdcloudRules = []definition{
 	},
 }
 
-var (
-	jdOperators      = []string{"StringEquals", "IpAddress", "DateGreaterThan"}
-	jdGlobalServices = []string{"iam", "cdn", "ssl", "kms", "domainservice"}
-)
+var jdOperators = []string{"StringEquals", "IpAddress", "DateGreaterThan"}
 
 func undocumentedOperator(c *condition) string {
-	if slices.Contains(jdOperators, c.op.Name) {
+	if slices.Contains(jdOperators, c.Op.Name) {
 		return ""
 	}
 	return "is not documented by JD Cloud, which may refuse it; try it there, or use " + words.Or(jdOperators)
 }
 
 func undocumentedKey(p *policy, key string) string {
-	if p.knownKey(key).Key != nil || !strings.HasPrefix(value.Lower(key), "jdcloud:") {
+	if p.knownKey(key).Key != nil || !p.isGlobalKey(key) {
 		return ""
 	}
 	var names []string
-	for _, known := range vocab.Global(p.dialect.Name).Keys {
+	for _, known := range vocab.Global(p.Dialect.Name).Keys {
 		names = append(names, showForm(known.Name))
 	}
 	return "is not a key that JD Cloud documents, so its requests may never have it; use " + words.Or(names)
@@ -105,19 +92,21 @@ func jdPrincipalFault(_ *statement, _, entry string) string {
 
 func dateWithoutZone(_ *policy, c *condition, v *jsontree.Node) string {
 	_, hasZone := value.DateForm{NeedsZone: true}.Parse(v.Text)
-	return when(c.op.Type == rule.Date && !hasZone, `has no zone, and is read as Beijing time; give a time that ends in "+08:00" or "Z"`)
+	return when(c.Op.Type == rule.Date && !hasZone, `has no zone, and is read as Beijing time; give a time that ends in "+08:00" or "Z"`)
 }
 
 func s3Action(p *policy, action string) string {
-	return when(strings.HasPrefix(p.bareAction(action), "s3:"), `is an action of bucket policies, and matches nothing here; write "oss:"`)
+	return when(p.inService("s3")(action),
+		`is an action of bucket policies, and matches nothing here; write "oss:"`)
 }
 
 func arnResource(p *policy, resource string) string {
-	return when(strings.HasPrefix(resource, "arn:"), "is a name of bucket policies, and matches nothing here; write "+p.shape)
+	return when(strings.HasPrefix(resource, "arn:"), "is a name of bucket policies, and matches nothing here; write "+p.shape())
 }
 
-func regionOnGlobalService(name resourceName) string {
-	return when(slices.Contains(jdGlobalServices, name.service) && !isStars(name.region),
+func regionOnGlobalService(p *policy, resource string) string {
+	name, _ := p.split(resource)
+	return when(slices.Contains(p.Dialect.Resources.Global, name.service) && !isStars(name.region),
 		"names a region, and the requests of this global service have none; leave it blank")
 }
 
@@ -129,9 +118,9 @@ func bucketPrefix(name resourceName) string {
 // principalOutsideTrustPolicy guesses the kind of a policy from its actions. Where
 // the caller has given the kind, the parser has held the policy to it.
 func principalOutsideTrustPolicy(p *policy, s *statement, r *report) {
-	isTrust := s.action.find(func(action string) bool { return strings.HasPrefix(p.bareAction(action), "sts:") }) != nil
-	if principal := p.principalOf(s); principal.node != nil && !isTrust && p.kind != verdict.ResourcePolicy {
-		r.atName(principal.node, "the cloud refuses a principal in an identity or a session policy, and this is no trust policy; "+
-			"remove it and attach the policy, or check it as a resource policy")
+	principal := p.principalOf(s).Node
+	if principal != nil && p.asked.Kind == nil && !s.Action.Has(p.inService("sts")) {
+		r.atName(principal, "the cloud refuses a principal in an identity or a session policy, and this is no trust "+
+			"policy; remove it and attach the policy, or check it as a resource policy")
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
@@ -72,17 +73,26 @@ type knownKey struct {
 // isTyped leaves out the keys of AWS's services, whose listed types are often at odds
 // with what its own policies do with them.
 func (p *policy) isTyped(k knownKey) bool {
-	return k.Key != nil && (k.service == nil || k.service.Own || p.written.Dialect() != aws)
+	return k.Key != nil && (k.service == nil || k.service.Own || p.cloud != aws)
 }
 
 // knownKey finds key in any letter case.
 func (p *policy) knownKey(key string) knownKey {
+	known, ok := p.keys[key]
+	if !ok {
+		known = p.lookUpKey(key)
+		p.keys[key] = known
+	}
+	return known
+}
+
+func (p *policy) lookUpKey(key string) knownKey {
 	for _, s := range p.catalog.Own() {
 		if k := s.Key(key); k != nil {
 			return knownKey{k, s}
 		}
 	}
-	if k := vocab.Global(p.dialect.Name).Key(key); k != nil {
+	if k := vocab.Global(p.Dialect.Name).Key(key); k != nil {
 		return knownKey{Key: k}
 	}
 	if s := p.serviceOfKey(key); s != nil {
@@ -93,16 +103,20 @@ func (p *policy) knownKey(key string) knownKey {
 
 func (p *policy) serviceOfKey(key string) *vocab.Service {
 	if prefix, _, ok := strings.Cut(key, ":"); ok {
-		return p.catalog.Service(p.dialect.Name, prefix)
+		return p.catalog.Service(p.Dialect.Name, prefix)
 	}
 	return nil
 }
 
+func (p *policy) isGlobalKey(key string) bool {
+	return value.HasPrefixFold(key, p.Dialect.KeyPrefix+":")
+}
+
 func unknownKey(p *policy, s *statement, c *condition) string {
-	if c.known.Key != nil || p.written.Dialect() == jdcloud && strings.HasPrefix(value.Lower(c.key.Name), "jdcloud:") {
-		return "" // undocumented-key is for those
+	if p.knownKey(c.Key.Name).Key != nil || p.isGlobalKey(c.Key.Name) && p.hasRule("undocumented-key") {
+		return ""
 	}
-	if advice := p.adviseOnKey(s, c.key.Name); advice != "" {
+	if advice := p.adviseOnKey(s, c.Key.Name); advice != "" {
 		return "is not a condition key, so no request has it; " + advice
 	}
 	return ""
@@ -111,17 +125,17 @@ func unknownKey(p *policy, s *statement, c *condition) string {
 // adviseOnKey returns what to do about a key that no catalogue has, or "" if it may
 // be real all the same.
 func (p *policy) adviseOnKey(s *statement, key string) string {
-	if spaceInKey(p, key) != "" || strings.Contains(key, "${") || fullWidthColonInHead(p, key) != "" || p.cloudOfKey(key) != "" {
+	if spaceInKey(p, key) != "" || strings.Contains(key, "${") || fullWidthColonInHead(p, key) != "" || p.cloudOfKey(key) != nil {
 		return ""
 	}
 	prefix, _, hasPrefix := strings.Cut(value.Lower(key), ":")
-	global, service := vocab.Global(p.dialect.Name), p.serviceOfKey(key)
+	global, service := vocab.Global(p.Dialect.Name), p.serviceOfKey(key)
 	if !p.afford(8*len(global.Keys)) || service != nil && !p.afford(16*len(service.Keys)) {
 		return ""
 	}
 	switch {
-	case prefix == p.keyPrefix:
-		sure := p.written.Dialect() == aws && !s.own
+	case prefix == p.Dialect.KeyPrefix:
+		sure := p.cloud == aws && !s.own
 		return cmp.Or(didYouMean(cmp.Or(nearestKey(global, key, 2), p.localKey(key))), when(sure, "look it up among the global keys of AWS"))
 	case service != nil && service.Own:
 		sure := service.Coverage == vocab.Complete && len(service.Keys) > 0
@@ -130,10 +144,10 @@ func (p *policy) adviseOnKey(s *statement, key string) string {
 		return ""
 	case service != nil && service.Coverage != vocab.Sparse:
 		sure := service.Coverage == vocab.Complete && p.isWellDescribed(service)
-		return cmp.Or(didYouMean(cmp.Or(nearestKey(service, key, 2), when(service.Name == p.storage.service, p.localKey(key)))),
+		return cmp.Or(didYouMean(cmp.Or(nearestKey(service, key, 2), when(service.Name == p.Dialect.Storage.Service, p.localKey(key)))),
 			when(sure, "look it up among the keys of "+service.Name))
 	case !hasPrefix:
-		return didYouMean(nearestKey(global, p.keyPrefix+":"+key, 0))
+		return didYouMean(nearestKey(global, p.Dialect.KeyPrefix+":"+key, 0))
 	}
 	return didYouMean(nearestKey(global, key, 1)) // a slip in the prefix
 }
@@ -162,11 +176,11 @@ func nearestKey(s *vocab.Service, key string, limit int) (nearest string) {
 var variableKey = lazily(`\$\{ *([^{}$,'*? ][^{}$,']*?) *[,}]`)
 
 func unknownVariables(p *policy, s *statement, r *report) {
-	if p.written.Version == awsWithoutVariables {
+	if p.Written.Version == awsWithoutVariables {
 		return
 	}
 	check := func(entries []*jsontree.Node) {
-		r.atEntries(p, element{entries: entries}, func(p *policy, text string) string {
+		r.atEntries(p, inspect.Element{Entries: entries}, func(p *policy, text string) string {
 			if !strings.Contains(text, "${") || templateVariable().MatchString(text) {
 				return ""
 			}
@@ -182,21 +196,22 @@ func unknownVariables(p *policy, s *statement, r *report) {
 			return ""
 		})
 	}
-	check(s.resource.entries)
-	for _, c := range s.conditions {
-		check(c.values)
+	check(s.Resource.Entries)
+	for _, c := range s.Conditions {
+		check(c.Values)
 	}
 }
 
-func keyCase(_ *policy, _ *statement, c *condition) string {
-	if c.known.Key == nil {
+func keyCase(p *policy, _ *statement, c *condition) string {
+	known := p.knownKey(c.Key.Name)
+	if known.Key == nil {
 		return ""
 	}
-	head, _, _ := strings.Cut(c.known.Name, "${")
-	if strings.HasPrefix(c.key.Name, head) || len(c.key.Name) < len(head) || strings.Contains(head, "*") {
+	head, _, _ := strings.Cut(known.Name, "${")
+	if strings.HasPrefix(c.Key.Name, head) || len(c.Key.Name) < len(head) || strings.Contains(head, "*") {
 		return ""
 	}
-	return "is not the key that requests have, because letter case matters; write " + words.Quote(head+c.key.Name[len(head):])
+	return "is not the key that requests have, because letter case matters; write " + words.Quote(head+c.Key.Name[len(head):])
 }
 
 // keyTypes names each type of key, an operator for it, and the types that compare it well.
@@ -213,58 +228,61 @@ var keyTypes = map[string]struct {
 }
 
 func keyType(p *policy, _ *statement, c *condition) string {
-	if !p.isTyped(c.known) || c.known.Type == "" || c.op.Type == rule.Presence {
+	known := p.knownKey(c.Key.Name)
+	if !p.isTyped(known) || known.Type == "" || c.Op.Type == rule.Presence {
 		return ""
 	}
-	typ := keyTypes[c.known.Type]
+	typ := keyTypes[known.Type]
 	// AWS's own policies compare Booleans as text, and it documents both kinds of operator for the epoch.
-	isUsual := p.written.Dialect() == aws &&
-		(typ.base == "Bool" && c.op.Type == rule.Text || c.rule.Key.Name == "aws:epochtime" && c.op.Type == rule.Number)
-	if isUsual || slices.Contains(typ.fits, c.op.Type) {
+	isUsual := p.cloud == aws &&
+		(typ.base == "Bool" && c.Op.Type == rule.Text || c.Rule.Key.Name == "aws:epochtime" && c.Op.Type == rule.Number)
+	if isUsual || slices.Contains(typ.fits, c.Op.Type) {
 		return ""
 	}
-	if typ.base == "IpAddress" && c.op.Negated {
+	if typ.base == "IpAddress" && c.Op.Negated {
 		typ.base = "NotIpAddress"
 	}
 	return fmt.Sprintf("holds %s, which %s does not compare as such; use an operator like %s",
-		typ.name, c.op.Name, p.dialect.OperatorName(typ.base, dialect.Unqualified, false))
+		typ.name, c.Op.Name, p.Dialect.OperatorName(typ.base, dialect.Unqualified, false))
 }
 
 func manyValuedKey(p *policy, _ *statement, c *condition) string {
-	if c.known.Key == nil || !c.known.Many || c.op.Qualifier != dialect.Unqualified || c.op.Type == rule.Presence {
+	known := p.knownKey(c.Key.Name)
+	if known.Key == nil || !known.Many || c.Op.Qualifier != dialect.Unqualified || c.Op.Type == rule.Presence {
 		return ""
 	}
 	prefix := func(q dialect.Qualifier) string {
-		return strings.TrimSuffix(p.dialect.OperatorName(c.op.Camel, q, c.op.IfExists), c.op.Name)
+		return strings.TrimSuffix(p.Dialect.OperatorName(c.Op.Camel, q, c.Op.IfExists), c.Op.Name)
 	}
 	return fmt.Sprintf("may have several values, which %s cannot judge; put %q or %q before the operator",
-		c.op.Name, prefix(dialect.ForAnyValue), prefix(dialect.ForAllValues))
+		c.Op.Name, prefix(dialect.ForAnyValue), prefix(dialect.ForAllValues))
 }
 
 // keyNotSent passes over a condition that provides for a missing key.
 func keyNotSent(p *policy, s *statement, c *condition) string {
-	service := c.known.service
-	if c.known.Key == nil || service == nil || !p.isWellDescribed(service) || s.action.not || c.op.IfExists || c.op.Type == rule.Presence || c.op.Qualifier == dialect.ForAllValues {
+	known := p.knownKey(c.Key.Name)
+	service := known.service
+	if known.Key == nil || service == nil || !p.isWellDescribed(service) || s.Action.Not || c.Op.IfExists || c.Op.Type == rule.Presence || c.Op.Qualifier == dialect.ForAllValues {
 		return ""
 	}
 	if !p.afford(8*len(service.Actions) + 16*len(s.actions)) {
 		return ""
 	}
-	sends := func(a *vocab.Action) bool { return slices.Contains(a.Keys, c.known.Name) }
+	sends := func(a *vocab.Action) bool { return slices.Contains(a.Keys, known.Name) }
 	if !slices.ContainsFunc(service.Actions, func(a vocab.Action) bool { return sends(&a) }) {
 		return "" // it may come with any
 	}
 	var silent []string
 	for i, a := range s.actions {
 		if a.matches != nil && p.afford(len(a.matches)) && !slices.ContainsFunc(a.matches, sends) && (a.service == service || !service.Own) {
-			silent = append(silent, s.action.entries[i].Text)
+			silent = append(silent, s.Action.Entries[i].Text)
 		}
 	}
-	if silent == nil || !service.Own && service.Name != p.storage.service && len(silent) < len(s.actions) {
+	if silent == nil || !service.Own && service.Name != p.Dialect.Storage.Service && len(silent) < len(s.actions) {
 		return ""
 	}
 	effect := "never"
-	if c.rule.IfMissing {
+	if c.Rule.IfMissing {
 		effect = "always"
 	}
 	return fmt.Sprintf("does not come with %s, so there the condition %s holds; give such actions a statement without it", words.SomePlain(silent), effect)

@@ -53,7 +53,7 @@ var nameRules = []definition{
 		example: example{alibaba, `"Principal": "[1234]", "Resource": "*"`, `"[1234]"`, `["1234"]`},
 	},
 	{
-		code: "plain-question-mark", clouds: only(tencent, jdcloud),
+		code: "plain-question-mark", clouds: func(d *dialect.Dialect) bool { return !d.Actions.AnyOne },
 		find: all(
 			eachAction(questionMark), eachResource(questionMark), eachValue(questionMarkInLike),
 		),
@@ -73,25 +73,8 @@ var nameRules = []definition{
 	},
 }
 
-// A resourceName holds the fields of a resource that has its cloud's shape.
-type resourceName struct {
-	project                        string // or partition; not every cloud has one
-	service, region, account, path string
-}
-
-func (c *cloud) fieldCount() int { return strings.Count(c.shape, ":") + 1 }
-
-func (c *cloud) split(resource string) (name resourceName, ok bool) {
-	n := c.fieldCount()
-	f := strings.SplitN(resource, ":", n)
-	if !strings.HasPrefix(resource, c.scheme) || len(f) < n {
-		return name, false
-	}
-	return resourceName{strings.Join(f[1:n-4], ""), f[n-4], f[n-3], f[n-2], f[n-1]}, true
-}
-
 func actionWithoutService(p *policy, action string) string {
-	isSet := p.written.Dialect() == tencent && strings.HasPrefix(p.bareAction(action), "permid/")
+	isSet := p.cloud == tencent && strings.HasPrefix(p.bareAction(action), "permid/")
 	return when(!isSet && !p.isEveryAction(action) && !strings.ContainsAny(action, ":："),
 		`names no service, so the cloud has no such action; write "service:Name"`)
 }
@@ -119,7 +102,7 @@ func spaceAtEnd(_ *policy, text string) string {
 }
 
 func spacesInActions(p *policy, s *statement, r *report) {
-	for _, entry := range s.action.entries {
+	for _, entry := range s.Action.Entries {
 		if strings.ContainsFunc(p.bareAction(entry.Text), isBlank) {
 			r.atValue(entry, about(entry.Text, spaceIsCompared))
 		} else if strings.Contains(entry.Text, " ") {
@@ -138,14 +121,14 @@ func spaceInKey(p *policy, key string) string {
 }
 
 func shortResource(p *policy, resource string) string {
-	if _, shaped := p.split(resource); shaped || !strings.HasPrefix(resource, p.scheme) {
+	if _, shaped := p.split(resource); shaped || !strings.HasPrefix(resource, p.scheme()) {
 		return ""
 	}
 	fields := strings.Count(resource, ":") + 1
 	if strings.HasPrefix(resource, "acs:odps:") && fields == 4 {
 		return "" // MaxCompute's own names have no region
 	}
-	return fmt.Sprintf("has only %d of the %d fields, so it may match more or less than was meant; write %s", fields, p.fieldCount(), p.shape)
+	return fmt.Sprintf("has only %d of the %d fields, so it may match more or less than was meant; write %s", fields, p.fieldCount(), p.shape())
 }
 
 func listInString(_ *policy, entry string) string {
@@ -159,19 +142,19 @@ func questionMark(_ *policy, text string) string {
 }
 
 func questionMarkInLike(p *policy, c *condition, v *jsontree.Node) string {
-	if !c.op.Like || p.likeKnowsQuestionMark() {
+	if !c.Op.Like || p.likeKnowsQuestionMark() {
 		return ""
 	}
 	return questionMark(p, v.Text)
 }
 
-func (p *policy) likeKnowsQuestionMark() bool { return p.written.Dialect() != tencent }
+func (p *policy) likeKnowsQuestionMark() bool { return p.cloud != tencent }
 
 func plainVariable(p *policy, text string) string {
 	switch {
 	case !strings.Contains(text, "${"):
 		return ""
-	case p.written.Version == awsWithoutVariables:
+	case p.Written.Version == awsWithoutVariables:
 		return `has a "${", which is plain text in version ` + awsWithoutVariables + `; write the value out, or use version "2012-10-17"`
 	}
 	return `has a "${", which is plain text here and is not filled in; write the value out`
@@ -188,7 +171,7 @@ func plainVariableInValue(p *policy, c *condition, v *jsontree.Node) string {
 	if !strings.Contains(v.Text, "${") {
 		return ""
 	}
-	return when(keepsVariable(p.lowerer().Condition(c.op.Name, probeKey, []string{v.Text}).Names), plainVariable(p, v.Text))
+	return when(keepsVariable(p.lowerer().Condition(c.Op.Name, probeKey, []string{v.Text}).Names), plainVariable(p, v.Text))
 }
 
 // keepsVariable reports whether the dialect left a "${" as literal text.
@@ -197,7 +180,7 @@ func keepsVariable(names []rule.Name) bool {
 }
 
 // lowerer gives the meaning of parts of p on their own.
-func (p *policy) lowerer() *dialect.Lowerer { return p.dialect.Lowerer(p.written.Version) }
+func (p *policy) lowerer() *dialect.Lowerer { return p.Dialect.Lowerer(p.Written.Version) }
 
 func anyField(names []rule.Name, test func(rule.Pattern) bool) bool {
 	return slices.ContainsFunc(names, func(n rule.Name) bool { return slices.ContainsFunc(n.Fields, test) })

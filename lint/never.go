@@ -7,6 +7,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/value"
 )
@@ -15,24 +16,24 @@ import (
 // that contradict each other. Where it cannot tell, it says nothing.
 func neverMatches(p *policy, s *statement, r *report) {
 	const exceptsAll = "excepts everything, so the statement never matches; remove the entry or the statement"
-	if entry := s.action.find(p.isEveryAction); s.action.not && entry != nil {
+	if entry := s.Action.Find(p.isEveryAction); s.Action.Not && entry != nil {
 		r.atValue(entry, about(entry.Text, exceptsAll))
 	}
-	for _, e := range []element{s.resource, s.principal} {
-		if entry := e.find(isStars); e.not && entry != nil {
+	for _, e := range []inspect.Element{s.Resource, s.Principal} {
+		if entry := e.Find(isStars); e.Not && entry != nil {
 			r.atValue(entry, about(entry.Text, exceptsAll))
 		}
 	}
 
 	byKey := map[rule.Key][]*condition{}
-	for i := range s.conditions {
-		c := &s.conditions[i]
-		byKey[c.rule.Key] = append(byKey[c.rule.Key], c)
+	for i := range s.Conditions {
+		c := &s.Conditions[i]
+		byKey[c.Rule.Key] = append(byKey[c.Rule.Key], c)
 	}
-	for i := range s.conditions {
-		c := &s.conditions[i]
-		if group := byKey[c.rule.Key]; c == group[len(group)-1] && c.keyIsNeeded && !p.canBePresent(group) {
-			r.atName(c.key, about(c.key.Name,
+	for i := range s.Conditions {
+		c := &s.Conditions[i]
+		if group := byKey[c.Rule.Key]; c == group[len(group)-1] && c.KeyIsNeeded && !p.canBePresent(group) {
+			r.atName(c.Key, about(c.Key.Name,
 				"has no value that meets all of its conditions, so the statement never matches; conditions are ANDed, so give each alternative a statement"))
 		}
 	}
@@ -50,8 +51,8 @@ const (
 func isTooBig(group []*condition) bool {
 	values, bytes := 0, 0
 	for _, c := range group {
-		values += len(c.values)
-		for _, v := range c.values {
+		values += len(c.Values)
+		for _, v := range c.Values {
 			bytes += len(v.Text)
 		}
 	}
@@ -68,12 +69,12 @@ func (p *policy) canBePresent(group []*condition) bool {
 	mustBeBlank := false
 	for _, c := range group {
 		switch {
-		case c.op.Type == rule.Presence && !c.rule.False && !c.rule.BlankIsMissing:
+		case c.Op.Type == rule.Presence && !c.Rule.False && !c.Rule.BlankIsMissing:
 			return false
-		case c.op.Type == rule.Presence:
-			mustBeBlank = mustBeBlank || !c.rule.False
-		case anyField(c.rule.Names, isBeyondSearch):
-		case c.bindsEveryValue():
+		case c.Op.Type == rule.Presence:
+			mustBeBlank = mustBeBlank || !c.Rule.False
+		case anyField(c.Rule.Names, isBeyondSearch):
+		case bindsEveryValue(c):
 			ofEvery = append(ofEvery, c)
 		default:
 			ofSome = append(ofSome, c)
@@ -93,8 +94,8 @@ func isBeyondSearch(p rule.Pattern) bool { return p.Vars != nil || strings.Conta
 
 // bindsEveryValue takes a number, a date, an address or a Boolean to be the key's
 // only value, unless a qualifier says that there are several.
-func (c *condition) bindsEveryValue() bool {
-	return c.rule.Over != rule.Some || c.op.Qualifier == dialect.Unqualified && c.op.Type != rule.Text
+func bindsEveryValue(c *condition) bool {
+	return c.Rule.Over != rule.Some || c.Op.Qualifier == dialect.Unqualified && c.Op.Type != rule.Text
 }
 
 // canPass reports whether one value may pass all of group. It tries the conditions
@@ -102,13 +103,13 @@ func (c *condition) bindsEveryValue() bool {
 func (p *policy) canPass(group []*condition) bool {
 	byType := map[rule.Type][]*condition{}
 	for _, c := range group {
-		if len(c.values) == 0 && !c.op.Negated {
+		if len(c.Values) == 0 && !c.Op.Negated {
 			return false
 		}
-		byType[c.op.Type] = append(byType[c.op.Type], c)
+		byType[c.Op.Type] = append(byType[c.Op.Type], c)
 	}
 	texts, addresses, booleans := byType[rule.Text], byType[rule.Address], byType[rule.Bool]
-	exact := slices.IndexFunc(texts, func(c *condition) bool { return !c.op.Negated && !c.op.Like && !c.op.IgnoreCase })
+	exact := slices.IndexFunc(texts, func(c *condition) bool { return !c.Op.Negated && !c.Op.Like && !c.Op.IgnoreCase })
 	return canOrder(byType[rule.Number], func(c *rule.Condition) []value.Decimal { return c.Numbers }, value.Decimal.Compare) &&
 		canOrder(byType[rule.Date], func(c *rule.Condition) []time.Time { return c.Dates }, time.Time.Compare) &&
 		(len(texts) < 2 || exact < 0 || p.passesAny(texts, literals(texts[exact]))) &&
@@ -118,7 +119,7 @@ func (p *policy) canPass(group []*condition) bool {
 }
 
 func literals(c *condition) (texts []string) {
-	for _, name := range c.rule.Names {
+	for _, name := range c.Rule.Names {
 		texts = append(texts, name.Fields[0].Text)
 	}
 	return texts
@@ -128,9 +129,9 @@ func literals(c *condition) (texts []string) {
 func excludesItself(group []*condition) bool {
 	for _, c := range group {
 		for _, not := range group {
-			isNegation := !c.op.Negated && not.op.Negated && c.op.Type == not.op.Type &&
-				c.op.Like == not.op.Like && c.op.IgnoreCase == not.op.IgnoreCase && c.op.Order == not.op.Order
-			if isNegation && !slices.ContainsFunc(c.written.Values, func(v string) bool { return !slices.Contains(not.written.Values, v) }) {
+			isNegation := !c.Op.Negated && not.Op.Negated && c.Op.Type == not.Op.Type &&
+				c.Op.Like == not.Op.Like && c.Op.IgnoreCase == not.Op.IgnoreCase && c.Op.Order == not.Op.Order
+			if isNegation && !slices.ContainsFunc(c.Written.Values, func(v string) bool { return !slices.Contains(not.Written.Values, v) }) {
 				return true
 			}
 		}
@@ -142,16 +143,16 @@ func excludesItself(group []*condition) bool {
 // condition changes its result between those.
 func canOrder[T any](group []*condition, boundsOf func(*rule.Condition) []T, compare func(T, T) int) bool {
 	fails := func(c *condition, point T, side int) bool {
-		return c.op.Negated == slices.ContainsFunc(boundsOf(c.rule), func(bound T) bool {
+		return c.Op.Negated == slices.ContainsFunc(boundsOf(c.Rule), func(bound T) bool {
 			if order := compare(point, bound); order != 0 {
-				return c.op.Order.Accepts(order)
+				return c.Op.Order.Accepts(order)
 			}
-			return c.op.Order.Accepts(side)
+			return c.Op.Order.Accepts(side)
 		})
 	}
 	hasBounds := false
 	for _, c := range group {
-		for _, point := range boundsOf(c.rule) {
+		for _, point := range boundsOf(c.Rule) {
 			hasBounds = true
 			for side := -1; side <= 1; side++ {
 				if !slices.ContainsFunc(group, func(c *condition) bool { return fails(c, point, side) }) {
@@ -167,7 +168,7 @@ func canOrder[T any](group []*condition, boundsOf func(*rule.Condition) []T, com
 func edges(group []*condition) []string {
 	addresses := []string{"0.0.0.0", "::"}
 	for _, c := range group {
-		for _, block := range c.rule.Blocks {
+		for _, block := range c.Rule.Blocks {
 			addresses = append(addresses, block.Addr().String())
 			if after := value.After(block); after.IsValid() {
 				addresses = append(addresses, after.String())
@@ -184,9 +185,9 @@ const probeKey = "key"
 func (p *policy) passesAny(group []*condition, candidates []string) bool {
 	s := verdict.Statement{Effect: verdict.Allow, Action: []string{"*"}, Resource: []string{"*"}}
 	for _, c := range group {
-		s.Conditions = append(s.Conditions, verdict.Condition{Operator: c.op.Name, Key: probeKey, Values: c.written.Values})
+		s.Conditions = append(s.Conditions, verdict.Condition{Operator: c.Op.Name, Key: probeKey, Values: c.Written.Values})
 	}
-	set, err := verdict.Compile([]*verdict.Policy{{Version: p.written.Version, Statements: []verdict.Statement{s}}})
+	set, err := verdict.Compile([]*verdict.Policy{{Version: p.Written.Version, Statements: []verdict.Statement{s}}})
 	return err != nil || slices.ContainsFunc(candidates, func(candidate string) bool {
 		return set.Evaluate(verdict.Request{Action: "any", Resource: "any", Context: verdict.Context{probeKey: candidate}}).Allowed()
 	})

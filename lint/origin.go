@@ -31,31 +31,31 @@ type knownAction struct {
 
 func (p *policy) findOrigins() {
 	var neutral []*statement // such as "*" on "*"
-	anyOwn, anyCloud := false, false
+	anyOwn, anyProven := false, false
 	for i := range p.statements {
 		s := &p.statements[i]
 		proven := false
-		s.actions = make([]knownAction, len(s.action.entries))
-		for j, entry := range s.action.entries {
+		s.actions = make([]knownAction, len(s.Action.Entries))
+		for j, entry := range s.Action.Entries {
 			a := p.knownAction(entry.Text)
 			s.actions[j] = a
-			service, _, _ := strings.Cut(p.actionText(entry.Text), ":")
+			service, _, _ := strings.Cut(p.Dialect.Actions.Bare(entry.Text), ":")
 			isSet := strings.HasPrefix(service, "permid/")
 			proven = proven || isSet || p.provesCloud(entry.Text, a)
 			s.own = s.own || a.service != nil && a.service.Own || a.service == nil && !isSet && !strings.Contains(service, "*")
 		}
-		if !s.action.not {
+		if !s.Action.Not {
 			s.ownForms = ownForms(s.actions)
 		}
-		s.namesake = !proven && s.resource.find(p.looksOwn) != nil
+		s.namesake = !proven && s.Resource.Has(p.looksOwn)
 		s.own = s.own || s.namesake
-		anyOwn, anyCloud = anyOwn || s.own, anyCloud || proven
-		if !s.own && !proven && s.resource.find(func(text string) bool { return !isStars(text) }) == nil {
+		anyOwn, anyProven = anyOwn || s.own, anyProven || proven
+		if !s.own && !proven && s.Resource.Find(func(text string) bool { return !isStars(text) }) == nil {
 			neutral = append(neutral, s)
 		}
 	}
 	for _, s := range neutral {
-		s.own = anyOwn && !anyCloud
+		s.own = anyOwn && !anyProven
 	}
 }
 
@@ -65,25 +65,22 @@ func (p *policy) provesCloud(entry string, a knownAction) bool {
 	if a.matches == nil || a.service.Own {
 		return false
 	}
-	return !strings.Contains(entry, "*") || slices.Contains(p.famous, a.service.Name) ||
+	return !strings.Contains(entry, "*") || slices.Contains(p.Dialect.FamousServices, a.service.Name) ||
 		a.service.Coverage != vocab.Sparse && p.isWellDescribed(a.service)
 }
 
-var cloudScheme = lazily(`^\s*(?i:(arn|acs|qcs|jrn)[:：]|(s3[an]?|oss|cosn?)://)`)
+var cloudScheme = lazily(`^\s*(?i:` + anyScheme + `[:：]|` + storageScheme + `)`)
 
 // looksOwn reports whether a resource is not even an attempt at a name of a cloud.
 func (p *policy) looksOwn(resource string) bool {
 	return !isStars(resource) && !cloudScheme().MatchString(resource)
 }
 
-// actionText returns an action without what its dialect ignores, in its own letter case.
-func (p *policy) actionText(entry string) string { return vocab.ActionGlob(p.dialect.Name, entry).Text }
-
 func (p *policy) knownAction(entry string) (a knownAction) {
-	glob := vocab.ActionGlob(p.dialect.Name, entry)
+	glob := vocab.ActionGlob(p.Dialect.Name, entry)
 	service, _, hasColon := strings.Cut(glob.Text, ":")
 	if hasColon {
-		a.service = p.catalog.Service(p.dialect.Name, service)
+		a.service = p.catalog.Service(p.Dialect.Name, service)
 	}
 	if a.service != nil && strings.ContainsAny(glob.Text, "*?") && !p.afford(len(a.service.Actions)*(2+len(entry)/32)) {
 		return knownAction{}

@@ -110,7 +110,7 @@ func page() string {
 	b.WriteString(pageHead)
 	titles := []string{"Errors", codes.Warnings.Title}
 	for _, g := range groups {
-		titles = append(titles, g.title)
+		titles = append(titles, g.heading())
 	}
 	for _, title := range titles {
 		fmt.Fprintf(&b, "- [%s](#%s)\n", title, strings.ReplaceAll(strings.ToLower(title), " ", "-"))
@@ -121,7 +121,7 @@ func page() string {
 	}
 	writeTable(&b, "##", codes.Warnings)
 	for _, g := range groups {
-		fmt.Fprintf(&b, "\n## %s\n", g.title)
+		fmt.Fprintf(&b, "\n## %s\n", g.heading())
 		for _, d := range g.rules {
 			prose := describe(d.isNote, markdown.Replace(d.summary), d.text)
 			fmt.Fprintf(&b, "\n### %s\n\n%s%s\n\n```diff\n%s```\n", d.code, prose, g.scopeOf(&d), d.example.diff())
@@ -143,6 +143,13 @@ func writeTable(b *strings.Builder, level string, g codes.Group) {
 	for _, code := range g.Codes {
 		fmt.Fprintf(b, "| `%s` | %s |\n", code.Name, describe(code.IsNote, code.Summary, code.Text))
 	}
+}
+
+func (g *group) heading() string {
+	if g.cloud == "" {
+		return g.title
+	}
+	return dialect.ByName(string(g.cloud)).Title
 }
 
 // scopeOf names the clouds of a rule that is not for all of its group's.

@@ -54,13 +54,13 @@ func placeholders(p *policy, s *statement, r *report) {
 			}
 		}
 	}
-	fillsVariables := p.written.Dialect() == aws && p.written.Version != awsWithoutVariables
+	fillsVariables := p.cloud == aws && p.Written.Version != awsWithoutVariables
 	if s == &p.statements[0] {
-		check(p.principal.entries, false)
+		check(p.Principal.Entries, false)
 	}
-	check(s.principal.entries, false)
-	check(s.resource.entries, fillsVariables)
-	for _, c := range s.conditions {
-		check(c.values, fillsVariables)
+	check(s.Principal.Entries, false)
+	check(s.Resource.Entries, fillsVariables)
+	for _, c := range s.Conditions {
+		check(c.Values, fillsVariables)
 	}
 }

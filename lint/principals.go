@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/document"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
 )
@@ -31,22 +33,25 @@ var principalRules = []definition{
 
 func malformedPrincipal(p *policy, s *statement, r *report) {
 	principal := p.principalOf(s)
-	if s.own || principal.node == nil || principal.node == p.principal.node && s != &p.statements[0] {
+	if s.own || principal.Node == nil || principal.Node == p.Principal.Node && s != &p.statements[0] {
 		return
 	}
-	for _, list := range principal.lists() {
+	for _, list := range principal.Lists() {
 		key := ""
-		if principal.node.Kind == jsontree.Object {
-			key, _ = dialect.Find(p.dialect.PrincipalKeys, list.Name)
+		if principal.Node.Kind == jsontree.Object {
+			key, _ = dialect.Find(p.Dialect.PrincipalKeys, list.Name)
 		}
-		r.atEntries(p, element{entries: leavesOf(list)}, func(p *policy, entry string) string {
+		r.atEntries(p, inspect.Element{Entries: document.Leaves(list)}, func(p *policy, entry string) string {
 			if entry == "*" || strings.Contains(entry, "${") || findPlaceholder(entry) != "" || spaceAtEnd(p, entry) != "" || listInString(p, entry) != "" {
 				return "" // sound, or the case of another rule
 			}
-			if strings.Contains(strings.ReplaceAll(entry, " ", ""), ","+p.scheme) {
+			if strings.Contains(strings.ReplaceAll(entry, " ", ""), ","+p.scheme()) {
 				return severalNames
 			}
-			return cmp.Or(p.principalFault(s, key, entry), p.misspeltService(entry))
+			if p.forms.principal == nil {
+				return ""
+			}
+			return cmp.Or(p.forms.principal(s, key, entry), p.misspeltService(entry))
 		})
 	}
 }
@@ -55,7 +60,7 @@ func malformedPrincipal(p *policy, s *statement, r *report) {
 func (p *policy) misspeltService(entry string) string {
 	const domain = ".amazonaws.com"
 	name, ok := strings.CutSuffix(entry, domain)
-	if !ok || len(name) < 5 || p.catalog.Service(p.dialect.Name, name) != nil || p.isSpent() {
+	if !ok || len(name) < 5 || p.catalog.Service(p.Dialect.Name, name) != nil || p.isSpent() {
 		return ""
 	}
 	for _, service := range p.servicesNear(name) {
@@ -88,10 +93,10 @@ func (forms principalForms) fault(key, entry string) string {
 func missingPrincipal(p *policy, r *report) {
 	named := false
 	for _, s := range p.statements {
-		named = named || s.principal.node != nil
+		named = named || s.Principal.Node != nil
 	}
 	for _, s := range p.statements {
-		r.atValue(s.node, when(named && !s.own && s.principal.node == nil,
+		r.atValue(s.Node, when(named && !s.own && s.Principal.Node == nil,
 			"the statement has no principal, though another has one, and the cloud takes no such mix; name its callers, or move it to an identity policy"))
 	}
 }

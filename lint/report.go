@@ -70,9 +70,9 @@ func (r *report) problems() (problems verdict.Problems) {
 	p := r.policy
 	slices.SortStableFunc(r.findings, func(a, b finding) int { return cmp.Compare(a.offset, b.offset) })
 	for _, f := range r.findings {
-		line, column := p.doc.Locate(f.offset)
+		line, column := p.Tree.Locate(f.offset)
 		problems = append(problems, verdict.Problem{
-			File: p.written.Name, Line: line, Column: column, Pointer: p.doc.PointerTo(f.node),
+			File: p.Written.Name, Line: line, Column: column, Pointer: p.Tree.PointerTo(f.node),
 			Severity: f.rule.severity(), Code: f.rule.code, Message: f.message,
 		})
 	}

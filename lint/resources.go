@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/vocab"
@@ -35,22 +34,22 @@ var resourceRules = []definition{
 	},
 }
 
-// A storage describes a cloud's object storage.
-type storage struct {
-	service string
-	head    string // what comes before a bucket in its name
+// storageCloud returns the first cloud whose object storage has this prefix, or nil.
+func storageCloud(prefix string) *dialect.Dialect {
+	for _, d := range dialect.All() {
+		if d.Storage.Service == prefix {
+			return d
+		}
+	}
+	return nil
 }
 
-// storageCloud returns the first cloud whose object storage has this prefix, or "".
-func storageCloud(prefix string) verdict.Dialect {
-	return map[string]verdict.Dialect{"oss": alibaba, "cos": tencent, "s3": aws}[prefix]
-}
-
-func titleOf(d verdict.Dialect) string { return dialect.ByName(string(d)).Title }
+const storageScheme = `(?:s3[an]?|oss|cosn?)://`
 
 var (
-	storageURL  = lazily(`(?i)(?:^|:)(?:s3[an]?|oss|cosn?)://(.*)`)
-	storageHost = lazily(`(?i)(?:^|:)(?:https?://)?(?:([^/:]+?)\.)?(?:s3|oss|cos)(?:[.-][\w.-]+)?\.(?:amazonaws|aliyuncs|myqcloud|jdcloud-oss)\.com(?:\.cn)?(/.*)?$`)
+	storageURL  = lazily(`(?i)(?:^|:)` + storageScheme + `(.*)`)
+	storageHost = lazily(`(?i)(?:^|:)(?:https?://)?(?:([^/:]+?)\.)?` + anyStorageService + `(?:[.-][\w.-]+)?\.` +
+		anyCloud(func(d *dialect.Dialect) string { return d.Storage.Domain }) + `(?:\.cn)?(/.*)?$`)
 )
 
 // pathInURL returns BUCKET/KEY from the URL of a bucket or an object.
@@ -69,11 +68,11 @@ func pathInURL(text string) (path string, ok bool) {
 
 func urlAsResource(p *policy, s *statement, resource string) string {
 	name, shaped := p.split(resource)
-	if shaped && (name.service != p.storage.service || name.service == "cos" && !strings.Contains(name.path, "://")) {
+	if shaped && (name.service != p.Dialect.Storage.Service || name.service == "cos" && !strings.Contains(name.path, "://")) {
 		return "" // for COS, cos-bucket-name finds a domain name
 	}
 	if path, ok := pathInURL(resource); ok && !s.own {
-		return "has a URL, which is not how a request names its resource; write " + words.Quote(p.storage.head+path)
+		return "has a URL, which is not how a request names its resource; write " + words.Quote(p.Dialect.Storage.Head+path)
 	}
 	return ""
 }
@@ -81,7 +80,7 @@ func urlAsResource(p *policy, s *statement, resource string) string {
 // isForeignResource reports whether the cloud's actions are given a resource that is
 // not a name of the cloud, and about which no other rule has more to say.
 func (p *policy) isForeignResource(s *statement, resource string) bool {
-	if s.own || resource == "*" || strings.HasPrefix(resource, p.scheme) {
+	if s.own || resource == "*" || strings.HasPrefix(resource, p.scheme()) {
 		return false
 	}
 	return urlAsResource(p, s, resource) == "" && findPlaceholder(resource) == "" && !strings.HasPrefix(resource, "${")
@@ -91,31 +90,34 @@ const severalNames = "is read as one name, commas and all; write a JSON list, wi
 
 func malformedResource(p *policy, s *statement, resource string) string {
 	name, shaped := p.split(resource)
-	switch d := p.written.Dialect(); {
+	switch {
 	case s.own:
 		return p.ownResourceFault(s, resource)
-	case !shaped && (d == alibaba || d == jdcloud && strings.HasPrefix(resource, "arn:")):
-		return "" // these have codes of their own
+	case !shaped && p.hasRule("resource-not-acs"),
+		!shaped && p.hasRule("bucket-policy-syntax") && strings.HasPrefix(resource, "arn:"):
+		return ""
 	case p.isForeignResource(s, resource):
-		return "is not a name of " + p.dialect.Title + `, so no request has it; write "*" or ` + p.shapeFor(s, resource)
-	case shaped && strings.Contains(strings.ReplaceAll(resource, " ", ""), ","+p.scheme):
+		return "is not a name of " + p.Dialect.Title + `, so no request has it; write "*" or ` + p.shapeFor(s, resource)
+	case shaped && strings.Contains(strings.ReplaceAll(resource, " ", ""), ","+p.scheme()):
 		return severalNames
-	case !shaped, findPlaceholder(resource) != "", urlAsResource(p, s, resource) != "", spaceAtEnd(p, resource) != "":
+	case !shaped, p.forms.resource == nil:
+		return ""
+	case findPlaceholder(resource) != "", urlAsResource(p, s, resource) != "", spaceAtEnd(p, resource) != "":
 		return ""
 	}
 	if strings.Contains(resource, "${") { // its colons are not those between fields
 		name, _ = p.split(variables().ReplaceAllString(resource, "*"))
 	}
-	return p.fieldFault(name)
+	return p.forms.resource(name)
 }
 
 // shapeFor guesses that a bare path beside an action on storage is a bucket's.
 func (p *policy) shapeFor(s *statement, resource string) string {
-	isStorage := func(a knownAction) bool { return a.service != nil && a.service.Name == p.storage.service }
+	isStorage := func(a knownAction) bool { return a.service != nil && a.service.Name == p.Dialect.Storage.Service }
 	if slices.ContainsFunc(s.actions, isStorage) && !strings.Contains(resource, ":") {
-		return words.Quote(p.storage.head + resource)
+		return words.Quote(p.Dialect.Storage.Head + resource)
 	}
-	return p.shape
+	return p.shape()
 }
 
 // ownResourceFault holds a resource to the forms in a user's catalogue, if that has

@@ -39,24 +39,34 @@ func (d *definition) severity() verdict.Severity {
 	return verdict.SeverityWarning
 }
 
-// A group is the rules under one heading of docs/problems.md.
+// A group is the rules under one heading of docs/problems.md. It has a title, or is
+// one cloud's.
 type group struct {
 	title string
-	cloud verdict.Dialect // empty if the rules are for any
+	cloud verdict.Dialect
 	rules []definition
+	forms forms
 }
 
-// groups are in the order in which they run, which is also that of two findings at one place.
+// forms are what only one cloud demands of names, for the malformed- rules. Each returns
+// "reason; remedy" or "", and may be nil.
+type forms struct {
+	resource  func(resourceName) string
+	principal func(s *statement, key, entry string) string
+}
+
+// groups are in the order in which they run, which is also that of two findings at one
+// place. A cloud needs no group of its own.
 var groups = []group{
-	{"Allows that are wider than they look", "", slices.Concat(grantRules, identityRules)},
-	{"Names that do not match", "", slices.Concat(nameRules, actionRules, resourceRules, fitRules, principalRules)},
-	{"Conditions that test something else", "", slices.Concat(conditionRules, keyRules)},
-	{"Text that adds nothing", "", documentRules},
-	{"Alibaba Cloud", alibaba, alibabaRules},
-	{"Tencent Cloud", tencent, tencentRules},
-	{"JD Cloud", jdcloud, jdcloudRules},
-	{"AWS", aws, slices.Concat(awsRules, awsFormRules)},
-	{"Limits of the check", "", effortRules},
+	{title: "Allows that are wider than they look", rules: slices.Concat(grantRules, identityRules)},
+	{title: "Names that do not match", rules: slices.Concat(nameRules, actionRules, resourceRules, fitRules, principalRules)},
+	{title: "Conditions that test something else", rules: slices.Concat(conditionRules, keyRules)},
+	{title: "Text that adds nothing", rules: documentRules},
+	{cloud: alibaba, rules: alibabaRules, forms: forms{alibabaFieldFault, alibabaPrincipalFault}},
+	{cloud: tencent, rules: tencentRules, forms: forms{tencentFieldFault, tencentPrincipalFault}},
+	{cloud: jdcloud, rules: jdcloudRules, forms: forms{jdFieldFault, jdPrincipalFault}},
+	{cloud: aws, rules: slices.Concat(awsRules, awsFormRules), forms: forms{awsFieldFault, awsPrincipalFault}},
+	{title: "Limits of the check", rules: effortRules},
 }
 
 const (
@@ -79,15 +89,22 @@ func (g *group) dialectsOf(d *definition) (dialects []verdict.Dialect) {
 	return dialects
 }
 
-func rulesFor(cloud *dialect.Dialect) (rules []*definition) {
+func (p *policy) chooseRules() {
 	for _, g := range groups {
+		if g.cloud == p.cloud {
+			p.forms = g.forms
+		}
 		for i := range g.rules {
-			if d := &g.rules[i]; g.applies(d, cloud) {
-				rules = append(rules, d)
+			if g.applies(&g.rules[i], p.Dialect) {
+				p.rules = append(p.rules, &g.rules[i])
 			}
 		}
 	}
-	return rules
+}
+
+// hasRule lets a rule for every cloud leave a case to one cloud's own rule.
+func (p *policy) hasRule(code string) bool {
+	return slices.ContainsFunc(p.rules, func(d *definition) bool { return d.code == code })
 }
 
 func only(clouds ...verdict.Dialect) func(*dialect.Dialect) bool {

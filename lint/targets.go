@@ -19,11 +19,11 @@ type targets struct {
 // targetsOf returns nil if every action fits, if the resources could be anything, or
 // if one is malformed.
 func (p *policy) targetsOf(s *statement) *targets {
-	if s.action.not || s.resource.not || s.resource.node == nil || s.resource.find(isStars) != nil {
+	if s.Action.Not || s.Resource.Not || s.Resource.Node == nil || s.Resource.Has(isStars) {
 		return nil
 	}
 	t := &targets{policy: p, byType: map[*vocab.ResourceType]bool{}}
-	for _, entry := range s.resource.entries {
+	for _, entry := range s.Resource.Entries {
 		glob := vocab.Glob(entry.Text)
 		if _, shaped := p.split(string(glob)); !shaped && !s.own {
 			return nil
@@ -31,7 +31,7 @@ func (p *policy) targetsOf(s *statement) *targets {
 		t.entries, t.globs = append(t.entries, entry.Text), append(t.globs, glob)
 	}
 	if !slices.ContainsFunc(s.actions, func(a knownAction) bool { return !t.fit(a) }) ||
-		slices.ContainsFunc(t.globs, p.mayHideItsType) || s.resource.find(func(text string) bool { return p.isFaulty(s, text) }) != nil {
+		slices.ContainsFunc(t.globs, p.mayHideItsType) || s.Resource.Find(func(text string) bool { return p.isFaulty(s, text) }) != nil {
 		return nil
 	}
 	return t
@@ -41,10 +41,10 @@ func (p *policy) targetsOf(s *statement) *targets {
 // before the path also reaches over the "log-group:" that it leaves out.
 func (p *policy) mayHideItsType(glob vocab.Form) bool {
 	name, shaped := p.split(string(glob))
-	if p.written.Dialect() != aws || !shaped || name.account == "" || value.IsDigits(name.account) {
+	if p.cloud != aws || !shaped || name.account == "" || value.IsDigits(name.account) {
 		return false
 	}
-	service := p.catalog.Service(p.dialect.Name, name.service)
+	service := p.catalog.Service(p.Dialect.Name, name.service)
 	return service == nil || p.isSpent() || !slices.ContainsFunc(service.Resources, func(t vocab.ResourceType) bool {
 		return slices.ContainsFunc(t.Forms, func(form string) bool { return p.meet(glob, vocab.FormOf(form)) })
 	})
@@ -55,7 +55,7 @@ func (p *policy) mayHideItsType(glob vocab.Form) bool {
 var wellDescribed = strings.Fields("s3 ec2 iam sts kms dynamodb sqs sns lambda rds ecr kinesis logs secretsmanager autoscaling elasticloadbalancing")
 
 func (p *policy) isWellDescribed(s *vocab.Service) bool {
-	return s.Own || p.written.Dialect() != aws || slices.Contains(wellDescribed, s.Name)
+	return s.Own || p.cloud != aws || slices.Contains(wellDescribed, s.Name)
 }
 
 // isFaulty reports whether another rule has more to say about a resource.
@@ -116,7 +116,7 @@ func (p *policy) meet(glob, form vocab.Form) bool {
 		return glob.Meets(form)
 	}
 	const accessPoint = "accesspoint/" // which is no bucket
-	if strings.HasPrefix(g.path, accessPoint) && f.service == p.storage.service && !strings.HasPrefix(f.path, accessPoint) {
+	if strings.HasPrefix(g.path, accessPoint) && f.service == p.Dialect.Storage.Service && !strings.HasPrefix(f.path, accessPoint) {
 		return false
 	}
 	return (g.service == "" || vocab.Form(g.service).Meets(vocab.Form(f.service))) && vocab.Form(g.path).Meets(vocab.Form(f.path))

@@ -12,16 +12,6 @@ import (
 	"github.com/verdict/verdict/internal/words"
 )
 
-var tencentCloud = cloud{
-	scheme: "qcs:", shape: "qcs:project:service:region:account:resource", exactActions: true,
-	keyPrefix:  "qcs",
-	storage:    storage{"cos", "qcs::cos:REGION:uid/APPID:"},
-	identity:   identity{"cam", []string{"cam:AttachUserPolicy", "cam:AttachRolePolicy"}, "cam:PassRole"},
-	famous:     []string{"cvm", "vpc", "cdb", "scf", "tke", "cls"},
-	products:   map[string]string{"billing": "finance", "cbs": "cvm", "mysql": "cdb", "eip": "cvm"},
-	fieldFault: tencentFieldFault, principalFault: tencentPrincipalFault,
-}
-
 var tencentRules = []definition{
 	{
 		code: "negated-in-deny", find: eachKey(negatedInDeny),
@@ -102,25 +92,25 @@ var tencentRules = []definition{
 }
 
 func negatedInDeny(p *policy, s *statement, c *condition) string {
-	if s.allows() || !c.op.Negated || c.op.IfExists {
+	if s.allows() || !c.Op.Negated || c.Op.IfExists {
 		return ""
 	}
 	return fmt.Sprintf("may be left out of a request, and %s then fails, so the request escapes the deny; use %s",
-		c.op.Name, p.dialect.OperatorName(c.op.Camel, c.op.Qualifier, true))
+		c.Op.Name, p.Dialect.OperatorName(c.Op.Camel, c.Op.Qualifier, true))
 }
 
 func ifExistInAllow(p *policy, s *statement, c *condition) string {
-	if !s.allows() || !c.op.IfExists || c.keyIsNeeded {
+	if !s.allows() || !c.Op.IfExists || c.KeyIsNeeded {
 		return ""
 	}
 	return fmt.Sprintf("may be left out of a request, and %s then holds, so the allow applies; use %s",
-		c.op.Name, p.dialect.OperatorName(c.op.Camel, c.op.Qualifier, false))
+		c.Op.Name, p.Dialect.OperatorName(c.Op.Camel, c.Op.Qualifier, false))
 }
 
 func denyPublic(p *policy, r *report) {
 	for i := range p.statements {
-		if s := &p.statements[i]; s.rule.Deny && s.rule.Principal != nil && s.rule.Principal.Everyone == rule.Public {
-			r.atName(p.principalOf(s).node, `the cloud does not apply a deny on a public entry to signed callers; write "*", or name the callers`)
+		if s := &p.statements[i]; s.Rule.Deny && s.Rule.Principal != nil && s.Rule.Principal.Everyone == rule.Public {
+			r.atName(p.principalOf(s).Node, `the cloud does not apply a deny on a public entry to signed callers; write "*", or name the callers`)
 		}
 	}
 }
@@ -199,7 +189,7 @@ var cosParameters = []string{"cos:prefix", "cos:response-content-type"}
 var unencoded = lazily(`/|[^\x21-\x7e]+`)
 
 func cosUnencodedValue(_ *policy, c *condition, v *jsontree.Node) string {
-	if c.op.Type != rule.Text || !slices.Contains(cosParameters, c.key.Name) || !unencoded().MatchString(v.Text) {
+	if c.Op.Type != rule.Text || !slices.Contains(cosParameters, c.Key.Name) || !unencoded().MatchString(v.Text) {
 		return ""
 	}
 	return "is compared with a URL-encoded value, so it never matches; write " + words.Quote(unencoded().ReplaceAllStringFunc(v.Text, url.PathEscape))

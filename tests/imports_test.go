@@ -26,7 +26,7 @@ var importRules = []struct {
 	why      string
 }{
 	{
-		target: "internal/door", only: []string{root, "internal/inspect", "lint"},
+		target: "internal/door", only: []string{root, "internal/inspect"},
 		why: "the tools look inside the root through internal/inspect alone",
 	},
 	{

@@ -50,7 +50,7 @@ var alibaba = Dialect{
 		Global: []string{"ram"},
 	},
 	Identities: Identities{
-		Service: "ram", AssumeRole: "sts:AssumeRole",
+		Service: "ram", AssumeRole: "sts:AssumeRole", Ways: alibabaWays,
 		Root:    "acs:ram::{account}:root",
 		User:    "acs:ram::{account}:user/{name}",
 		Group:   "acs:ram::{account}:group/{name}",
@@ -59,7 +59,7 @@ var alibaba = Dialect{
 
 		UserByID: "{name}", LowerRoles: true,
 	},
-	Storage:   Storage{Service: "oss", Head: "acs:oss:*:*:", BucketQuota: 16 << 10},
+	Storage:   Storage{Service: "oss", Domain: "aliyuncs.com", Head: "acs:oss:*:*:", BucketQuota: 16 << 10},
 	KeyPrefix: "acs",
 	Keys: Keys{
 		SourceAddress: "acs:SourceIp", CurrentTime: "acs:CurrentTime", SecureTransport: "acs:SecureTransport",
@@ -68,7 +68,37 @@ var alibaba = Dialect{
 		ResourceTag: "acs:ResourceTag/", RequestTag: "acs:RequestTag/",
 		CallerName: "acs:PrincipalARN",
 	},
-	Services: []string{"ecs", "kms", "oss", "ram", "rds", "slb", "sts", "vpc"},
+	Services:       []string{"ecs", "kms", "oss", "ram", "rds", "slb", "sts", "vpc"},
+	FamousServices: []string{"log", "fc", "cs", "cr", "ots"},
+	Products: map[string]string{
+		"sls": "log", "dysmsapi": "dysms", "dyvmsapi": "dyvms", "cloudapi": "apigateway", "bssopenapi": "bss",
+		"maxcompute": "odps", "tablestore": "ots", "ack": "cs", "acr": "cr", "cloudmonitor": "cms",
+		"cloudfw": "yundun-cloudfirewall", "sas": "yundun-sas", "redis": "kvstore", "mongodb": "dds", "clb": "slb",
+		"dns": "alidns", "eip": "vpc", "sms": "dysms",
+	},
+}
+
+var alibabaWays = []Way{
+	way(AttachPolicy, UserEntity, []Entity{UserEntity, PolicyEntity}, "ram:AttachPolicyToUser"),
+	way(AttachPolicy, GroupEntity, []Entity{GroupEntity, PolicyEntity}, "ram:AttachPolicyToGroup"),
+	way(AttachPolicy, RoleEntity, []Entity{RoleEntity, PolicyEntity}, "ram:AttachPolicyToRole"),
+	way(RewritePolicy, PolicyEntity, onPolicy, "ram:CreatePolicyVersion"),
+	way(SwitchVersion, PolicyEntity, onPolicy, "ram:SetDefaultPolicyVersion"),
+	way(JoinGroup, GroupEntity, []Entity{UserEntity, GroupEntity}, "ram:AddUserToGroup"),
+	way(SetCredentials, UserEntity, onUser,
+		"ram:CreateAccessKey", "ram:CreateLoginProfile", "ram:UpdateLoginProfile"),
+	way(EditTrust, RoleEntity, onRole, "ram:UpdateRole"),
+	way(DetachPolicy, UserEntity, []Entity{UserEntity, PolicyEntity}, "ram:DetachPolicyFromUser"),
+	way(DetachPolicy, GroupEntity, []Entity{GroupEntity, PolicyEntity}, "ram:DetachPolicyFromGroup"),
+	way(DetachPolicy, RoleEntity, []Entity{RoleEntity, PolicyEntity}, "ram:DetachPolicyFromRole"),
+	way(LeaveGroup, GroupEntity, []Entity{UserEntity, GroupEntity}, "ram:RemoveUserFromGroup"),
+	way(CreateIdentity, UserEntity, onUser, "ram:CreateUser"),
+	way(CreateIdentity, RoleEntity, onRole, "ram:CreateRole"),
+	way(AssumeRole, RoleEntity, onRole, "sts:AssumeRole"),
+	passing("ram:PassRole",
+		ServiceCall{"ecs:RunInstances", "ecs.aliyuncs.com"},
+		ServiceCall{"ecs:AttachInstanceRamRole", "ecs.aliyuncs.com"},
+		ServiceCall{"fc:CreateFunction", "fc.aliyuncs.com"}),
 }
 
 // alibabaResource matches field by field, so that a * for the region or the

@@ -70,7 +70,7 @@ var aws = Dialect{
 		},
 	},
 	Identities: Identities{
-		Service: "iam", AssumeRole: "sts:AssumeRole",
+		Service: "iam", AssumeRole: "sts:AssumeRole", Ways: awsWays,
 		Root:    "arn:aws:iam::{account}:root",
 		User:    "arn:aws:iam::{account}:user/{name}",
 		Group:   "arn:aws:iam::{account}:group/{name}",
@@ -80,7 +80,7 @@ var aws = Dialect{
 		RoleUserID: "{name}:{session}", Paths: true,
 		UserType: "User", RoleType: "AssumedRole", SessionKey: "sts:RoleSessionName",
 	},
-	Storage:   Storage{Service: "s3", Head: "arn:aws:s3:::", BucketQuota: 20 << 10},
+	Storage:   Storage{Service: "s3", Domain: "amazonaws.com", Head: "arn:aws:s3:::", BucketQuota: 20 << 10},
 	KeyPrefix: "aws",
 	Keys: Keys{
 		SourceAddress: "aws:SourceIp", CurrentTime: "aws:CurrentTime", EpochTime: "aws:EpochTime",
@@ -93,6 +93,42 @@ var aws = Dialect{
 		CallerIsService: "aws:PrincipalIsAWSService", CallerService: "aws:PrincipalServiceName",
 	},
 	Services: []string{"dynamodb", "ec2", "iam", "kms", "lambda", "rds", "s3", "secretsmanager", "sns", "sqs", "sts"},
+	Products: map[string]string{
+		"s3api": "s3", "s3control": "s3", "elb": "elasticloadbalancing", "elbv2": "elasticloadbalancing",
+		"alb": "elasticloadbalancing", "efs": "elasticfilesystem", "emr": "elasticmapreduce",
+		"eventbridge": "events", "cloudwatchevents": "events", "stepfunctions": "states", "sfn": "states",
+		"cloudwatchlogs": "logs", "cloudwatch-logs": "logs", "monitoring": "cloudwatch", "elasticsearch": "es",
+		"vpc": "ec2", "msk": "kafka", "cognito": "cognito-idp", "configservice": "config", "sesv2": "ses",
+		"parameterstore": "ssm", "systemsmanager": "ssm", "costexplorer": "ce", "aurora": "rds", "docdb": "rds",
+		"neptune": "rds", "bedrock-runtime": "bedrock", "sagemaker-runtime": "sagemaker",
+		"dynamodbstreams": "dynamodb", "resourcegroupstaggingapi": "tag", "kinesisfirehose": "firehose",
+		"beanstalk": "elasticbeanstalk", "fargate": "ecs", "pinpoint": "mobiletargeting",
+	},
+}
+
+var awsWays = []Way{
+	way(AttachPolicy, UserEntity, onUser, "iam:AttachUserPolicy", "iam:PutUserPolicy"),
+	way(AttachPolicy, GroupEntity, onGroup, "iam:AttachGroupPolicy", "iam:PutGroupPolicy"),
+	way(AttachPolicy, RoleEntity, onRole, "iam:AttachRolePolicy", "iam:PutRolePolicy"),
+	way(RewritePolicy, PolicyEntity, onPolicy, "iam:CreatePolicyVersion"),
+	way(SwitchVersion, PolicyEntity, onPolicy, "iam:SetDefaultPolicyVersion"),
+	way(JoinGroup, GroupEntity, onGroup, "iam:AddUserToGroup"),
+	way(SetCredentials, UserEntity, onUser,
+		"iam:CreateAccessKey", "iam:CreateLoginProfile", "iam:UpdateLoginProfile"),
+	way(EditTrust, RoleEntity, onRole, "iam:UpdateAssumeRolePolicy"),
+	way(DetachPolicy, UserEntity, onUser, "iam:DetachUserPolicy", "iam:DeleteUserPolicy"),
+	way(DetachPolicy, GroupEntity, onGroup, "iam:DetachGroupPolicy", "iam:DeleteGroupPolicy"),
+	way(DetachPolicy, RoleEntity, onRole, "iam:DetachRolePolicy", "iam:DeleteRolePolicy"),
+	way(LeaveGroup, GroupEntity, onGroup, "iam:RemoveUserFromGroup"),
+	way(ChangeBoundary, UserEntity, onUser, "iam:PutUserPermissionsBoundary", "iam:DeleteUserPermissionsBoundary"),
+	way(ChangeBoundary, RoleEntity, onRole, "iam:PutRolePermissionsBoundary", "iam:DeleteRolePermissionsBoundary"),
+	way(CreateIdentity, UserEntity, onUser, "iam:CreateUser"),
+	way(CreateIdentity, RoleEntity, onRole, "iam:CreateRole"),
+	way(AssumeRole, RoleEntity, onRole, "sts:AssumeRole"),
+	passing("iam:PassRole",
+		ServiceCall{"ec2:RunInstances", "ec2.amazonaws.com"},
+		ServiceCall{"lambda:CreateFunction", "lambda.amazonaws.com"},
+		ServiceCall{"cloudformation:CreateStack", "cloudformation.amazonaws.com"}),
 }
 
 func awsResource(l *Lowerer, entry string) {

@@ -49,6 +49,9 @@ type Dialect struct {
 	LikelyKeys Keys     // others that policies use, and a gateway sets too
 	Services   []string // a few that are surely the cloud's, for a program without the catalogues
 
+	FamousServices []string          // no user would take their names, though their catalogues are sparse
+	Products       map[string]string // the service of each product that is often written in its place
+
 	// Each of these lowers one entry, which has been checked.
 	action, resource  func(l *Lowerer, entry string)
 	principal, spared entryReader // spared is for NotPrincipal

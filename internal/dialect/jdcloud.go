@@ -44,21 +44,42 @@ var jdcloud = Dialect{
 		Global: []string{"iam", "cdn", "ssl", "kms", "domainservice"},
 	},
 	Identities: Identities{
-		Service: "iam", AssumeRole: "sts:assumeRole",
+		Service: "iam", AssumeRole: "sts:assumeRole", Ways: jdWays,
+		OtherPaths: map[Entity][]string{
+			UserEntity: {"subuser/"},
+		},
 		Root:  "jrn:iam::{account}:root",
 		User:  "jrn:iam::{account}:user/{name}",
 		Group: "jrn:iam::{account}:group/{name}",
 		Role:  "jrn:iam::{account}:role/{name}",
 	},
-	Storage:   Storage{Service: "oss", Head: "jrn:oss:*:*:"},
+	Storage:   Storage{Service: "oss", Domain: "jdcloud-oss.com", Head: "jrn:oss:*:*:"},
 	KeyPrefix: "jdcloud",
 	Keys: Keys{
 		SourceAddress: "JDCloud:SourceIp", CurrentTime: "JDCloud:CurrentTime",
 		ResourceTag: "JDCloud:ResourceTag/", RequestTag: "JDCloud:RequestTag/",
 		CallerAccount: "JDCloud:accountId", UserName: "JDCloud:name",
 	},
-	LikelyKeys: Keys{SecureTransport: "JDCloud:SecureTransport"},
-	Services:   []string{"iam", "kms", "oss", "rds", "sts", "vm", "vpc"},
+	LikelyKeys:     Keys{SecureTransport: "JDCloud:SecureTransport"},
+	Services:       []string{"iam", "kms", "oss", "rds", "sts", "vm", "vpc"},
+	FamousServices: []string{"oss", "iam", "vm", "vpc", "rds"},
+}
+
+// jdWays go by the names of the API's calls. Each is taken to be judged on its target.
+var jdWays = []Way{
+	way(AttachPolicy, UserEntity, onUser, "iam:attachSubUserPolicy"),
+	way(AttachPolicy, GroupEntity, onGroup, "iam:attachGroupPolicy"),
+	way(AttachPolicy, RoleEntity, onRole, "iam:attachRolePolicy"),
+	way(JoinGroup, GroupEntity, onGroup, "iam:addSubUserToGroup"),
+	way(RewritePolicy, PolicyEntity, onPolicy, "iam:updatePolicy"),
+	way(EditTrust, RoleEntity, onRole, "iam:updateAssumeRolePolicy"),
+	way(DetachPolicy, UserEntity, onUser, "iam:detachSubUserPolicy"),
+	way(DetachPolicy, GroupEntity, onGroup, "iam:detachGroupPolicy"),
+	way(DetachPolicy, RoleEntity, onRole, "iam:detachRolePolicy"),
+	way(LeaveGroup, GroupEntity, onGroup, "iam:removeSubUserFromGroup"),
+	way(CreateIdentity, UserEntity, onUser, "iam:createSubUser"),
+	way(CreateIdentity, RoleEntity, onRole, "iam:createRole"),
+	way(AssumeRole, RoleEntity, onRole, "sts:assumeRole"),
 }
 
 func jdAction(l *Lowerer, entry string) {

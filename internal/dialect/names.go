@@ -156,6 +156,7 @@ func ByScheme(name string) *Dialect {
 // Storage is a cloud's object store.
 type Storage struct {
 	Service     string // the prefix of its actions
+	Domain      string // that its hosts are under
 	BucketQuota int    // the bytes that a bucket policy may have; 0 if those are in another dialect
 
 	Head         string // what comes before a bucket in an example of its name
@@ -179,6 +180,9 @@ type Identities struct {
 
 	UserType, RoleType string // what the key [CallerType] holds
 	SessionKey         string // tells a trust policy the name of the session
+
+	Ways       []Way               // to gain rights
+	OtherPaths map[Entity][]string // see [Identities.Paths]
 
 	Anyone []string // the entries of a principal element, beside "*", that stand for the public
 }

@@ -57,7 +57,10 @@ var tencent = Dialect{
 		Global: []string{"cam"},
 	},
 	Identities: Identities{
-		Service: "cam", AssumeRole: "sts:AssumeRole",
+		Service: "cam", AssumeRole: "sts:AssumeRole", Ways: tencentWays,
+		OtherPaths: map[Entity][]string{
+			UserEntity: {"uin/"}, GroupEntity: {"groupid/"}, RoleEntity: {"roleName/"}, PolicyEntity: {"policyid/"},
+		},
 		Root:    accountPrefix + "{account}:root",
 		User:    accountPrefix + "{account}:uin/{name}",
 		Group:   accountPrefix + "{account}:groupid/{name}",
@@ -67,15 +70,48 @@ var tencent = Dialect{
 
 		RoleByID: accountPrefix + "{account}:role/{name}", RoleUserID: "{name}", ByNumber: true,
 	},
-	Storage:   Storage{Service: "cos", Head: "qcs::cos:REGION:uid/APPID:", OwnedBuckets: true, BucketQuota: 20 << 10},
+	Storage: Storage{
+		Service: "cos", Domain: "myqcloud.com", Head: "qcs::cos:REGION:uid/APPID:", OwnedBuckets: true, BucketQuota: 20 << 10,
+	},
 	KeyPrefix: "qcs",
 	Keys: Keys{
 		SourceAddress: "qcs:ip", CurrentTime: "qcs:current_time", SecureTransport: "cos:secure-transport",
 		SourceNetwork: "qcs:vpc", ListPrefix: "cos:prefix", ObjectACL: "cos:x-cos-acl", TLSVersion: "cos:tls-version",
 		CallerAccount: "qcs:owner_uin", CallerAppID: "qcs:app_id", UserID: "qcs:uin",
 	},
-	LikelyKeys: Keys{SecureTransport: "qcs:secure_transport"},
-	Services:   []string{"cam", "cdb", "cos", "cvm", "kms", "sts", "vpc"},
+	LikelyKeys:     Keys{SecureTransport: "qcs:secure_transport"},
+	Services:       []string{"cam", "cdb", "cos", "cvm", "kms", "sts", "vpc"},
+	FamousServices: []string{"cvm", "vpc", "cdb", "scf", "tke", "cls"},
+	Products: map[string]string{
+		"billing": "finance", "cbs": "cvm", "mysql": "cdb", "eip": "cvm",
+	},
+}
+
+var tencentWays = []Way{
+	way(AttachPolicy, UserEntity, onStar,
+		"cam:AttachUserPolicy", "cam:AttachUserPolicies", "cam:AttachUsersPolicy", "cam:BatchOperateCamStrategy"),
+	way(AttachPolicy, GroupEntity, onStar,
+		"cam:AttachGroupPolicy", "cam:AttachGroupPolicies", "cam:AttachGroupsPolicy", "cam:BatchOperateCamStrategy"),
+	way(AttachPolicy, RoleEntity, onStar, "cam:AttachRolePolicy"),
+	way(RewritePolicy, PolicyEntity, onStar, "cam:CreatePolicyVersion", "cam:UpdatePolicy"),
+	way(SwitchVersion, PolicyEntity, onStar, "cam:SetDefaultPolicyVersion"),
+	way(JoinGroup, GroupEntity, onStar, "cam:AddUserToGroup", "cam:AddSubAccountsToGroup"),
+	way(SetCredentials, UserEntity, onUser, "cam:CreateAccessKey", "cam:CreateApiKey"),
+	way(SetCredentials, UserEntity, onStar, "cam:CreateCollApiKey", "cam:UpdateUser"),
+	way(EditTrust, RoleEntity, onStar, "cam:UpdateAssumeRolePolicy"),
+	way(DetachPolicy, UserEntity, onStar, "cam:DetachUserPolicy"),
+	way(DetachPolicy, GroupEntity, onStar, "cam:DetachGroupPolicy"),
+	way(DetachPolicy, RoleEntity, onStar, "cam:DetachRolePolicy"),
+	way(DetachPolicy, PolicyEntity, onStar, "cam:DeletePolicy"),
+	way(LeaveGroup, GroupEntity, onStar, "cam:RemoveUserFromGroup"),
+	way(ChangeBoundary, UserEntity, onStar, "cam:PutUserPermissionsBoundary", "cam:DeleteUserPermissionsBoundary"),
+	way(ChangeBoundary, RoleEntity, onStar, "cam:PutRolePermissionsBoundary", "cam:DeleteRolePermissionsBoundary"),
+	way(CreateIdentity, UserEntity, onStar, "cam:AddUser", "cam:AddCollaborator"),
+	way(CreateIdentity, RoleEntity, onStar, "cam:CreateRole"),
+	way(AssumeRole, RoleEntity, onRole, "sts:AssumeRole"),
+	passing("cam:PassRole",
+		ServiceCall{"cvm:RunInstances", "cvm.qcloud.com"},
+		ServiceCall{"scf:CreateFunction", "scf.qcloud.com"}),
 }
 
 var tencentAnyone = []string{"qcs::cam::anyone:anyone", "qcs::cam::anonymous:anonymous"}

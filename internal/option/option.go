@@ -2,6 +2,8 @@
 // that pass options on can read them.
 package option
 
+import "github.com/verdict/verdict/internal/jsontree"
+
 // DefaultMaxSize is the size of the largest policy, unless an option sets another.
 const DefaultMaxSize = 1 << 20
 
@@ -13,6 +15,8 @@ type Parse struct {
 	MaxSize   int
 	Envelopes bool
 	Quota     bool
+
+	Tree **jsontree.Document // if it is not nil, Parse leaves the policy's tree there
 
 	// Only lint reads these, which tell of a policy inside another file.
 	Use     Use     // its job, where the file says so
