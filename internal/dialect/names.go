@@ -182,7 +182,7 @@ type Identities struct {
 	SessionKey         string // tells a trust policy the name of the session
 
 	Ways       []Way               // to gain rights
-	OtherPaths map[Entity][]string // see [Identities.Paths]
+	OtherPaths map[Entity][]string // see [Identities.PathStarts]
 
 	Anyone []string // the entries of a principal element, beside "*", that stand for the public
 }

@@ -49,8 +49,8 @@ const (
 // that the role must trust for it.
 type ServiceCall struct{ Action, Principal string }
 
-// Paths returns how the last part of an entity's name may start.
-func (i *Identities) Paths(e Entity) []string {
+// PathStarts returns how the last part of an entity's name may start.
+func (i *Identities) PathStarts(e Entity) []string {
 	return append([]string{string(e) + "/"}, i.OtherPaths[e]...)
 }
 
