@@ -14,14 +14,22 @@ import (
 
 // An extent is what some allows and denies of one action come to.
 type extent struct {
-	possible bool
+	possible, unknown bool
 	limits
+}
+
+var unknownExtent = extent{possible: true, unknown: true, limits: limits{true, true, true}}
+
+// A statement has its limits worked out.
+type statement struct {
+	*inspect.Statement
+	limits limits
 }
 
 // limits are the parts of a request that a statement looks at, beside its action.
 type limits struct{ caller, resource, condition bool }
 
-func limitsOf(s inspect.Statement) limits {
+func limitsOf(s *inspect.Statement) limits {
 	return limits{
 		caller:    s.AttachedTo != nil || !namesEveryone(s.Principal),
 		resource:  s.Resource.Not || !slices.ContainsFunc(s.Resource.Names, isAnything),
@@ -29,8 +37,8 @@ func limitsOf(s inspect.Statement) limits {
 	}
 }
 
-func (l *limits) add(more limits) {
-	*l = limits{l.caller || more.caller, l.resource || more.resource, l.condition || more.condition}
+func (l limits) with(more limits) limits {
+	return limits{l.caller || more.caller, l.resource || more.resource, l.condition || more.condition}
 }
 
 func (l limits) dependencies() (on []Dependency) {
@@ -46,40 +54,66 @@ func (l limits) dependencies() (on []Dependency) {
 	return on
 }
 
-func extentOf(allows, denies []inspect.Statement) (e extent) {
-	unlimited := false
+// A judge compares statements. Once its budget is spent, its answers are void.
+type judge struct{ *logic.Budget }
+
+// compareCost is the work of a small [reflect.DeepEqual].
+const compareCost = 20
+
+func (j judge) extentOf(allows, denies []*statement) (e extent) {
+	j.Spend(len(allows) + len(denies))
 	for _, allow := range allows {
-		if !overruled(allow, denies) {
-			l := limitsOf(allow)
-			e.possible, unlimited = true, unlimited || l == limits{}
-			e.add(l)
+		unlimited := allow.limits == limits{}
+		addsNothing := e.possible && !unlimited && e.with(allow.limits) == e.limits
+		if addsNothing || j.overruled(allow, denies) {
+			continue
+		}
+		e = extent{possible: true, limits: e.with(allow.limits)}
+		if unlimited {
+			e.limits = limits{}
+			break
 		}
 	}
-	if unlimited {
-		e.limits = limits{}
-	}
 	for _, deny := range denies {
-		e.add(limitsOf(deny))
+		e.limits = e.with(deny.limits)
+	}
+	if j.Spent() {
+		return unknownExtent
 	}
 	return e
 }
 
 // overruled reports whether a deny applies wherever allow does. It sees only the
 // plain cases, and reports false for the rest.
-func overruled(allow inspect.Statement, denies []inspect.Statement) bool {
-	var denied []rule.Name
+func (j judge) overruled(allow *statement, denies []*statement) bool {
+	var covering []*statement // but for their resources
 	for _, deny := range denies {
 		switch {
-		case !coversCallers(deny, allow) || !coversConditions(deny, allow):
-		case !limitsOf(deny).resource || reflect.DeepEqual(deny.Resource, allow.Resource):
+		case !j.Spend(2):
+			return false
+		case !j.coversCallers(deny, allow) || !j.coversConditions(deny, allow):
+		case !deny.limits.resource, j.sameElements(&deny.Resource, &allow.Resource):
 			return true
 		case !deny.Resource.Not:
-			denied = append(denied, deny.Resource.Names...)
+			covering = append(covering, deny)
 		}
 	}
 	return !allow.Resource.Not && all(allow.Resource.Names, func(name rule.Name) bool {
-		return slices.ContainsFunc(denied, func(wide rule.Name) bool { return nameCovers(wide, name) })
+		covers := func(wide rule.Name) bool { return j.nameCovers(wide, name) }
+		return !j.Spent() && slices.ContainsFunc(covering, func(deny *statement) bool {
+			return slices.ContainsFunc(deny.Resource.Names, covers)
+		})
 	})
+}
+
+func (j judge) sameElements(a, b *rule.Element) bool {
+	sameTexts := func(a, b rule.Name) bool {
+		return j.Spend(1) && slices.EqualFunc(a.Fields, b.Fields, func(a, b rule.Pattern) bool { return a.Text == b.Text })
+	}
+	if b == nil || !slices.EqualFunc(a.Names, b.Names, sameTexts) {
+		return false
+	}
+	return j.Spend(compareCost*(1+len(a.Names))) && reflect.DeepEqual(a, b)
 }
 
 func all[T any](items []T, holds func(T) bool) bool {
@@ -90,15 +124,17 @@ func namesEveryone(principal *rule.Element) bool {
 	return principal == nil || !principal.Not && principal.Everyone&rule.Plain != 0
 }
 
-func coversCallers(deny, allow inspect.Statement) bool {
-	isDenied := func(name string) bool { return slices.Contains(deny.AttachedTo, name) }
+func (j judge) coversCallers(deny, allow *statement) bool {
+	isDenied := func(name string) bool { return j.Spend(len(deny.AttachedTo)) && slices.Contains(deny.AttachedTo, name) }
 	return (deny.AttachedTo == nil || allow.AttachedTo != nil && all(allow.AttachedTo, isDenied)) &&
-		(namesEveryone(deny.Principal) || reflect.DeepEqual(deny.Principal, allow.Principal))
+		(namesEveryone(deny.Principal) || j.sameElements(deny.Principal, allow.Principal))
 }
 
-func coversConditions(deny, allow inspect.Statement) bool {
+func (j judge) coversConditions(deny, allow *statement) bool {
 	return all(deny.Conditions, func(c rule.Condition) bool {
-		return slices.ContainsFunc(allow.Conditions, func(other rule.Condition) bool { return reflect.DeepEqual(c, other) })
+		return j.Spend(2*len(allow.Conditions)) && slices.ContainsFunc(allow.Conditions, func(other rule.Condition) bool {
+			return c.Key == other.Key && j.Spend(2*compareCost) && reflect.DeepEqual(c, other)
+		})
 	})
 }
 
@@ -109,15 +145,20 @@ func isStars(marked string) bool {
 }
 
 // nameCovers reports whether wide matches every text that narrow does.
-func nameCovers(wide, narrow rule.Name) bool {
+func (j judge) nameCovers(wide, narrow rule.Name) bool {
+	if !j.Spend(2) {
+		return false
+	}
 	last := len(wide.Fields) - 1
 	// The views of a resource change only its last field.
 	if len(wide.Fields) != len(narrow.Fields) || wide.View != narrow.View && !isStars(wide.Fields[last].Text) {
 		return false
 	}
 	for i, field := range wide.Fields {
-		same := wide.CutLate == narrow.CutLate && reflect.DeepEqual(field, narrow.Fields[i])
-		if !same && (len(field.Vars) > 0 || !fieldCovers(field, narrow.Fields[i])) {
+		other := narrow.Fields[i]
+		j.Spend(1 + len(other.Text)/8)
+		same := wide.CutLate == narrow.CutLate && field.Text == other.Text && slices.Equal(field.Vars, other.Vars)
+		if !same && (len(field.Vars) > 0 || !j.fieldCovers(field, other)) {
 			return false
 		}
 	}
@@ -126,10 +167,14 @@ func nameCovers(wide, narrow rule.Name) bool {
 
 // fieldCovers matches a pattern without variables against another, in which a wildcard
 // or a variable is matched only by one that is as wide.
-func fieldCovers(wide, narrow rule.Pattern) bool {
+func (j judge) fieldCovers(wide, narrow rule.Pattern) bool {
+	j.Spend(len(wide.Text) / 8)
 	if !strings.Contains(wide.Text, rule.One) {
 		return wildcard.MatchStars(wide.Text, narrow.Text)
 	}
 	const work = 1 << 20 // past this the answer is no, which only lists an action more
-	return text.Covers(rule.Whole(wide), rule.Whole(narrow), &logic.Budget{Left: work})
+	share := logic.Budget{Left: work}
+	covers := text.Covers(rule.Whole(wide), rule.Whole(narrow), &share)
+	j.Spend(compareCost + 4*(len(wide.Text)+len(narrow.Text)) + share.Used)
+	return covers
 }

@@ -72,7 +72,8 @@ func (c *actionsCall) run(cmd *cobra.Command, args []string) error {
 	} else {
 		err = printGrants(cmd.OutOrStdout(), grants)
 	}
-	printOmissions(cmd.ErrOrStderr(), grants, unlistedEntries(known, policies))
+	unlisted, whole := unlistedEntries(known, policies)
+	printOmissions(cmd.ErrOrStderr(), grants, unlisted, whole)
 	return err
 }
 
@@ -107,6 +108,9 @@ func printService(out, screen io.Writer, grants []catalog.Grant) {
 	}
 	for _, g := range grants {
 		line := fmt.Sprintf("  %-*s%-*s", nameWidth, words.Printable(g.Action), levelWidth, g.Level)
+		if g.Unknown {
+			line, g.DependsOn = line+"unknown", nil
+		}
 		for i, on := range g.DependsOn {
 			if i == 0 {
 				line += "depends on " + string(on)
@@ -119,8 +123,9 @@ func printService(out, screen io.Writer, grants []catalog.Grant) {
 }
 
 // unlistedEntries returns what the allows name that matches nothing in the catalogue.
-func unlistedEntries(known *catalog.Catalog, policies []*verdict.Policy) (entries []string) {
-	seen := map[[2]string]bool{}
+// It reports false if there were too many wildcards to look up.
+func unlistedEntries(known *catalog.Catalog, policies []*verdict.Policy) (entries []string, whole bool) {
+	seen, left := map[[2]string]bool{}, 10_000_000
 	for _, p := range policies {
 		for _, s := range p.Statements {
 			for _, entry := range s.Action {
@@ -128,17 +133,38 @@ func unlistedEntries(known *catalog.Catalog, policies []*verdict.Policy) (entrie
 				if s.Effect != verdict.Allow || seen[key] || strings.HasPrefix(entry, "permid/") {
 					continue
 				}
-				if seen[key] = true; len(known.Actions(p.Dialect(), entry)) == 0 {
+				seen[key], left = true, left-lookupCost(entry)
+				if left < 0 {
+					return entries, false
+				}
+				if len(known.Actions(p.Dialect(), entry)) == 0 {
 					entries = append(entries, entry)
 				}
 			}
 		}
 	}
-	return entries
+	return entries, true
+}
+
+// lookupCost is about the number of actions that an entry is matched against.
+func lookupCost(entry string) int {
+	switch first := strings.IndexAny(entry, "*?"); {
+	case first < 0:
+		return 1
+	case strings.Contains(entry[:first], ":"):
+		return 30 * len(entry)
+	}
+	return 5_000 * len(entry)
 }
 
 // printOmissions keeps the list from being taken for all that is allowed.
-func printOmissions(w io.Writer, grants []catalog.Grant, unlisted []string) {
+func printOmissions(w io.Writer, grants []catalog.Grant, unlisted []string, whole bool) {
+	if slices.ContainsFunc(grants, func(g catalog.Grant) bool { return g.Unknown }) {
+		fmt.Fprintln(w, "verdict: the policies took too much work to judge; an action marked unknown may be allowed")
+	}
+	if !whole {
+		fmt.Fprintln(w, "verdict: there are too many wildcards to tell which of them match nothing in the catalogue")
+	}
 	if slices.ContainsFunc(grants, func(g catalog.Grant) bool { return g.Partial }) {
 		fmt.Fprintln(w, "verdict: where the catalogue is partial, a wildcard may allow more than is listed")
 	}

@@ -39,8 +39,14 @@ type class struct {
 // there are any. They may also clear its doubts, but play no part in a proof.
 func (c *comparison) nameActions(direction Direction, questions []question, found *Findings) {
 	var changed []class
-	left := c.Work
-	for _, class := range c.classes(c.candidates(questions)) {
+	work := c.Work
+	if slices.ContainsFunc(found.Doubts, func(d Doubt) bool { return d.Cause == OutOfWork }) {
+		work = c.Work / 10 // the direction has had its share
+	}
+	c.budget.Left = work
+	classes := c.classes(c.candidates(questions))
+	left := max(c.budget.Left, work/4)
+	for _, class := range classes {
 		share := min(left, c.Work/10)
 		c.budget.Left = share
 		example, settled := c.answerFor(direction, questions, class.actions[0].name, logic.True)
@@ -69,7 +75,13 @@ func (c *comparison) answerFor(direction Direction, questions []question, action
 	settled = true
 	named, is := &sample{text: action}, []logic.Formula{c.matches(text.Literal(action))}
 	for _, q := range questions {
-		if !slices.ContainsFunc(q.actions, func(test logic.Formula) bool { return c.passes(named, test) }) {
+		asks := slices.ContainsFunc(q.actions, func(test logic.Formula) bool {
+			return !c.budget.Spend(3) || c.passes(named, test)
+		})
+		if c.budget.Spent() {
+			return nil, false
+		}
+		if !asks {
 			continue
 		}
 		q.actions, q.given = is, c.And(q.given, within)
@@ -113,7 +125,6 @@ func (c *comparison) candidates(questions []question) []realAction {
 
 // classes sorts actions by the statements that match them, most telling first.
 func (c *comparison) classes(actions []realAction) []class {
-	c.budget.Left = c.Work
 	p := partition{builder: c.builder, actions: actions, classOf: make([]int, len(actions))}
 	exact := true
 	for _, s := range c.statements {
@@ -170,6 +181,7 @@ func (p *partition) split(names []rule.Name) {
 			if test == logic.False {
 				test = p.plainName(name)
 			}
+			p.budget.Spend(1)
 			class, action := p.classOf[i], &sample{text: p.actions[i].name}
 			if class > untouched || !p.Follows(test, func(f logic.Formula) bool { return p.holds(action, f) }) {
 				continue

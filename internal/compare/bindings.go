@@ -15,6 +15,9 @@ import (
 // test is exact.
 type binding map[string]string
 
+// bindCost is the work of the several formulas that binding one name makes, and that stay in memory.
+const bindCost = 20 * logic.BuildCost
+
 func (b *builder) variablesIn(formulas ...logic.Formula) []rule.Key {
 	var variables []rule.Key
 	seen, seenKey := map[logic.Formula]bool{}, map[rule.Key]bool{}
@@ -81,7 +84,7 @@ func (b *builder) bindings(variables []rule.Key, hint model) []binding {
 	for _, word := range words {
 		add(func(string) string { return word })
 	}
-	b.budget.Spend(logic.BuildCost * len(all) * len(variables))
+	b.budget.Spend(2 * logic.BuildCost * len(all) * len(variables))
 	return all
 }
 
@@ -120,6 +123,9 @@ func (b *builder) bind(goal logic.Formula, fixed []rule.Key, values binding) log
 		case a.name.Fields == nil:
 			return logic.False
 		}
+		if !b.budget.Spend(bindCost) {
+			return logic.False
+		}
 		name := fill(a.name, func(key rule.Key) string { return values[value.Lower(key.Name)] })
 		for _, field := range name.Fields {
 			b.budget.Spend(logic.BuildCost + len(field.Text))
@@ -128,6 +134,9 @@ func (b *builder) bind(goal logic.Formula, fixed []rule.Key, values binding) log
 	}
 	parts := []logic.Formula{b.Replace(goal, openTag, b.budget, replace)}
 	for _, key := range fixed {
+		if !b.budget.Spend(2 * bindCost) {
+			return logic.False
+		}
 		bound := b.plainName(rule.Whole(rule.Pattern{Text: values[value.Lower(key.Name)]}))
 		other := b.anyValue(key, b.And(b.isText, bound.Not()), true)
 		parts = append(parts, b.Or(other.Not(), b.severalValues(key)))
