@@ -12,6 +12,8 @@ import (
 type Account struct {
 	Users, Groups, Roles []*Entity
 	Policies             []*Policy // all of them, each once
+
+	boundaries map[*Policy]bool // the managed policies that are in use, but only as boundaries
 }
 
 // An Entity is a user, a group or a role.
@@ -36,6 +38,7 @@ func ReadAccount(f *File) (*Account, error) {
 		return nil, fileError(f.Name, "no-policy", "this is not the output of 'aws iam get-account-authorization-details'")
 	}
 	r := accountReader{file: f.Name, managed: map[string]*Policy{}, groups: map[string]*Entity{}}
+	r.boundaries = map[*Policy]bool{}
 	root := r.object(f.open(&r.walk))
 	for _, more := range []located.Cursor{root["IsTruncated"], root["NextToken"]} {
 		if more.Raw() == "true" || more.Text() != "" {
@@ -102,6 +105,8 @@ func (r *accountReader) readManaged(c located.Cursor) {
 		r.fail(c.At(), "repeated-member", "this policy is listed twice")
 	}
 	r.managed[arn] = r.add(arn, Identity, document, c)
+	asBoundary := cmp.Or(members["PermissionsBoundaryUsageCount"].Raw(), "0")
+	r.boundaries[r.managed[arn]] = members["AttachmentCount"].Raw() == "0" && asBoundary != "0"
 }
 
 // attached returns the managed policy whose ARN is a member of the object at c.

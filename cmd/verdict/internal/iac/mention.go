@@ -14,7 +14,7 @@ var (
 	keyInText  = regexp.MustCompile(`(\w+)\\*["']?\s*[:={]`)
 
 	// signOfPolicy also finds a letter that is written as an escape, which could hide any word.
-	signOfPolicy = regexp.MustCompile(`(?i)\bstatement\\*["']?\s*[:={]|policy_?document|\\(x|u00|u000000)[4-7]`)
+	signOfPolicy = regexp.MustCompile(`(?i)\bstatement\\*["']?\s*[:={]|policy_?document|AdministratorAccess|\\(x|u00|u000000)[4-7]`)
 )
 
 // mentionsPolicy reports whether text that is not parsed may give a policy: it has a

@@ -24,7 +24,7 @@ import (
 // A Use is the job that a policy has.
 type Use string
 
-// The uses. A managed policy is Identity, even where it also serves as a boundary.
+// The uses. A managed policy is Identity, unless [Found.ToCheck] finds that it is only a Boundary.
 const (
 	AnyUse   Use = ""         // the file does not say
 	Identity Use = "identity" // of a user, a group or a role, or ready to be attached
@@ -33,10 +33,11 @@ const (
 	Control  Use = "control"  // of an organization
 	Session  Use = "session"  // it narrows a role
 	Endpoint Use = "endpoint" // it filters what passes a VPC endpoint
+	Boundary Use = "boundary" // it limits what a user or a role can be granted
 )
 
 // IsCeiling reports whether such a policy grants nothing, and only limits what others grant.
-func (u Use) IsCeiling() bool { return u == Control || u == Session || u == Endpoint }
+func (u Use) IsCeiling() bool { return u == Control || u == Session || u == Endpoint || u == Boundary }
 
 // CodeUnknown is the code of the error for using a policy that is not wholly
 // known, and of the note about one.

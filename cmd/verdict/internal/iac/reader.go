@@ -61,20 +61,24 @@ func (r *Reader) Read(f *File) (*Found, error) {
 			return nil, err
 		}
 		found.Policies, found.Before = plan.Policies(false), plan.Policies(true)
+		found.review = func() *review { return reviewChanges(found, plan.Changes) }
 		if plan.Incomplete != "" {
 			found.skip(&located.Gap{At: located.Whole(f.Name), What: "the plan", Why: "may lack some policies: " + plan.Incomplete, Unread: true})
 		}
 	case StateFormat:
-		var err error
-		if found.Policies, err = readState(f); err != nil {
+		state, err := readState(f)
+		if err != nil {
 			return nil, err
 		}
+		found.Policies = state.Policies(false)
+		found.review = func() *review { return reviewChanges(found, state.Changes) }
 	case AccountFormat:
 		account, err := ReadAccount(f)
 		if err != nil {
 			return nil, err
 		}
 		found.Policies = account.Policies
+		found.review = func() *review { return &review{isBoundary: func(p *Policy) bool { return account.boundaries[p] }} }
 	case TemplateFormat, YAMLFormat:
 		root, err := f.root()
 		if err != nil {

@@ -5,32 +5,49 @@ import (
 	"regexp"
 	"slices"
 	"sort"
+	"strings"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
 )
 
-// ToCheck returns what a check of the file must cover. That is more than is deployed:
-// it has the policies that are switched off, as far as their text alone tells them.
+// ToCheck returns what a check of the file must cover. That is more than Policies: it has
+// those that are switched off, as far as their text alone tells them, and each
+// AdministratorAccess that is attached. A policy that serves only as a boundary says so.
+//
 // The problems are those of Skipped, and a warning for each statement that is
 // written in the file and is in none of these policies.
 func (f *Found) ToCheck() ([]*Policy, verdict.Problems) {
-	policies := slices.DeleteFunc(slices.Clone(f.Policies), func(p *Policy) bool { return p.off })
-	if f.review == nil {
-		return policies, f.Skipped
+	r := new(review)
+	if f.review != nil {
+		r = f.review()
 	}
-	r := f.review()
-	return append(policies, r.off...), slices.Concat(f.Skipped, r.problems)
+	var policies []*Policy
+	for _, p := range slices.Concat(f.Policies, r.added) {
+		if p.Use == Identity && r.isBoundary != nil && r.isBoundary(p) {
+			boundary := *p
+			boundary.Use = Boundary
+			p = &boundary
+		}
+		if !p.off {
+			policies = append(policies, p)
+		}
+	}
+	return policies, slices.Concat(f.Skipped, r.problems)
 }
 
 // A review is the second look that a check takes at a file.
 type review struct {
-	read       []*Policy    // as the switches stand
-	surveyed   []*Policy    // with the switches undecided
-	statements []*statement // all that are written
+	read        []*Policy    // as the switches stand
+	surveyed    []*Policy    // with the switches undecided
+	statements  []*statement // all that are written
+	attachments []attachment // under both
+	lookups     []string     // the data sources that search for AdministratorAccess
 
-	off      []*Policy // those of surveyed that add something
-	problems verdict.Problems
+	// These are the results, from [settle].
+	added      []*Policy
+	isBoundary func(*Policy) bool
+	problems   verdict.Problems
 }
 
 // A statement is text with the shape of one.
@@ -54,7 +71,41 @@ func (r *review) survey(o owner, find func(*owner) []*Policy) {
 			return v
 		}
 		r.surveyed = append(r.surveyed, find(&o)...)
+		r.attachments = append(r.attachments, o.attachments()...)
 	}
+}
+
+// search adds the statements that are written in v, which is a part of what has an address.
+func (r *review) search(address string, v located.Value) {
+	for _, where := range v.Statements() {
+		r.statements = append(r.statements, &statement{Range: where, in: address})
+	}
+}
+
+// reviewChanges reviews a plan or a state, in which nothing is switched off.
+func reviewChanges(found *Found, changes []*Change) *review {
+	r := &review{read: found.Policies}
+	for _, c := range changes {
+		if c.After == nil || c.Deposed {
+			continue
+		}
+		// Most resources of a large plan need not be decoded.
+		text := c.After.values.Raw()
+		if strings.Contains(text, AdministratorAccess) || DialectOf(c.Type) == verdict.Tencent {
+			o := &owner{file: found.File, address: c.Address, resourceType: c.Type, names: c.After.Attributes(), get: c.After.Attribute}
+			r.attachments = append(r.attachments, o.attachments()...)
+		}
+		if located.MentionsStatement(text) {
+			for _, name := range c.After.Attributes() {
+				if !c.Unset(name) && !slices.Contains(PolicyAttributes(c.Type), name) {
+					r.search(c.Address, c.After.Attribute(name))
+				}
+			}
+		}
+		r.attachments = append(r.attachments, c.references(found.File)...)
+	}
+	settle(r)
+	return r
 }
 
 // stop reports that a survey has met a limit, if it has. What it found is then not whole.
@@ -86,10 +137,11 @@ func settle(reviews ...*review) {
 		for _, p := range r.surveyed {
 			isBlank := p.document.Kind == located.Unknown && !p.document.Gap.Unread
 			if !isBlank && (index.mark(p) || !given[p.at]) {
-				r.off = append(r.off, p)
+				r.added = append(r.added, p)
 			}
 		}
 	}
+	settleAttachments(reviews)
 	for _, r := range reviews {
 		for _, s := range r.statements {
 			text := s.Source.Text[s.Offset:min(s.End, len(s.Source.Text))]

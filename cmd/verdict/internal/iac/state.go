@@ -6,8 +6,9 @@ import (
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
 )
 
-// readState reads a state file, or what "terraform show -json" prints for one.
-func readState(f *File) ([]*Policy, error) {
+// readState reads a state file, or what "terraform show -json" prints for one, as a
+// plan that changes nothing.
+func readState(f *File) (*Plan, error) {
 	r := planReader{file: f}
 	c := f.open(&r.walk)
 	root := r.object(c)
@@ -22,7 +23,7 @@ func readState(f *File) ([]*Policy, error) {
 	for _, resource := range r.list(root["resources"]) {
 		r.readStored(resource)
 	}
-	return (&Plan{Changes: r.unchanged}).Policies(false), r.err()
+	return &Plan{Changes: r.unchanged}, r.err()
 }
 
 // readModule reads the form that "terraform show -json" gives to values.

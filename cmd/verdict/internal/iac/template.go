@@ -79,20 +79,17 @@ func textOf(v located.Value) string {
 
 func reviewTemplate(found *Found, root located.Value, t *template.Template) *review {
 	r, survey := &review{read: found.Policies}, t.Survey()
-	search := func(v located.Value) {
-		for _, where := range v.Statements() {
-			r.statements = append(r.statements, &statement{Range: where, in: v.Name})
-		}
-	}
 	// Macros and the workspace have their own warnings.
 	for _, section := range root.Items {
 		if section.Name != "Resources" && section.Name != "Workspace" {
-			search(section)
+			r.search(section.Name, section)
 		}
 	}
 	for _, resource := range root.Get("Resources").Items {
 		if !isMacro(resource) {
-			search(resource)
+			o := templateOwner(found.File, t, resource)
+			r.attachments = append(r.attachments, o.attachments()...)
+			r.search(resource.Name, resource)
 			r.survey(templateOwner(found.File, survey, resource), templatePolicies)
 		}
 	}

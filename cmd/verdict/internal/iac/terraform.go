@@ -3,6 +3,7 @@ package iac
 import (
 	"cmp"
 	"path/filepath"
+	"strings"
 
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/terraform"
@@ -118,12 +119,22 @@ func (t *tree) survey(file string) *review {
 	if found, err := t.read(file); err == nil { // whoever checks that file is told of the error
 		r.read = found.Policies
 	}
+	if contents, fault := t.Read(file); fault == nil {
+		eachOwner(file, contents, func(o owner, _ func(*owner) []*Policy) {
+			r.attachments = append(r.attachments, o.attachments()...)
+		})
+	}
 	contents, fault := t.Survey(file)
 	if fault == nil {
 		eachOwner(file, contents, r.survey)
 		for _, s := range contents.Statements() {
 			if !t.policyFiles[s.Source.Name] {
 				r.statements = append(r.statements, &statement{Range: s.Range, in: s.In})
+			}
+		}
+		for address, sought := range contents.PolicyLookups() {
+			if SystemName("", strings.Trim(sought.Fill("aws"), "^$")) == AdministratorAccess {
+				r.lookups = append(r.lookups, address)
 			}
 		}
 		fault = cmp.Or(checkWeight(r.surveyed), contents.Err())

@@ -39,7 +39,8 @@ func MentionsStatement(text string) bool {
 // IsProse reports whether a member is only for people to read. It may show an example.
 func IsProse(name string) bool { return strings.EqualFold(name, "description") }
 
-func (v Value) isStatement() bool {
+// IsStatement reports whether v has the shape of one, or is text that has one.
+func (v Value) IsStatement() bool {
 	if v.Kind != Object {
 		return MentionsStatement(v.Text)
 	}
@@ -58,7 +59,7 @@ func (v Value) HoldsStatement() bool {
 	case v.encodes != nil:
 		return v.encodes.HoldsStatement()
 	}
-	return v.isStatement() || slices.ContainsFunc(v.Items, Value.HoldsStatement)
+	return v.IsStatement() || slices.ContainsFunc(v.Items, Value.HoldsStatement)
 }
 
 // Statements returns where the statements in v are written. v is as it was read
@@ -67,7 +68,7 @@ func (v Value) Statements() (found []Range) {
 	if IsProse(v.Name) {
 		return nil
 	}
-	if v.isStatement() {
+	if v.IsStatement() {
 		return []Range{{v.At, v.end()}}
 	}
 	for _, item := range v.Items {

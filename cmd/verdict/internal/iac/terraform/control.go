@@ -181,9 +181,11 @@ func (s *scope) loop(e *hclsyntax.ForExpr, at located.Place) (located.Value, err
 	}
 	switch {
 	case open != nil && e.KeyExpr != nil:
-		var members memberList
+		var members memberList // that may be there
 		for _, item := range items {
-			members.put(item)
+			if item.NameGap == nil {
+				members.put(item)
+			}
 		}
 		return s.oneOf(open, located.NewObject(at, members.items...)), nil
 	case open != nil:

@@ -1,6 +1,7 @@
 package terraform
 
 import (
+	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -69,6 +70,24 @@ func (m *module) surveyed(d *declaration, v located.Value) located.Value {
 		return v
 	}
 	return gap.Value()
+}
+
+// PolicyLookups yields the address of each data source that searches the cloud for a
+// policy, and the name or the ARN that it searches for.
+func (c *Contents) PolicyLookups() iter.Seq2[string, located.Value] {
+	return func(yield func(string, located.Value) bool) {
+		for _, d := range c.declarations {
+			if d.kind != "data" || !strings.Contains(d.resourceType, "polic") {
+				continue
+			}
+			s := &scope{module: c.modules[d]}
+			for _, name := range []string{"name", "name_regex", "arn"} {
+				if !yield(s.prefix+d.name, s.attribute(d.body, name)) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // A Statement is text with the shape of a policy's statement.
