@@ -78,7 +78,7 @@ func (s *Store) plan(changes []Change) (map[string]*edit, error) {
 			return nil, inSet(c.set, err)
 		}
 		var problems verdict.Problems
-		if _, err := s.build(c.policies); errors.As(err, &problems) {
+		if err := s.check(c.policies); errors.As(err, &problems) {
 			all = append(all, problems...)
 		} else if err != nil {
 			return nil, err

@@ -89,23 +89,23 @@ func (c *conn) query(statement string, args []any, each func(*sql.Rows) error) e
 }
 
 // delete runs a statement that ends in IN, for each batch of names.
-func (c *conn) delete(statement string, names []string, first ...any) error {
+func (c *conn) delete(statement string, names []string) error {
 	for batch := range slices.Chunk(names, batchRows) {
-		if err := c.exec(statement+placeholders(len(batch)), slices.Concat(first, arguments(batch))...); err != nil {
+		if err := c.exec(statement+placeholders(len(batch)), arguments(batch)...); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (c *conn) insert(into string, rows [][]any) error {
+func (c *conn) insert(into string, rows [][]any, suffix string) error {
 	var values []string
 	var args []any
 	size := 0
 	for i, row := range rows {
 		values, args, size = append(values, placeholders(len(row))), append(args, row...), size+sizeOf(row)
 		if i == len(rows)-1 || len(values) == batchRows || size+sizeOf(rows[i+1]) > batchBytes {
-			if err := c.exec("INSERT INTO "+into+" VALUES "+strings.Join(values, ", "), args...); err != nil {
+			if err := c.exec("INSERT INTO "+into+" VALUES "+strings.Join(values, ", ")+suffix, args...); err != nil {
 				return err
 			}
 			values, args, size = nil, nil, 0
@@ -134,6 +134,17 @@ func arguments(names []string) []any {
 		args[i] = name
 	}
 	return args
+}
+
+// named returns the WHERE clause for some policies of a set.
+func (g *grammar) named(set string, names []string) (where string, args []any) {
+	if !g.pairs {
+		return " WHERE set_name = ? AND name IN " + placeholders(len(names)), append([]any{set}, arguments(names)...)
+	}
+	for _, name := range names {
+		args = append(args, set, name)
+	}
+	return " WHERE (set_name, name) IN (VALUES (?, ?)" + strings.Repeat(", (?, ?)", len(names)-1) + ")", args
 }
 
 // bind writes placeholders in the engine's way. No statement holds a user's text.

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
+	"time"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/inspect"
@@ -13,7 +15,7 @@ import (
 // The causes of a [verdict.DecisionError] that a [Watcher] adds.
 const (
 	UnusableSet verdict.Cause = "unusable_set" // it is damaged, or does not compile
-	Unavailable verdict.Cause = "unavailable"  // it could not be loaded at first use
+	Unavailable verdict.Cause = "unavailable"  // it had to be loaded, and could not be
 	Stale       verdict.Cause = "stale"        // see [WithMaxStaleness]
 )
 
@@ -65,7 +67,7 @@ func (w *Watcher) Set(name string) *verdict.Set {
 }
 
 // Sets is [Watcher.Set] for several sets, all as they were at one revision. ctx
-// bounds the wait for those that are loaded at first use.
+// bounds the wait for those that are being loaded.
 //
 // There is a set for each name even with an error, which is a
 // [*verdict.DecisionError] about the first set whose policies are not known.
@@ -80,14 +82,23 @@ func (w *Watcher) Sets(ctx context.Context, names ...string) ([]*verdict.Set, er
 		switch e := sets.get(name); {
 		case e == nil:
 			found[i] = emptySet
-		case e.set != nil:
-			found[i] = e.set
+		case e.err != nil:
+			fault = &verdict.DecisionError{Cause: UnusableSet, Message: deniesEverything(name, e.err).Error()}
+		case e.behind != nil && w.isTooOld(e.behind):
+			message := fmt.Sprintf("a change to set %q has been loading for over %v", name, w.config.maxStaleness)
+			fault = &verdict.DecisionError{Cause: Stale, Message: message}
 		default:
-			fault := *e.fault
-			found[i], err = failedSet(&fault), cmp.Or(err, error(&fault))
+			found[i] = e.set
+		}
+		if found[i] == nil {
+			found[i], err = failedSet(fault), cmp.Or(err, error(fault))
 		}
 	}
 	return found, err
+}
+
+func (w *Watcher) isTooOld(b *behind) bool {
+	return w.config.maxStaleness > 0 && time.Since(b.confirmed) >= w.config.maxStaleness
 }
 
 // ready is the fast path. It returns nil if there is more to do than a lookup.
@@ -95,51 +106,51 @@ func (w *Watcher) ready(name string) *verdict.Set {
 	if w == nil || w.done == nil || w.stale.Load() {
 		return nil
 	}
-	switch e := w.sets.Load().get(name); {
-	case e != nil:
-		if w.config.maxSets > 0 {
-			e.touch()
-		}
-		return e.set
-	case w.config.maxSets == 0:
+	e := w.sets.Load().get(name)
+	switch lazy := w.config.lazy(); {
+	case e == nil && lazy:
+		return nil
+	case e == nil:
 		return emptySet
+	case lazy:
+		e.touch()
 	}
-	return nil
+	if e.ready == nil && e.behind != nil && !e.behind.withheld && !w.isTooOld(e.behind) {
+		return e.set
+	}
+	return e.ready
 }
 
-// holding returns a table in which a name that is missing has no set.
+// holding returns a table that has the named sets at one revision. A name that is
+// missing from it has no set.
 func (w *Watcher) holding(ctx context.Context, names []string) (*table, *verdict.DecisionError) {
 	if w == nil || w.done == nil {
 		return nil, &verdict.DecisionError{Cause: Unavailable, Message: errClosed.Error()}
 	}
 	if w.stale.Load() {
-		return nil, &verdict.DecisionError{Cause: Stale, Message: "the database of policies has not been read for " + w.config.maxStaleness.String()}
+		message := "the database of policies has not been read for " + w.config.maxStaleness.String()
+		return nil, &verdict.DecisionError{Cause: Stale, Message: message}
 	}
-	sets := w.sets.Load()
-	if w.config.maxSets == 0 {
-		return sets, nil
-	}
-	var wanted []string
-	missing := false
-	for _, name := range names {
-		if e := sets.get(name); e != nil {
+	sets, missing := w.sets.Load(), false
+	for i := 0; w.config.lazy() && i < len(names); i++ {
+		if e := sets.get(names[i]); e != nil {
 			e.touch()
-		} else if checkName("set", name) == nil {
+		} else if !isImpossible(names[i]) {
 			missing = true
-		} else {
-			continue // no set has such a name, and the database might refuse it
 		}
-		wanted = append(wanted, name)
 	}
-	if !missing {
+	if !missing && sets.canAnswer(names, noneSeen) {
 		return sets, nil
 	}
-	a := w.ask(ctx, &request{wanted: wanted})
+	a := w.ask(ctx, request{wanted: slices.DeleteFunc(slices.Clone(names), isImpossible)})
 	if a.err != nil {
 		return nil, unavailable(a.err)
 	}
 	return a.sets, nil
 }
+
+// isImpossible reports whether no set can have a name, which the database might refuse.
+func isImpossible(name string) bool { return checkName("set", name) != nil }
 
 // unavailable keeps a driver's words out of a decision, which callers may see.
 // They go to OnReload.
@@ -149,11 +160,4 @@ func unavailable(err error) *verdict.DecisionError {
 		message += ": " + err.Error()
 	}
 	return &verdict.DecisionError{Cause: Unavailable, Message: message}
-}
-
-// touch writes only once, so that the cores do not contend for a busy set.
-func (d *details) touch() {
-	if !d.used.Load() {
-		d.used.Store(true)
-	}
 }

@@ -3,6 +3,8 @@ package policydb
 import (
 	"context"
 	"errors"
+	"slices"
+	"sync"
 	"time"
 )
 
@@ -10,159 +12,203 @@ import (
 // again, in case they have been mended by hand.
 const retryEvery = 60
 
-// A follower is the one goroutine of a Watcher that talks to the database. All
-// that it loads in one look is of one revision, and comes into force at once.
+// A follower is the goroutine of a Watcher that looks at the database, and the only one
+// that changes what is in force. All the small sets that it loads in one look are of one
+// revision, and come into force at once. It leaves large sets to jobs; see [backlog].
 type follower struct {
 	watcher *Watcher
-	store   *Store
+	loader  loader
 
-	at       state
-	sets     *table
-	unusable map[string]bool
-	queue    []string // with a limit on sets: those held, the next to drop first
+	at        state
+	confirmed time.Time // when the look that found it began; zero before the first
+	sets      *table
+	unusable  map[string]bool
+	cache     cache
+
+	started bool       // Watch has had its answer
+	waiting []*request // those that have not
+
+	backlogs map[string]*backlog
+	jobs     sync.WaitGroup
+	slots    chan struct{} // one for each job that runs
+	finished chan *job
 }
 
-// An errand is what one look has to do, beyond catching up.
-type errand struct {
-	wanted     []string
-	everything bool // read every set again
-	retry      bool // read the unusable sets again
+func newFollower(w *Watcher, s *Store) *follower {
+	return &follower{
+		watcher: w, loader: loader{s, w.config.maxMemory},
+		sets: newTable(), unusable: map[string]bool{},
+		cache:    cache{maxSets: w.config.maxSets, maxMemory: w.config.maxMemory},
+		backlogs: map[string]*backlog{}, slots: make(chan struct{}, maxJobs), finished: make(chan *job),
+	}
 }
 
-func (f *follower) start(ctx context.Context) error {
-	began := time.Now()
-	u, err := f.read(ctx, errand{everything: true}, true)
-	if err != nil {
-		return err
-	}
-	f.install(u, began)
-	if u.faults != nil {
-		f.watcher.config.onReload(errors.Join(u.faults...))
-	}
-	if f.watcher.stale.Load() { // a long load has used up the limit
-		return f.look(ctx, errand{}).err
-	}
-	return nil
+func (f *follower) lazy() bool { return f.watcher.config.lazy() }
+
+// A task is what one look has to do, beyond catching up.
+type task struct {
+	wanted     []string // sets that are not held
+	everything bool     // read every set again
+	retry      bool     // read the unusable sets again
 }
 
-func (f *follower) follow(ctx context.Context) {
+// follow looks for the sake of first, and then whenever there is a reason to.
+func (f *follower) follow(ctx context.Context, first *request) {
+	defer f.jobs.Wait()
 	var ticks <-chan time.Time
 	if interval := f.watcher.config.interval; interval > 0 {
 		ticker := time.NewTicker(interval)
 		defer ticker.Stop()
 		ticks = ticker.C
 	}
+	f.waiting = []*request{first}
+	if f.look(ctx, false) != nil {
+		<-ctx.Done() // Watch fails
+		return
+	}
 	for count := 0; ; {
-		var e errand
-		var requests []*request
+		retry := false
 		select {
 		case <-ctx.Done():
 			return
 		case <-ticks:
 			count++
-			e.retry = count%retryEvery == 0 && len(f.unusable) > 0
+			retry = count%retryEvery == 0 && len(f.unusable) > 0
 		case r := <-f.watcher.requests:
-			requests = append(requests, r)
+			f.waiting = append(f.waiting, r)
+		case j := <-f.finished:
+			j.done = true
 		}
-		requests = f.gather(requests)
-		for _, r := range requests {
-			e.wanted, e.everything = append(e.wanted, r.wanted...), e.everything || r.everything
-		}
-		a := f.look(ctx, e)
-		for _, r := range requests {
-			r.reply <- a
-		}
+		f.gather()
+		_ = f.look(ctx, retry) // it has been reported
 	}
 }
 
-// gather adds the requests that are waiting, so that one look answers them all.
-func (f *follower) gather(requests []*request) []*request {
+// gather takes in all else that is ready, so that one look deals with it.
+func (f *follower) gather() {
 	for {
 		select {
 		case r := <-f.watcher.requests:
-			requests = append(requests, r)
+			f.waiting = append(f.waiting, r)
+		case j := <-f.finished:
+			j.done = true
 		default:
-			return requests
+			return
 		}
 	}
 }
 
-// look catches up with the database, and reports what is news.
-func (f *follower) look(ctx context.Context, e errand) answer {
-	began, w := time.Now(), f.watcher
-	u, err := f.readIfNeeded(ctx, e)
+func (f *follower) newTask(retry bool) task {
+	f.waiting = slices.DeleteFunc(f.waiting, (*request).isAbandoned)
+	t := task{retry: retry, everything: f.confirmed.IsZero()}
+	for _, r := range f.waiting {
+		t.everything = t.everything || r.everything && !r.seen
+		for _, name := range r.wanted {
+			if f.lazy() && f.sets.get(name) == nil {
+				t.wanted = append(t.wanted, name)
+			}
+		}
+	}
+	return t
+}
+
+// look catches up with the database, reports what is news, and answers whom it can.
+func (f *follower) look(ctx context.Context, retry bool) error {
+	t, began := f.newTask(retry), time.Now()
+	u, err := f.read(ctx, t)
 	if err != nil {
-		if ctx.Err() != nil {
-			return answer{err: errClosed}
-		}
-		if w.fail(err) || e.everything {
-			w.config.onReload(err)
-		}
-		return answer{err: err}
+		f.fail(ctx, t, err)
+		return err
 	}
-	news := u.at != f.at || u.mended || u.faults != nil || e.everything || w.Status().Err != nil
-	loaded := f.install(u, began)
-	if news {
-		w.config.onReload(errors.Join(u.faults...))
+	f.updateBacklogs(u, t)
+	loaded := f.install(u)
+	f.at, f.confirmed = u.at, began
+
+	before, now := f.watcher.Status(), f.status()
+	f.watcher.publish(f.sets, now)
+	for name, b := range f.backlogs {
+		if b.job == nil && u.failed[name] == nil {
+			f.startJob(ctx, name, b)
+		}
 	}
-	return answer{revision: f.at.revision, sets: loaded}
+	news := now.Revision != before.Revision || u.changed || t.everything || before.Err != nil
+	if u.faults != nil || news && f.started {
+		f.watcher.config.onReload(errors.Join(u.report()...))
+	}
+	f.waiting = slices.DeleteFunc(f.waiting, func(r *request) bool { return f.answer(r, u, loaded) })
+	return nil
 }
 
-// readIfNeeded makes only one query, if there is no errand and nothing is new.
-func (f *follower) readIfNeeded(ctx context.Context, e errand) (*update, error) {
-	if e.wanted == nil && !e.everything && !e.retry && f.store.grammar.autocommits {
-		c, release := f.store.connect(ctx, f.watcher.config.timeout)
-		now, err := c.readState()
-		silent := c.ctx.Err() != nil
-		release()
-		// Any other failure may come of the session's defaults, which a transaction overrides.
-		if silent || err == nil && now == f.at {
-			return &update{at: now}, err
-		}
+func (f *follower) fail(ctx context.Context, t task, err error) {
+	if ctx.Err() != nil {
+		err = errClosed
+	} else if isNews := f.watcher.fail(err); f.started && (isNews || t.everything) {
+		f.watcher.config.onReload(err)
 	}
-	return f.read(ctx, e, false)
+	for _, r := range f.waiting {
+		r.reply <- answer{err: err}
+	}
+	f.waiting = nil
 }
 
-// install puts an update in force. It returns the sets as they were before any
-// was dropped for room, so that whoever asked for one gets it.
-func (f *follower) install(u *update, began time.Time) *table {
+// updateBacklogs adds the large sets to an update.
+func (f *follower) updateBacklogs(u *update, t task) {
+	for _, name := range u.large {
+		f.postpone(u, name, t.everything || !u.history.complete)
+	}
+	for name, b := range f.backlogs {
+		switch {
+		case b.job == nil || !b.job.done:
+		case b.job.err != nil:
+			f.abandon(u, name)
+		case b.job.at == u.at:
+			f.finish(u, name, history{complete: true})
+		default:
+			f.finish(u, name, u.later[name])
+		}
+	}
+	// Once Wait has returned, no decision may be older than its revision.
+	for _, r := range f.waiting {
+		if r.revision > 0 && r.revision <= u.at.revision && f.obstacles(r) == nil {
+			for _, b := range f.backlogs {
+				b.needed = max(b.needed, r.revision)
+			}
+		}
+	}
+	f.withhold(u)
+}
+
+// install returns the sets as they were before any was dropped for room, so that
+// whoever asked for one gets it.
+func (f *follower) install(u *update) *table {
 	for name, e := range u.entries {
-		if f.lazy() && f.sets.get(name) == nil {
-			f.queue = append(f.queue, name)
+		if f.lazy() {
+			f.cache.replace(f.sets.get(name), e)
 		}
-		if e != nil && e.fault != nil {
+		if e != nil && e.err != nil {
 			f.unusable[name] = true
 		} else {
 			delete(f.unusable, name)
 		}
 	}
 	loaded := f.sets.with(u.entries)
-	f.at, f.sets = u.at, loaded.with(f.surplus(loaded))
-	f.watcher.publish(f.sets, Status{Revision: f.at.revision, Confirmed: began, Sets: f.sets.size, Unusable: len(f.unusable)})
+	surplus := f.cache.surplus(loaded, f.backlogs)
+	for name := range surplus {
+		delete(f.unusable, name)
+	}
+	f.sets = loaded.with(surplus)
 	return loaded
 }
 
-func (f *follower) lazy() bool { return f.watcher.config.maxSets > 0 }
-
-// surplus chooses the sets to drop: the oldest, but one that was used since its
-// last turn goes to the back of the queue. So a flood of names that are asked
-// for once does not push out the busy sets.
-func (f *follower) surplus(sets *table) map[string]*entry {
-	limit := f.watcher.config.maxSets
-	if len(f.queue) <= limit {
-		return nil
+func (f *follower) status() Status {
+	s := Status{
+		Revision: f.at.revision, Confirmed: f.confirmed,
+		Sets: f.sets.size, Unusable: len(f.unusable), Loading: len(f.backlogs),
 	}
-	dropped := map[string]*entry{}
-	for pardons := len(f.queue); len(f.queue) > limit; {
-		name := f.queue[0]
-		f.queue = f.queue[1:]
-		if pardons > 0 && sets.get(name).used.Swap(false) {
-			f.queue = append(f.queue, name)
-			pardons--
-		} else {
-			dropped[name] = nil
-			delete(f.unusable, name)
+	for name := range f.backlogs {
+		if b := f.sets.get(name).behind; b != nil && !b.withheld {
+			s.Revision = min(s.Revision, b.until)
 		}
 	}
-	return dropped
+	return s
 }

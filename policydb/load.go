@@ -2,13 +2,10 @@ package policydb
 
 import (
 	"context"
-	"crypto/sha256"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
-
-	"github.com/verdict/verdict"
 )
 
 // maxFaults bounds the report of one look, which may find every set unusable.
@@ -17,63 +14,118 @@ const maxFaults = 20
 // An update is what one look found, compiled but not yet in force.
 type update struct {
 	at      state
+	history history            // since the last look
+	large   []string           // the sets that were to be read, and are left to jobs
+	later   map[string]history // by set: since the job that is done read it
+
 	entries map[string]*entry // those that differ; nil for a set that has gone
+	changed bool              // a set has changed, and was not just loaded for its first use
 	faults  []error           // to report
-	mended  bool              // an unusable set can be used again
+	failed  map[string]error  // by set: why its job failed
 }
 
-// read loads the sets that have changed and those that the errand asks for.
-func (f *follower) read(ctx context.Context, e errand, first bool) (*update, error) {
-	u := &update{entries: map[string]*entry{}}
-	err := f.store.view(ctx, f.watcher.config.timeout, func(c *conn, now state) (err error) {
+func newUpdate() *update {
+	return &update{
+		history: history{complete: true},
+		later:   map[string]history{}, entries: map[string]*entry{}, failed: map[string]error{},
+	}
+}
+
+// entry returns a set as it will be held.
+func (u *update) entry(f *follower, name string) *entry {
+	if e, differs := u.entries[name]; differs {
+		return e
+	}
+	return f.sets.get(name)
+}
+
+func (u *update) report() []error {
+	if more := len(u.faults) - maxFaults; more > 0 {
+		return append(u.faults[:maxFaults], fmt.Errorf("%d more sets cannot be used", more))
+	}
+	return u.faults
+}
+
+// read loads the small sets that have changed or that the task asks for. It changes
+// nothing of the follower, so a look that fails leaves no trace.
+func (f *follower) read(ctx context.Context, t task) (*update, error) {
+	u := newUpdate()
+	if f.isAsKnown(t) && f.loader.grammar.autocommits {
+		c, release := f.loader.connect(ctx, f.watcher.config.timeout)
+		now, err := c.readState()
+		silent := c.ctx.Err() != nil
+		release()
+		// Any other failure may come of the session's defaults, which a transaction overrides.
+		if silent || err == nil && now == f.at {
+			u.at = now
+			return u, err
+		}
+	}
+	return u, f.loader.view(ctx, f.watcher.config.timeout, func(c *conn, now state) error {
 		u.at = now
-		var h history
-		if !first {
-			if h, err = c.readHistory(f.at, now); err != nil {
-				return err
-			}
+		if err := f.readHistories(c, u); err != nil {
+			return err
 		}
-		if h.restored {
-			u.faults = append(u.faults, fmt.Errorf("%w: revision %d was in force, and the restored revision %d now is", ErrRestored, f.at.revision, now.revision))
-		}
-		names, err := f.toRead(c, e, h)
+		names, err := f.toRead(c, t, u.history)
 		if err != nil {
 			return err
 		}
 		for batch := range slices.Chunk(names, batchRows) {
-			stored, err := c.readSets(batch)
-			if err != nil {
+			if err := f.readSmall(c, u, batch, t.everything); err != nil {
 				return err
-			}
-			for _, name := range batch {
-				f.load(u, name, stored[name], e.everything)
 			}
 		}
 		return nil
 	})
-	if more := len(u.faults) - maxFaults; more > 0 {
-		u.faults = append(u.faults[:maxFaults], fmt.Errorf("%d more sets cannot be used", more))
+}
+
+// isAsKnown reports whether a look has nothing to read, if the database has not changed.
+func (f *follower) isAsKnown(t task) bool {
+	for _, b := range f.backlogs {
+		if b.job != nil && b.job.done && b.job.at != f.at {
+			return false
+		}
 	}
-	return u, err
+	return t.wanted == nil && !t.everything && !t.retry
+}
+
+func (f *follower) readHistories(c *conn, u *update) (err error) {
+	if f.confirmed.IsZero() {
+		u.history = history{}
+		return nil
+	}
+	if u.history, err = c.readHistory(f.at, u.at); err != nil {
+		return err
+	}
+	if u.history.restored {
+		u.faults = append(u.faults, fmt.Errorf("%w: revision %d was in force, and the restored revision %d now is",
+			ErrRestored, f.at.revision, u.at.revision))
+	}
+	for name, b := range f.backlogs {
+		if b.job != nil && b.job.done && b.job.err == nil && b.job.at != u.at {
+			if u.later[name], err = c.readHistory(b.job.at, u.at); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // toRead returns the names of the sets to read, in order.
-func (f *follower) toRead(c *conn, e errand, h history) ([]string, error) {
+func (f *follower) toRead(c *conn, t task, h history) ([]string, error) {
 	var names []string
-	for name := range h.changed {
+	for name := range h.changes {
 		if !f.lazy() || f.sets.get(name) != nil {
 			names = append(names, name)
 		}
 	}
-	for _, name := range e.wanted {
-		if f.sets.get(name) == nil {
-			names = append(names, strings.Clone(name)) // it may be part of a large request
-		}
+	for _, name := range t.wanted {
+		names = append(names, strings.Clone(name)) // it may be part of a large request
 	}
-	if e.retry {
+	if t.retry {
 		names = slices.AppendSeq(names, maps.Keys(f.unusable))
 	}
-	if e.everything || !h.complete {
+	if t.everything || !h.complete {
 		for held := range f.sets.all() {
 			names = append(names, held.name)
 		}
@@ -89,38 +141,53 @@ func (f *follower) toRead(c *conn, e errand, h history) ([]string, error) {
 	return slices.Compact(names), nil
 }
 
-// load adds a set to an update, unless it is as the Watcher has it.
-//
-// A set that cannot be used denies everything. Its last good form will not do:
-// the write that led here may have added a deny.
-func (f *follower) load(u *update, name string, stored *storedSet, reportAgain bool) {
-	old := f.sets.get(name)
-	wasUnusable := old != nil && old.fault != nil
-	if !stored.exists() && !f.lazy() {
-		u.entries[name], u.mended = nil, u.mended || wasUnusable
-		return
-	}
-	e := &entry{name: name, details: &details{digest: sha256.Sum256(stored.manifest)}}
-	policies, err := stored.policies()
-	switch {
-	case err != nil:
-	case old != nil && !wasUnusable && old.digest == e.digest:
-		return
-	case policies == nil:
-		e.set = emptySet
-	default:
-		// A writer may have been told to accept a cloud's response around a policy.
-		e.set, err = f.store.build(policies, verdict.WithEnvelopes())
-	}
+// readSmall loads those of the named sets that are small, and notes the others.
+func (f *follower) readSmall(c *conn, u *update, names []string, reportAgain bool) error {
+	stored, err := c.readSmallSets(slices.DeleteFunc(slices.Clone(names), f.isLarge))
 	if err != nil {
-		err = fmt.Errorf("set %q denies everything: %w", name, err)
-		e.set, e.fault = nil, &verdict.DecisionError{Cause: UnusableSet, Message: err.Error()}
-		if reportAgain || !wasUnusable || old.digest != e.digest || *old.fault != *e.fault {
-			u.faults = append(u.faults, err)
+		return err
+	}
+	for _, name := range names {
+		if stored[name] == nil {
+			u.large = append(u.large, name)
+			continue
 		}
+		var old *form
+		if held := f.sets.get(name); held != nil {
+			old = held.form
+		}
+		f.put(u, name, details{form: f.loader.whole(stored[name], old), since: u.at.revision}, reportAgain)
 	}
+	return nil
+}
+
+// isLarge reports whether a set is known to need a job.
+func (f *follower) isLarge(name string) bool {
+	held := f.sets.get(name)
+	return f.backlogs[name] != nil || held != nil && held.pieces != nil
+}
+
+// put adds a set's new form to an update, with any fault that is news.
+func (f *follower) put(u *update, name string, d details, reportAgain bool) {
+	old := f.sets.get(name)
+	isKnown := false
 	if old != nil {
-		e.used.Store(old.used.Load())
+		isKnown = old.digest == d.digest && fmt.Sprint(old.err) == fmt.Sprint(d.err)
+		u.changed = u.changed || !isKnown && old.behind.isKnown()
+		d.used = old.used
+	} else if !f.lazy() {
+		u.changed = true
 	}
-	u.entries[name], u.mended = e, u.mended || wasUnusable && err == nil
+	if d.err != nil && (reportAgain || !isKnown) {
+		u.faults = append(u.faults, deniesEverything(name, d.err))
+	}
+	if d.form == noSet && d.behind == nil && !f.lazy() {
+		u.entries[name] = nil
+	} else {
+		u.entries[name] = newEntry(name, d)
+	}
+}
+
+func deniesEverything(set string, err error) error {
+	return fmt.Errorf("set %q denies everything: %w", set, err)
 }

@@ -109,27 +109,13 @@ func (r row) policy() (Policy, error) {
 	return p, json.Unmarshal([]byte(r.attachedTo), &p.AttachedTo)
 }
 
+// size is as the grammars' rowSize.
+func (r row) size() int { return len(r.text) + len(r.attachedTo) }
+
 // checksum is part of the stored format.
 func (r row) checksum() string {
 	h := sha256.New()
 	fmt.Fprintf(h, "%s\x00%s\x00", r.name, r.attachedTo)
 	h.Write(r.text)
 	return hex.EncodeToString(h.Sum(nil)[:16])
-}
-
-// A manifest maps the name of each policy of a set to its checksum. It shows a
-// row that was changed, added or removed by hand, even where the rest still parses.
-type manifest map[string]string
-
-func parseManifest(text []byte) (manifest, error) {
-	var m manifest
-	if json.Unmarshal(text, &m) != nil || len(m) == 0 {
-		return nil, fmt.Errorf("%w: its list of policies is unreadable; replace the whole set", ErrDamaged)
-	}
-	return m, nil
-}
-
-func (m manifest) String() string {
-	text, _ := json.Marshal(map[string]string(m)) // strings always can be
-	return string(text)
 }

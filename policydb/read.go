@@ -6,7 +6,6 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/verdict/verdict/internal/words"
 )
@@ -19,15 +18,15 @@ type storedSet struct {
 	rows     []row
 }
 
-// readHeads returns a storedSet for each name, without its rows. Here and in
-// readSets, every column is scanned as bytes: whatever a row holds, it cannot
-// fail the query and so stop the other sets.
-func (c *conn) readHeads(names []string) (map[string]*storedSet, error) {
+// readHeads returns a storedSet for each name, without its rows. manifest is the SQL for
+// that column. Here and in addRows, every column is scanned as bytes: whatever a row
+// holds, it cannot fail the query and so stop the other sets.
+func (c *conn) readHeads(names []string, manifest string) (map[string]*storedSet, error) {
 	sets := make(map[string]*storedSet, len(names))
 	for _, name := range names {
 		sets[name] = &storedSet{}
 	}
-	err := c.queryIn("SELECT set_name, revision, manifest FROM verdict_sets", names, func(r *sql.Rows) error {
+	err := c.queryIn("SELECT set_name, revision, "+manifest+" FROM verdict_sets", names, "", func(r *sql.Rows) error {
 		var name, revision, manifest []byte
 		err := r.Scan(&name, &revision, &manifest)
 		if set := sets[string(name)]; set != nil {
@@ -39,26 +38,70 @@ func (c *conn) readHeads(names []string) (map[string]*storedSet, error) {
 	return sets, err
 }
 
-// readSets returns a storedSet for each name.
-func (c *conn) readSets(names []string) (map[string]*storedSet, error) {
-	sets, err := c.readHeads(names)
-	if err != nil {
-		return nil, err
-	}
-	err = c.queryIn("SELECT set_name, name, attached_to, document FROM verdict_policies", names, func(r *sql.Rows) error {
-		var of, name, attachedTo, text []byte
-		err := r.Scan(&of, &name, &attachedTo, &text)
-		if set := sets[string(of)]; set != nil {
-			set.rows = append(set.rows, row{string(name), string(attachedTo), text})
+// addRows reads all the rows of the named sets.
+func (c *conn) addRows(sets map[string]*storedSet, names []string) error {
+	return c.queryIn(selectRows, names, "", func(r *sql.Rows) error {
+		of, found, err := scanRow(r)
+		if set := sets[of]; set != nil {
+			set.rows = append(set.rows, found)
 		}
 		return err
 	})
-	return sets, err
 }
 
-func (c *conn) queryIn(selection string, sets []string, each func(*sql.Rows) error) error {
+// readRows returns those rows of a set that m lists.
+func (c *conn) readRows(set string, m manifest) (rows []row, err error) {
+	for batch := range slices.Chunk(m, batchRows) {
+		names := make([]string, len(batch))
+		for i, l := range batch {
+			names[i] = l.name
+		}
+		where, args := c.grammar.named(set, names)
+		err := c.query(selectRows+where, args, func(r *sql.Rows) error {
+			_, found, err := scanRow(r)
+			rows = append(rows, found)
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return rows, nil
+}
+
+const selectRows = "SELECT set_name, name, attached_to, document FROM verdict_policies"
+
+func scanRow(r *sql.Rows) (set string, _ row, _ error) {
+	var of, name, attachedTo, text []byte
+	err := r.Scan(&of, &name, &attachedTo, &text)
+	return string(of), row{string(name), string(attachedTo), text}, err
+}
+
+// readSmallSets returns a storedSet for each of the named sets that is small. It has the
+// database tell which they are, so that nothing of the others is sent.
+func (c *conn) readSmallSets(names []string) (map[string]*storedSet, error) {
+	sets, err := c.readHeads(names, fmt.Sprintf("CASE WHEN %s <= %d THEN manifest END", c.grammar.manifestSize, smallSize))
+	if err != nil {
+		return nil, err
+	}
+	maps.DeleteFunc(sets, func(_ string, s *storedSet) bool { return s.listed && s.manifest == nil })
+
+	ifLarge := fmt.Sprintf(" GROUP BY set_name HAVING SUM(%s) > %d", c.grammar.rowSize, smallSize)
+	large := map[string]bool{}
+	err = c.queryIn("SELECT set_name FROM verdict_policies", slices.Sorted(maps.Keys(sets)), ifLarge, func(r *sql.Rows) error {
+		return scanName(r, large)
+	})
+	if err != nil {
+		return nil, err
+	}
+	maps.DeleteFunc(sets, func(name string, _ *storedSet) bool { return large[name] })
+	return sets, c.addRows(sets, slices.Sorted(maps.Keys(sets)))
+}
+
+func (c *conn) queryIn(selection string, sets []string, suffix string, each func(*sql.Rows) error) error {
 	for batch := range slices.Chunk(sets, batchRows) {
-		if err := c.query(selection+" WHERE set_name IN "+placeholders(len(batch)), arguments(batch), each); err != nil {
+		statement := selection + " WHERE set_name IN " + placeholders(len(batch)) + suffix
+		if err := c.query(statement, arguments(batch), each); err != nil {
 			return err
 		}
 	}
@@ -93,60 +136,34 @@ func (s *storedSet) parseManifest() (manifest, error) {
 	return parseManifest(s.manifest)
 }
 
-// policies returns the set's policies in order of name, if they are exactly
-// those that were written.
-func (s *storedSet) policies() ([]Policy, error) {
-	written, err := s.parseManifest()
-	if err != nil {
-		return nil, err
-	}
-	slices.SortFunc(s.rows, func(a, b row) int { return strings.Compare(a.name, b.name) })
-	var policies []Policy
-	for _, r := range s.rows {
-		checksum, listed := written[r.name]
-		p, err := r.policy()
-		switch {
-		case !listed:
-			return nil, damaged(r.name, "is not in the set's list")
-		case checksum != r.checksum() || err != nil:
-			return nil, damaged(r.name, "has been altered")
-		}
-		delete(written, r.name)
-		policies = append(policies, p)
-	}
-	if len(written) > 0 {
-		return nil, damaged(slices.Min(slices.Collect(maps.Keys(written))), "is missing")
-	}
-	return policies, nil
-}
-
 func damaged(policy, how string) error {
 	return fmt.Errorf("%w: the policy %s %s; put it again or delete it", ErrDamaged, words.Quote(policy), how)
 }
 
 // A history is what happened between two states.
 type history struct {
-	changed  map[string]bool // the sets, if complete
-	complete bool            // false: any set may have changed
-	restored bool            // the later state does not descend from the earlier
+	changes  map[string][]Revision // by set
+	sets     map[Revision]int      // how many each write changed
+	complete bool                  // false: any set may have changed
+	restored bool                  // the later state does not descend from the earlier
 }
 
 func (c *conn) readHistory(from, to state) (history, error) {
 	if to.revision <= from.revision {
 		return history{complete: to == from, restored: to != from}, nil
 	}
-	h := history{changed: map[string]bool{}}
-	revisions := map[Revision]bool{}
+	h := history{changes: map[string][]Revision{}, sets: map[Revision]int{}}
 	err := c.query("SELECT revision, set_name, parent FROM verdict_changes WHERE revision > ? AND revision <= ?",
 		[]any{int64(from.revision), int64(to.revision)}, func(r *sql.Rows) error {
 			var revision Revision
 			var name, parent []byte
 			if r.Scan(&revision, &name, &parent) == nil {
-				revisions[revision], h.changed[string(name)] = true, true
+				h.changes[string(name)] = append(h.changes[string(name)], revision)
+				h.sets[revision]++
 				h.restored = h.restored || revision == from.revision+1 && string(parent) != strconv.FormatInt(from.stamp, 10)
 			}
 			return nil // an unreadable row leaves the history incomplete
 		})
-	h.complete = !h.restored && Revision(len(revisions)) == to.revision-from.revision
+	h.complete = !h.restored && Revision(len(h.sets)) == to.revision-from.revision
 	return h, err
 }

@@ -33,34 +33,56 @@ type grammar struct {
 	// On MySQL it may open one that stays, and shows the same snapshot for ever.
 	autocommits bool
 
+	upsert string // makes an INSERT into verdict_policies replace a row that is there
+
+	// These give sizes in bytes, without reading the values where the engine can.
+	rowSize, manifestSize string
+
+	// pairs picks policies by a list of (set, name). Given a set and a list of names,
+	// PostgreSQL reads the whole set if its statistics have not yet seen the set grow.
+	pairs bool
+
 	// writing is for a write's own transaction. At a stricter level, a writer that
 	// has waited for another would be aborted.
 	writing sql.TxOptions
 }
 
+const onConflictUpdate = " ON CONFLICT (set_name, name)" +
+	" DO UPDATE SET attached_to = excluded.attached_to, document = excluded.document"
+
 // The types of names compare bytes, whatever the database's collation.
 var grammars = map[Engine]*grammar{
 	Postgres: {
-		numbered:    true,
-		autocommits: true,
-		types:       strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BYTEA", "{options}", ""),
-		ifAbsent:    " ON CONFLICT DO NOTHING",
-		snapshot:    sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true},
-		writing:     sql.TxOptions{Isolation: sql.LevelReadCommitted},
+		upsert:       onConflictUpdate,
+		rowSize:      "LENGTH(document) + OCTET_LENGTH(attached_to)",
+		manifestSize: "OCTET_LENGTH(manifest)",
+		pairs:        true,
+		numbered:     true,
+		autocommits:  true,
+		types:        strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BYTEA", "{options}", ""),
+		ifAbsent:     " ON CONFLICT DO NOTHING",
+		snapshot:     sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true},
+		writing:      sql.TxOptions{Isolation: sql.LevelReadCommitted},
 	},
 	MySQL: {
-		types:     strings.NewReplacer("{name}", "VARBINARY(255)", "{json}", "LONGBLOB", "{bytes}", "LONGBLOB", "{options}", " ENGINE=InnoDB"),
-		ifAbsent:  " ON DUPLICATE KEY UPDATE id = id",
-		latest:    " FOR UPDATE",
-		unlimited: " LIMIT 9223372036854775807",
-		snapshot:  sql.TxOptions{Isolation: sql.LevelRepeatableRead},
-		writing:   sql.TxOptions{Isolation: sql.LevelReadCommitted},
+		types:        strings.NewReplacer("{name}", "VARBINARY(255)", "{json}", "LONGBLOB", "{bytes}", "LONGBLOB", "{options}", " ENGINE=InnoDB"),
+		ifAbsent:     " ON DUPLICATE KEY UPDATE id = id",
+		upsert:       " ON DUPLICATE KEY UPDATE attached_to = VALUES(attached_to), document = VALUES(document)",
+		rowSize:      "OCTET_LENGTH(document) + OCTET_LENGTH(attached_to)",
+		manifestSize: "OCTET_LENGTH(manifest)",
+		latest:       " FOR UPDATE",
+		unlimited:    " LIMIT 9223372036854775807",
+		snapshot:     sql.TxOptions{Isolation: sql.LevelRepeatableRead},
+		writing:      sql.TxOptions{Isolation: sql.LevelReadCommitted},
 	},
 	SQLite: {
-		types:       strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BLOB", "{options}", ""),
-		ifAbsent:    " ON CONFLICT DO NOTHING",
-		snapshot:    sql.TxOptions{ReadOnly: true},
-		autocommits: true,
+		upsert:       onConflictUpdate,
+		rowSize:      "LENGTH(document) + LENGTH(CAST(attached_to AS BLOB))",
+		manifestSize: "LENGTH(manifest)",
+		types:        strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BLOB", "{options}", ""),
+		ifAbsent:     " ON CONFLICT DO NOTHING",
+		snapshot:     sql.TxOptions{ReadOnly: true},
+		autocommits:  true,
 	},
 }
 

@@ -36,6 +36,8 @@ var (
 	ErrNotFound = errors.New("no such policy")
 	// ErrConflict is an [IfRevision] that does not hold.
 	ErrConflict = errors.New("the set has changed since it was read")
+	// ErrQuota is a set that is over [WithQuota], or on its own over [WithMaxMemory].
+	ErrQuota = errors.New("the set is too large")
 	// ErrDamaged is a set whose rows are not as this package wrote them.
 	ErrDamaged = errors.New("the rows are not as they were written")
 	// ErrRestored is a database that has lost writes which a [Watcher] had seen.
@@ -54,7 +56,9 @@ type Store struct {
 	db      *sql.DB
 	grammar *grammar
 	parse   []verdict.ParseOption
+	onWrite []verdict.ParseOption
 	compile []verdict.Option
+	quota   Quota
 }
 
 // An Option changes which policies a [Store] and its watchers accept.
@@ -64,6 +68,13 @@ type Option func(*Store)
 // is loaded. Use it to pin the dialect, the kind and the size.
 func WithParseOptions(opts ...verdict.ParseOption) Option {
 	return func(s *Store) { s.parse = append(s.parse, opts...) }
+}
+
+// WithWriteOptions parses each policy with opts too, but only when it is written. Use it
+// for limits such as [verdict.WithMaxCost]: with [WithParseOptions], a new or a lower limit
+// would make each set that has a policy over it deny everything.
+func WithWriteOptions(opts ...verdict.ParseOption) Option {
+	return func(s *Store) { s.onWrite = append(s.onWrite, opts...) }
 }
 
 // WithCompileOptions compiles with opts, when a policy is written and when a
@@ -87,6 +98,9 @@ func New(db *sql.DB, engine Engine, opts ...Option) (*Store, error) {
 			opt(s)
 		}
 	}
+	if s.quota.Policies < 0 || s.quota.Bytes < 0 {
+		return nil, errors.New("policydb: a quota is negative")
+	}
 	return s, nil
 }
 
@@ -97,8 +111,17 @@ func (s *Store) usable() error {
 	return nil
 }
 
-// build parses and compiles policies. It reports the problems of them all.
-func (s *Store) build(policies []Policy, opts ...verdict.ParseOption) (*verdict.Set, error) {
+// check reports whether policies may be written.
+func (s *Store) check(policies []Policy) error {
+	parsed, err := s.parseAll(policies, s.onWrite...)
+	if err == nil {
+		_, err = verdict.Compile(parsed, s.compile...)
+	}
+	return err
+}
+
+// parseAll reports the problems of all the policies.
+func (s *Store) parseAll(policies []Policy, opts ...verdict.ParseOption) ([]*verdict.Policy, error) {
 	var all verdict.Problems
 	parsed := make([]*verdict.Policy, 0, len(policies))
 	for _, p := range policies {
@@ -119,7 +142,7 @@ func (s *Store) build(policies []Policy, opts ...verdict.ParseOption) (*verdict.
 	if all != nil {
 		return nil, all
 	}
-	return verdict.Compile(parsed, s.compile...)
+	return parsed, nil
 }
 
 // Read returns the policies of a set in order of name, and the revision that
@@ -133,14 +156,21 @@ func (s *Store) Read(ctx context.Context, set string) ([]Policy, Revision, error
 	}
 	var stored *storedSet
 	err := s.view(ctx, 0, func(c *conn, _ state) error {
-		sets, err := c.readSets([]string{set})
+		sets, err := c.readHeads([]string{set}, "manifest")
+		if err != nil {
+			return err
+		}
 		stored = sets[set]
-		return err
+		return c.addRows(sets, []string{set})
 	})
 	if err != nil {
 		return nil, 0, err
 	}
-	policies, err := stored.policies()
+	m, err := stored.parseManifest()
+	if err != nil {
+		return nil, 0, inSet(set, err)
+	}
+	policies, err := m.policies(stored.rows)
 	if err != nil {
 		return nil, 0, inSet(set, err)
 	}

@@ -1,28 +1,10 @@
 package policydb
 
 import (
-	"crypto/sha256"
 	"hash/maphash"
 	"iter"
 	"math/bits"
-	"sync/atomic"
-
-	"github.com/verdict/verdict"
 )
-
-// An entry is one set as a Watcher holds it.
-type entry struct {
-	name string
-	set  *verdict.Set // nil if it cannot be used
-	*details
-}
-
-// details is apart, to keep small what a decision reads.
-type details struct {
-	fault  *verdict.DecisionError // why set is nil
-	digest [sha256.Size]byte      // of the manifest that set was compiled from
-	used   atomic.Bool            // since the cache last thought of dropping it
-}
 
 const shardBits = 8
 

@@ -12,6 +12,7 @@ import (
 // A Watcher decides requests by the sets in a database, which it holds compiled
 // and keeps fresh. It is safe for concurrent use. A decision by a set that it
 // holds takes no lock, makes no query, and sees each write whole or not at all.
+// Only while a change to a large set is being compiled may decisions by that set wait.
 // A nil or zero Watcher denies every request.
 type Watcher struct {
 	sets  atomic.Pointer[table]
@@ -29,10 +30,10 @@ type Watcher struct {
 
 // A Status says how well a [Watcher] is following the database.
 type Status struct {
-	// Revision is the one in force.
+	// Revision is the one in force: no decision is by an earlier one.
 	Revision Revision
 
-	// Confirmed is when Revision was last known to be the database's latest.
+	// Confirmed is when the last successful look at the database began.
 	Confirmed time.Time
 
 	// Stale says that Confirmed is too long ago, so every request is denied.
@@ -43,6 +44,9 @@ type Status struct {
 	// everything because they are damaged or do not compile.
 	Sets, Unusable int
 
+	// Loading counts the large sets that are being read or compiled.
+	Loading int
+
 	// Err is why the last look at the database failed, or nil.
 	Err error
 }
@@ -51,32 +55,42 @@ type Status struct {
 // if the database cannot be read. A set that cannot be used does not fail it;
 // see [OnReload]. ctx bounds only this first load.
 func (s *Store) Watch(ctx context.Context, opts ...WatchOption) (*Watcher, error) {
+	if err := s.usable(); err != nil {
+		return nil, err
+	}
 	config, err := newWatchConfig(opts)
 	if err != nil {
 		return nil, err
 	}
 	w := &Watcher{config: config, requests: make(chan *request), done: make(chan struct{})}
-	f := &follower{watcher: w, store: s, sets: newTable(), unusable: map[string]bool{}}
-	if err := f.start(ctx); err != nil {
-		return nil, err
-	}
-	ctx, w.stop = context.WithCancel(context.WithoutCancel(ctx))
+	following, stop := context.WithCancel(context.WithoutCancel(ctx))
+	w.stop = stop
+	first := newRequest(ctx, request{everything: true})
 	go func() {
 		defer close(w.done)
-		f.follow(ctx)
+		newFollower(w, s).follow(following, first)
 	}()
+	err = w.await(ctx, first, nil).err
+	if err == nil && w.stale.Load() { // a long load has used up the limit
+		err = w.ask(ctx, request{}).err
+	}
+	if err != nil {
+		w.Close()
+		return nil, err
+	}
 	return w, nil
 }
 
 // Wait returns once a revision, or a later one, is in force in this Watcher. It
-// tries until ctx ends.
+// tries until ctx ends. It does not wait for a large set that an earlier write changed:
+// from then on, the decisions by that set do.
 //
 // It always asks the database, since a restored one gives out numbers again
 // that the Watcher has already seen. Calls that overlap share their queries.
 func (w *Watcher) Wait(ctx context.Context, revision Revision) error {
 	var obstacle error
 	for pause := 5 * time.Millisecond; ; pause = min(2*pause, 250*time.Millisecond) {
-		switch a := w.ask(ctx, &request{}); {
+		switch a := w.ask(ctx, request{revision: revision}); {
 		case a.err == nil && a.revision >= revision:
 			return nil
 		case errors.Is(a.err, errClosed):
@@ -96,7 +110,7 @@ func (w *Watcher) Wait(ctx context.Context, revision Revision) error {
 // finds rows which were damaged or mended by hand. When it returns nil, what it
 // read is in force.
 func (w *Watcher) Reload(ctx context.Context) error {
-	return w.ask(ctx, &request{everything: true}).err
+	return w.ask(ctx, request{everything: true}).err
 }
 
 // Status returns how things stand. It makes no query.
@@ -117,39 +131,6 @@ func (w *Watcher) Close() {
 	if w != nil && w.stop != nil {
 		w.stop()
 		<-w.done
-	}
-}
-
-// A request asks the follower for a look that starts after it was made.
-type request struct {
-	wanted     []string // sets to load, if they are not held
-	everything bool
-	reply      chan answer
-}
-
-type answer struct {
-	revision Revision
-	sets     *table // with those that were wanted
-	err      error
-}
-
-var errClosed = errors.New("policydb: the Watcher is closed, or was not made by Watch")
-
-func (w *Watcher) ask(ctx context.Context, r *request) answer {
-	if w == nil || w.done == nil {
-		return answer{err: errClosed}
-	}
-	r.reply = make(chan answer, 1)
-	for send := w.requests; ; send = nil {
-		select {
-		case send <- r:
-		case a := <-r.reply:
-			return a
-		case <-w.done:
-			return answer{err: errClosed}
-		case <-ctx.Done():
-			return answer{err: ctx.Err()}
-		}
 	}
 }
 

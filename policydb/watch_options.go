@@ -15,6 +15,7 @@ type watchConfig struct {
 	timeout      time.Duration
 	maxStaleness time.Duration
 	maxSets      int
+	maxMemory    int
 	onReload     func(error)
 }
 
@@ -29,13 +30,16 @@ func newWatchConfig(opts []WatchOption) (watchConfig, error) {
 		c.onReload = logFailure
 	}
 	switch {
-	case c.maxSets < 0 || c.maxStaleness < 0 || c.timeout < 0:
+	case c.maxSets < 0 || c.maxMemory < 0 || c.maxStaleness < 0 || c.timeout < 0:
 		return c, errors.New("policydb: a limit is negative")
 	case c.maxStaleness > 0 && c.maxStaleness <= c.interval:
 		return c, fmt.Errorf("the limit on staleness, %v, must be longer than the %v between looks at the database", c.maxStaleness, c.interval)
 	}
 	return c, nil
 }
+
+// lazy reports whether sets are loaded at their first use.
+func (c *watchConfig) lazy() bool { return c.maxSets > 0 || c.maxMemory > 0 }
 
 func logFailure(err error) {
 	if err != nil {
@@ -58,8 +62,9 @@ func WithTimeout(d time.Duration) WatchOption {
 }
 
 // WithMaxStaleness makes a [Watcher] deny every request while its last
-// successful look at the database is more than d ago. It must be longer than
-// the interval. With 0, the default, the last good policies stay for ever.
+// successful look at the database is more than d ago, and those to a large set
+// whose change has been loading for that long. It must be longer than the
+// interval. With 0, the default, the last good policies stay for ever.
 func WithMaxStaleness(d time.Duration) WatchOption {
 	return func(c *watchConfig) { c.maxStaleness = d }
 }
@@ -71,6 +76,13 @@ func WithMaxStaleness(d time.Duration) WatchOption {
 // The first use of a set waits for the database, and is denied if that fails.
 func WithMaxSets(n int) WatchOption {
 	return func(c *watchConfig) { c.maxSets = n }
+}
+
+// WithMaxMemory is like [WithMaxSets], but bounds the bytes of memory that the compiled
+// sets take. A set that alone needs more denies everything, and is reported with
+// [ErrQuota]. Compiling takes more for a while, which only a [Quota] bounds.
+func WithMaxMemory(bytes int) WatchOption {
+	return func(c *watchConfig) { c.maxMemory = bytes }
 }
 
 // OnReload makes a [Watcher] call report with nil when changes have come into

@@ -67,13 +67,13 @@ func (s *Store) write(ctx context.Context, tx *sql.Tx, edits map[string]*edit) (
 		return 0, err
 	}
 	names := slices.Sorted(maps.Keys(edits))
-	stored, err := c.readHeads(names)
+	stored, err := c.readHeads(names, "manifest")
 	if err != nil {
 		return 0, err
 	}
-	w := writing{before: before, revision: int64(before.revision) + 1, stale: map[string][]string{}}
+	w := writing{before: before, revision: int64(before.revision) + 1, deleted: map[string][]string{}}
 	for _, name := range names {
-		m, err := c.edited(name, stored[name], edits[name])
+		m, err := c.edited(name, stored[name], edits[name], s.quota)
 		if err != nil {
 			return 0, inSet(name, err)
 		}
@@ -89,7 +89,7 @@ func (s *Store) write(ctx context.Context, tx *sql.Tx, edits map[string]*edit) (
 // edited returns the manifest that a set has after an edit, if the edit may be
 // made. It is never rebuilt from the rows, so that a write to one policy cannot
 // make damage to another look right.
-func (c *conn) edited(set string, stored *storedSet, e *edit) (manifest, error) {
+func (c *conn) edited(set string, stored *storedSet, e *edit, quota Quota) (manifest, error) {
 	for _, revision := range e.expected {
 		if revision != stored.revision {
 			return nil, fmt.Errorf("%w: its revision is %d, not %d", ErrConflict, stored.revision, revision)
@@ -100,26 +100,21 @@ func (c *conn) edited(set string, stored *storedSet, e *edit) (manifest, error) 
 		return nil, damage
 	}
 	for _, name := range e.needed {
-		if _, listed := m[name]; !listed {
+		if _, listed := m.find(name); !listed {
 			if err := c.needRow(set, name); err != nil {
 				return nil, err
 			}
 		}
 	}
+	before := m
 	if e.replaced {
-		m = manifest{}
+		m = nil
 	}
-	for name, r := range e.rows {
-		if r == nil {
-			delete(m, name)
-		} else {
-			m[name] = r.checksum()
-		}
-	}
+	m = m.with(e.rows)
 	if len(m) > maxPolicies {
 		return nil, fmt.Errorf("%w: a set may have %d policies", ErrInvalid, maxPolicies)
 	}
-	return m, nil
+	return m, c.checkQuota(quota, set, e, before, m)
 }
 
 // needRow lets a row that was added by hand be deleted.
@@ -139,7 +134,7 @@ type writing struct {
 	revision int64
 
 	changed, replaced       []string            // sets
-	stale                   map[string][]string // the policies to delete, by set
+	deleted                 map[string][]string // policies, by set
 	policies, sets, changes [][]any
 }
 
@@ -147,16 +142,15 @@ func (w *writing) add(set string, e *edit, m manifest) {
 	if !e.writes() {
 		return
 	}
-	names := slices.Sorted(maps.Keys(e.rows))
 	w.changed = append(w.changed, set)
 	if e.replaced {
 		w.replaced = append(w.replaced, set)
-	} else {
-		w.stale[set] = names
 	}
-	for _, name := range names {
+	for _, name := range slices.Sorted(maps.Keys(e.rows)) {
 		if r := e.rows[name]; r != nil {
 			w.policies = append(w.policies, []any{set, name, r.attachedTo, r.text})
+		} else if !e.replaced {
+			w.deleted[set] = append(w.deleted[set], name)
 		}
 	}
 	if len(m) > 0 {
@@ -166,9 +160,12 @@ func (w *writing) add(set string, e *edit, m manifest) {
 }
 
 func (w *writing) run(c *conn) error {
-	for set, names := range w.stale {
-		if err := c.delete("DELETE FROM verdict_policies WHERE set_name = ? AND name IN ", names, set); err != nil {
-			return err
+	for set, names := range w.deleted {
+		for batch := range slices.Chunk(names, batchRows) {
+			where, args := c.grammar.named(set, batch)
+			if err := c.exec("DELETE FROM verdict_policies"+where, args...); err != nil {
+				return err
+			}
 		}
 	}
 	for _, step := range []func() error{
@@ -178,9 +175,11 @@ func (w *writing) run(c *conn) error {
 		func() error {
 			return c.exec("DELETE FROM verdict_changes WHERE revision IN (?, ?)", w.revision-keptRevisions, w.revision)
 		},
-		func() error { return c.insert("verdict_policies (set_name, name, attached_to, document)", w.policies) },
-		func() error { return c.insert("verdict_sets (set_name, revision, manifest)", w.sets) },
-		func() error { return c.insert("verdict_changes (revision, set_name, parent)", w.changes) },
+		func() error {
+			return c.insert("verdict_policies (set_name, name, attached_to, document)", w.policies, c.grammar.upsert)
+		},
+		func() error { return c.insert("verdict_sets (set_name, revision, manifest)", w.sets, "") },
+		func() error { return c.insert("verdict_changes (revision, set_name, parent)", w.changes, "") },
 	} {
 		if err := step(); err != nil {
 			return err

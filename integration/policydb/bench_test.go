@@ -164,7 +164,7 @@ func benchmarkSpread(b *testing.B, f fixture) {
 	require.NoError(b, err)
 	defer w.Close()
 	writer := newWriterProcess(b, f.db)
-	s := step{Number: 1}
+	s := step{Writer: 1, Number: 1}
 	f.write(policydb.Replace(s.sets()[0]), policydb.Replace(s.sets()[1]))
 	require.NotZero(b, writer.write(s))
 

@@ -22,6 +22,7 @@ type tap struct {
 
 	mu   sync.Mutex
 	seen []string
+	hook func(statement string) error // is called before each, and may fail it
 }
 
 // tapped returns a store whose statements are noted.
@@ -40,10 +41,21 @@ func (t *tap) Connect(context.Context) (driver.Conn, error) {
 	return tappedConn{conn, t}, err
 }
 
-func (t *tap) note(statement string) {
+func (t *tap) note(statement string) error {
+	t.mu.Lock()
+	t.seen = append(t.seen, statement)
+	hook := t.hook
+	t.mu.Unlock()
+	if hook == nil {
+		return nil
+	}
+	return hook(statement)
+}
+
+func (t *tap) setHook(hook func(statement string) error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.seen = append(t.seen, statement)
+	t.hook = hook
 }
 
 func (t *tap) take() []string {
@@ -61,12 +73,16 @@ type tappedConn struct {
 }
 
 func (c tappedConn) Prepare(statement string) (driver.Stmt, error) {
-	c.tap.note(statement)
+	if err := c.tap.note(statement); err != nil {
+		return nil, err
+	}
 	return c.Conn.Prepare(statement)
 }
 
 func (c tappedConn) BeginTx(ctx context.Context, opts driver.TxOptions) (driver.Tx, error) {
-	c.tap.note("BEGIN")
+	if err := c.tap.note("BEGIN"); err != nil {
+		return nil, err
+	}
 	return c.Conn.(driver.ConnBeginTx).BeginTx(ctx, opts)
 }
 
@@ -93,14 +109,17 @@ func TestALookThatFindsNothingIsOneQueryAndADecisionIsNone(t *testing.T) {
 
 func TestADecisionDoesNotAllocate(t *testing.T) {
 	eachHolding(t, func(t *testing.T, f fixture, holding policydb.WatchOption) {
-		f.write(policydb.Put("s", allow("p", "*")))
+		f.write(policydb.Put("s", allow("p", "*")), policydb.Replace("large", large(allow("a", "a")), allow("b", "*")))
 		w := f.watch(holding, policydb.WithMaxStaleness(patience))
+		require.True(t, w.allows("large", "plan"))
+		w.wait(f.write(policydb.Delete("large", "b"), policydb.Put("large", allow("c", "*"))))
 		r, bare, e := reading("plan"), w.Set("s"), w.Evaluator("s")
 		// The race detector may add to both.
-		want := 3 * testing.AllocsPerRun(100, func() { bare.Evaluate(r) })
+		want := 4 * testing.AllocsPerRun(100, func() { bare.Evaluate(r) })
 		assert.LessOrEqual(t, testing.AllocsPerRun(100, func() {
 			w.Evaluate("s", r)
 			w.Evaluate("none", r)
+			w.Evaluate("large", r)
 			e.Evaluate(r)
 		}), want)
 	})

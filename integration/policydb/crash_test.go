@@ -109,7 +109,7 @@ func (s *storm) decide(w *follower, seen []int) {
 		sets, err := w.Sets(s.t.Context(), step{Writer: i}.sets()...)
 		if fault := new(verdict.DecisionError); errors.As(err, &fault) {
 			assert.Equal(s.t, policydb.Unavailable, fault.Cause, err)
-			assert.Same(s.t, s.copies[2], w, "only a copy that loads at first use needs the database")
+			assert.True(s.t, w == s.copies[2] || i == 0, "only a first use or a large set needs the database")
 			continue
 		}
 		left, right := s.numberOf(sets[0]), s.numberOf(sets[1])

@@ -1,6 +1,7 @@
 package policydb_test
 
 import (
+	"bytes"
 	"context"
 	"database/sql"
 	"fmt"
@@ -41,6 +42,12 @@ func allow(name, resource string) policydb.Policy {
 
 func deny(name, resource string) policydb.Policy {
 	return policydb.Policy{Name: name, Text: document("Deny", resource), Everyone: true}
+}
+
+// large pads a policy, so that its set is loaded apart from the others.
+func large(p policydb.Policy) policydb.Policy {
+	p.Text = append(p.Text, bytes.Repeat([]byte(" "), 40<<10)...)
+	return p
 }
 
 func reading(resource string, principal ...string) verdict.Request {

@@ -39,6 +39,9 @@ func (s step) changes() (changes []policydb.Change) {
 	for _, set := range s.sets() {
 		changes = append(changes, policydb.Put(set, allow("allow", number)),
 			policydb.Put(set, policydb.Policy{Name: "deny " + number, Text: others, Everyone: true}))
+		if s.Number == 1 && set == "right0" {
+			changes = append(changes, policydb.Put(set, large(deny("padding", "other"))))
+		}
 		if s.Number > 1 {
 			changes = append(changes, policydb.Delete(set, fmt.Sprint("deny ", s.Number-1)))
 		}

@@ -215,7 +215,9 @@ func TestWrongSettingsAreRefused(t *testing.T) {
 	assert.Error(t, err)
 	_, err = policydb.New(f.db.DB, "oracle")
 	assert.ErrorContains(t, err, `unknown engine "oracle"`)
-	for _, opt := range []policydb.WatchOption{policydb.WithMaxSets(-1), policydb.WithMaxStaleness(-1), policydb.WithTimeout(-1), policydb.WithMaxStaleness(time.Millisecond)} {
+	_, err = policydb.New(f.db.DB, policydb.SQLite, policydb.WithQuota(policydb.Quota{Bytes: -1}))
+	assert.Error(t, err)
+	for _, opt := range []policydb.WatchOption{policydb.WithMaxMemory(-1), policydb.WithMaxSets(-1), policydb.WithMaxStaleness(-1), policydb.WithTimeout(-1), policydb.WithMaxStaleness(time.Millisecond)} {
 		_, err = f.Watch(t.Context(), opt)
 		assert.Error(t, err)
 	}

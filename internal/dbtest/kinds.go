@@ -129,7 +129,7 @@ func installPostgres(s *Server) error {
 // storageArgs and servingArgs are for both MySQL and MariaDB.
 func storageArgs(s *Server) []string {
 	return []string{"--no-defaults", "--datadir=" + s.path("data"), "--skip-name-resolve",
-		"--innodb-log-file-size=16M", "--innodb-buffer-pool-size=64M", "--innodb-flush-log-at-trx-commit=2"}
+		"--loose-innodb-log-file-size=16M", "--innodb-buffer-pool-size=64M", "--innodb-flush-log-at-trx-commit=2"}
 }
 
 func servingArgs(s *Server) []string {
