@@ -11,9 +11,11 @@ import (
 	"encoding/json"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/vocab"
 )
 
 // A schema is the part of draft 7, which editors know best, that is needed here.
@@ -52,13 +54,18 @@ func Generate(d *dialect.Dialect) ([]byte, error) {
 	root := members(d, d.PolicyMembers, dialect.Version, dialect.Statements)
 	root.Draft, root.Title = "http://json-schema.org/draft-07/schema#", d.Title+" policy"
 	root.Description = "Generated from verdict's tables by integration/schema. It knows the spelling that verdict fmt writes."
+	least := leastUnless(d.EmptyConditions)
 	root.Definitions = map[string]*schema{
 		"statement": statement(d),
 		"principal": principal(d),
 		"condition": condition(d),
 		"names":     oneOrList(&schema{Type: []string{"string"}, MinLength: 1}, 1),
-		"keys":      keys(d, &schema{Type: []string{"string", "number", "boolean"}}),
-		"booleans":  keys(d, &schema{AnyOf: []*schema{enum("true", "false"), {Type: []string{"string", "boolean"}}}}),
+		"keys":      keys(d, "values"),
+		"booleans":  keys(d, "truths"),
+		"values":    oneOrList(&schema{Type: []string{"string", "number", "boolean"}}, least),
+		"truths":    oneOrList(offering([]string{"true", "false"}, &schema{Type: []string{"string", "boolean"}}), least),
+		"actions":   oneOrList(ref("action"), 1),
+		"action":    offering(commonActions(d), &schema{Type: []string{"string"}, MinLength: 1}),
 	}
 	text, err := json.MarshalIndent(root, "", "  ")
 	return append(text, '\n'), err
@@ -103,7 +110,9 @@ func valueOf(d *dialect.Dialect, member dialect.Member) *schema {
 		return enum(d.SpellAll(dialect.Allow, dialect.Deny)...)
 	case dialect.Principal, dialect.NotPrincipal:
 		return ref("principal")
-	case dialect.Action, dialect.NotAction, dialect.Resource, dialect.NotResource:
+	case dialect.Action, dialect.NotAction:
+		return ref("actions")
+	case dialect.Resource, dialect.NotResource:
 		return ref("names")
 	case dialect.Conditions:
 		return ref("condition")
@@ -168,9 +177,59 @@ func condition(d *dialect.Dialect) *schema {
 	return operators
 }
 
-func keys(d *dialect.Dialect, value *schema) *schema {
-	least := leastUnless(d.EmptyConditions)
-	return &schema{Type: []string{"object"}, MinProperties: least, PropertyNames: &schema{MinLength: 1}, Others: others{oneOrList(value, least)}}
+// keys lists the common keys so that an editor offers them, and takes any other too.
+func keys(d *dialect.Dialect, values string) *schema {
+	s := &schema{
+		Type:          []string{"object"},
+		MinProperties: leastUnless(d.EmptyConditions),
+		PropertyNames: &schema{MinLength: 1},
+		Properties:    map[string]*schema{},
+		Others:        others{ref(values)},
+	}
+	for _, key := range commonKeys(d) {
+		s.Properties[key] = ref(values)
+	}
+	return s
+}
+
+// offering has an editor offer some texts, and accepts whatever s does.
+func offering(texts []string, s *schema) *schema { return &schema{AnyOf: []*schema{enum(texts...), s}} }
+
+// commonServices returns those of storage, identities and sessions, and those of more
+// that the cloud has.
+func commonServices(d *dialect.Dialect, more ...string) (services []*vocab.Service) {
+	for _, name := range append(more, d.Storage.Service, d.Identities.Service, "sts") {
+		if s := new(vocab.Catalog).Service(d.Name, name); s != nil {
+			services = append(services, s)
+		}
+	}
+	return services
+}
+
+// commonActions adds those for keys and machines. All of AWS's would be over 20,000.
+func commonActions(d *dialect.Dialect) []string {
+	names := []string{"*"}
+	for _, s := range commonServices(d, "kms", "ec2", "ecs", "cvm", "vm") {
+		names = append(names, s.Name+":*")
+		for _, a := range s.Actions {
+			names = append(names, a.Name)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// commonKeys adds those that any request may have.
+// One that ends in a slash is the start of a tag's key.
+func commonKeys(d *dialect.Dialect) []string {
+	names := slices.Clone(d.Keys[:])
+	for _, s := range append(commonServices(d), vocab.Global(d.Name)) {
+		for _, key := range s.Keys {
+			names = append(names, key.Name)
+		}
+	}
+	// Forms with a placeholder are no names, and each identity provider's own are not common.
+	return slices.DeleteFunc(names, func(name string) bool { return name == "" || strings.ContainsAny(name, "*${<.") })
 }
 
 // leastUnless returns the least number of items in a list.

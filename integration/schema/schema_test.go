@@ -1,9 +1,12 @@
 package schema_test
 
 import (
+	"encoding/json"
 	"flag"
 	"fmt"
+	"maps"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -115,6 +118,32 @@ func TestSchemaAndParserAgreeOnShape(t *testing.T) {
 				_, err := verdict.Parse([]byte(text))
 				assert.Equal(t, err == nil, validate(d, text) == nil, "%s\nthe parser says: %v", text, err)
 			}
+		}
+	}
+}
+
+func TestCommonNamesAreOfferedAndOthersAccepted(t *testing.T) {
+	validate := validator(t)
+	for _, d := range dialect.All() {
+		text, err := os.ReadFile(pathOf(d))
+		require.NoError(t, err)
+		var file struct {
+			Definitions struct {
+				Action struct{ AnyOf []struct{ Enum []string } }
+				Keys   struct{ Properties map[string]json.RawMessage }
+			}
+		}
+		require.NoError(t, json.Unmarshal(text, &file))
+		assert.Contains(t, file.Definitions.Action.AnyOf[0].Enum, d.Storage.Service+":GetObject", d.Name)
+		assert.NotEmpty(t, file.Definitions.Keys.Properties, d.Name)
+		if key := d.Keys[dialect.SourceAddress]; key != "" {
+			assert.Contains(t, file.Definitions.Keys.Properties, key)
+		}
+
+		// The sample's action is in no catalogue either.
+		for _, key := range append(slices.Collect(maps.Keys(file.Definitions.Keys.Properties)), "my:own") {
+			condition := fmt.Sprintf(`, %q: {%q: {%q: ["v", 1]}}`, d.Spell(dialect.Conditions), d.Operators()[0].Name, key)
+			assert.NoError(t, validate(d, sample(d, condition)), key)
 		}
 	}
 }
