@@ -9,15 +9,17 @@ import (
 	"github.com/verdict/verdict/cmd/verdict/internal/check"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/cmd/verdict/internal/sarif"
+	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 )
 
 type checkCall struct {
-	in *input.Reader
+	in      *input.Reader
+	catalog *catalogFlag
 
-	strict, recursive   bool
-	format, kind        string
-	ignore, ignoreFiles []string
-	catalog             *catalogFlag
+	strict, recursive, summary   bool
+	format, kind                 string
+	ignore, ignoreFiles, exclude []string
+	baseline, writeBaseline      string
 }
 
 func newCheckCommand() *cobra.Command {
@@ -42,6 +44,7 @@ The exit status is 0 if there is no error, 1 if there is one (with --strict, als
 if there is a warning), and 2 if a file cannot be read. Notes never fail.`,
 		Example: `  verdict check examples/policies
   verdict check examples/policies --strict --ignore host-bits
+  verdict check -r examples/terraform --exclude tests --write-baseline verdict.baseline
   verdict check examples/policies --format sarif > verdict.sarif`,
 		RunE: c.run,
 	}
@@ -53,6 +56,10 @@ if there is a warning), and 2 if a file cannot be read. Notes never fail.`,
 		"leave out a warning or note: `CODE`, CODE@FILE, CODE@FILE:LINE or CODE@FILE#POINTER; repeat it, or use commas")
 	completeWith(cmd, "ignore", check.Codes())
 	flags.StringArrayVar(&c.ignoreFiles, "ignore-file", nil, "`FILE` with a value of --ignore on each line")
+	flags.StringArrayVar(&c.exclude, "exclude", nil, "leave out the files and folders that match `PATTERN`; repeat it")
+	addSingleFlag(cmd, &c.baseline, "baseline", "leave out the warnings and notes that are in `FILE`")
+	addSingleFlag(cmd, &c.writeBaseline, "write-baseline", "accept today's warnings and notes, and write them to `FILE`")
+	flags.BoolVar(&c.summary, "summary", false, "end with how many policies were checked, as on a terminal")
 	c.catalog = addCatalogFlag(cmd)
 	addChoiceFlag(cmd, &c.format, "format", "form of the report", "text", "json", "sarif")
 	addChoiceFlag(cmd, &c.kind, "kind", "refuse policies of any kind but this", string(verdict.IdentityPolicy), string(verdict.ResourcePolicy))
@@ -61,47 +68,80 @@ if there is a warning), and 2 if a file cannot be read. Notes never fail.`,
 }
 
 func (c *checkCall) run(cmd *cobra.Command, args []string) error {
-	if len(args) == 0 {
+	switch {
+	case len(args) == 0:
 		return usageErrorf(cmd, "name at least one POLICY: a file, a folder, or - for standard input")
+	case c.baseline != "" && c.writeBaseline != "":
+		return usageErrorf(cmd, "--baseline and --write-baseline do not go together")
+	case c.writeBaseline == "-":
+		return usageErrorf(cmd, "--write-baseline wants a file, since the results go to standard output")
 	}
 	ignores, err := check.ReadIgnores(c.in, c.ignore, c.ignoreFiles)
 	if err != nil {
 		return err
 	}
-	known, err := c.catalog.load()
+	checker, err := c.checker()
 	if err != nil {
 		return err
 	}
-	checker := check.Checker{In: c.in, Catalog: known, Kind: verdict.Kind(c.kind), Recursive: c.recursive}
-	problems, err := checker.Check(args)
+	report, err := checker.Check(args)
 	if err != nil {
 		return err
 	}
-	return c.report(cmd, ignores.Apply(problems, c.in.Names()))
+	report.Ignore(ignores)
+	if err := c.applyBaseline(report); err != nil {
+		return err
+	}
+	return c.print(cmd, report)
 }
 
-// report prints the problems, and returns what they mean for the exit status.
-func (c *checkCall) report(cmd *cobra.Command, problems verdict.Problems) (err error) {
+func (c *checkCall) checker() (*check.Checker, error) {
+	baseline := c.baseline + c.writeBaseline
+	exclusions, err := check.ParseExclusions(c.exclude)
+	if err != nil {
+		return nil, err
+	}
+	known, err := c.catalog.load()
+	return &check.Checker{
+		In: c.in, Catalog: known, Kind: verdict.Kind(c.kind),
+		Recursive: c.recursive, Exclude: exclusions, Baseline: baseline,
+	}, err
+}
+
+func (c *checkCall) applyBaseline(report *check.Report) error {
+	switch {
+	case c.baseline != "":
+		return report.ApplyBaseline(c.baseline)
+	case c.writeBaseline != "" && report.Complete(): // a slip in a path must not empty a good file
+		if err := c.in.CheckVars(); err != nil {
+			return err
+		}
+		return report.WriteBaseline(c.writeBaseline)
+	}
+	return nil
+}
+
+// print prints a report, and returns what it means for the exit status.
+func (c *checkCall) print(cmd *cobra.Command, report *check.Report) (err error) {
 	stdout, stderr := cmd.OutOrStdout(), cmd.ErrOrStderr()
-	findings, unchecked := check.Split(problems)
+	entries := report.Entries()
+	findings, unchecked := check.Split(entries.Problems())
 	tally := check.Count(findings)
 	c.in.PrintProblems(stderr, unchecked)
 	switch {
 	case c.format == "json":
-		err = printIndentedJSON(stdout, append(verdict.Problems{}, problems...))
+		err = printIndentedJSON(stdout, entries)
 	case c.format == "sarif":
-		err = printIndentedJSON(stdout, sarif.New(version(), problems, c.in.Contents))
+		err = printIndentedJSON(stdout, sarif.New(version(), entries.Problems(), c.in.Contents))
 	case len(findings) > 0:
 		c.in.PrintProblems(stdout, findings)
 		fmt.Fprintln(stderr, tally)
 	}
-	switch {
-	case err != nil:
-		return err
-	case len(unchecked) > 0:
-		return errReported
-	case tally.Fails(c.strict):
-		return errNo
+	if c.summary || c.writeBaseline != "" || terminal.Is(stderr) {
+		fmt.Fprintln(stderr, report.Counts)
 	}
-	return nil
+	if err == nil && !report.Complete() {
+		return errReported
+	}
+	return answer(!tally.Fails(c.strict), err)
 }

@@ -101,6 +101,7 @@ var Errors = []Group{
 			Summary: "A [catalogue](catalog.md#your-own-services) has a malformed or repeated name, or an action " +
 				"names a resource or a key that its service lacks."},
 		{Name: "bad-ignore", Summary: "A line of `--ignore-file` has an unknown code, or no place after its `@`."},
+		{Name: "bad-baseline", Summary: "A [baseline](check.md#large-repositories) is damaged, or of another version."},
 		{Name: "ambiguous-address",
 			Summary: "A file or an [address](infrastructure.md#addresses) fits several policies, where one is " +
 				"wanted."},
@@ -129,5 +130,5 @@ var Warnings = Group{Title: "Warnings about files", Intro: "`--ignore` takes tho
 		Text:    "It says so when it starts; `check` never does."},
 	{Name: "unused-ignore", IsNote: true,
 		Summary: "A place that is ignored has nothing to silence.",
-		Text:    "It is an entry of `--ignore` or `--ignore-file`."},
+		Text:    "It is an entry of `--ignore`, `--ignore-file` or a baseline."},
 }}

@@ -11,6 +11,7 @@ import (
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
 	"github.com/verdict/verdict/lint"
@@ -22,76 +23,164 @@ type Checker struct {
 	Catalog   *catalog.Catalog
 	Kind      verdict.Kind // the only one that is accepted, if any
 	Recursive bool         // search folders for files of every format
+	Exclude   Exclusions
+	Baseline  string // the file that the report will be held against, if any
 
 	actionSets []verdict.Option
+	report     Report
 }
 
-// Check returns the problems of what args name. The error is about the call itself.
-func (c *Checker) Check(args []string) (problems verdict.Problems, err error) {
+// Check checks what args name. The error is about the call itself.
+func (c *Checker) Check(args []string) (*Report, error) {
 	c.In.KeepWarnings = true
+	var err error
 	c.actionSets, err = c.In.CompileOptions()
 	if err != nil {
 		return nil, err
 	}
+	c.report = Report{examined: map[string]bool{}, excluded: map[string]bool{}}
+	c.Exclude.startAt(args)
+	c.In.Embedded.Exclude = c.excludes
 
 	var plain []string
-	var embedded verdict.Problems
-	checker := &iac.Checker{Options: c.parseOptions(), Judge: c.judge}
+	var embedded []Finding
 	for _, arg := range args {
-		if c.In.IsEmbedded(arg) || c.Recursive && input.IsFolder(arg) {
-			embedded = append(embedded, c.checkEmbedded(arg, checker)...)
-		} else {
+		switch {
+		case c.excludes(arg):
+		case c.In.IsEmbedded(arg), c.Recursive && input.IsFolder(arg):
+			embedded = append(embedded, c.checkEmbedded(arg)...)
+		default:
 			plain = append(plain, arg)
 		}
 	}
-
-	files, ofFolders := c.In.Files(plain)
-	for i, p := range ofFolders {
-		if p.Code == source.CodeNoPolicy && input.IsFolder(p.File) {
-			ofFolders[i].Message += " (--recursive searches it for Terraform and templates)"
-		}
-	}
-	// A broken file of variables is met by each file of its folder.
-	problems = slices.Concat(ofFolders, c.In.Warnings, withoutRepeats(embedded))
+	files, findings := c.readPlain(plain)
+	findings = append(findings, embedded...)
 	for _, f := range files {
-		problems = append(problems, c.checkFile(f)...)
+		findings = append(findings, c.checkFile(f)...)
 	}
-	return c.In.WithHints(problems), nil
+	c.report.add(findings, c.In.WithHint)
+	return &c.report, nil
 }
 
-func (c *Checker) checkFile(f source.Policy) verdict.Problems {
-	if f.Err != nil {
-		return f.Problems()
+func (c *Checker) excludes(path string) bool {
+	excluded := c.Exclude.match(path)
+	if excluded {
+		c.report.excluded[path] = true
 	}
-	return c.judge(f.Data, append(c.parseOptions(), verdict.WithName(f.Name))...)
+	return excluded
+}
+
+// isBaseline lets the baseline lie among the policies.
+func (c *Checker) isBaseline(path string) bool {
+	return c.Baseline != "" && wholePath(path) == wholePath(c.Baseline)
+}
+
+// readPlain returns the files that are policies by themselves, and what is wrong with
+// their folders. It excludes them last, since an attachments file still lists them.
+func (c *Checker) readPlain(args []string) ([]source.Policy, []Finding) {
+	files, problems := c.In.Files(args)
+	for i, p := range problems {
+		if p.Code == source.CodeNoPolicy && input.IsFolder(p.File) {
+			problems[i].Message += " (--recursive searches it for Terraform and templates)"
+		}
+	}
+	problems = append(problems, c.In.Warnings...)
+	problems = slices.DeleteFunc(problems, func(p verdict.Problem) bool { return c.excludes(p.File) })
+
+	found := len(files)
+	files = slices.DeleteFunc(files, func(f source.Policy) bool { return c.excludes(f.Name) || c.isBaseline(f.Name) })
+	folder := slices.IndexFunc(args, input.IsFolder)
+	if found > 0 && len(files) == 0 && folder >= 0 {
+		problems = append(problems, source.FileError(args[folder], source.CodeNoPolicy, "every policy in the folder is excluded"))
+	}
+	for name := range c.In.Names() {
+		c.report.examined[wholePath(name)] = !c.Exclude.match(name)
+	}
+	return files, c.aboutFiles(problems)
+}
+
+func (c *Checker) checkFile(f source.Policy) []Finding {
+	if f.Err != nil {
+		c.report.Counts.Skipped++
+		return c.inPolicy("", nil, f.Problems())
+	}
+	c.report.Counts.Checked++
+	return c.inPolicy("", f.Data, c.judge(f.Data, append(c.parseOptions(), verdict.WithName(f.Name))...))
 }
 
 // checkEmbedded checks the policies inside a file, or inside the files of a tree.
-func (c *Checker) checkEmbedded(arg string, checker *iac.Checker) verdict.Problems {
+func (c *Checker) checkEmbedded(arg string) []Finding {
 	found, problems := c.In.Find(arg)
 	allRead := problems == nil
+	c.report.Counts.Unread += len(problems)
+	findings := c.inPolicy("", nil, problems)
 	var policies []*iac.Policy
 	for _, f := range found {
-		more, unread := f.ToCheck()
+		more, ofFile := f.ToCheck()
 		policies = append(policies, more...)
-		problems = append(problems, unread...)
+		findings = append(findings, c.aboutFiles(ofFile)...)
+		c.report.examined[wholePath(f.File)] = true
 	}
 
 	progress := terminal.NewProgress(c.In.ErrOrStderr(), "policies")
 	for i, p := range policies {
 		progress.Update(i, len(policies))
-		problems = append(problems, checker.Check(p)...)
+		findings = append(findings, c.checkPolicy(p)...)
 	}
 	progress.Clear()
 
 	switch {
 	case len(policies) > 0 || !allRead:
 	case input.IsFolder(arg):
-		problems = append(problems, source.FileError(arg, source.CodeNoPolicy, "no file in the tree holds a policy"))
+		findings = append(findings, Finding{Problem: source.FileError(arg, source.CodeNoPolicy, "no file in the tree holds a policy")})
 	default: // as with a variables.tf among a shell's *.tf
 		fmt.Fprintln(c.In.ErrOrStderr(), words.Printable(arg)+": no policy found")
 	}
-	return problems
+	return findings
+}
+
+func (c *Checker) checkPolicy(p *iac.Policy) []Finding {
+	var judged []byte // the document that the problems' pointers lead into
+	judge := func(data []byte, opts ...verdict.ParseOption) verdict.Problems {
+		if judged == nil {
+			judged = data
+		}
+		return c.judge(data, opts...)
+	}
+	checker := iac.Checker{Options: c.parseOptions(), Judge: judge}
+	problems := checker.Check(p)
+	switch {
+	case judged == nil:
+		c.report.Counts.Skipped++
+	case p.Unknown() != "":
+		c.report.Counts.PartlyKnown++
+	default:
+		c.report.Counts.Checked++
+	}
+	return c.inPolicy(p.Address, judged, problems)
+}
+
+// aboutFiles returns problems that are in no policy, and counts the parts that went unread.
+func (c *Checker) aboutFiles(problems verdict.Problems) []Finding {
+	for _, p := range problems {
+		switch p.Code {
+		case source.CodeUnreadable, source.CodePassedOver, iac.CodeUnread, iac.CodeUnknown:
+			c.report.Counts.Unread++
+		}
+	}
+	return c.inPolicy("", nil, problems)
+}
+
+// inPolicy returns the problems of a document, which may be nil, as findings.
+func (c *Checker) inPolicy(address string, document []byte, problems verdict.Problems) []Finding {
+	findings := make([]Finding, len(problems))
+	for i, p := range problems {
+		findings[i] = Finding{Problem: p, address: address}
+	}
+	if c.Baseline != "" && len(findings) > 0 {
+		addDigests(findings, inspect.Tree(document, c.parseOptions()).Root)
+	}
+	return findings
 }
 
 func (c *Checker) parseOptions() []verdict.ParseOption {
@@ -114,15 +203,4 @@ func (c *Checker) judge(data []byte, opts ...verdict.ParseOption) verdict.Proble
 	}
 	_, err = verdict.Compile([]*verdict.Policy{policy}, c.actionSets...)
 	return slices.Concat(source.ProblemsOf(err), problems)
-}
-
-func withoutRepeats(problems verdict.Problems) (once verdict.Problems) {
-	seen := map[verdict.Problem]bool{}
-	for _, p := range problems {
-		if !seen[p] {
-			once = append(once, p)
-		}
-		seen[p] = true
-	}
-	return once
 }

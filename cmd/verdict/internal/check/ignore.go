@@ -2,7 +2,6 @@ package check
 
 import (
 	"fmt"
-	"iter"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -107,41 +106,38 @@ func (e *ignoreEntry) silences(p verdict.Problem, file string) bool {
 		strings.HasPrefix(p.Pointer+"/", e.pointer+"/")
 }
 
-// Apply drops the problems that are silenced. It adds a note for each entry that
-// silenced nothing in a file that was read, since it could hide a later finding.
-func (ignores Ignores) Apply(problems verdict.Problems, read iter.Seq[string]) verdict.Problems {
+// Ignore drops the warnings and notes that are silenced, with the others of their kind
+// at the same place. It adds a note for each entry that silenced nothing in a file
+// that was examined, since it could hide a later finding.
+func (r *Report) Ignore(ignores Ignores) {
 	if ignores == nil {
-		return problems
+		return
 	}
-	examined := map[string]bool{}
-	for name := range read {
-		examined[wholePath(name)] = true
-	}
-	used := make([]bool, len(ignores))
-	problems = slices.DeleteFunc(problems, func(p verdict.Problem) (silenced bool) {
-		file := wholePath(p.File)
-		if p.Severity == verdict.SeverityError {
-			examined[file] = false // it gets no warnings
-			return false
-		}
-		for i := range ignores {
-			if ignores[i].silences(p, file) {
-				used[i], silenced = true, true
+	used, silenced := make([]bool, len(ignores)), map[place]bool{}
+	for _, f := range r.findings {
+		file := wholePath(f.File)
+		for i, e := range ignores {
+			if f.Severity != verdict.SeverityError && e.silences(f.Problem, file) {
+				used[i] = true
+				silenced[placeOf(f.Problem)] = true
 			}
 		}
-		return silenced
-	})
-	if slices.ContainsFunc(ignores, func(e ignoreEntry) bool { return e.text == codeUnusedIgnore }) {
-		return problems
 	}
+	r.findings = slices.DeleteFunc(r.findings, func(f Finding) bool { return silenced[placeOf(f.Problem)] })
+
+	r.hideUnused = slices.ContainsFunc(ignores, func(e ignoreEntry) bool { return e.text == codeUnusedIgnore })
 	for i, e := range ignores {
-		if !used[i] && examined[e.file] {
-			problems = append(problems, verdict.Problem{
-				File: e.listedIn, Line: e.listedAt, Column: min(e.listedAt, 1),
-				Severity: verdict.SeverityNote, Code: codeUnusedIgnore,
-				Message: words.Quote(e.text) + " silences nothing; remove it, or correct its place",
-			})
+		if !used[i] && r.examined[e.file] {
+			r.noteUnused(e.listedIn, e.listedAt, words.Quote(e.text)+" silences nothing; remove it, or correct its place")
 		}
 	}
-	return problems
+}
+
+func (r *Report) noteUnused(file string, line int, message string) {
+	if r.hideUnused {
+		return
+	}
+	r.findings = append(r.findings, Finding{Problem: verdict.Problem{
+		File: file, Line: line, Column: min(line, 1), Severity: verdict.SeverityNote, Code: codeUnusedIgnore, Message: message,
+	}})
 }

@@ -5,22 +5,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/cmd/verdict/internal/iac"
-	"github.com/verdict/verdict/internal/source"
 )
-
-// Split parts the findings from the problems which say that there was nothing to check.
-func Split(problems verdict.Problems) (findings, unchecked verdict.Problems) {
-	for _, p := range problems {
-		switch p.Code {
-		case source.CodeUnreadable, source.CodeNoPolicy, iac.CodeAmbiguous:
-			unchecked = append(unchecked, p)
-		default:
-			findings = append(findings, p)
-		}
-	}
-	return findings, unchecked
-}
 
 // A Tally counts problems by their severity.
 type Tally map[verdict.Severity]int

@@ -45,11 +45,17 @@ func (in *Reader) Wrap(err error) error { return in.Fail(source.ProblemsOf(err))
 func (in *Reader) WithHints(problems verdict.Problems) verdict.Problems {
 	hinted := slices.Clone(problems)
 	for i, p := range hinted {
-		if hint := in.hint(p); hint != "" {
-			hinted[i].Message += " (" + hint + ")"
-		}
+		hinted[i] = in.WithHint(p)
 	}
 	return hinted
+}
+
+// WithHint is WithHints for one problem.
+func (in *Reader) WithHint(p verdict.Problem) verdict.Problem {
+	if hint := in.hint(p); hint != "" {
+		p.Message += " (" + hint + ")"
+	}
+	return p
 }
 
 func (in *Reader) hint(p verdict.Problem) string {
