@@ -42,7 +42,8 @@ func ReadAccount(f *File) (*Account, error) {
 	root := r.object(f.open(&r.walk))
 	for _, more := range []located.Cursor{root["IsTruncated"], root["NextToken"]} {
 		if more.Raw() == "true" || more.Text() != "" {
-			r.fail(more.At(), "cut-off", "this is only one page of the account; export it without --max-items or --no-paginate")
+			r.fail(more.At(), "cut-off",
+				"this is only one page of the account; export it without --max-items or --no-paginate")
 		}
 	}
 	for _, c := range r.list(root["Policies"]) {
@@ -75,10 +76,12 @@ type accountReader struct {
 
 // add records a policy. If its document is absent, it is unknown, and placed at owner.
 func (r *accountReader) add(address string, use Use, document, owner located.Cursor) *Policy {
-	p := &Policy{Address: address, Dialect: verdict.AWS, Use: use, Key: address, file: r.file, at: document.At(), kind: use.kind()}
+	p := &Policy{Address: address, Dialect: verdict.AWS, Use: use, Key: address, file: r.file, kind: use.kind()}
+	p.at = document.At()
 	if kind := document.Kind(); kind == located.Absent || kind == located.Null {
 		p.at = owner.At()
-		p.document = (&located.Gap{At: p.at, What: address, Why: "is not in the export", Remedy: "export the account without --filter"}).Value()
+		gap := located.Gap{At: p.at, What: address, Why: "is not in the export", Remedy: "export the account without --filter"}
+		p.document = gap.Value()
 	} else {
 		p.document = urlDecoded(document.Document())
 	}
@@ -121,7 +124,10 @@ func (r *accountReader) attached(c located.Cursor, member string) *Policy {
 // entity reads a user, a group or a role, whose members start with that word.
 func (r *accountReader) entity(c located.Cursor, word, prefix string) *Entity {
 	members := r.object(c)
-	e := &Entity{Name: r.need(c, members, word+"Name"), ARN: r.need(c, members, "Arn"), ID: members[word+"Id"].Text(), Tags: map[string]string{}}
+	e := &Entity{
+		Name: r.need(c, members, word+"Name"), ARN: r.need(c, members, "Arn"),
+		ID: members[word+"Id"].Text(), Tags: map[string]string{},
+	}
 	for _, item := range r.list(members["Tags"]) {
 		tag := r.object(item)
 		e.Tags[tag["Key"].Text()] = tag["Value"].Text()
@@ -131,7 +137,8 @@ func (r *accountReader) entity(c located.Cursor, word, prefix string) *Entity {
 	}
 	for _, item := range r.list(members[word+"PolicyList"]) {
 		inline := r.object(item)
-		e.Inline = append(e.Inline, r.add(prefix+e.Name+"/"+r.need(item, inline, "PolicyName"), Identity, inline["PolicyDocument"], item))
+		address := prefix + e.Name + "/" + r.need(item, inline, "PolicyName")
+		e.Inline = append(e.Inline, r.add(address, Identity, inline["PolicyDocument"], item))
 	}
 	for _, item := range r.list(members["AttachedManagedPolicies"]) {
 		e.Attached = append(e.Attached, r.attached(item, "PolicyArn"))

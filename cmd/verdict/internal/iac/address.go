@@ -16,13 +16,12 @@ func SplitName(name string, exists func(file string) bool) (file, address string
 	if exists(name) {
 		return name, "", false
 	}
-	for i := len(name); ; {
-		if i = strings.LastIndexByte(name[:i], '#'); i < 0 {
-			return name, "", false
-		} else if exists(name[:i]) {
+	for i := strings.LastIndexByte(name, '#'); i >= 0; i = strings.LastIndexByte(name[:i], '#') {
+		if exists(name[:i]) {
 			return name[:i], name[i+1:], true
 		}
 	}
+	return name, "", false
 }
 
 // CodeAmbiguous is the code of the error for a name that fits several policies.
@@ -48,7 +47,8 @@ func (f *Found) One(address string) (*Policy, error) {
 		case len(found) == 1 && (address != "" || len(f.Skipped) == 0):
 			return found[0], nil
 		case len(found) > 0:
-			return nil, fileError(f.File, CodeAmbiguous, "name one policy as FILE#ADDRESS; there could be more than one here: %s", words.SomePlain(addressesOf(found)))
+			return nil, fileError(f.File, CodeAmbiguous,
+				"name one policy as FILE#ADDRESS; there could be more than one here: %s", words.SomePlain(addressesOf(found)))
 		}
 	}
 	if len(policies) == 0 {
@@ -70,7 +70,8 @@ func (p *Policy) alsoGoesBy(address string) bool {
 	if attribute, ok := strings.CutPrefix(address, p.Address+"."); ok {
 		return slices.Contains(strings.Split(p.Key, "|"), attribute)
 	}
-	return strings.HasPrefix(p.Address, "arn:") && (strings.HasSuffix(p.Address, ":"+address) || strings.HasSuffix(p.Address, "/"+address))
+	isEnd := strings.HasSuffix(p.Address, ":"+address) || strings.HasSuffix(p.Address, "/"+address)
+	return isEnd && strings.HasPrefix(p.Address, "arn:")
 }
 
 func addressesOf(policies []*Policy) (addresses []string) {
@@ -98,11 +99,13 @@ func (r *Reader) Point(f *File, pointer string) (*Policy, error) {
 		return nil, err
 	}
 	// What is no policy goes no further, since a parser's message might quote a secret.
-	switch document = urlDecoded(document); {
+	document = urlDecoded(document)
+	switch {
 	case document.Kind == located.Absent:
 		return nil, fileError(f.Name, "no-policy", "there is nothing at %s", words.Quote(pointer))
 	case document.Kind != located.Unknown && !hasStatements(document):
-		return nil, fileError(f.Name, "no-policy", `what is at %s is not a policy: it has no "Statement"`, words.Quote(pointer))
+		return nil, fileError(f.Name, "no-policy",
+			`what is at %s is not a policy: it has no "Statement"`, words.Quote(pointer))
 	}
 	return standalone(f.Name, pointer, document), nil
 }
@@ -144,8 +147,9 @@ func (r *Reader) pointInTree(f *File, tokens []string) (located.Value, error) {
 		}
 	}
 	t := template.New(root, r.Vars, r.use)
-	if v = t.Resolve(v); t.Err() != nil {
-		return v, refusal(t.Err())
+	v = t.Resolve(v)
+	if t.Err() != nil {
+		return v, t.Err().Problems()
 	}
 	return v, nil
 }

@@ -3,6 +3,7 @@ package iac
 import (
 	"testing"
 
+	"github.com/verdict/verdict/internal/source"
 	"github.com/stretchr/testify/assert"
 )
 
@@ -28,7 +29,7 @@ func TestAnAddressMustFitOnePolicy(t *testing.T) {
 		{remote, "", "no-policy"},
 	} {
 		if p, err := mustRead(t, new(Reader), "-- main.tf --\n"+c.config).One(c.address); err != nil {
-			assert.Equal(t, c.want, ProblemsOf(err)[0].Code, "%q in %s", c.address, c.config)
+			assert.Equal(t, c.want, source.ProblemsOf(err)[0].Code, "%q in %s", c.address, c.config)
 		} else {
 			assert.Equal(t, c.want, p.Address, "%q in %s", c.address, c.config)
 		}

@@ -20,7 +20,8 @@ type attachment struct {
 // the calls of modules that are not read.
 func (o *owner) attachments() (found []attachment) {
 	isCeiling := func(s slot) bool { return s.use.IsCeiling() }
-	if o.resourceType != "" && DialectOf(o.resourceType) == "" || slices.ContainsFunc(terraformTypes[o.resourceType], isCeiling) {
+	isOtherCloud := o.resourceType != "" && DialectOf(o.resourceType) == ""
+	if isOtherCloud || slices.ContainsFunc(terraformTypes[o.resourceType], isCeiling) {
 		return nil
 	}
 	for _, name := range o.names {
@@ -32,7 +33,8 @@ func (o *owner) attachments() (found []attachment) {
 		}
 	}
 	// A managed policy of CloudFormation's may name its own holders.
-	if slices.ContainsFunc(o.names, func(name string) bool { return name == "Roles" || name == "Users" || name == "Groups" }) {
+	namesHolders := func(name string) bool { return name == "Roles" || name == "Users" || name == "Groups" }
+	if slices.ContainsFunc(o.names, namesHolders) {
 		found = append(found, attachment{by: o, value: (&located.Gap{What: o.address}).Value()})
 	}
 	return found
@@ -116,7 +118,8 @@ func (a attachment) administrator(lookups map[string]bool) *Policy {
 	case called == AdministratorAccess && DialectOf(resourceType) == verdict.AWS:
 		isAdministrator = isServerless(resourceType) // the others take an ARN
 	case called == "1":
-		isAdministrator = isAdministrator && strings.HasSuffix(a.value.Name, "policy_id") && !nameHas(resourceType, "organization")
+		isNumberOfPolicy := strings.HasSuffix(a.value.Name, "policy_id") && !nameHas(resourceType, "organization")
+		isAdministrator = isAdministrator && isNumberOfPolicy
 	}
 	if !isAdministrator {
 		return nil

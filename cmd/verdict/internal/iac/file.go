@@ -50,10 +50,11 @@ func (f *File) open(w *walk) located.Cursor {
 func Load(name string, in io.Reader, decode func([]byte) ([]byte, error)) (*File, error) {
 	head, err := io.ReadAll(io.LimitReader(in, SniffSize))
 	if err != nil {
-		return nil, unreadable(source.Unreadable(name, err))
+		return nil, source.Unreadable(name, err).Problems()
 	}
 	if IsArchive(head) {
-		return nil, fileError(name, "unreadable", "this is an archive, such as a saved plan; give the output of 'terraform show -json' for it")
+		return nil, fileError(name, source.CodeUnreadable,
+			"this is an archive, such as a saved plan; give the output of 'terraform show -json' for it")
 	}
 	reader, format := source.Reader{MaxSize: MaxSourceSize, Decode: decode}, Sniff(name, head)
 	if format == PlanFormat || format == StateFormat || format == AccountFormat {
@@ -61,11 +62,11 @@ func Load(name string, in io.Reader, decode func([]byte) ([]byte, error)) (*File
 	}
 	read := reader.Read(name, io.MultiReader(bytes.NewReader(head), in))
 	if read.Err != nil {
-		return nil, unreadable(read)
+		return nil, read.Problems()
 	}
 	text, fault := located.NewSource(name, read.Data)
 	if fault != nil {
-		return nil, refusal(fault)
+		return nil, fault.Problems()
 	}
 	// What tells the format may lie beyond the head.
 	switch format {
@@ -76,8 +77,6 @@ func Load(name string, in io.Reader, decode func([]byte) ([]byte, error)) (*File
 	}
 	return &File{text, format}, nil
 }
-
-func unreadable(f source.File) error { return fileError(f.Name, f.Err.Code, "%s", f.Err.Message) }
 
 // IsArchive reports whether a file starts as a saved plan does, which is a ZIP archive.
 func IsArchive(head []byte) bool { return bytes.HasPrefix(head, []byte("PK\x03\x04")) }
@@ -108,7 +107,8 @@ func Sniff(name string, head []byte) Format {
 	switch ext := filepath.Ext(lower); {
 	case terraform.IsSource(name):
 		return TerraformFormat
-	case has("terraform_version", "planned_values", "resource_changes", "prior_state", "applyable", "lineage"), ext == ".tfstate",
+	case has("terraform_version", "planned_values", "resource_changes", "prior_state", "applyable", "lineage"),
+		ext == ".tfstate",
 		has("format_version") && (len(members) == 1 || has("values", "variables", "configuration")),
 		has("configuration") && strings.Contains(members["configuration"].Raw(), `"root_module"`):
 		return planOrState(text)
@@ -141,8 +141,8 @@ func planOrState(text *located.Source) Format {
 }
 
 func looksLikeTemplate(text string) bool {
-	return strings.Contains(text, "TemplateFormatVersion") ||
-		yamlResources.MatchString(text) && (strings.Contains(text, "AWS::") || strings.Contains(text, "ALIYUN::") || strings.Contains(text, "Aliyun::"))
+	hasType := strings.Contains(text, "AWS::") || strings.Contains(text, "ALIYUN::") || strings.Contains(text, "Aliyun::")
+	return strings.Contains(text, "TemplateFormatVersion") || hasType && yamlResources.MatchString(text)
 }
 
 var yamlResources = regexp.MustCompile(`(?m)^["']?Resources["']?\s*:`)
@@ -150,5 +150,6 @@ var yamlResources = regexp.MustCompile(`(?m)^["']?Resources["']?\s*:`)
 // HoldsSecrets reports whether no line of a file may be shown beside a problem.
 func (r *Reader) HoldsSecrets(name string, data []byte) bool {
 	format := Sniff(name, data)
-	return format == PlanFormat || format == StateFormat || strings.Contains(filepath.Base(name), ".tfvars") || slices.Contains(r.VarFiles, name)
+	hasVariables := strings.Contains(filepath.Base(name), ".tfvars") || slices.Contains(r.VarFiles, name)
+	return hasVariables || format == PlanFormat || format == StateFormat
 }

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/source"
 )
 
 // Each file of testdata is an archive. Its first file is read, and its "policies" and
@@ -100,7 +101,7 @@ func TestBadFilesAreRefusedWithAPlace(t *testing.T) {
 		{"account.json", `{"UserDetailList": [{"UserName": "a"}]}`, "missing-member 1"},
 	} {
 		_, err := readFile(t, new(Reader), enter(t, "-- "+c.name+" --\n"+c.text))
-		if problems := ProblemsOf(err); assert.Len(t, problems, 1, c.want) {
+		if problems := source.ProblemsOf(err); assert.Len(t, problems, 1, c.want) {
 			assert.Equal(t, c.want, fmt.Sprint(problems[0].Code, " ", problems[0].Line), "%.80s", c.text)
 			assert.Equal(t, c.name, problems[0].File)
 			assert.NotContains(t, problems[0].Message, "hunter2")

@@ -3,7 +3,6 @@ package iac
 import (
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
 	"github.com/verdict/verdict/internal/jsontree"
@@ -14,7 +13,8 @@ var (
 	keyInText  = regexp.MustCompile(`(\w+)\\*["']?\s*[:={]`)
 
 	// signOfPolicy also finds a letter that is written as an escape, which could hide any word.
-	signOfPolicy = regexp.MustCompile(`(?i)\bstatement\\*["']?\s*[:={]|policy_?document|AdministratorAccess|\\(x|u00|u000000)[4-7]`)
+	signOfPolicy = regexp.MustCompile(`(?i)\bstatement\\*["']?\s*[:={]|policy_?document|` +
+		AdministratorAccess + `|\\(x|u00|u000000)[4-7]`)
 )
 
 // mentionsPolicy reports whether text that is not parsed may give a policy: it has a
@@ -29,8 +29,7 @@ func mentionsPolicy(text string, types map[string][]slot) bool {
 	}
 	for _, name := range typeInText.FindAllString(text, -1) {
 		for _, s := range types[templateType(name)] {
-			first, _, _ := strings.Cut(s.path, ".")
-			if slices.ContainsFunc(append(strings.Split(first, "|"), s.legacy...), func(key string) bool { return keys[key] }) {
+			if slices.ContainsFunc(append(s.spellings(), s.legacy...), func(key string) bool { return keys[key] }) {
 				return true
 			}
 		}

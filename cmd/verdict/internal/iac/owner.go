@@ -108,7 +108,7 @@ func (o *owner) first(s slot, get func(string) located.Value, step string, top b
 	}
 	for _, old := range s.legacy {
 		if c := get(old); v.Missing() && (c.Kind == located.Unknown || len(c.Items) > 0) {
-			v = (&located.Gap{At: c.At, What: old, Why: "is turned into a document by the provider", Remedy: "set " + name + " instead", Unread: true}).Value()
+			v = located.Unread(c.At, old, "is turned into a document by the provider", "set "+name+" instead").Value()
 			v.NameAt = c.NameAt
 		}
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
 	"github.com/verdict/verdict/internal/option"
+	"github.com/verdict/verdict/internal/source"
 )
 
 // A Use is the job that a policy has.
@@ -127,7 +128,8 @@ func (p *Policy) Parse(opts ...verdict.ParseOption) (*verdict.Policy, error) {
 	if gaps := p.gaps(); gaps != nil {
 		var problems verdict.Problems
 		for _, gap := range gaps[:min(len(gaps), maxGapsShown)] {
-			problems = append(problems, p.problem(gap.At, verdict.SeverityError, CodeUnknown, "the policy is not wholly known: "+gap.String()))
+			message := "the policy is not wholly known: " + gap.String()
+			problems = append(problems, p.problem(gap.At, verdict.SeverityError, CodeUnknown, message))
 		}
 		return nil, problems
 	}
@@ -139,7 +141,7 @@ func (p *Policy) Parse(opts ...verdict.ParseOption) (*verdict.Policy, error) {
 	policy, err := verdict.Parse([]byte(text.Text), opts...)
 	locate := locator(text)
 	if err != nil {
-		return nil, p.relocate(ProblemsOf(err), locate)
+		return nil, p.relocate(source.ProblemsOf(err), locate)
 	}
 	for i := range policy.Statements {
 		s := &policy.Statements[i]
@@ -176,7 +178,8 @@ func (p *Policy) options(opts []verdict.ParseOption) ([]verdict.ParseOption, ver
 }
 
 func (p *Policy) conflict(code, is, asked string) verdict.Problems {
-	return verdict.Problems{p.problem(p.at, verdict.SeverityError, code, fmt.Sprintf("by its resource's type the policy is %q, not %q", is, asked))}
+	message := fmt.Sprintf("by its resource's type the policy is %q, not %q", is, asked)
+	return verdict.Problems{p.problem(p.at, verdict.SeverityError, code, message)}
 }
 
 // locator returns a function from a position in text to where that was written.
@@ -204,7 +207,8 @@ func (p *Policy) relocate(problems verdict.Problems, locate func(line, column in
 			line, _ := strconv.Atoi(parts[2])
 			earlier := locate(line, 0)
 			file, line, _ := earlier.Position()
-			if found.Message = parts[1] + strconv.Itoa(line); earlier.Source != at.Source {
+			found.Message = parts[1] + strconv.Itoa(line)
+			if earlier.Source != at.Source {
 				found.Message += " of " + file
 			}
 			found.Message += parts[3]
@@ -222,8 +226,7 @@ func (p *Policy) problem(at located.Place, severity verdict.Severity, code, mess
 	if at.Source == nil {
 		at = p.at // the value came from a flag
 	}
-	file, line, column := at.Position()
-	return verdict.Problem{File: file, Line: line, Column: column, Severity: severity, Code: code, Message: message + p.suffix()}
+	return at.Problem(severity, code, message+p.suffix())
 }
 
 func (p *Policy) suffix() string {

@@ -1,34 +1,12 @@
 package iac
 
 import (
-	"errors"
-	"fmt"
-
-	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
 )
 
-// ProblemsOf returns any error as problems, and nil as none.
-func ProblemsOf(err error) verdict.Problems {
-	var problems verdict.Problems
-	var fault *located.Fault
-	switch {
-	case err == nil || errors.As(err, &problems):
-		return problems
-	case errors.As(err, &fault):
-		return refusal(fault)
-	}
-	return verdict.Problems{{Severity: verdict.SeverityError, Code: "unreadable", Message: err.Error()}}
-}
-
-func refusal(f *located.Fault) verdict.Problems {
-	file, line, column := f.At.Position()
-	return verdict.Problems{{File: file, Line: line, Column: column, Severity: verdict.SeverityError, Code: f.Code, Message: f.Message}}
-}
-
 // fileError returns an error about a file as a whole.
 func fileError(file, code, format string, args ...any) error {
-	return verdict.Problems{{File: file, Severity: verdict.SeverityError, Code: code, Message: fmt.Sprintf(format, args...)}}
+	return located.Faultf(located.Whole(file), code, format, args...).Problems()
 }
 
 // A walk goes through JSON of a known shape. It keeps the first fault and yields
@@ -43,20 +21,20 @@ func (w *walk) note(f *located.Fault) {
 }
 
 func (w *walk) fail(at located.Place, code, format string, args ...any) {
-	w.note(&located.Fault{At: at, Code: code, Message: fmt.Sprintf(format, args...)})
+	w.note(located.Faultf(at, code, format, args...))
 }
 
 func (w *walk) err() error {
 	if w.fault == nil {
 		return nil
 	}
-	return refusal(w.fault)
+	return w.fault.Problems()
 }
 
 // is reports whether c is of a kind. It may also be absent or null.
 func (w *walk) is(c located.Cursor, kind located.Kind) bool {
 	if k := c.Kind(); k != kind && k != located.Absent && k != located.Null {
-		w.fail(c.At(), "wrong-type", "this must be %s, not %s", kind, k)
+		w.fail(c.At(), located.CodeWrongType, "this must be %s, not %s", kind, k)
 	}
 	return c.Kind() == kind
 }

@@ -41,12 +41,10 @@ func (f *Found) skip(gap *located.Gap) { f.Skipped = append(f.Skipped, gapProble
 
 // gapProblem reports a part that is in no policy.
 func gapProblem(gap *located.Gap) verdict.Problem {
-	problem := verdict.Problem{Severity: verdict.SeverityNote, Code: CodeUnknown, Message: gap.String()}
 	if gap.Unread {
-		problem.Severity, problem.Code = verdict.SeverityWarning, CodeUnread
+		return gap.At.Problem(verdict.SeverityWarning, CodeUnread, gap.String())
 	}
-	problem.File, problem.Line, problem.Column = gap.At.Position()
-	return problem
+	return gap.At.Problem(verdict.SeverityNote, CodeUnknown, gap.String())
 }
 
 // Read finds the policies in a file. The error is [verdict.Problems].
@@ -63,7 +61,7 @@ func (r *Reader) Read(f *File) (*Found, error) {
 		found.Policies, found.Before = plan.Policies(false), plan.Policies(true)
 		found.review = func() *review { return reviewChanges(found, plan.Changes) }
 		if plan.Incomplete != "" {
-			found.skip(&located.Gap{At: located.Whole(f.Name), What: "the plan", Why: "may lack some policies: " + plan.Incomplete, Unread: true})
+			found.skip(located.Unread(located.Whole(f.Name), "the plan", "may lack some policies: "+plan.Incomplete, ""))
 		}
 	case StateFormat:
 		state, err := readState(f)
@@ -94,13 +92,14 @@ func (r *Reader) Read(f *File) (*Found, error) {
 // readPlain reads a file that is one policy in JSON, or a cloud's response with one.
 func readPlain(f *File) (*Found, error) {
 	if len(f.Text) > terraform.MaxFileSize {
-		return nil, fileError(f.Name, "too-large", "the file is too large for a policy: the limit is %d MiB", terraform.MaxFileSize>>20)
+		return nil, fileError(f.Name, located.CodeTooLarge,
+			"the file is too large for a policy: the limit is %d MiB", terraform.MaxFileSize>>20)
 	}
 	whole, faults := jsontree.ReadString(f.Text, jsontree.PolicyDepth)
 	doc, faults := envelope.Open(whole, faults)
 	var problems verdict.Problems
 	for _, fault := range faults {
-		problems = append(problems, refusal(&located.Fault{At: f.At(fault.Offset), Code: fault.Code, Message: fault.Message})...)
+		problems = append(problems, f.At(fault.Offset).Problem(verdict.SeverityError, fault.Code, fault.Message))
 	}
 	document := f.Contents()
 	switch {
@@ -131,7 +130,9 @@ func (r *Reader) use(name string) {
 // UnusedVars returns the names in Vars that mean nothing to any file read so far.
 // After a typo, a default would count in silence.
 func (r *Reader) UnusedVars() []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(r.Vars)), func(name string) bool {
-		return r.used[name] || slices.ContainsFunc(slices.Collect(maps.Values(r.trees)), func(t *tree) bool { return t.Used(name) })
-	})
+	unused := slices.DeleteFunc(slices.Sorted(maps.Keys(r.Vars)), func(name string) bool { return r.used[name] })
+	for _, t := range r.trees {
+		unused = slices.DeleteFunc(unused, t.Used)
+	}
+	return unused
 }

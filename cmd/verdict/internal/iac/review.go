@@ -92,7 +92,8 @@ func reviewChanges(found *Found, changes []*Change) *review {
 		// Most resources of a large plan need not be decoded.
 		text := c.After.values.Raw()
 		if strings.Contains(text, AdministratorAccess) || DialectOf(c.Type) == verdict.Tencent {
-			o := &owner{file: found.File, address: c.Address, resourceType: c.Type, names: c.After.Attributes(), get: c.After.Attribute}
+			o := &owner{file: found.File, address: c.Address, resourceType: c.Type}
+			o.names, o.get = c.After.Attributes(), c.After.Attribute
 			r.attachments = append(r.attachments, o.attachments()...)
 		}
 		if located.MentionsStatement(text) {
@@ -112,9 +113,8 @@ func reviewChanges(found *Found, changes []*Change) *review {
 func (r *review) stop(file string, limit *located.Fault) {
 	if limit != nil {
 		r.surveyed, r.statements = nil, nil
-		r.problems = append(r.problems, gapProblem(&located.Gap{
-			At: located.Whole(file), What: "what is switched off or unused here", Why: "is not checked: " + limit.Message, Unread: true,
-		}))
+		gap := located.Unread(located.Whole(file), "what is switched off or unused here", "is not checked: "+limit.Message, "")
+		r.problems = append(r.problems, gapProblem(gap))
 	}
 }
 
@@ -144,14 +144,10 @@ func settle(reviews ...*review) {
 	settleAttachments(reviews)
 	for _, r := range reviews {
 		for _, s := range r.statements {
-			text := s.Source.Text[s.Offset:min(s.End, len(s.Source.Text))]
-			if kept := index.find(s.Place); kept == nil || kept.Range != s.Range || kept.isRead || stackAction.MatchString(text) {
-				continue
+			if index.isUnread(s) {
+				message := "not checked: this statement is not in a policy that verdict knows to be deployed (in " + s.in + ")"
+				r.problems = append(r.problems, s.Problem(verdict.SeverityWarning, CodeUnread, message))
 			}
-			r.problems = append(r.problems, gapProblem(&located.Gap{
-				At: s.Place, What: "not checked: this statement", Unread: true,
-				Why: "is not in a policy that verdict knows to be deployed (in " + s.in + ")",
-			}))
 		}
 	}
 }
@@ -189,6 +185,14 @@ func (x statementIndex) find(at located.Place) *statement {
 		return nil
 	}
 	return &list[i]
+}
+
+func (x statementIndex) isUnread(s *statement) bool {
+	inner := x.find(s.Place)
+	if inner == nil || inner.Range != s.Range || inner.isRead {
+		return false
+	}
+	return !stackAction.MatchString(s.Source.Text[s.Offset:min(s.End, len(s.Source.Text))])
 }
 
 // mark notes the statements that have gone into a policy, and reports whether one is new.

@@ -54,10 +54,10 @@ func TestEveryStatementOfTerraformIsCheckedOrReported(t *testing.T) {
 		"example":           {"variable \"v\" {\n description = <<E\nGOOD\nE\n type = object({ effect = string, actions = string })\n}", ""},
 		"stack policy":      {`resource "aws_cloudformation_stack" "s" { policy_body = jsonencode({ Effect = "Deny", Action = "Update:*" }) }`, ""},
 
-		"count":          {policy + "count = var.on ? 1 : 0\npolicy = jsonencode(TYPO_JSON)\n" + off, "3 unknown-action"},
-		"count of 0":     {policy + "count = 0\npolicy = file(\"p.json\")\n}\n-- p.json --\nTYPO_JSON", "1 unknown-action"},
-		"for_each":       {policy + "for_each = {}\npolicy = jsonencode(TYPO_JSON)\n}", "3 unknown-action"},
-		"filter":         {policy + "for_each = { for k, v in { a = TYPO_JSON } : k => v if var.on }\npolicy = jsonencode(each.value)\n" + off, "2 unknown-action"},
+		"count":      {policy + "count = var.on ? 1 : 0\npolicy = jsonencode(TYPO_JSON)\n" + off, "3 unknown-action"},
+		"count of 0": {policy + "count = 0\npolicy = file(\"p.json\")\n}\n-- p.json --\nTYPO_JSON", "1 unknown-action"},
+		"for_each":   {policy + "for_each = {}\npolicy = jsonencode(TYPO_JSON)\n}", "3 unknown-action"},
+		"filter":     {policy + "for_each = { for k, v in { a = TYPO_JSON } : k => v if var.on }\npolicy = jsonencode(each.value)\n" + off, "2 unknown-action"},
 		"two filters": {
 			policy + "for_each = { for v in [for s in [{ n = 1, p = TYPO_JSON }] : s if var.u] : v.n => v.p }\npolicy = jsonencode(each.value)\n}",
 			"2 unknown-action",

@@ -30,7 +30,8 @@ func (r *Reader) Search(dir string, progress func(done, total int)) ([]*Found, e
 	tf := r.tree(cmp.Or(r.Root, dir))
 	results, errs := make([]*Found, len(files)), make([]error, len(files))
 	for i, file := range files {
-		if progress(i, len(files)); terraform.IsSource(file) {
+		progress(i, len(files))
+		if terraform.IsSource(file) {
 			results[i], errs[i] = tf.read(file)
 		} else {
 			results[i], errs[i] = r.readIfRelevant(file)
@@ -39,10 +40,13 @@ func (r *Reader) Search(dir string, progress func(done, total int)) ([]*Found, e
 	var found []*Found
 	included := includedFiles(results)
 	for i, file := range files {
-		if (included[file] || tf.IsTemplate(file)) && !hasAddresses(results[i]) || terraform.IsSource(file) && tf.Called(filepath.Dir(file)) && errs[i] == nil {
+		isPart := (included[file] || tf.IsTemplate(file)) && !hasAddresses(results[i])
+		isCalled := terraform.IsSource(file) && tf.Called(filepath.Dir(file)) && errs[i] == nil
+		if isPart || isCalled {
 			continue
 		}
-		if problems = append(problems, ProblemsOf(errs[i])...); results[i] != nil {
+		problems = append(problems, source.ProblemsOf(errs[i])...)
+		if results[i] != nil {
 			found = append(found, results[i])
 			tf.policyFiles[file] = !terraform.IsSource(file)
 		}
@@ -83,7 +87,7 @@ var searchedExtensions = []string{".tf", ".tofu", ".tfstate", ".json", ".yaml", 
 // link to a folder.
 func (r *Reader) candidates(dir string, problems *verdict.Problems) (files []string) {
 	report := func(path string, err error) {
-		*problems = append(*problems, ProblemsOf(unreadable(source.Unreadable(path, err)))...)
+		*problems = append(*problems, source.Unreadable(path, err).Problems()...)
 	}
 	// The walk reports each error itself.
 	_ = fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
@@ -122,12 +126,12 @@ var (
 func (r *Reader) readIfRelevant(file string) (*Found, error) {
 	in, err := os.Open(file)
 	if err != nil {
-		return nil, unreadable(source.Unreadable(file, err))
+		return nil, source.Unreadable(file, err).Problems()
 	}
 	defer in.Close()
 	head, err := io.ReadAll(io.LimitReader(in, MaxSourceSize))
 	if err != nil {
-		return nil, unreadable(source.Unreadable(file, err))
+		return nil, source.Unreadable(file, err).Problems()
 	}
 	if !isRelevant(file, head) {
 		return nil, refuseIfRelevant(file, head, in)
@@ -170,7 +174,7 @@ func refuseIfRelevant(file string, head []byte, rest io.Reader) error {
 	for text := head; len(head) == MaxSourceSize; {
 		chunk, err := io.ReadAll(io.LimitReader(rest, MaxSourceSize))
 		if err != nil {
-			return unreadable(source.Unreadable(file, err))
+			return source.Unreadable(file, err).Problems()
 		}
 		if len(chunk) == 0 {
 			break

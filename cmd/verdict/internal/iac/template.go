@@ -34,23 +34,17 @@ func (r *Reader) readTree(file string, root located.Value) (*Found, error) {
 	if !isTemplate(root) {
 		document := withTextVersion(t.Resolve(root))
 		if fault := t.Err(); fault != nil {
-			return nil, refusal(fault)
+			return nil, fault.Problems()
 		}
 		return alone(file, document)
 	}
 	found := &Found{File: file}
 	if workspace := root.Get("Workspace"); mentionsPolicy(textOf(workspace), terraformTypes) {
-		found.skip(&located.Gap{
-			At: workspace.NameAt, What: "the Terraform inside this template", Why: "is not read",
-			Remedy: "check its sources", Unread: true,
-		})
+		found.skip(located.Unread(workspace.NameAt, "the Terraform inside this template", "is not read", "check its sources"))
 	}
 	for _, resource := range root.Get("Resources").Items {
 		if isMacro(resource) {
-			found.skip(&located.Gap{
-				At: resource.NameAt, What: resource.Name, Why: "is not expanded",
-				Remedy: "check the processed template", Unread: true,
-			})
+			found.skip(located.Unread(resource.NameAt, resource.Name, "is not expanded", "check the processed template"))
 			continue
 		}
 		o := templateOwner(file, t, resource)
@@ -60,7 +54,7 @@ func (r *Reader) readTree(file string, root located.Value) (*Found, error) {
 		}
 	}
 	if fault := t.Err(); fault != nil {
-		return nil, refusal(fault)
+		return nil, fault.Problems()
 	}
 	found.review = func() *review { return reviewTemplate(found, root, t) }
 	return found, nil

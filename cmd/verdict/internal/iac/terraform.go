@@ -41,7 +41,7 @@ func (t *tree) read(file string) (*Found, error) {
 	}
 	if fault != nil {
 		fault.At = cmp.Or(fault.At, located.Whole(file))
-		return nil, refusal(fault)
+		return nil, fault.Problems()
 	}
 	return found, nil
 }

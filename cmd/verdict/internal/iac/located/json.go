@@ -235,8 +235,12 @@ func unescape(contents string) string {
 }
 
 func (d *decoder) gapsIn(start, end int) (gaps []span) {
+	if d.text.Known() {
+		return nil
+	}
 	spans := d.text.spans
-	for i := sort.Search(len(spans), func(i int) bool { return spans[i].start >= start }); !d.text.Known() && i < len(spans) && spans[i].start < end; i++ {
+	first := sort.Search(len(spans), func(i int) bool { return spans[i].start >= start })
+	for i := first; i < len(spans) && spans[i].start < end; i++ {
 		if spans[i].gap != nil {
 			gaps = append(gaps, spans[i])
 		}

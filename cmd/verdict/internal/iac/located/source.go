@@ -7,6 +7,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/jsontree"
 )
 
@@ -106,16 +107,17 @@ func CheckDensity(at Place, text string) *Fault {
 	return nil
 }
 
-// A Fault is something wrong at a place.
+// A Fault is an error whose line and column are not yet counted.
 type Fault struct {
 	At            Place
 	Code, Message string
 }
 
-// The codes of the faults that the readers add to those of JSON.
+// The codes of the faults that every reader has.
 const (
 	CodeTooLarge  = "too-large"
 	CodeWrongType = "wrong-type"
+	CodeTooDeep   = jsontree.CodeTooDeep
 )
 
 // Faultf returns a fault with a formatted message.
@@ -124,6 +126,17 @@ func Faultf(at Place, code, format string, args ...any) *Fault {
 }
 
 func (f *Fault) Error() string { return f.Message }
+
+// Problems returns the fault as users see it.
+func (f *Fault) Problems() verdict.Problems {
+	return verdict.Problems{f.At.Problem(verdict.SeverityError, f.Code, f.Message)}
+}
+
+// Problem returns a problem at p.
+func (p Place) Problem(severity verdict.Severity, code, message string) verdict.Problem {
+	file, line, column := p.Position()
+	return verdict.Problem{File: file, Line: line, Column: column, Severity: severity, Code: code, Message: message}
+}
 
 // NewSource decodes UTF-8, with or without a byte-order mark, or UTF-16. With a
 // fault, the source has as much as could be decoded.

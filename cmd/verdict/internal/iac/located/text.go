@@ -92,7 +92,10 @@ func (b *Builder) Weight() int { return b.Len() + overhead*len(b.spans) }
 
 // Value returns the string.
 func (b *Builder) Value(at Place) Value {
-	return Value{Kind: String, At: at, Text: b.text.String(), spans: b.spans, first: b.first, gapCount: b.gapCount, weight: b.hidden}
+	return Value{
+		Kind: String, At: at, Text: b.text.String(),
+		spans: b.spans, first: b.first, gapCount: b.gapCount, weight: b.hidden,
+	}
 }
 
 // parts yields each span of a string with its text.

@@ -75,6 +75,16 @@ type Gap struct {
 	choices []Value // see [Gap.OneOf]
 }
 
+// Unread returns a gap for a value that the files may well hold.
+func Unread(at Place, what, why, remedy string) *Gap {
+	return &Gap{At: at, What: what, Why: why, Remedy: remedy, Unread: true}
+}
+
+// Undecided returns a gap for a value that depends on how a switch stands.
+func Undecided(at Place, what string) *Gap {
+	return &Gap{At: at, What: what, Why: "may be anything where this is switched on"}
+}
+
 // String says what is unknown, why, and how to supply it.
 func (g *Gap) String() string {
 	if g.Remedy == "" {

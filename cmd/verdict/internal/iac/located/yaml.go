@@ -2,7 +2,6 @@ package located
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
 	"strconv"
@@ -37,7 +36,8 @@ func DecodeYAML(text Value, dialect YAMLDialect) (Value, *Fault) {
 	d := yamlDecoder{dialect: dialect, anchors: map[*yaml.Node]Value{}}
 	d.locate = func(line, column int) Place { return locate(own.Find(line, column).Offset) }
 	if i := strings.IndexAny(text.Text, "\u0085\u2028\u2029"); i >= 0 {
-		return Value{}, &Fault{locate(i), jsontree.CodeInvisible, "this character ends a line for some readers of YAML and not for others; remove it"}
+		return Value{}, Faultf(locate(i), jsontree.CodeInvisible,
+			"this character ends a line for some readers of YAML and not for others; remove it")
 	}
 	if fault := CheckDensity(text.At, text.Text); fault != nil {
 		return Value{}, fault
@@ -54,7 +54,8 @@ func DecodeYAML(text Value, dialect YAMLDialect) (Value, *Fault) {
 		if n := document.Content[0]; n.Tag == "!!null" && n.Value == "" {
 			continue
 		} else if root != nil {
-			return Value{}, &Fault{d.locate(n.Line, n.Column), jsontree.CodeSecondDocument, "a second YAML document starts here; keep one in a file"}
+			return Value{}, Faultf(d.locate(n.Line, n.Column), jsontree.CodeSecondDocument,
+				"a second YAML document starts here; keep one in a file")
 		}
 		root = document.Content[0]
 	}
@@ -87,7 +88,7 @@ func (d *yamlDecoder) syntaxFault(err error) *Fault {
 
 func (d *yamlDecoder) fail(at Place, code, format string, args ...any) Value {
 	if d.fault == nil {
-		d.fault = &Fault{at, code, fmt.Sprintf(format, args...)}
+		d.fault = Faultf(at, code, format, args...)
 	}
 	return Value{}
 }
@@ -101,7 +102,8 @@ func (d *yamlDecoder) value(n *yaml.Node, depth int) (v Value) {
 	case depth > MaxDepth:
 		return d.tooDeep(at)
 	case n.Kind == yaml.AliasNode:
-		if v = d.anchors[n.Alias]; v.Kind == Absent {
+		v = d.anchors[n.Alias]
+		if v.Kind == Absent {
 			return d.fail(at, jsontree.CodeTooDeep, "this alias is inside the value that it stands for")
 		}
 		return v
@@ -138,7 +140,8 @@ func (d *yamlDecoder) tooDeep(at Place) Value {
 }
 
 func (d *yamlDecoder) tooLarge(at Place) Value {
-	return d.fail(at, "too-large", "with its aliases written out, this is too large: the limit is %d MiB", maxYAMLWeight>>20)
+	return d.fail(at, CodeTooLarge,
+		"with its aliases written out, this is too large: the limit is %d MiB", maxYAMLWeight>>20)
 }
 
 // shortTag returns the long name of a function that is written as a tag.
@@ -169,7 +172,7 @@ func (d *yamlDecoder) mapping(n *yaml.Node, at Place, depth int) Value {
 		case n.Content[i].Tag == "!!merge":
 			merged = append(merged, value)
 		case key.Kind != String:
-			return d.fail(key.At, "wrong-type", "a key must be a string, not %s", key.Kind)
+			return d.fail(key.At, CodeWrongType, "a key must be a string, not %s", key.Kind)
 		case names[key.Text]:
 			return d.fail(key.At, jsontree.CodeRepeatedMember, "repeated member %s; write it once", words.Quote(key.Text))
 		default:
@@ -178,9 +181,10 @@ func (d *yamlDecoder) mapping(n *yaml.Node, at Place, depth int) Value {
 	}
 	for _, object := range merged {
 		if object.Kind != Object {
-			return d.fail(at, "wrong-type", "<< takes objects, not %s", object.Kind)
+			return d.fail(at, CodeWrongType, "<< takes objects, not %s", object.Kind)
 		}
-		if d.merged += len(object.Items); d.merged > maxValues {
+		d.merged += len(object.Items)
+		if d.merged > maxValues {
 			return d.tooLarge(at)
 		}
 		for _, member := range object.Items {
@@ -218,7 +222,7 @@ func (d *yamlDecoder) scalar(n *yaml.Node, at Place) Value {
 	case (tag == "!!int" || tag == "!!float") && isJSONNumber(n.Value):
 		return Value{Kind: Number, At: at, Text: n.Value}
 	case d.dialect == TerraformYAML && (tag != "!!str" || n.Style == 0 && isOldBoolean(n.Value)):
-		return (&Gap{At: at, What: words.Quote(n.Value), Why: "is not a string for yamldecode()", Remedy: "put it in quotes", Unread: true}).Value()
+		return Unread(at, words.Quote(n.Value), "is not a string for yamldecode()", "put it in quotes").Value()
 	case at.Source == nil:
 		return NewString(at, n.Value)
 	case n.Style&(yaml.LiteralStyle|yaml.FoldedStyle) != 0:

@@ -177,7 +177,10 @@ var onKnown = map[string]func(*Template, []located.Value) (located.Value, bool){
 		return located.NewBool(args[0].At, args[0].Text == args[1].Text), true
 	},
 	"Fn::Split": func(t *Template, args []located.Value) (located.Value, bool) {
-		if len(args) != 2 || args[0].Text == "" || args[1].Kind != located.String || !t.spend(args[1].At, strings.Count(args[1].Text, args[0].Text), 0) {
+		if len(args) != 2 || args[0].Text == "" || args[1].Kind != located.String {
+			return located.Value{}, false
+		}
+		if !t.spend(args[1].At, strings.Count(args[1].Text, args[0].Text), 0) {
 			return located.Value{}, false
 		}
 		return located.NewList(args[1].At, args[1].Split(args[0].Text)...), true
@@ -186,7 +189,8 @@ var onKnown = map[string]func(*Template, []located.Value) (located.Value, bool){
 		if len(args) < 2 {
 			return located.Value{}, false
 		}
-		if i, err := strconv.Atoi(args[0].Text); err == nil && args[1].Kind == located.List && i >= 0 && i < len(args[1].Items) {
+		i, err := strconv.Atoi(args[0].Text)
+		if err == nil && args[1].Kind == located.List && i >= 0 && i < len(args[1].Items) {
 			return args[1].Items[i], true
 		}
 		v := args[1].Get(args[0].Text)

@@ -3,7 +3,6 @@
 package template
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -34,8 +33,8 @@ const (
 // New returns a template. vars gives parameters, and anything else that a function
 // refers to, such as "AWS::AccountId" or "Bucket.Arn". use is told of each that is taken.
 func New(root located.Value, vars map[string]string, use func(name string)) *Template {
-	t := &Template{sections: map[string]map[string]located.Value{}, vars: vars, use: use, conditions: map[string]located.Value{}}
-	t.isTemplate = Is(root)
+	t := &Template{sections: map[string]map[string]located.Value{}, conditions: map[string]located.Value{}}
+	t.vars, t.use, t.isTemplate = vars, use, Is(root)
 	for _, section := range []string{"Parameters", "Mappings", "Conditions"} {
 		t.sections[section] = map[string]located.Value{}
 		for _, member := range root.Get(section).Items {
@@ -62,10 +61,6 @@ func (t *Template) Survey() *Template {
 	return &Template{sections: t.sections, vars: t.vars, use: t.use, isTemplate: t.isTemplate, surveying: true}
 }
 
-func undecided(at located.Place, what string) *located.Gap {
-	return &located.Gap{At: at, What: what, Why: "may be anything where this is switched on"}
-}
-
 // IsOff reports whether the condition of a resource is known to be false.
 func (t *Template) IsOff(resource located.Value) bool {
 	condition := resource.Get("Condition")
@@ -77,14 +72,17 @@ func (t *Template) Err() *located.Fault { return t.stopped }
 
 // spend counts work, and reports whether it may go on.
 func (t *Template) spend(at located.Place, steps, weight int) bool {
-	switch t.steps += steps; {
+	t.steps += steps
+	switch {
 	case t.stopped != nil:
 	case t.nested > 2*located.MaxDepth:
-		t.stopped = &located.Fault{At: at, Code: "too-deep", Message: "conditions refer to one another too deeply"}
+		t.stopped = located.Faultf(at, located.CodeTooDeep, "conditions refer to one another too deeply")
 	case t.steps > maxSteps:
-		t.stopped = &located.Fault{At: at, Code: "too-large", Message: fmt.Sprintf("the template takes too much work to resolve: the limit is %d steps", maxSteps)}
+		t.stopped = located.Faultf(at, located.CodeTooLarge,
+			"the template takes too much work to resolve: the limit is %d steps", maxSteps)
 	case weight > maxWeight:
-		t.stopped = &located.Fault{At: at, Code: "too-large", Message: fmt.Sprintf("this value is too large: the limit is %d MiB", maxWeight>>20)}
+		t.stopped = located.Faultf(at, located.CodeTooLarge,
+			"this value is too large: the limit is %d MiB", maxWeight>>20)
 	}
 	return t.stopped == nil
 }
@@ -181,7 +179,7 @@ func (t *Template) within(v located.Value) located.Value {
 }
 
 func unread(at located.Place, what, why string) located.Value {
-	return (&located.Gap{At: at, What: what, Why: why, Unread: true}).Value()
+	return located.Unread(at, what, why, "").Value()
 }
 
 // reference returns what Ref, Fn::GetAtt or a name in Fn::Sub stands for.
@@ -192,12 +190,13 @@ func (t *Template) reference(name string, at located.Place) located.Value {
 	parameter, isParameter := t.sections["Parameters"][name]
 	kind, v := parameter.Get("Type").Text, parameter.Get("Default").Bare()
 	if t.surveying && isParameter && t.spend(at, v.Weight()/64, 0) && !v.HoldsStatement() {
-		return undecided(at, name).Value()
+		return located.Undecided(at, name).Value()
 	}
+	isLookedUp := strings.HasPrefix(kind, "AWS::SSM::Parameter::Value") || strings.HasPrefix(kind, "ALIYUN::OOS::")
 	if text, ok := t.vars[name]; ok {
 		t.use(name)
 		v = located.NewString(at, text)
-	} else if strings.HasPrefix(kind, "AWS::SSM::Parameter::Value") || strings.HasPrefix(kind, "ALIYUN::OOS::") || v.Missing() || !isParameter {
+	} else if isLookedUp || v.Missing() || !isParameter {
 		why := "is known only to the deployment"
 		if isParameter && v.Missing() {
 			why = "has no value"
@@ -229,7 +228,7 @@ func (t *Template) reference(name string, at located.Place) located.Value {
 // condition returns the value of a condition, given its name or its definition.
 func (t *Template) condition(v located.Value) located.Value {
 	if t.surveying {
-		return undecided(v.At, "this condition").Value()
+		return located.Undecided(v.At, "this condition").Value()
 	}
 	if named := v.Get("Condition"); named.Kind == located.String {
 		v = named

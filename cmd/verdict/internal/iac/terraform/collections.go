@@ -27,7 +27,11 @@ func openness(v located.Value) *located.Gap {
 	return v.Open()
 }
 
-func hasKnownKeys(v located.Value) bool { return openness(v) == nil }
+// hasKnownKeys reports whether for_each takes v, and it is known which instances that gives.
+func hasKnownKeys(v located.Value) bool {
+	hasKeys := v.Kind == located.Object || v.Set || v.Kind == located.List && len(v.Items) == 0
+	return hasKeys && openness(v) == nil
+}
 
 func byName(a, b located.Value) int { return cmp.Compare(a.Name, b.Name) }
 
@@ -52,7 +56,8 @@ func entries(v located.Value) iter.Seq2[located.Value, located.Value] {
 			case open != nil:
 				key = open.Opaque()
 			}
-			if value.Maybe = item.Maybe || item.Many; !yield(key, value) {
+			value.Maybe = item.Maybe || item.Many
+			if !yield(key, value) {
 				return
 			}
 		}

@@ -104,21 +104,30 @@ func (r *Reader) add(c *config, file string) *located.Fault {
 	}
 	for _, block := range body.Blocks {
 		for _, d := range r.declarations(block) {
-			earlier := c.byName[d.name]
-			if !isOverride(file) || len(earlier) == 0 {
-				c.order, c.byName[d.name] = append(c.order, d), append(earlier, d)
-			} else if fault := r.count(c, file, len(earlier[0].body.Blocks)/16); fault != nil {
+			if fault := r.count(c, file, c.declare(d, file)); fault != nil {
 				return fault
-			} else {
-				earlier[0].override(d)
-				d = earlier[0]
-			}
-			if len(d.files) == 0 || d.files[len(d.files)-1] != file {
-				d.files, c.byFile[file] = append(d.files, file), append(c.byFile[file], d)
 			}
 		}
 	}
 	return nil
+}
+
+// declare adds a declaration, or lets it override an earlier one. It returns the work
+// of that, in tokens.
+func (c *config) declare(d *declaration, file string) (tokens int) {
+	if earlier := c.byName[d.name]; isOverride(file) && len(earlier) > 0 {
+		tokens = len(earlier[0].body.Blocks) / 16
+		earlier[0].override(d)
+		d = earlier[0]
+	} else {
+		c.order = append(c.order, d)
+		c.byName[d.name] = append(earlier, d)
+	}
+	if len(d.files) == 0 || d.files[len(d.files)-1] != file {
+		d.files = append(d.files, file)
+		c.byFile[file] = append(c.byFile[file], d)
+	}
+	return tokens
 }
 
 // count adds to the size of a folder, and refuses all of it once that is over the limit.
@@ -138,7 +147,8 @@ func (r *Reader) declarations(block *hclsyntax.Block) (found []*declaration) {
 	if block.Type == "locals" {
 		for name, value := range block.Body.Attributes {
 			body := &hclsyntax.Body{Attributes: hclsyntax.Attributes{"value": value}}
-			found = append(found, &declaration{kind: "local", name: "local." + name, at: r.place(value.NameRange), body: body})
+			at := r.place(value.NameRange)
+			found = append(found, &declaration{kind: "local", name: "local." + name, at: at, body: body})
 		}
 		return found
 	}

@@ -13,7 +13,7 @@ import (
 
 func (s *scope) template(e *hclsyntax.TemplateExpr, at located.Place) (located.Value, error) {
 	style := located.Plain
-	if at.Source != nil && (strings.HasPrefix(at.Source.Text[at.Offset:], `"`) || strings.HasSuffix(at.Source.Name, ".tf.json")) {
+	if at.Source != nil && isQuoted(at) {
 		style = located.Escaped
 	}
 	if err := s.spend(at, len(e.Parts)/4); err != nil {
@@ -34,6 +34,10 @@ func (s *scope) template(e *hclsyntax.TemplateExpr, at located.Place) (located.V
 		parts[i] = v
 	}
 	return s.join(at, parts)
+}
+
+func isQuoted(at located.Place) bool {
+	return strings.HasPrefix(at.Source.Text[at.Offset:], `"`) || strings.HasSuffix(at.Source.Name, ".tf.json")
 }
 
 func (s *scope) templateLoop(e *hclsyntax.TemplateJoinExpr, at located.Place) (located.Value, error) {
@@ -72,7 +76,7 @@ func (s *scope) truth(expr hclsyntax.Expression) (holds bool, gap *located.Gap, 
 		return false, nil, err
 	}
 	if s.surveying && v.Known() {
-		return false, undecided(s.place(expr.Range()), "this condition"), nil
+		return false, located.Undecided(s.place(expr.Range()), "this condition"), nil
 	}
 	return truthOf(v)
 }
@@ -172,7 +176,8 @@ func (s *scope) loop(e *hclsyntax.ForExpr, at located.Place) (located.Value, err
 		if gap != nil {
 			open = gap
 		}
-		switch item.Maybe = value.Maybe || gap != nil; {
+		item.Maybe = value.Maybe || gap != nil
+		switch {
 		case s.stopped != nil || err != nil && !item.Maybe:
 			return item, cmp.Or(s.spend(at, 0), err)
 		case err == nil && item.Kind != located.Absent:
@@ -249,7 +254,7 @@ func (s *scope) operation(op *hclsyntax.Operation, at located.Place, exprs ...hc
 		operands = append(operands, v)
 	}
 	if op != hclsyntax.OpEqual && op != hclsyntax.OpNotEqual {
-		return s.library(op.Impl, "the operation", at, operands)
+		return call{s, "the operation", at, operands}.library(op.Impl)
 	}
 	if err := s.spend(at, (operands[0].Weight()+operands[1].Weight())/16); err != nil {
 		return located.Value{}, err
@@ -276,7 +281,8 @@ func equal(a, b located.Value, at located.Place) (same bool, gap *located.Gap) {
 		return false, nil
 	case a.Kind == located.List || a.Kind == located.Object:
 		// For Terraform a list is never equal to a tuple, and values here have no such types.
-		return false, unread(at, "this comparison", "depends on the exact types of two collections", "compare their lengths, or "+usePlan).Gap
+		return false, located.Unread(at, "this comparison", "depends on the exact types of two collections",
+			"compare their lengths, or "+usePlan)
 	}
 	return true, nil
 }

@@ -27,7 +27,7 @@ func priced(f function.Function, least, most int, steps price) builtin {
 		if err := c.spend(c.at, steps(c)); err != nil {
 			return located.Value{}, err
 		}
-		return c.library(f, c.name, c.at, c.args)
+		return c.library(f)
 	}}
 }
 

@@ -105,24 +105,24 @@ func (r *run) numberFromCty(at located.Place, v cty.Value) located.Value {
 const maxLibraryItems = 2000
 
 // library calls a function of cty's that needs to know all of its arguments.
-func (s *scope) library(f function.Function, name string, at located.Place, args []located.Value) (located.Value, error) {
-	if gap := located.FirstGap(args...); gap != nil {
+func (c call) library(f function.Function) (located.Value, error) {
+	if gap := located.FirstGap(c.args...); gap != nil {
 		return gap.Opaque(), nil
 	}
-	converted := make([]cty.Value, len(args))
-	for i, arg := range args {
-		if err := s.spend(at, arg.Weight()/16); err != nil {
+	converted := make([]cty.Value, len(c.args))
+	for i, arg := range c.args {
+		if err := c.spend(c.at, arg.Weight()/16); err != nil {
 			return arg, err
 		}
 		if arg.Kind == located.String && isHugeNumber(arg.Text) || breadth(arg) > maxLibraryItems {
-			return unread(at, name, "is given a value that is too large", usePlan), nil
+			return unread(c.at, c.name, "is given a value that is too large", usePlan), nil
 		}
-		if err := s.spend(at, typingSteps(arg)); err != nil {
+		if err := c.spend(c.at, typingSteps(arg)); err != nil {
 			return arg, err
 		}
 		converted[i] = toCty(arg)
 	}
-	return s.apply(f, name, at, args, converted)
+	return c.apply(f, converted)
 }
 
 // breadth returns the length of the longest list or object in v.
@@ -151,7 +151,7 @@ func isHugeNumber(text string) bool {
 
 var hasHugeExponent = regexp.MustCompile(`^[eEpP][+-]?0*[1-9][0-9]{2,}$`).MatchString
 
-func (s *scope) apply(f function.Function, name string, at located.Place, args []located.Value, converted []cty.Value) (located.Value, error) {
+func (c call) apply(f function.Function, converted []cty.Value) (located.Value, error) {
 	params, variadic := f.Params(), f.VarParam()
 	var err error
 	for i := 0; i < len(converted) && err == nil; i++ {
@@ -166,15 +166,15 @@ func (s *scope) apply(f function.Function, name string, at located.Place, args [
 		result, err = f.Call(converted)
 	}
 	if err == nil {
-		return s.fromCty(at, result), s.spend(at, 4)
+		return c.fromCty(c.at, result), c.spend(c.at, 4)
 	}
 	if panicked := (function.PanicError{}); errors.As(err, &panicked) {
-		return unread(at, name, "cannot be computed", usePlan), nil
+		return unread(c.at, c.name, "cannot be computed", usePlan), nil
 	}
 	// Collections have no exact types here, so Terraform might take what cty has just
 	// refused. try() must not go on to its next argument for that.
-	if slices.ContainsFunc(args, func(arg located.Value) bool { return len(arg.Items) > 0 }) {
-		return unread(at, name, "fails: "+err.Error(), ""), nil
+	if slices.ContainsFunc(c.args, func(arg located.Value) bool { return len(arg.Items) > 0 }) {
+		return unread(c.at, c.name, "fails: "+err.Error(), ""), nil
 	}
-	return located.Value{}, mistake(at, "%s fails: %v", name, err)
+	return located.Value{}, mistake(c.at, "%s fails: %v", c.name, err)
 }

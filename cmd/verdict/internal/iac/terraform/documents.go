@@ -25,7 +25,9 @@ type element struct{ attribute, member string }
 var documentTypes = map[string]documentType{
 	"aws_iam_policy_document": {
 		outputs: map[string]bool{"json": true, "minified_json": true}, version: "2012-10-17",
-		lists:   []element{{"actions", "Action"}, {"not_actions", "NotAction"}, {"resources", "Resource"}, {"not_resources", "NotResource"}},
+		lists: []element{
+			{"actions", "Action"}, {"not_actions", "NotAction"}, {"resources", "Resource"}, {"not_resources", "NotResource"},
+		},
 		callers: []element{{"principals", "Principal"}, {"not_principals", "NotPrincipal"}},
 		kind:    "type", test: "test", isAWS: true,
 	},
@@ -128,7 +130,8 @@ func (t documentType) statement(block located.Value) located.Value {
 func (t documentType) texts(list located.Value, withVariables bool) []located.Value {
 	items := slices.Clone(itemsOf(list))
 	for i, item := range items {
-		if items[i] = asString(item); t.isAWS && withVariables && item.Kind == located.String {
+		items[i] = asString(item)
+		if t.isAWS && withVariables && item.Kind == located.String {
 			items[i].Text = strings.ReplaceAll(item.Text, "&{", "${") // of one length, so the places hold
 		}
 	}
@@ -151,7 +154,8 @@ type grouping struct {
 
 func (g *grouping) add(name located.Value, items ...located.Value) (repeated bool) {
 	i, repeated := g.index[name.Text]
-	if repeated = repeated && name.Known(); !repeated {
+	repeated = repeated && name.Known()
+	if !repeated {
 		if g.index == nil {
 			g.index = map[string]int{}
 		}
@@ -162,7 +166,7 @@ func (g *grouping) add(name located.Value, items ...located.Value) (repeated boo
 	return repeated
 }
 
-func (g *grouping) object(at located.Place, value func(at located.Place, items []located.Value) located.Value) located.Value {
+func (g *grouping) object(at located.Place, value func(located.Place, []located.Value) located.Value) located.Value {
 	if g.names == nil {
 		return located.Value{}
 	}
@@ -201,7 +205,8 @@ func (t documentType) conditions(blocks located.Value) located.Value {
 		var keys grouping
 		for _, block := range blocks {
 			if keys.add(block.Get("variable"), t.texts(block.Get("values"), true)...) && !t.isAWS {
-				return unread(block.At, "a second condition with this operator and key", "may replace the first, or add to it", "write one with all the values")
+				return unread(block.At, "a second condition with this operator and key",
+					"may replace the first, or add to it", "write one with all the values")
 			}
 		}
 		return keys.object(at, oneOrList)

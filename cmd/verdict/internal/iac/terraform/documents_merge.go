@@ -26,7 +26,8 @@ func (m *merger) addDocuments(sources ...located.Value) {
 			document := text
 			if text.Kind == located.String {
 				var faults []located.Fault
-				if document, faults = located.Decode(text); faults != nil {
+				document, faults = located.Decode(text)
+				if faults != nil {
 					document = unread(faults[0].At, "a document to merge", "cannot be read: "+faults[0].Message, "")
 				}
 			}
@@ -107,7 +108,8 @@ func asMerged(statement located.Value) located.Value {
 // for a number, a null or an object, and fails on a list of anything but strings.
 func asMergedValues(v located.Value) located.Value {
 	lost := func(v located.Value) located.Value {
-		return unread(v.At, "this value", "is "+v.Kind.String()+", which the provider loses when it merges a condition", "write it as a string")
+		why := "is " + v.Kind.String() + ", which the provider loses when it merges a condition"
+		return unread(v.At, "this value", why, "write it as a string")
 	}
 	switch v.Kind {
 	case located.Number, located.Null, located.Object:
@@ -154,7 +156,8 @@ func (m *merger) add(version, id located.Value, statements []located.Value) {
 		sid, known := memberOf(s, "Sid").Literal()
 		repeated := added[sid]
 		i, replaces := m.bySid[sid]
-		if known = known && sid != "" && !s.Maybe; known && replaces && (!repeated || m.overriding) {
+		known = known && sid != "" && !s.Maybe
+		if known && replaces && (!repeated || m.overriding) {
 			m.statements[i] = s
 		} else {
 			i, m.statements = len(m.statements), append(m.statements, s)

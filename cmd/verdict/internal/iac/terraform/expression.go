@@ -57,7 +57,7 @@ func (s *scope) eval(expr hclsyntax.Expression) (located.Value, error) {
 	s.nested++
 	defer func() { s.nested-- }()
 	if s.nested > maxNested {
-		s.stop(at, "too-deep", "expressions and references are nested more than %d deep", maxNested)
+		s.stop(at, located.CodeTooDeep, "expressions and references are nested more than %d deep", maxNested)
 	}
 	if err := s.spend(at, 1); err != nil {
 		return located.Value{}, err
@@ -67,7 +67,7 @@ func (s *scope) eval(expr hclsyntax.Expression) (located.Value, error) {
 		return v, err
 	}
 	if v.Depth() > located.MaxDepth {
-		s.stop(at, "too-deep", "this value is nested more than %d deep", located.MaxDepth)
+		s.stop(at, located.CodeTooDeep, "this value is nested more than %d deep", located.MaxDepth)
 	}
 	if v.Kind == located.Unknown && v.Gap.At.Source == nil {
 		gap := *v.Gap

@@ -27,7 +27,8 @@ func (r *run) inTree(name string) (*os.Root, string, error) {
 	}
 	inside, err := filepath.Rel(top, full)
 	if err != nil || !filepath.IsLocal(inside) {
-		return nil, "", fmt.Errorf("it is outside the configuration's tree, %s; --root names a wider one", words.Quote(tree))
+		return nil, "", fmt.Errorf("it is outside the configuration's tree, %s; --root names a wider one",
+			words.Quote(tree))
 	}
 	root, err := os.OpenRoot(top)
 	return root, inside, withoutPath(err)
@@ -52,7 +53,8 @@ func (r *run) checkFolder(dir string) error {
 
 // resolve takes a relative path from the root module's folder, as Terraform does.
 func (r *run) resolve(name string) string {
-	if name = filepath.FromSlash(name); filepath.IsAbs(name) {
+	name = filepath.FromSlash(name)
+	if filepath.IsAbs(name) {
 		return filepath.Clean(name)
 	}
 	return filepath.Join(r.dir, name)
@@ -79,7 +81,8 @@ func file(c call) (located.Value, error) {
 			c.charge(c.at, int(min(info.Size(), MaxFileSize))/64)
 		}
 		if fault != nil {
-			return unread(path.At, "the file "+words.Quote(name), "is not read: "+strings.TrimPrefix(fault.Message, "cannot be read: "), "")
+			why := strings.TrimPrefix(fault.Message, "cannot be read: ")
+			return unread(path.At, "the file "+words.Quote(name), "is not read: "+why, "")
 		}
 		return s.Contents()
 	})

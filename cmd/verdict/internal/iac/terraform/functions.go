@@ -180,7 +180,7 @@ func (s *scope) attempt(exprs []hclsyntax.Expression, onlyAsk bool, at located.P
 
 // whole takes a function from cty that needs all of its arguments known.
 func whole(f function.Function) builtin {
-	return builtin{0, many, func(c call) (located.Value, error) { return c.library(f, c.name, c.at, c.args) }}
+	return builtin{0, many, func(c call) (located.Value, error) { return c.library(f) }}
 }
 
 // moving takes a function from cty that only moves the items of collections.
@@ -206,7 +206,7 @@ func moving(f function.Function) builtin {
 			}
 			converted[i] = toCtyWith(arg, seal)
 		}
-		return c.apply(f, c.name, c.at, c.args, converted)
+		return c.apply(f, converted)
 	}}
 }
 
@@ -245,7 +245,7 @@ func setproduct(c call) (located.Value, error) {
 	if err := c.spend(c.at, product(size, all.Weight())/16); err != nil {
 		return located.Value{}, err
 	}
-	v, err := c.library(stdlib.SetProductFunc, c.name, c.at, c.args)
+	v, err := c.library(stdlib.SetProductFunc)
 	v.Set = v.Kind == located.List && isSet
 	return v, err
 }

@@ -55,7 +55,8 @@ func flatten(c call) (located.Value, error) {
 	var add func(list located.Value, maybe bool)
 	add = func(list located.Value, maybe bool) {
 		for _, item := range asList(list, list.Items).Items {
-			switch item.Maybe = item.Maybe || maybe; item.Kind {
+			item.Maybe = item.Maybe || maybe
+			switch item.Kind {
 			case located.List:
 				add(item, item.Maybe)
 			case located.Unknown: // it may be a list
@@ -150,7 +151,7 @@ func length(c call) (located.Value, error) {
 	if gap := openness(v); gap != nil {
 		return gap.Opaque(), nil
 	} else if v.Kind == located.String {
-		return c.library(stdlib.StrlenFunc, c.name, c.at, c.args)
+		return c.library(stdlib.StrlenFunc)
 	} else if !isIterable(v) {
 		return v, mistake(c.at, "%s has no length", v.Kind)
 	}

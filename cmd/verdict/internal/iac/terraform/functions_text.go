@@ -52,8 +52,9 @@ func rewrite(f func(string) string) builtin {
 // trimming keeps the places of what is left, since people trim whole documents.
 func trimming(f function.Function) func(call) (located.Value, error) {
 	return func(c call) (located.Value, error) {
-		trimmed, err := c.library(f, c.name, c.at, c.args)
-		if start := strings.Index(c.args[0].Text, trimmed.Text); err == nil && trimmed.Kind == located.String && start >= 0 {
+		trimmed, err := c.library(f)
+		start := strings.Index(c.args[0].Text, trimmed.Text)
+		if err == nil && trimmed.Kind == located.String && start >= 0 {
 			return c.args[0].Slicer()(start, start+len(trimmed.Text)), nil
 		}
 		return trimmed, err
@@ -75,7 +76,8 @@ func format(c call) (located.Value, error) {
 	if known && c.args[0].Kind == located.String && verbs == len(c.args)-1 && plainFormat.MatchString(layout) {
 		var parts []located.Value
 		for i, text := range strings.Split(layout, "%s") {
-			if parts = append(parts, located.NewString(c.args[0].At, text)); i < verbs {
+			parts = append(parts, located.NewString(c.args[0].At, text))
+			if i < verbs {
 				parts = append(parts, c.args[i+1])
 			}
 		}
@@ -88,7 +90,7 @@ func format(c call) (located.Value, error) {
 	if err := cmp.Or(c.fits(c.at, most), c.spend(c.at, most/32)); err != nil {
 		return located.Value{}, err
 	}
-	return c.library(stdlib.FormatFunc, c.name, c.at, c.args)
+	return c.library(stdlib.FormatFunc)
 }
 
 func formatlist(c call) (located.Value, error) {
@@ -112,7 +114,8 @@ func formatlist(c call) (located.Value, error) {
 			}
 		}
 		var err error
-		if items[i], err = format(row); err != nil {
+		items[i], err = format(row)
+		if err != nil {
 			return located.Value{}, err
 		}
 	}
@@ -168,7 +171,8 @@ func replace(c call) (located.Value, error) {
 	if err := c.spend(c.at, steps+added/16); err != nil {
 		return text, err
 	}
-	return c.library(f, c.name, c.at, []located.Value{text, old, with})
+	c.args = []located.Value{text, old, with}
+	return c.library(f)
 }
 
 func jsonencode(c call) (located.Value, error) {

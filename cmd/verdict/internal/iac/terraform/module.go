@@ -27,8 +27,8 @@ type module struct {
 
 func (r *run) newModule(c *config) *module {
 	return &module{
-		run: r, config: c, path: ".",
-		values: map[*declaration]located.Value{}, instances: map[*declaration]*expansion{}, pending: map[*declaration]bool{},
+		run: r, config: c, path: ".", values: map[*declaration]located.Value{},
+		instances: map[*declaration]*expansion{}, pending: map[*declaration]bool{},
 	}
 }
 
@@ -165,7 +165,7 @@ func (m *module) open(call *Resource) (*module, *located.Gap) {
 		return skip("is not read, since its source is not a local path", "a plan has its policies", false)
 	}
 	if m.level == maxCalls {
-		m.stop(call.At, "too-deep", "modules call one another more than %d deep", maxCalls)
+		m.stop(call.At, located.CodeTooDeep, "modules call one another more than %d deep", maxCalls)
 		return skip("is nested too deeply", "", true)
 	}
 	dir := filepath.Join(m.config.dir, filepath.FromSlash(relative))

@@ -36,7 +36,8 @@ func (m *module) expand(d *declaration) *expansion {
 	}
 	e, top := &expansion{}, &scope{module: m}
 	add := func(key string, s *scope) located.Value {
-		r := &Resource{Address: m.prefix + d.name + key, Type: d.resourceType, At: d.at, declaration: d, scope: s, values: map[string]located.Value{}}
+		r := &Resource{Address: m.prefix + d.name + key, Type: d.resourceType, At: d.at, declaration: d, scope: s}
+		r.values = map[string]located.Value{}
 		e.instances = append(e.instances, r)
 		return r.reference()
 	}
@@ -50,18 +51,21 @@ func (m *module) expand(d *declaration) *expansion {
 	case err == nil && count.Known():
 		for i := 0; i < n && m.spend(d.at, cost) == nil; i++ {
 			index := located.NewInt(count.At, i)
-			items = append(items, add(stepTo(index), top.with("count", located.NewObject(count.At, index.Named("index", count.At)))))
+			inner := top.with("count", located.NewObject(count.At, index.Named("index", count.At)))
+			items = append(items, add(stepTo(index), inner))
 		}
 		e.value = located.NewList(d.at, items...)
-	case (each.Kind == located.Object || each.Set || each.Kind == located.List && len(each.Items) == 0) && hasKnownKeys(each):
+	case hasKnownKeys(each):
 		for key, value := range entries(each) {
 			if m.spend(d.at, cost+len(key.Text)/16) == nil {
-				items = append(items, add("["+strconv.Quote(key.Text)+"]", top.with("each", pair(key, value))).Named(key.Text, d.at))
+				instance := add("["+strconv.Quote(key.Text)+"]", top.with("each", pair(key, value)))
+				items = append(items, instance.Named(key.Text, d.at))
 			}
 		}
 		e.value = located.NewObject(d.at, items...)
 	default:
-		gap := located.FirstGap(count, each, unread(d.at, "the count or for_each of "+d.name, "is not of a type that Terraform takes", ""))
+		mistyped := unread(d.at, "the count or for_each of "+d.name, "is not of a type that Terraform takes", "")
+		gap := located.FirstGap(count, each, mistyped)
 		one, all := add("", top.with("count", gap.Opaque()).with("each", gap.Opaque())), *gap
 		all.Member = func(located.Value) located.Value {
 			m.assumed = gap
@@ -150,7 +154,8 @@ func (s *scope) attribute(body *hclsyntax.Body, name string) located.Value {
 		if blockName(b) != name {
 			continue
 		}
-		if at = s.place(b.TypeRange); b.Type == "dynamic" {
+		at = s.place(b.TypeRange)
+		if b.Type == "dynamic" {
 			items = append(items, s.dynamic(b)...)
 		} else {
 			items = append(items, s.object(b.Body, at))
@@ -183,7 +188,7 @@ func (s *scope) dynamic(b *hclsyntax.Block) (items []located.Value) {
 	}
 	collection := s.repeats(b.Body, "for_each")
 	if len(b.Body.Blocks) != 1 || !isIterable(collection) {
-		return []located.Value{unread(at, "this dynamic block", "has no content, or nothing to repeat it for", "").Gap.Many()}
+		return itemsOf(unread(at, "this dynamic block", "has no content, or nothing to repeat it for", ""))
 	}
 	for key, value := range entries(collection) {
 		if s.spend(at, 2) != nil {

@@ -1,7 +1,6 @@
 package terraform
 
 import (
-	"fmt"
 	"strings"
 
 	"github.com/hashicorp/hcl/v2"
@@ -24,15 +23,16 @@ func (r *Reader) screen(lex lexer, text, file string, start hcl.Pos) *located.Fa
 	for i, t := range tokens {
 		n.take(tokens[max(i-1, 0)], t, tokens[min(i+1, len(tokens)-1)])
 		fault := func(code, format string, args ...any) *located.Fault {
-			return &located.Fault{At: r.place(t.Range), Code: code, Message: fmt.Sprintf(format, args...)}
+			return located.Faultf(r.place(t.Range), code, format, args...)
 		}
 		switch {
 		case n.depth > located.MaxDepth || n.steps > located.MaxDepth:
-			return fault("too-deep", "nested too deeply: the limit is %d levels", located.MaxDepth)
+			return fault(located.CodeTooDeep, "nested too deeply: the limit is %d levels", located.MaxDepth)
 		case n.copied > maxCopied:
-			return fault("too-large", "this string has too many lines; put it in a file of its own, for file() to read")
+			return fault(located.CodeTooLarge,
+				"this string has too many lines; put it in a file of its own, for file() to read")
 		case t.Type == hclsyntax.TokenNumberLit && !isModest(string(t.Bytes)):
-			return fault("too-large", "the number is too large or too long")
+			return fault(located.CodeTooLarge, "the number is too large or too long")
 		}
 	}
 	return nil
@@ -62,9 +62,11 @@ func (n *nesting) take(before, t, after hclsyntax.Token) {
 	case hclsyntax.TokenTemplateControl:
 		n.lengthen(max(directiveSteps[string(after.Bytes)], -top.chain))
 		fallthrough
-	case hclsyntax.TokenOBrace, hclsyntax.TokenOBrack, hclsyntax.TokenOParen, hclsyntax.TokenOQuote, hclsyntax.TokenOHeredoc, hclsyntax.TokenTemplateInterp:
+	case hclsyntax.TokenOBrace, hclsyntax.TokenOBrack, hclsyntax.TokenOParen,
+		hclsyntax.TokenOQuote, hclsyntax.TokenOHeredoc, hclsyntax.TokenTemplateInterp:
 		n.levels, n.depth = append(n.levels, level{}), n.depth+1
-	case hclsyntax.TokenCBrace, hclsyntax.TokenCBrack, hclsyntax.TokenCParen, hclsyntax.TokenCQuote, hclsyntax.TokenCHeredoc, hclsyntax.TokenTemplateSeqEnd:
+	case hclsyntax.TokenCBrace, hclsyntax.TokenCBrack, hclsyntax.TokenCParen,
+		hclsyntax.TokenCQuote, hclsyntax.TokenCHeredoc, hclsyntax.TokenTemplateSeqEnd:
 		if len(n.levels) > 1 {
 			n.levels, n.depth = n.levels[:len(n.levels)-1], n.depth-1-top.chain
 		}
@@ -90,8 +92,8 @@ func (n *nesting) countSteps(t hclsyntax.Token) {
 	switch t.Type {
 	case hclsyntax.TokenDot, hclsyntax.TokenOBrack:
 		n.steps++
-	case hclsyntax.TokenIdent, hclsyntax.TokenNumberLit, hclsyntax.TokenCBrack, hclsyntax.TokenOQuote, hclsyntax.TokenQuotedLit,
-		hclsyntax.TokenCQuote, hclsyntax.TokenNewline, hclsyntax.TokenComment:
+	case hclsyntax.TokenIdent, hclsyntax.TokenNumberLit, hclsyntax.TokenCBrack, hclsyntax.TokenOQuote,
+		hclsyntax.TokenQuotedLit, hclsyntax.TokenCQuote, hclsyntax.TokenNewline, hclsyntax.TokenComment:
 	default:
 		n.steps = 0
 	}

@@ -29,10 +29,6 @@ func (r *Reader) Siblings(file string) []string {
 	return slices.Sorted(maps.Keys(r.configs[contents.run.dir].files))
 }
 
-func undecided(at located.Place, what string) *located.Gap {
-	return &located.Gap{At: at, What: what, Why: "may be anything where this is switched on"}
-}
-
 // repeats evaluates a count or a for_each. A survey takes a collection with
 // statements if there is a choice, and makes an empty one unknown.
 func (s *scope) repeats(body *hclsyntax.Body, name string) located.Value {
@@ -46,7 +42,7 @@ func (s *scope) repeats(body *hclsyntax.Body, name string) located.Value {
 func (r *run) unlessEmpty(v located.Value) located.Value {
 	isEmpty := v.Text == "0" || v.Kind != located.Unknown && isIterable(v) && len(v.Items) == 0
 	if r.surveying && isEmpty {
-		return undecided(v.At, "this value").Value()
+		return located.Undecided(v.At, "this value").Value()
 	}
 	return v
 }
@@ -62,7 +58,7 @@ func (r *run) oneOf(gap *located.Gap, values ...located.Value) located.Value {
 // surveyed returns what a survey makes of a variable, given its value.
 func (m *module) surveyed(d *declaration, v located.Value) located.Value {
 	preset := (&scope{module: m, closed: true}).attribute(d.body, "default")
-	gap := undecided(located.Place{}, m.prefix+d.name)
+	gap := located.Undecided(located.Place{}, m.prefix+d.name)
 	switch {
 	case preset.At != v.At && preset.HoldsStatement():
 		return m.oneOf(gap, v, preset)

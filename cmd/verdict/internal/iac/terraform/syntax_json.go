@@ -2,6 +2,7 @@ package terraform
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/hashicorp/hcl/v2"
@@ -33,7 +34,7 @@ func (r *Reader) parseJSON(s *located.Source, isConfig bool) (*hclsyntax.Body, *
 		return nil, fault
 	}
 	if root.Kind != located.Object {
-		return nil, &located.Fault{At: root.At, Code: "wrong-type", Message: "the file must hold an object, not " + root.Kind.String()}
+		return nil, located.Faultf(root.At, located.CodeWrongType, "the file must hold an object, not %s", root.Kind)
 	}
 	t := translator{Reader: r}
 	if !isConfig {
@@ -49,15 +50,16 @@ func (r *Reader) parseJSON(s *located.Source, isConfig bool) (*hclsyntax.Body, *
 }
 
 // blocks reads a level of labels. A list may stand at any level.
-func (t *translator) blocks(kind string, v located.Value, at located.Place, labels []string, want int) (blocks hclsyntax.Blocks) {
+func (t *translator) blocks(kind string, v located.Value, at located.Place, labels []string, want int) hclsyntax.Blocks {
 	if v.Kind == located.Object && len(labels) == want {
 		return hclsyntax.Blocks{{Type: kind, Labels: labels, TypeRange: rangeAt(at), Body: t.body(v, kind == "variable")}}
 	}
+	var blocks hclsyntax.Blocks
 	for _, item := range v.Items {
 		if v.Kind == located.List {
 			blocks = append(blocks, t.blocks(kind, item, item.At, labels, want)...)
 		} else {
-			blocks = append(blocks, t.blocks(kind, item, item.NameAt, append(labels[:len(labels):len(labels)], item.Name), want)...)
+			blocks = append(blocks, t.blocks(kind, item, item.NameAt, append(slices.Clip(labels), item.Name), want)...)
 		}
 	}
 	return blocks
@@ -78,7 +80,7 @@ func (t *translator) body(v located.Value, literal bool) *hclsyntax.Body {
 			if !literal {
 				expr = t.expression(member)
 			}
-			body.Attributes[member.Name] = &hclsyntax.Attribute{Name: member.Name, Expr: expr, NameRange: rangeAt(member.NameAt)}
+			body.Attributes[member.Name] = &hclsyntax.Attribute{Expr: expr, NameRange: rangeAt(member.NameAt)}
 		}
 	}
 	return body
@@ -101,7 +103,8 @@ func (t *translator) expression(v located.Value) hclsyntax.Expression {
 	case v.Kind == located.Object:
 		object := &hclsyntax.ObjectConsExpr{SrcRange: rangeAt(v.At)}
 		for _, m := range v.Items {
-			object.Items = append(object.Items, hclsyntax.ObjectConsItem{KeyExpr: t.expression(located.NewString(m.NameAt, m.Name)), ValueExpr: t.expression(m)})
+			key := t.expression(located.NewString(m.NameAt, m.Name))
+			object.Items = append(object.Items, hclsyntax.ObjectConsItem{KeyExpr: key, ValueExpr: t.expression(m)})
 		}
 		return object
 	case strings.Contains(v.Text, "${") || strings.Contains(v.Text, "%{"):

@@ -157,7 +157,8 @@ func (r *run) charge(at located.Place, steps int) {
 	r.steps += steps
 	r.held += steps
 	if r.steps > maxSteps {
-		r.stop(at, located.CodeTooLarge, "the configuration takes too much work to evaluate: the limit is %d steps", maxSteps)
+		r.stop(at, located.CodeTooLarge,
+			"the configuration takes too much work to evaluate: the limit is %d steps", maxSteps)
 	}
 }
 
@@ -184,7 +185,7 @@ func mistake(at located.Place, format string, args ...any) error {
 
 // unread returns an unknown value that the files may well hold.
 func unread(at located.Place, what, why, remedy string) located.Value {
-	return (&located.Gap{At: at, What: what, Why: why, Remedy: remedy, Unread: true}).Value()
+	return located.Unread(at, what, why, remedy).Value()
 }
 
 const usePlan = "give a plan or a state in place of the source"

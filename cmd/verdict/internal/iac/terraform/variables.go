@@ -58,10 +58,8 @@ func (m *module) variable(d *declaration) located.Value {
 	var v located.Value
 	if m.call != nil {
 		v = m.call.Attribute(name)
-	} else if _, declared := d.body.Attributes["type"]; declared {
-		v = m.supplied(name, !ty.IsPrimitiveType())
 	} else {
-		v = m.supplied(name, false)
+		v = m.supplied(name, d.body.Attributes["type"] != nil && !ty.IsPrimitiveType())
 	}
 	if v.Kind == located.Absent || v.Kind == located.Null && constants.attribute(d.body, "nullable").Text == "false" {
 		v = constants.attribute(d.body, "default")
@@ -81,7 +79,8 @@ func (m *module) rootVariable(name, why string) located.Value {
 	if v := m.supplied(name, strings.HasPrefix(text, "[")); v.Kind != located.Absent {
 		return v
 	}
-	return (&located.Gap{What: "var." + name, Why: why, Remedy: "give it with --var " + name + "=VALUE or --var-file"}).Value()
+	gap := located.Gap{What: "var." + name, Why: why, Remedy: "give it with --var " + name + "=VALUE or --var-file"}
+	return gap.Value()
 }
 
 // supplied returns what the user gave for a variable of the root module. As in
@@ -107,7 +106,8 @@ func (m *module) supplied(name string, isExpression bool) located.Value {
 func (r *run) flagValue(name, text string) located.Value {
 	expr, fault := r.parseExpression(text)
 	if fault != nil {
-		return unread(located.Place{}, "the value given for "+name, "cannot be parsed", `write it as in a .tfvars file, such as ["a", "b"]`)
+		return unread(located.Place{}, "the value given for "+name, "cannot be parsed",
+			`write it as in a .tfvars file, such as ["a", "b"]`)
 	}
 	return (&scope{module: r.newModule(nil), closed: true}).settle(expr)
 }
@@ -215,7 +215,9 @@ func (r *run) conform(v located.Value, ty cty.Type, defaults *typeexpr.Defaults)
 			return r.conform(item, ty.TupleElementType(i), child(strconv.Itoa(i)))
 		})
 	case ty.IsMapType() && v.Kind == located.Object, (ty.IsListType() || ty.IsSetType()) && v.Kind == located.List:
-		v = mapItems(v, func(_ int, item located.Value) located.Value { return r.conform(item, ty.ElementType(), child("")) })
+		v = mapItems(v, func(_ int, item located.Value) located.Value {
+			return r.conform(item, ty.ElementType(), child(""))
+		})
 		if ty.IsSetType() {
 			return r.toSet(v)
 		}
