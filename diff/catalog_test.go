@@ -110,6 +110,14 @@ func TestWellFormedLeavesOutOnlyImpossibleNames(t *testing.T) {
 		"acs:oss:bucket":                      false,
 		"qcs::cos:a/b:uid/1:b-1/k":            false,
 		"jrn:oss:r:1/2:b":                     false,
+		"acs:ram:r:1:role/a":                  false,
+		"acs:ram::1:role/a:role/b":            false,
+		"qcs::cam:r:uin/1:roleName/a":         false,
+		"qcs::cam::uin/1:roleName/a:b":        false,
+		"jrn:iam:r:1:role/a":                  false,
+		"jrn:iam::1:role/a:b":                 false,
+		"arn:aws:iam:r:1:role/a":              false,
+		"arn:aws:iam::1:role/a:b":             false,
 
 		"arn:aws:s3:::b/a:b:c/d":                          true,
 		"arn:aws:iam::1:role/a:b/c":                       true,
@@ -119,7 +127,11 @@ func TestWellFormedLeavesOutOnlyImpossibleNames(t *testing.T) {
 		"arn:aws:a-service-of-next-year:r:1:a/b:c/d:e::f": true,
 		"acs:oss:*:1:b/a:b/c":                             true,
 		"qcs:id/0:cos:r:uid/1:b-1/k":                      true,
-		"docs/a:b/c":                                      true,
+		"acs:ram::1:role/a":                               true,
+		"qcs::cam::uin/1:roleName/a":                      true,
+		"jrn:iam::1:role/a":                               true,
+		"arn:aws:iam::1:oidc-provider/a.example:8443":     true,
+		"docs/a:b/c": true,
 	} {
 		only := "alibaba Allow " + when("StringEquals", "Resource", resource)
 		result := change{after: policies(t, only), options: []diff.Option{diff.WellFormed()}}.compare(t)

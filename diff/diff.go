@@ -26,7 +26,7 @@ type Option func(*settings)
 type settings struct {
 	allowsOnly bool
 	inLayer    bool
-	wellFormed bool
+	wellFormed *compare.WellFormed // each version teaches it its names
 	catalog    Catalog
 	compile    []verdict.Option
 	work       int
@@ -49,11 +49,12 @@ func InResourceLayer() Option {
 	return func(s *settings) { s.inLayer = true }
 }
 
-// WellFormed leaves out the requests for a resource whose name starts like a
-// cloud's, but is one that the cloud cannot have, such as an ARN with a slash in
-// its account. Do not use it where callers can make up such names.
+// WellFormed leaves out the requests that a cloud cannot make: those for a resource
+// such as an ARN with a slash in its account, or for a cloud's action with a second
+// colon. It knows more of the clouds' services [WithCatalog]. Do not use it where
+// callers can make up such names.
 func WellFormed() Option {
-	return func(s *settings) { s.wellFormed = true }
+	return func(s *settings) { s.wellFormed = new(compare.WellFormed) }
 }
 
 // WithCompileOptions compiles both versions with opts.
@@ -80,6 +81,9 @@ func Compare(before, after []*verdict.Policy, opts ...Option) (Result, error) {
 		if opt != nil {
 			opt(&s)
 		}
+	}
+	if s.wellFormed != nil && s.catalog != nil {
+		s.wellFormed.Actions = s.catalog.Actions
 	}
 	older, err := s.version(before)
 	if err != nil {

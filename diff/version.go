@@ -34,6 +34,9 @@ func (s *settings) version(policies []*verdict.Policy) (*version, error) {
 			v.statements = append(v.statements, compare.Statement{
 				Rule: lowered.Rule, AttachedTo: p.AttachedTo, Layer: dialect.ResourceLayer, Catalog: catalog,
 			})
+			if s.wellFormed != nil {
+				s.wellFormed.Learn(lowered.Dialect, &lowered.Rule)
+			}
 			v.origins = append(v.origins, inspect.Origin(lowered))
 			v.spelling.Learn(lowered.Rule, slices.Concat(written.Action, written.NotAction), lowered.Keys)
 		}

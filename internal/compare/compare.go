@@ -54,8 +54,8 @@ type Options struct {
 	// Caller, if it is set, leaves out the requests of all others.
 	Caller *Caller
 
-	// WellFormed leaves out the names of resources that no cloud can have.
-	WellFormed bool
+	// WellFormed, if it is set, leaves out the requests that no cloud can make.
+	WellFormed *WellFormed
 
 	// Lifelike takes actions from the statements' catalogues, and makes up names
 	// that look like a cloud's.
@@ -162,8 +162,8 @@ func newComparison(statements []Statement, o Options) (*comparison, []Doubt) {
 	if o.Caller != nil {
 		c.axioms = b.And(c.axioms, b.isCaller(o.Caller))
 	}
-	if o.WellFormed {
-		c.axioms = b.And(c.axioms, b.wellFormed())
+	if o.WellFormed != nil {
+		c.axioms = b.And(c.axioms, b.wellFormed(o.WellFormed))
 	}
 	return c, nil
 }

@@ -24,6 +24,24 @@ type Caller struct {
 // The layer of asked plays no part. Confirm is called with [Gained], and a doubt
 // is about one of asked.
 func Find(asked, statements []Statement, o Options) Findings {
+	// A proof for all requests holds for the well-formed ones, and most examples are
+	// well formed by themselves. So the slower search is seldom needed.
+	loose := o
+	loose.WellFormed = nil
+	found := find(asked, statements, loose)
+	if o.WellFormed == nil {
+		return found
+	}
+	leftOut := func(r verdict.Request) bool {
+		return newBuilder(fields{}, &logic.Budget{Left: o.Work}).leavesOut(o.WellFormed, r)
+	}
+	if found.Doubts == nil && !slices.ContainsFunc(found.Examples, leftOut) {
+		return found
+	}
+	return find(asked, statements, o)
+}
+
+func find(asked, statements []Statement, o Options) Findings {
 	c, tooLarge := newComparison(slices.Concat(asked, statements), o)
 	if tooLarge != nil {
 		return Findings{Doubts: tooLarge}

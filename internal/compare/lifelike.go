@@ -44,25 +44,45 @@ func lifelikeNames(outlines []string) (guesses []string) {
 	d := dialect.ByScheme(outlines[i])
 	head, paths := slices.Repeat([]string{text.Gap}, len(d.Resources.Fields)), []string{}
 	for _, outline := range outlines {
-		fields := split(outline)
-		for n := 1; n < len(fields) && n <= len(head); n++ {
-			if head[n-1] == text.Gap || strings.Contains(head[n-1], text.Gap) && len(fields[n]) > len(head[n-1]) {
-				head[n-1] = fields[n]
-			}
+		if ends := strings.Split(outline, ":"); len(ends) > 1 && len(ends) <= len(head)+2 && ends[0] == text.Gap {
+			// As in "*:role/ops", the star may stand for the scheme and the first fields.
+			last := len(ends) - 1
+			keepFuller(head[len(head)-(last-1):], ends[1:last])
+			paths = append(paths, ends[last])
 		}
+		fields := split(outline)
+		keepFuller(head, fields[1:])
 		if path := fields[len(fields)-1]; len(fields) == 1 || len(fields) == len(head)+2 {
 			paths = append(paths, path)
 		}
 	}
+	region := d.Resources.Index(dialect.RegionField) - 1
+	mayLackRegion := strings.Trim(head[region], text.Gap) == ""
 	for n, field := range d.Resources.Fields {
 		head[n] = fillLike(head[n], field.Usual)
 	}
+	heads := []string{strings.Join(head, ":")}
+	if mayLackRegion && slices.Contains(d.Resources.Global, head[d.Resources.Index(dialect.ServiceField)-1]) {
+		head[region] = ""
+		heads = slices.Insert(heads, 0, strings.Join(head, ":"))
+	}
 	const enough = 4
 	paths = append(paths[:min(len(paths), enough)], text.Gap)
-	for _, path := range slices.Concat(paths, nested(paths)) {
-		guesses = append(guesses, d.Resources.Scheme+":"+strings.Join(head, ":")+":"+fillGaps(path, pathFiller(d)))
+	for _, head := range heads {
+		for _, path := range slices.Concat(paths, nested(paths)) {
+			guesses = append(guesses, d.Resources.Scheme+":"+head+":"+fillGaps(path, pathFiller(d)))
+		}
 	}
 	return guesses
+}
+
+// keepFuller replaces each outline in head by the one in fields, if that says more.
+func keepFuller(head, fields []string) {
+	for n := range min(len(head), len(fields)) {
+		if head[n] == text.Gap || strings.Contains(head[n], text.Gap) && len(fields[n]) > len(head[n]) {
+			head[n] = fields[n]
+		}
+	}
 }
 
 // nested puts each outline in the first and in the last gap of each other.

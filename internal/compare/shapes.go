@@ -36,26 +36,9 @@ func namesOf(d *dialect.Dialect, service, path string) []string {
 
 // hasImpossiblePath says that a name of the service has one of the row's impossible paths.
 func (b *builder) hasImpossiblePath(d *dialect.Dialect, service string, path dialect.ImpossiblePath) logic.Formula {
-	return b.fieldsMatch(namesOf(d, service, path.Pattern)...)
-}
-
-// wellFormed says that the resource's name is one that a cloud can have, or does
-// not start like a cloud's at all.
-func (b *builder) wellFormed() logic.Formula {
-	var faults []logic.Formula
-	for _, d := range dialect.All() {
-		whole := namesOf(d, "*", "*")
-		faults = append(faults, b.And(b.fieldsMatch(d.Resources.Scheme, "*"), b.fieldsMatch(whole...).Not()))
-		for i, field := range d.Resources.Fields {
-			if !field.Slash {
-				faults = append(faults, b.fieldsMatch(slices.Replace(slices.Clone(whole), i+1, i+2, "*/*")...))
-			}
-		}
-		for _, path := range d.Resources.Impossible {
-			for _, service := range path.Services {
-				faults = append(faults, b.hasImpossiblePath(d, service, path))
-			}
-		}
+	test := b.fieldsMatch(namesOf(d, service, path.Pattern)...)
+	if path.Except != "" {
+		test = b.And(test, b.fieldsMatch(namesOf(d, service, path.Except)...).Not())
 	}
-	return b.some(resourceField, b.Or(faults...).Not())
+	return test
 }

@@ -46,8 +46,9 @@ var alibaba = Dialect{
 			{Name: RegionField, Usual: "cn-hangzhou"},
 			{Name: AccountField, Usual: ExampleAccount},
 		},
-		Owners: []CallerForm{"system"},
-		Global: []string{"ram"},
+		Owners:     []CallerForm{"system"},
+		Global:     []string{"ram"},
+		Impossible: []ImpossiblePath{{Pattern: "*:*", Services: []string{"ram"}}},
 	},
 	Identities: Identities{
 		Service: "ram", AssumeRole: "sts:AssumeRole", Ways: alibabaWays,

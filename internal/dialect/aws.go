@@ -60,13 +60,18 @@ var aws = Dialect{
 		Owners: []CallerForm{"aws"},
 		Global: []string{"iam", "organizations", "route53"},
 		Impossible: []ImpossiblePath{
-			{"*:*", []string{"sqs"}},
-			{"*:*/*", []string{
+			{Pattern: "*:*", Services: []string{"sqs"}},
+			// The path of a user or a role may have a colon, but not its name.
+			{Pattern: "user/*:*", Except: "*:*/*", Services: []string{"iam"}},
+			{Pattern: "group/*:*", Except: "*:*/*", Services: []string{"iam"}},
+			{Pattern: "role/*:*", Except: "*:*/*", Services: []string{"iam"}},
+			{Pattern: "policy/*:*", Except: "*:*/*", Services: []string{"iam"}},
+			{Pattern: "*:*/*", Services: []string{
 				"acm", "athena", "cloudformation", "cloudfront", "cloudtrail", "codebuild", "dynamodb", "ec2", "ecr",
 				"ecs", "elasticfilesystem", "elasticloadbalancing", "firehose", "kinesis", "organizations", "sts",
 			}},
-			{"*:*:*", []string{"secretsmanager", "sns"}},
-			{"*:*:*:*", []string{"lambda", "rds"}},
+			{Pattern: "*:*:*", Services: []string{"secretsmanager", "sns"}},
+			{Pattern: "*:*:*:*", Services: []string{"lambda", "rds"}},
 		},
 	},
 	Identities: Identities{

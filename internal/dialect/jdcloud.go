@@ -40,8 +40,9 @@ var jdcloud = Dialect{
 			{Name: RegionField, Usual: "cn-north-1"},
 			{Name: AccountField, Usual: ExampleAccount},
 		},
-		Owners: []CallerForm{"system"},
-		Global: []string{"iam", "cdn", "ssl", "kms", "domainservice"},
+		Owners:     []CallerForm{"system"},
+		Global:     []string{"iam", "cdn", "ssl", "kms", "domainservice"},
+		Impossible: []ImpossiblePath{{Pattern: "*:*", Services: []string{"iam"}}},
 	},
 	Identities: Identities{
 		Service: "iam", AssumeRole: "sts:assumeRole", Ways: jdWays,

@@ -68,6 +68,7 @@ const (
 type ImpossiblePath struct {
 	Pattern  string
 	Services []string
+	Except   string // if set, the paths that match this are possible all the same
 }
 
 // Shape describes the names for people, as in "acs:service:region:account:relative-id".

@@ -53,8 +53,9 @@ var tencent = Dialect{
 			{Name: RegionField, Usual: "ap-guangzhou"},
 			{Name: AccountField, Usual: "uin/" + ExampleAccount, Slash: true},
 		},
-		Owners: []CallerForm{"uin/{account}", "uid/{name}", "uin/*", "uid/*"},
-		Global: []string{"cam"},
+		Owners:     []CallerForm{"uin/{account}", "uid/{name}", "uin/*", "uid/*"},
+		Global:     []string{"cam"},
+		Impossible: []ImpossiblePath{{Pattern: "*:*", Services: []string{"cam"}}},
 	},
 	Identities: Identities{
 		Service: "cam", AssumeRole: "sts:AssumeRole", Ways: tencentWays,

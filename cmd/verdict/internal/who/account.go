@@ -19,7 +19,12 @@ import (
 // its groups and its boundary. To assume a role of the account, that role's trust
 // policy counts too. A policy that cannot be read makes its callers unknown.
 func InAccount(export *iac.Account, parse []verdict.ParseOption, q Question) (Answer, error) {
-	s, err := newSearcher(q, []verdict.Dialect{verdict.AWS})
+	callers := slices.Concat(export.Users, export.Roles)
+	home := ""
+	if len(callers) > 0 {
+		home = callers[0].ARN
+	}
+	s, err := newSearcher(q, []verdict.Dialect{verdict.AWS}, home)
 	if err != nil {
 		return Answer{}, err
 	}
@@ -27,7 +32,9 @@ func InAccount(export *iac.Account, parse []verdict.ParseOption, q Question) (An
 	if a.anything, err = s.compile(inspect.Allow(aws, "*", "*")); err != nil {
 		return Answer{}, err
 	}
-	callers := slices.Concat(export.Users, export.Roles)
+	for _, e := range slices.Concat(callers, export.Groups) {
+		s.wellFormed.LearnResource(e.ARN)
+	}
 	answer := Answer{Callers: a.readTrusts(export.Roles), Judged: len(callers), UnrealAction: s.actionIsUnreal()}
 	for i, e := range callers {
 		q.progress(i, len(callers))

@@ -27,7 +27,7 @@ func InPolicies(sources []*verdict.Policy, q Question) (Answer, error) {
 			dialects = append(dialects, p.Dialect())
 		}
 	}
-	s, err := newSearcher(q, dialects)
+	s, err := newSearcher(q, dialects, "")
 	if err != nil {
 		return Answer{}, err
 	}

@@ -40,6 +40,7 @@ func (s *searcher) compile(source *verdict.Policy) (*policy, error) {
 		if len(r.Action.Names) == 0 && !r.Action.Not {
 			continue
 		}
+		s.wellFormed.Learn(statement.Dialect, &r)
 		p.spelling.Learn(r, firstOf(source.Statements[i].Action), statement.Keys)
 		p.rules, p.keys = append(p.rules, r), slices.AppendSeq(p.keys, compare.Keys(r))
 		p.namesCallers = p.namesCallers || r.Principal != nil

@@ -24,16 +24,23 @@ type searcher struct {
 	starts       []string  // of its action
 	askedActions map[verdict.Dialect][]string
 
+	// wellFormed learns each policy before a search that uses it. It plays no part if
+	// the question is itself about a name that it would leave out.
+	wellFormed  *compare.WellFormed
+	oddQuestion bool
+
 	compiled int
 	actions  map[[2]string][]string // see realActions
 	memo     memo
 }
 
-func newSearcher(q Question, dialects []verdict.Dialect) (*searcher, error) {
+// newSearcher takes the name of a caller if all are a cloud's, and of one account.
+func newSearcher(q Question, dialects []verdict.Dialect, caller string) (*searcher, error) {
 	s := &searcher{
 		Question: q, starts: []string{""}, askedActions: map[verdict.Dialect][]string{},
 		actions: map[[2]string][]string{},
 	}
+	s.wellFormed = &compare.WellFormed{Actions: q.Catalog.Actions, PlainIdentities: true, Caller: caller}
 	var starts []string
 	for _, d := range dialects {
 		s.askedActions[d] = q.Catalog.Actions(d, q.Action)
@@ -50,6 +57,11 @@ func newSearcher(q Question, dialects []verdict.Dialect) (*searcher, error) {
 		}
 	}
 	s.starts = starts
+	s.oddQuestion = slices.ContainsFunc(s.asked, func(p *policy) bool {
+		t := trial{evaluator: p.set}
+		t.policies[dialect.IdentityLayer] = []*policy{p}
+		return s.search(t, nil).Examples == nil
+	})
 	return s, nil
 }
 
@@ -152,13 +164,17 @@ func (s *searcher) search(t trial, caller *compare.Caller) compare.Findings {
 	for _, p := range s.asked {
 		asked = append(asked, compare.Statement{Rule: p.rules[0], Catalog: &shortList{s, p.Dialect(), actions}})
 	}
-	return compare.Find(asked, statements, compare.Options{
+	o := compare.Options{
 		Layers: t.cases, Caller: caller, Lifelike: true, Work: work, Examples: 1,
 		Confirm: func(_ compare.Direction, r verdict.Request) bool {
 			_, _, ok := s.replay(t, r)
 			return ok
 		},
-	})
+	}
+	if !s.oddQuestion {
+		o.WellFormed = s.wellFormed
+	}
+	return compare.Find(asked, statements, o)
 }
 
 // replay reports whether the request fits the question, and is allowed.
