@@ -67,7 +67,10 @@ func (l *Layers) decide(r *Request, more *linked) (Decision, dialect.Step) {
 	defer space.Release()
 	space.Fixed = more.fixed
 	t := newTrial(r, &space)
-	facts := dialect.Facts{Call: l.call(order, r)}
+	facts := dialect.Facts{Call: dialect.Call{CrossAccount: !l.SameAccount}}
+	if order.KindMatters == nil {
+		facts.Call = l.call(order, r)
+	}
 	var found [dialect.LayerCount]findings
 	for layer, set := range l.sets() {
 		if set != nil {
@@ -79,15 +82,21 @@ func (l *Layers) decide(r *Request, more *linked) (Decision, dialect.Step) {
 			facts.Of[layer] = found[layer].result()
 		}
 	}
-	l.focus(&t, order, facts.Call, dialect.ControlLayer)
-	level := l.judgeControl(&t, order, more, &found[dialect.ControlLayer])
-	if level > 0 {
+	level := 0
+	if len(l.Control) > 0 {
+		l.focus(&t, order, facts.Call, dialect.ControlLayer)
+		level = l.judgeControl(&t, order, more, &found[dialect.ControlLayer])
 		facts.Of[dialect.ControlLayer] = found[dialect.ControlLayer].result()
 	}
 	facts.Grant = found[dialect.ResourceLayer].grant
+	if order.KindMatters != nil && order.KindMatters(facts) {
+		facts.Call = l.call(order, r)
+	}
 
 	ruling := order.Decide(facts)
-	l.focus(&t, order, facts.Call, ruling.Layer)
+	if ruling.Layer == dialect.ResourceLayer { // which decision may judge again
+		l.focus(&t, order, facts.Call, ruling.Layer)
+	}
 	decision := l.decision(&t, ruling, &found)
 	if ruling.Layer == dialect.ControlLayer {
 		decision.Level = level

@@ -36,7 +36,7 @@ var aws = Dialect{
 	dates:         value.DateForm{Epoch: true, Month: true},
 	variables:     map[string]variableReader{"2012-10-17": awsVariable},
 
-	Layers: Layers{Decide: awsLayers, BoundarySparesNobody: true, Special: []SpecialCall{
+	Layers: Layers{Decide: awsLayers, KindMatters: awsWithholdsConsent, BoundarySparesNobody: true, Special: []SpecialCall{
 		{
 			Kind:   AssumesRole,
 			Action: NewPatterns(rule.LowerCase, "sts:AssumeRole*", "sts:TagSession", "sts:SetSourceIdentity", "sts:SetContext"),
@@ -223,6 +223,9 @@ func awsSpared(l *Lowerer, _, entry string) {
 	l.reach(rule.Direct, entry)
 }
 
+// awsWithholdsConsent reports whether the resource's policy is there, and grants nothing.
+func awsWithholdsConsent(f Facts) bool { return f.Of[ResourceLayer] != NotGiven && f.Grant == 0 }
+
 func awsLayers(f Facts) Ruling {
 	// 1. A deny in any layer.
 	if ruling, ok := f.denied(); ok {
@@ -237,7 +240,7 @@ func awsLayers(f Facts) Ruling {
 	switch {
 	case f.CrossAccount: // 3. A grant of any reach, and the identity layer.
 		ruling = f.byBoth(acrossAccounts)
-	case f.Of[ResourceLayer] != NotGiven && f.Grant == 0 && needsConsent: // 4.
+	case awsWithholdsConsent(f) && needsConsent: // 4.
 		return f.byResource(anyGrant, "a role's trust policy or a key's policy must itself allow, whatever the identity layer says")
 	case f.Grant&rule.Direct != 0: // 5.
 		return f.byResource(rule.Direct, "in one account, a grant that names the caller is enough, whatever the boundary and the session say")

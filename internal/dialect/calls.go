@@ -3,11 +3,6 @@ package dialect
 import (
 	"slices"
 	"strings"
-
-	"github.com/verdict/verdict/internal/rule"
-	"github.com/verdict/verdict/internal/scratch"
-	"github.com/verdict/verdict/internal/value"
-	"github.com/verdict/verdict/internal/wildcard"
 )
 
 // A CallKind is all that a cloud's order of layers learns of a request's caller,
@@ -40,9 +35,13 @@ type SpecialCall struct {
 
 // KindOf returns the kind of the first special call that a request fits.
 func (l *Layers) KindOf(principal []string, action, resource string) CallKind {
+	word := firstWord(action)
 	for i := range l.Special {
 		c := &l.Special[i]
-		if c.Action.Match(action) && c.Resource.Match(resource) && c.FitsCaller(principal) {
+		if a := c.Action; a != nil && (!a.start.fits(word) || !a.start.decides && !a.Match(action)) {
+			continue
+		}
+		if c.Resource.Match(resource) && c.FitsCaller(principal) {
 			return c.Kind
 		}
 	}
@@ -66,79 +65,10 @@ func (c *SpecialCall) FitsCaller(names []string) bool {
 	if c.Caller == nil {
 		return true
 	}
-	matched := 0
 	for _, name := range names {
-		if c.Caller.match(name, strings.Contains(name, ":")) {
-			matched++
+		if matches := c.Caller.match(name, strings.IndexByte(name, ':') >= 0); matches != c.EveryName {
+			return matches
 		}
 	}
-	return matched > 0 && (matched == len(names) || !c.EveryName)
-}
-
-// Patterns match a text if one of them does. A nil *Patterns matches every text.
-type Patterns struct {
-	View  rule.View // AsGiven, LowerCase or Unlabelled
-	Texts []string  // with marks, as the view sees them
-
-	start string // of them all, which turns most texts away
-}
-
-// NewPatterns reads texts in which * is the only wildcard.
-func NewPatterns(view rule.View, texts ...string) *Patterns {
-	p := &Patterns{View: view}
-	for i, text := range texts {
-		marked := strings.ReplaceAll(view.Apply(text), "*", rule.Star)
-		if i == 0 {
-			p.start, _, _ = strings.Cut(marked, rule.Star)
-		}
-		for !strings.HasPrefix(marked, p.start) {
-			p.start = p.start[:len(p.start)-1]
-		}
-		p.Texts = append(p.Texts, marked)
-	}
-	return p
-}
-
-// Names returns each pattern as the name of a rule.
-func (p *Patterns) Names() []rule.Name {
-	names := make([]rule.Name, len(p.Texts))
-	for i, text := range p.Texts {
-		names[i] = rule.Name{View: p.View, Fields: []rule.Pattern{{Text: text}}}
-	}
-	return names
-}
-
-// Match reports whether one of p matches text.
-func (p *Patterns) Match(text string) bool { return p == nil || p.match(text, false) }
-
-func (p *Patterns) match(text string, needsColon bool) bool {
-	if p.View == rule.Unlabelled {
-		text = strings.TrimPrefix(text, rule.Label)
-	}
-	if len(text) < len(p.start) || p.start != "" && value.LowerByte(text[0]) != value.LowerByte(p.start[0]) {
-		return false
-	}
-	if p.View != rule.LowerCase {
-		return p.matchViewed(text, needsColon)
-	}
-	if !value.HasPrefixFold(text, p.start) {
-		return false
-	}
-	if p.Texts[0][len(p.start):] == rule.Star && !needsColon {
-		return true
-	}
-	lower := scratch.Get()
-	lower.Bytes = value.AppendLower(lower.Bytes, text)
-	matched := p.matchViewed(lower.String(), needsColon)
-	lower.Release()
-	return matched
-}
-
-func (p *Patterns) matchViewed(text string, needsColon bool) bool {
-	for _, pattern := range p.Texts {
-		if (!needsColon || strings.Contains(pattern, ":")) && wildcard.MatchStars(pattern, text) {
-			return true
-		}
-	}
-	return false
+	return c.EveryName && len(names) > 0
 }

@@ -12,6 +12,10 @@ type Layers struct {
 	// Decide rules on what the layers said.
 	Decide func(Facts) Ruling
 
+	// KindMatters, if it is set, reports whether Decide will look at the kind of call.
+	// That spares the evaluator from working it out. It excludes resourceVia.
+	KindMatters func(Facts) bool
+
 	resourceVia func(Call) rule.Via // nil is [rule.Plain]
 
 	// ControlIsGates stops at the first level, from the last up, that does not

@@ -107,7 +107,7 @@ func (a *account) tryWithTrusts(t trial) (*Example, string) {
 // assuming returns the calls that the trust policies of some roles govern.
 func assuming(roles ...string) dialect.SpecialCall {
 	call := *aws.Layers.Call(dialect.AssumesRole)
-	call.Resource = &dialect.Patterns{Texts: roles}
+	call.Resource = dialect.Literals(roles...)
 	return call
 }
 
