@@ -112,7 +112,8 @@ func sidCharacters(p *policy, r *report) {
 // STS looks the same, but names every caller.
 func (p *policy) isTrust(s *statement) bool {
 	isOther := func(action string) bool { return !strings.HasPrefix(p.bareAction(action), "sts:") }
-	return s.Rule.Principal != nil && s.Rule.Principal.Everyone == 0 && !s.Action.Not && !s.Action.Has(isOther)
+	namesCallers := s.Rule.Principal != nil && s.Rule.Principal.Everyone == 0
+	return namesCallers && !p.asked.IsCeiling && !s.Action.Not && !s.Action.Has(isOther)
 }
 
 func misplacedResource(p *policy, s *statement, r *report) {

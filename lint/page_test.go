@@ -122,6 +122,8 @@ func page() string {
 	writeTable(&b, "##", codes.Warnings)
 	for _, g := range groups {
 		fmt.Fprintf(&b, "\n## %s\n", g.heading())
+		b.WriteString(when(g.grantsOnly, "\nThese pass over a policy that Terraform or a template shows to be only a limit: "+
+			"a control, endpoint or session policy, or a boundary.\n"))
 		for _, d := range g.rules {
 			prose := describe(d.isNote, markdown.Replace(d.summary), d.text)
 			fmt.Fprintf(&b, "\n### %s\n\n%s%s\n\n```diff\n%s```\n", d.code, prose, g.scopeOf(&d), d.example.diff())

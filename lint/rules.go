@@ -46,6 +46,8 @@ type group struct {
 	cloud verdict.Dialect
 	rules []definition
 	forms forms
+
+	grantsOnly bool // the rules pass over a policy that only sets a limit
 }
 
 // forms are what only one cloud demands of names, for the malformed- rules. Each returns
@@ -58,7 +60,7 @@ type forms struct {
 // groups are in the order in which they run, which is also that of two findings at one
 // place. A cloud needs no group of its own.
 var groups = []group{
-	{title: "Allows that are wider than they look", rules: slices.Concat(grantRules, identityRules)},
+	{title: "Allows that are wider than they look", rules: slices.Concat(grantRules, identityRules), grantsOnly: true},
 	{title: "Names that do not match", rules: slices.Concat(nameRules, actionRules, resourceRules, fitRules, principalRules)},
 	{title: "Conditions that test something else", rules: slices.Concat(conditionRules, keyRules)},
 	{title: "Text that adds nothing", rules: documentRules},
@@ -93,6 +95,9 @@ func (p *policy) chooseRules() {
 	for _, g := range groups {
 		if g.cloud == p.cloud {
 			p.forms = g.forms
+		}
+		if g.grantsOnly && p.asked.IsCeiling {
+			continue
 		}
 		for i := range g.rules {
 			if g.applies(&g.rules[i], p.Dialect) {

@@ -19,8 +19,9 @@ type Parse struct {
 	Tree **jsontree.Document // if it is not nil, Parse leaves the policy's tree there
 
 	// Only lint reads these, which tell of a policy inside another file.
-	Use     Use     // its job, where the file says so
-	Unknown []Parts // for each statement, the parts that stand-ins fill; nil if none do
+	Use       Use     // its job, where the file says so
+	IsCeiling bool    // it only limits what other policies grant
+	Unknown   []Parts // for each statement, the parts that stand-ins fill; nil if none do
 }
 
 // Parts is a set of the parts that bear on a statement.
@@ -38,9 +39,8 @@ type Use string
 
 // The uses that lint tells apart. A policy may have another, or none that is known.
 const (
-	Trust    Use = "trust"
-	Control  Use = "control"
-	Endpoint Use = "endpoint"
+	Trust   Use = "trust"
+	Control Use = "control"
 )
 
 // ForParse returns what opts set.

@@ -48,7 +48,7 @@ func (c *Checker) problems(p *Policy) verdict.Problems {
 	if conflict != nil {
 		return conflict
 	}
-	opts = append(opts, func(o *option.Parse) { o.Use = option.Use(p.Use) })
+	opts = append(opts, func(o *option.Parse) { o.Use, o.IsCeiling = option.Use(p.Use), p.Use.IsCeiling() })
 	if p.document.Known() {
 		text := located.Document(p.document)
 		return p.relocate(c.Judge([]byte(text.Text), opts...), locator(text))

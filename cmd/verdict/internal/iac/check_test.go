@@ -1,6 +1,7 @@
 package iac
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -89,4 +90,33 @@ func TestGapsCauseNoFalseFindingAndLeaveTrueOnes(t *testing.T) {
 		}
 	}
 	assert.Greater(t, kept, len(policies)*rounds/10)
+}
+
+func TestAPolicyIsLintedForItsUse(t *testing.T) {
+	const (
+		everything = `{Effect = "Allow", Action = "*", Resource = "*"}`
+		public     = `{Effect = "Allow", Action = "*", Resource = "*", Principal = "*"}`
+		ifExists   = `{Effect = "Deny", Action = "ram:*", Resource = "*", Condition = {BoolIfExists = {"acs:MFAPresent" = "false"}}}`
+		misspelt   = `{Effect = "Deny", Action = "oss:DeleteBuckit", Resource = "*"}`
+	)
+	for _, c := range []struct {
+		resource, statement string
+		want                []string
+	}{
+		{"alicloud_ram_policy", everything, []string{"allow-everything"}},
+		{"alicloud_resource_manager_control_policy", everything, nil},
+		{"alicloud_vpc_gateway_endpoint", public, nil},
+		{"alicloud_ram_policy", ifExists, []string{"control-policy-operator"}},
+		{"alicloud_resource_manager_control_policy", ifExists, nil},
+		{"alicloud_resource_manager_control_policy", misspelt, []string{"unknown-action"}},
+	} {
+		const source = "-- main.tf --\nresource %q \"p\" {\n policy_document = jsonencode({Version = \"1\", Statement = [%s]})\n}\n"
+		found := mustRead(t, new(Reader), fmt.Sprintf(source, c.resource, c.statement))
+		require.Len(t, found.Policies, 1, c.resource)
+		var got []string
+		for _, problem := range checkAll(found) {
+			got = append(got, problem.Code)
+		}
+		assert.Equal(t, c.want, got, "%s: %s", c.resource, c.statement)
+	}
 }
