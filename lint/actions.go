@@ -36,8 +36,9 @@ var actionRules = []definition{
 	{
 		code: "unknown-action", find: eachUnmatchedAction(unknownAction),
 		summary: "A service has no such action.",
-		text: "The message gives the nearest real one. Where [the catalogue](catalog.md#what-it-knows) lists " +
-			"only some of a service's actions, only a near miss is reported.",
+		text: "The message gives the nearest real one. Where [the catalogue](catalog.md#what-it-knows) lists most " +
+			"of a service's actions, only a near miss is reported. Where it lists few, only one in a deny or " +
+			"under `NotAction` is, if it is one letter off.",
 		example: example{alibaba, `"Action": "oss:GetObjects"`, "Objects", "Object"},
 	},
 	{
@@ -52,6 +53,10 @@ type unmatched struct {
 	prefix, name string
 	service      *vocab.Service // nil if the prefix is unknown
 	namesake     bool           // see [origin]
+
+	// guards says that the entry is there to keep some request out, so that a slip in it
+	// goes unnoticed: it is in a deny, or under NotAction.
+	guards bool
 }
 
 func (u unmatched) isPattern() bool { return strings.ContainsAny(u.name, "*?") }
@@ -59,6 +64,12 @@ func (u unmatched) isPattern() bool { return strings.ContainsAny(u.name, "*?") }
 // isSure reports whether the service is known to have nothing that it does not list.
 func (u unmatched) isSure() bool {
 	return u.service.Coverage == vocab.Complete && (u.service.Own || !u.namesake)
+}
+
+// nearMissCounts reports whether it is worth a warning that the entry is close to a known
+// action. A sparse service has many that are not listed, so there much must be at stake.
+func (u unmatched) nearMissCounts() bool {
+	return u.service.Coverage != vocab.Sparse || u.guards && !u.namesake
 }
 
 func eachEntryWithoutMatch(test func(*policy, *statement, string) string) finder {
@@ -77,7 +88,10 @@ func eachUnmatchedAction(test func(*policy, unmatched) string) finder {
 		if !ok || !isPlainAction(prefix) || !isPlainAction(name) || p.isOtherRulesAction(prefix, name) {
 			return ""
 		}
-		return test(p, unmatched{prefix, name, p.catalog.Service(p.Dialect.Name, prefix), s.namesake})
+		return test(p, unmatched{
+			prefix: prefix, name: name, service: p.catalog.Service(p.Dialect.Name, prefix),
+			namesake: s.namesake, guards: s.Rule.Deny || s.Action.Not,
+		})
 	})
 }
 
@@ -136,17 +150,18 @@ func unknownService(p *policy, u unmatched) string {
 			other.Title, p.Dialect.Title, p.Dialect.Storage.Service+":")
 	}
 	// A slip in the prefix is told from a user's own service by a real name after it.
-	for _, service := range p.servicesNear(prefix) {
-		if has(service) &&
-			(p.catalog.Service(p.Dialect.Name, service).Own || !u.namesake && (!u.isPattern() || len(prefix) > 6)) {
-			return "names no service; " + didYouMean(service+":"+u.name)
+	isTelling := !u.namesake && (!u.isPattern() || len(prefix) > 6)
+	for _, near := range p.servicesNear(prefix) {
+		isListed := near.Coverage == vocab.Complete || u.guards
+		if isListed && has(near.Name) && (near.Own || isTelling) {
+			return "names no service; " + didYouMean(near.Name+":"+u.name)
 		}
 	}
 	return ""
 }
 
-// servicesNear returns the complete services that are one edit from prefix.
-func (p *policy) servicesNear(prefix string) []string {
+// servicesNear returns the services that are one edit from prefix.
+func (p *policy) servicesNear(prefix string) []*vocab.Service {
 	near, ok := p.nearServices[prefix]
 	if ok || len(prefix) < 3 {
 		return near
@@ -154,8 +169,8 @@ func (p *policy) servicesNear(prefix string) []string {
 	services := p.catalog.Services(p.Dialect.Name)
 	p.afford(4 * len(services))
 	for _, name := range services {
-		if distance(prefix, name, 1) == 1 && p.catalog.Service(p.Dialect.Name, name).Coverage == vocab.Complete {
-			near = append(near, name)
+		if distance(prefix, name, 1) == 1 {
+			near = append(near, p.catalog.Service(p.Dialect.Name, name))
 		}
 	}
 	p.nearServices[prefix] = near
@@ -202,18 +217,19 @@ func unknownAction(p *policy, u unmatched) string {
 	}
 	reason := "is not an action of " + u.service.Name + ", so it matches no request; "
 	same := u.service.Action(u.prefix + ":" + u.name)
-	switch bare := u.service.Action(u.prefix + ":" + separators.Replace(u.name)); {
-	case same != nil && u.service.Coverage != vocab.Sparse:
+	bare := u.service.Action(u.prefix + ":" + separators.Replace(u.name))
+	switch {
+	case same != nil && u.nearMissCounts():
 		return "is not an action, because letter case matters; write " + words.Quote(same.Name)
 	case same == nil && bare != nil && !u.namesake:
 		return reason + "write " + words.Quote(bare.Name)
-	case u.service.Coverage == vocab.Sparse:
+	case !u.nearMissCounts():
 		return ""
+	case u.service.Coverage == vocab.Sparse:
+		reason = "is not a known action of " + u.service.Name + ", and matches no request if it is a slip; "
 	}
-	if advice := p.nearestAction(u.service, u.name); advice != "" || u.isSure() {
-		return reason + cmp.Or(advice, "look it up in the service's list of actions")
-	}
-	return ""
+	advice := p.nearestAction(u.service, u.name)
+	return when(advice != "" || u.isSure(), reason+cmp.Or(advice, "look it up in the service's list of actions"))
 }
 
 var separators = strings.NewReplacer("-", "", "_", "", ".", "", ":", "")
@@ -222,7 +238,10 @@ var separators = strings.NewReplacer("-", "", "_", "", ".", "", ":", "")
 func (p *policy) nearestAction(s *vocab.Service, name string) string {
 	name = separators.Replace(name)
 	limit := min(2, len(name)/3)
-	if s.Coverage == vocab.Complete && len(name) > 12 {
+	switch {
+	case s.Coverage == vocab.Sparse:
+		limit = min(limit, 1)
+	case s.Coverage == vocab.Complete && len(name) > 12:
 		limit = 3
 	}
 	var nearest string
@@ -245,7 +264,7 @@ func isSibling(a, b string) bool {
 }
 
 func unmatchedWildcard(p *policy, u unmatched) string {
-	if u.service == nil || !u.isPattern() || u.service.Coverage == vocab.Sparse {
+	if u.service == nil || !u.isPattern() || !u.nearMissCounts() {
 		return ""
 	}
 	if advice := didYouMean(p.nearestPattern(u)); advice != "" || u.isSure() {

@@ -47,7 +47,6 @@ func policyOf(version string, statements ...string) []byte {
 // The page of problems has the plain case of each rule. These are the other forms,
 // and the near misses. A | parts two statements.
 func TestRules(t *testing.T) {
-	const deny = `'Effect': 'Deny', `
 	for _, c := range []struct{ version, statements, want string }{
 		{tencent, `'Action': 'name/*:*'`, "allow-everything"},
 		{jdcloud, `'Action': '*:*', 'Resource': 'jrn:*:*:*:*'`, "allow-everything"},

@@ -24,10 +24,10 @@ type policy struct {
 	forms forms
 
 	catalog      *vocab.Catalog
-	effort       int                 // see [policy.afford]
-	keys         map[string]knownKey // see [policy.knownKey]
-	nearServices map[string][]string // see [policy.servicesNear]
-	misfits      func() []misfit     // found once, for three rules
+	effort       int                         // see [policy.afford]
+	keys         map[string]knownKey         // see [policy.knownKey]
+	nearServices map[string][]*vocab.Service // see [policy.servicesNear]
+	misfits      func() []misfit             // found once, for three rules
 }
 
 type statement struct {
@@ -46,7 +46,7 @@ func (c Checker) readPolicy(data []byte, opts []verdict.ParseOption) (*policy, e
 	}
 	p := &policy{
 		Document: doc, cloud: doc.Written.Dialect(), asked: option.ForParse(opts), catalog: vocab.Open(c.Catalog),
-		keys: map[string]knownKey{}, nearServices: map[string][]string{},
+		keys: map[string]knownKey{}, nearServices: map[string][]*vocab.Service{},
 	}
 	for i := range doc.Statements {
 		p.statements = append(p.statements, statement{PlacedStatement: &doc.Statements[i]})

@@ -9,6 +9,7 @@ import (
 	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
+	"github.com/verdict/verdict/internal/vocab"
 )
 
 var principalRules = []definition{
@@ -63,9 +64,9 @@ func (p *policy) misspeltService(entry string) string {
 	if !ok || len(name) < 5 || p.catalog.Service(p.Dialect.Name, name) != nil || p.isSpent() {
 		return ""
 	}
-	for _, service := range p.servicesNear(name) {
-		if separators.Replace(service) != separators.Replace(name) {
-			return "names no service; " + didYouMean(service+domain)
+	for _, near := range p.servicesNear(name) {
+		if near.Coverage == vocab.Complete && separators.Replace(near.Name) != separators.Replace(name) {
+			return "names no service; " + didYouMean(near.Name+domain)
 		}
 	}
 	return ""
