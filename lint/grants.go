@@ -57,8 +57,12 @@ var grantRules = []definition{
 func allowEverything(p *policy, s *statement, r *report) {
 	action := s.Action.Find(p.isEveryAction)
 	everywhere := s.Resource.Node == nil || !s.Resource.Not && s.Resource.Has(p.isEveryResource)
-	if s.allows() && !s.Action.Not && action != nil && everywhere && !p.isNarrowed(s) {
-		r.atValue(action, "the statement allows every action on every resource; list the actions or the resources that are needed")
+	if !s.allows() || s.Action.Not || action == nil || !everywhere {
+		return
+	}
+	if !p.isNarrowed(s) && !p.isTakenBack(s, alwaysBinds) && !p.isCutToAList() {
+		r.atValue(action,
+			"the statement allows every action on every resource; list the actions or the resources that are needed")
 	}
 }
 
@@ -74,7 +78,12 @@ func (p *policy) isNarrowed(s *statement) bool {
 var narrowingKey = lazily(`(?i)^(qcs:(read_only_action|resource_tag|tag)$|\w+:(resource)?tag/)`)
 
 func allowEveryone(p *policy, s *statement, r *report) {
-	if !s.allows() || s.Rule.Principal == nil || slices.ContainsFunc(s.Conditions, func(c condition) bool { return !admitsAnyone(&c) }) {
+	if !s.allows() || s.Rule.Principal == nil {
+		return
+	}
+	entry := s.Principal.Find(isEveryoneOfAKind)
+	keepsSomeOut := slices.ContainsFunc(s.Conditions, func(c condition) bool { return !admitsAnyone(&c) })
+	if s.Rule.Principal.Everyone == 0 && entry == nil || keepsSomeOut || p.isTakenBack(s, bindsStrangers) {
 		return
 	}
 	remedy := "; name the callers, or add a condition"
@@ -84,7 +93,7 @@ func allowEveryone(p *policy, s *statement, r *report) {
 	}
 	if s.Rule.Principal.Everyone != 0 {
 		r.atName(p.principalOf(s).Node, "every caller is allowed, even an anonymous one"+remedy)
-	} else if entry := s.Principal.Find(isEveryoneOfAKind); entry != nil {
+	} else {
 		r.atValue(entry, about(entry.Text, "allows every caller of its kind, in any account"+remedy))
 	}
 }
@@ -94,15 +103,19 @@ var callersChoice = lazily(`(?i)^(` + anyKeyPrefix + `|` + anyStorageService + `
 	`secure-?transport|tls-?version|referer|user-?agent|current_?time|epochtime|requestedregion|` +
 	`prefix|delimiter|max-keys|content-(type|length)|x-(amz|oss|cos)-.*|signatureversion)$`)
 
-// admitsAnyone reports whether a stranger can meet c.
+// admitsAnyone reports whether a stranger can meet c. IfExists is usual on an address,
+// beside a test of the VPC.
 func admitsAnyone(c *condition) bool {
-	switch {
-	case c.Op.Negated, callersChoice().MatchString(c.Key.Name):
-		return true
-	case c.Op.Type == rule.Address: // IfExists is usual here, beside a test of the VPC
-		return slices.ContainsFunc(c.Rule.Blocks, func(block netip.Prefix) bool { return block.Bits() <= 1 })
-	}
-	return !c.KeyIsNeeded || c.Op.Like && slices.ContainsFunc(c.Written.Values, func(v string) bool { return v != "" && isStars(v) })
+	return c.Op.Negated || fitsAnyone(c) || !c.KeyIsNeeded && c.Op.Type != rule.Address
+}
+
+// fitsAnyone reports whether any caller can bring a value that c lists.
+func fitsAnyone(c *condition) bool {
+	isHalfTheInternet := func(block netip.Prefix) bool { return block.Bits() <= 1 }
+	isAnyText := func(v string) bool { return v != "" && isStars(v) }
+	return callersChoice().MatchString(c.Key.Name) ||
+		slices.ContainsFunc(c.Rule.Blocks, isHalfTheInternet) ||
+		c.Op.Like && slices.ContainsFunc(c.Written.Values, isAnyText)
 }
 
 // isEveryoneOfAKind knows the entries of Alibaba Cloud's keyed principal that stop
@@ -111,14 +124,14 @@ func isEveryoneOfAKind(entry string) bool {
 	return entry == "*" || value.EqualFold(entry, "acs:ram::*:root") || value.EqualFold(entry, "acs:ram::*:*")
 }
 
-func allowNotAction(_ *policy, s *statement, r *report) {
-	if s.allows() && s.Action.Not {
+func allowNotAction(p *policy, s *statement, r *report) {
+	if s.allows() && s.Action.Not && !p.isTakenBack(s, alwaysBinds) {
 		r.atName(s.Action.Node, `this allows every action that is not listed, future ones too; list what is allowed under "Action"`)
 	}
 }
 
-func allowNotResource(_ *policy, s *statement, r *report) {
-	if s.allows() && s.Resource.Not {
+func allowNotResource(p *policy, s *statement, r *report) {
+	if s.allows() && s.Resource.Not && !p.isTakenBack(s, alwaysBinds) {
 		r.atName(s.Resource.Node, `this allows every resource that is not listed, future ones too; list what is allowed under "Resource"`)
 	}
 }

@@ -22,3 +22,31 @@ func TestASlipInADenyIsFoundInAnyService(t *testing.T) {
 		{tencent, deny + `'Action': 'cvm:TerminateInstance', 'Resource': 'machines/7'`, "", ""},
 	})
 }
+
+func TestADenyOfTheSamePolicyIsRespected(t *testing.T) {
+	const (
+		public = `'Principal': '*', 'Action': 's3:GetObject', 'Resource': 'arn:aws:s3:::a/*' | `
+		fence  = deny + `'Principal': '*', 'Action': 's3:*', 'Resource': 'arn:aws:s3:::a/*', `
+		inVPC  = `'StringNotEquals': {'aws:SourceVpc': 'vpc-1'}`
+	)
+	expect(t, lint.Checker{}, []finding{
+		{aws, `'Action': '*' | ` + deny + `'Action': '*'`, "", ""},
+		{aws, `'Action': '*' | ` + deny + `'NotAction': ['s3:Get*', 'sqs:*']`, "", ""},
+		{aws, `'Action': '*' | ` + deny + `'Action': 's3:*'`, "allow-everything", ""},
+		{aws, `'Action': '*' | ` + deny + `'Action': '*', 'Resource': 'arn:aws:s3:::a'`, "allow-everything", ""},
+		{aws, `'Action': '*' | ` + deny + `'Action': '*', 'Condition': {` + inVPC + `}`, "allow-everything", ""},
+		{aws, `'NotAction': 'iam:*' | ` + deny + `'Action': '*'`, "", ""},
+
+		{aws, public + fence + `'Condition': {` + inVPC + `}`, "", ""},
+		{aws, public + fence + `'Condition': {` + inVPC + `, 'Bool': {'aws:ViaAWSService': 'false'}}`, "", ""},
+		{aws, public + fence + `'Condition': {` + inVPC + `, 'Bool': {'aws:SecureTransport': 'false'}}`, "allow-everyone", ""},
+		{aws, public + fence + `'Condition': {'Bool': {'aws:ViaAWSService': 'false'}}`, "allow-everyone", ""},
+		{aws, public + fence + `'Condition': {'StringNotLike': {'aws:Referer': 'https://a/*'}}`, "allow-everyone", ""},
+		{aws, public + fence + `'Condition': {'NotIpAddress': {'aws:SourceIp': '0.0.0.0/0'}}`, "allow-everyone", ""},
+		{aws, public + deny + `'Principal': '*', 'Action': 's3:*', 'Resource': 'arn:aws:s3:::a/b/*'`, "allow-everyone", ""},
+		{aws, public + deny + `'Principal': '*', 'NotAction': 's3:Get*'`, "allow-everyone", ""},
+		{aws, public + deny + `'Principal': {'AWS': '111122223333'}, 'Action': 's3:*'`, "allow-everyone", ""},
+		{aws, `'Principal': '*', 'Action': '*', 'Resource': 'arn:aws:s3:::a/*' | ` +
+			deny + `'Principal': '*', 'NotAction': 's3:Get*'`, "allow-everyone", ""},
+	})
+}

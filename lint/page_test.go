@@ -105,6 +105,10 @@ Every problem has a stable code. An **error** means that the policy cannot be us
 	"A code that is not among the errors is a warning for every cloud, unless its text or its heading says otherwise. " +
 	"An example shows only the members of a statement that matter: `-` is wrong and `+` is right.\n\n"
 
+const grantsIntro = "These pass over a policy that Terraform or a template shows to be only a limit: a control, " +
+	"endpoint or session policy, or a boundary. The `allow-` rules and `identity-control` also pass over what a " +
+	"known deny of the same policy plainly takes back."
+
 func page() string {
 	var b strings.Builder
 	b.WriteString(pageHead)
@@ -122,8 +126,7 @@ func page() string {
 	writeTable(&b, "##", codes.Warnings)
 	for _, g := range groups {
 		fmt.Fprintf(&b, "\n## %s\n", g.heading())
-		b.WriteString(when(g.grantsOnly, "\nThese pass over a policy that Terraform or a template shows to be only a limit: "+
-			"a control, endpoint or session policy, or a boundary.\n"))
+		b.WriteString(when(g.grantsOnly, "\n"+grantsIntro+"\n"))
 		for _, d := range g.rules {
 			prose := describe(d.isNote, markdown.Replace(d.summary), d.text)
 			fmt.Fprintf(&b, "\n### %s\n\n%s%s\n\n```diff\n%s```\n", d.code, prose, g.scopeOf(&d), d.example.diff())

@@ -19,6 +19,7 @@ type policy struct {
 	cloud      verdict.Dialect
 	asked      option.Parse
 	statements []statement
+	denies     []*statement
 
 	rules []*definition
 	forms forms
@@ -48,8 +49,13 @@ func (c Checker) readPolicy(data []byte, opts []verdict.ParseOption) (*policy, e
 		Document: doc, cloud: doc.Written.Dialect(), asked: option.ForParse(opts), catalog: vocab.Open(c.Catalog),
 		keys: map[string]knownKey{}, nearServices: map[string][]*vocab.Service{},
 	}
-	for i := range doc.Statements {
-		p.statements = append(p.statements, statement{PlacedStatement: &doc.Statements[i]})
+	p.statements = make([]statement, len(doc.Statements))
+	for i := range p.statements {
+		s := &p.statements[i]
+		s.PlacedStatement = &doc.Statements[i]
+		if s.Rule.Deny {
+			p.denies = append(p.denies, s)
+		}
 	}
 	p.chooseRules()
 	p.findOrigins()

@@ -63,12 +63,15 @@ func assertGapsAddNoFinding(t *testing.T, text string, seed uint64) (kept int) {
 		p.Dialect = whole.Dialect()
 		return (&Checker{Judge: lint.Check}).Check(p)
 	}
+	hasDeny := slices.ContainsFunc(whole.Statements, func(s verdict.Statement) bool { return s.Effect == verdict.Deny })
 	truth, punched := check(tree), punch(tree, rand.New(rand.NewPCG(seed, 1)))
 	for _, found := range check(punched) {
 		isSame := func(p verdict.Problem) bool {
 			return p.Code == found.Code && p.Line == found.Line && p.Column == found.Column
 		}
-		if found.Code != CodeUnknown {
+		// A deny quiets these only if it is known.
+		isAboutAGrant := strings.HasPrefix(found.Code, "allow-") || found.Code == "identity-control"
+		if found.Code != CodeUnknown && (!isAboutAGrant || !hasDeny) {
 			kept++
 			assert.True(t, slices.ContainsFunc(truth, isSame), "%s: %v\nin %s\nfrom %s", found.Code, found, located.Encode(punched).Fill("?"), located.Encode(tree).Text)
 		}
