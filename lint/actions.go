@@ -219,7 +219,7 @@ func unknownAction(p *policy, u unmatched) string {
 	same := u.service.Action(u.prefix + ":" + u.name)
 	bare := u.service.Action(u.prefix + ":" + separators.Replace(u.name))
 	switch {
-	case same != nil && u.nearMissCounts():
+	case same != nil && u.service.Coverage != vocab.Sparse:
 		return "is not an action, because letter case matters; write " + words.Quote(same.Name)
 	case same == nil && bare != nil && !u.namesake:
 		return reason + "write " + words.Quote(bare.Name)

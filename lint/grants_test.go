@@ -11,7 +11,7 @@ const deny = `'Effect': 'Deny', `
 func TestASlipInADenyIsFoundInAnyService(t *testing.T) {
 	expect(t, lint.Checker{}, []finding{
 		{tencent, deny + `'Action': 'cvm:TerminateInstance'`, "unknown-action", `"cvm:TerminateInstances"`},
-		{tencent, deny + `'Action': 'name/cvm:terminateInstances'`, "unknown-action", "letter case"},
+		{tencent, deny + `'Action': 'name/cvm:terminateInstances'`, "unknown-action", `"cvm:TerminateInstances"`},
 		{tencent, deny + `'Action': 'cvn:TerminateInstances'`, "unknown-service", `"cvm:TerminateInstances"`},
 		{tencent, deny + `'Action': 'cvm:Termnate*'`, "unmatched-wildcard", `"cvm:Terminate*"`},
 		{jdcloud, deny + `'Action': 'vm:deleteInstanse'`, "unknown-action", `"vm:deleteInstance"`},
@@ -48,5 +48,38 @@ func TestADenyOfTheSamePolicyIsRespected(t *testing.T) {
 		{aws, public + deny + `'Principal': {'AWS': '111122223333'}, 'Action': 's3:*'`, "allow-everyone", ""},
 		{aws, `'Principal': '*', 'Action': '*', 'Resource': 'arn:aws:s3:::a/*' | ` +
 			deny + `'Principal': '*', 'NotAction': 's3:Get*'`, "allow-everyone", ""},
+	})
+}
+
+func TestWaysToBecomeAnAdministrator(t *testing.T) {
+	const (
+		found = "identity-control"
+		users = `'Resource': 'arn:aws:iam::111122223333:user/*'`
+		self  = `'Resource': 'arn:aws:iam::111122223333:user/${aws:username}'`
+	)
+	expect(t, lint.Checker{}, []finding{
+		{alibaba, `'Action': 'ram:CreatePolicyVersion'`, found, "rewrite any policy"},
+		{alibaba, `'Action': 'ram:AttachPolicyToGroup', 'Resource': 'acs:ram:*:*:group/*'`, found, "give any policy"},
+		{alibaba, `'Action': 'ram:UpdateRole'`, found, "any role trust it"},
+		{alibaba, `'Action': '*:Create*'`, found, ""},
+		{alibaba, `'Action': '*', 'Resource': 'acs:ram:*:*:*'`, found, ""},
+		{alibaba, `'Action': ['ram:CreateUser', 'ram:DetachPolicyFromUser', '*:Get*', 'sts:AssumeRole']`, "", ""},
+		{tencent, `'Action': 'name/cam:AddUserToGroup'`, found, "join any group"},
+		{tencent, `'Action': 'cam:CreateAccessKey', 'Resource': 'qcs::cam::uin/1:uin/*'`, found, "a key or a password"},
+		{tencent, `'Action': 'cam:AttachUserPolicy', 'Resource': 'qcs::cam::uin/1:uin/*'`, "", ""},
+		{jdcloud, `'Action': 'iam:updateAssumeRolePolicy'`, found, ""},
+		{aws, `'Action': 'iam:UpdateLoginProfile', ` + users, found, "a key or a password"},
+		{aws, `'Action': 'iam:PutUserPolicy', ` + self, found, ""},
+		{aws, `'Action': 'iam:CreateAccessKey', ` + self, "", ""},
+		{aws, `'Action': 'iam:CreatePolicyVersion', 'Resource': 'arn:aws:iam::111122223333:policy/app-*'`, "", ""},
+
+		{alibaba, `'Action': 'ram:*' | ` + deny + `'Action': 'ram:*'`, "", ""},
+		{alibaba, `'Action': 'ram:*' | ` + deny + `'NotAction': ['ram:List*', 'ram:Get*']`, "", ""},
+		{alibaba, `'Action': 'ram:*' | ` + deny + `'Action': 'ram:Attach*'`, found, "rewrite any policy"},
+		{alibaba, `'Action': 'ram:*' | ` + deny + `'Action': 'ram:*', 'Resource': 'acs:ram:*:*:user/*'`, found, ""},
+		{alibaba, `'Action': 'ram:*' | ` + deny + `'Action': 'ram:*', 'Condition': {'Bool': {'acs:MFAPresent': 'false'}}`, found, ""},
+		{aws, `'Action': 'iam:CreateAccessKey' | ` + deny + `'Action': 'iam:*', 'NotResource': 'arn:aws:iam::*:user/ci'`, "", ""},
+		{aws, `'Action': 'iam:AttachRolePolicy' | ` + deny + `'Action': 'iam:AttachRolePolicy', ` +
+			`'Condition': {'ArnNotEquals': {'iam:PermissionsBoundary': 'arn:aws:iam::111122223333:policy/b'}}`, "", ""},
 	})
 }

@@ -29,6 +29,7 @@ type policy struct {
 	keys         map[string]knownKey         // see [policy.knownKey]
 	nearServices map[string][]*vocab.Service // see [policy.servicesNear]
 	misfits      func() []misfit             // found once, for three rules
+	undeniedWays func() []dialect.Way
 }
 
 type statement struct {
@@ -60,6 +61,7 @@ func (c Checker) readPolicy(data []byte, opts []verdict.ParseOption) (*policy, e
 	p.chooseRules()
 	p.findOrigins()
 	p.misfits = sync.OnceValue(p.findMisfits)
+	p.undeniedWays = sync.OnceValue(p.findUndeniedWays)
 	return p, nil
 }
 
