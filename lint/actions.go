@@ -117,7 +117,8 @@ func malformedAction(p *policy, s *statement, entry string) string {
 	}
 	unlabelled, isLabelled := strings.CutPrefix(prefix, "name/")
 	service := p.catalog.Service(p.Dialect.Name, unlabelled)
-	switch isClouds := service != nil && !service.Own && !s.namesake; {
+	isClouds := service != nil && !service.Own && !s.namesake
+	switch {
 	case strings.ContainsAny(action, ",;|，、；"):
 		return "is read as one action, which nothing is called; write a JSON list, with one action in each string"
 	case p.cloud == aws && !s.own && strings.ContainsAny(prefix, "*?") && !p.isEveryAction(action):
@@ -130,8 +131,10 @@ func malformedAction(p *policy, s *statement, entry string) string {
 		return ""
 	case name == "":
 		return "has no name after its colon; write " + words.Quote(action+"*") + " for every action of the service"
-	case isClouds && strings.Contains(name, ":") && service.Coverage != vocab.Sparse, !isPlainAction(strings.ReplaceAll(name, ":", "")):
-		return `is not of the form "service:Name", so it matches no action; ` + cmp.Or(p.nearestAction(service, name), `write one colon, and no wildcard but "*"`)
+	case isClouds && strings.Contains(name, ":") && service.Coverage != vocab.Sparse,
+		!isPlainAction(strings.ReplaceAll(name, ":", "")):
+		advice := cmp.Or(p.nearestAction(service, name), `write one colon, and no wildcard but "*"`)
+		return `is not of the form "service:Name", so it matches no action; ` + advice
 	}
 	return ""
 }
@@ -142,8 +145,10 @@ func unknownService(p *policy, u unmatched) string {
 	}
 	prefix := value.Lower(u.prefix)
 	has := func(service string) bool { return p.knownAction(service+":"+u.name).matches != nil }
-	if meant := p.Dialect.Products[prefix]; meant != "" && !u.namesake && (has(meant) || sureProducts[prefix]) {
-		return "has the name of a product, whose actions have another prefix; write " + words.Quote(meant+":"+when(has(meant), u.name))
+	meant := p.Dialect.Products[prefix]
+	if meant != "" && !u.namesake && (has(meant) || sureProducts[prefix]) {
+		return "has the name of a product, whose actions have another prefix; write " +
+			words.Quote(meant+":"+when(has(meant), u.name))
 	}
 	if other := storageCloud(prefix); other != nil && !u.namesake {
 		return fmt.Sprintf("is an action of %s, not of %s; use the actions of %q",
@@ -186,10 +191,12 @@ var awsCalls = map[string][]string{
 	"lambda:invoke": {"lambda:InvokeFunction"}, "lambda:invokewithresponsestream": {"lambda:InvokeFunction"},
 	"sqs:sendmessagebatch": {"sqs:SendMessage"}, "sqs:deletemessagebatch": {"sqs:DeleteMessage"},
 	"sqs:changemessagevisibilitybatch": {"sqs:ChangeMessageVisibility"}, "sns:publishbatch": {"sns:Publish"},
-	"kms:reencrypt":               {"kms:ReEncryptFrom", "kms:ReEncryptTo"},
-	"dynamodb:transactgetitems":   {"dynamodb:GetItem"},
-	"dynamodb:transactwriteitems": {"dynamodb:PutItem", "dynamodb:UpdateItem", "dynamodb:DeleteItem", "dynamodb:ConditionCheckItem"},
-	"bedrock:converse":            {"bedrock:InvokeModel"}, "bedrock:conversestream": {"bedrock:InvokeModelWithResponseStream"},
+	"kms:reencrypt":             {"kms:ReEncryptFrom", "kms:ReEncryptTo"},
+	"dynamodb:transactgetitems": {"dynamodb:GetItem"},
+	"dynamodb:transactwriteitems": {
+		"dynamodb:PutItem", "dynamodb:UpdateItem", "dynamodb:DeleteItem", "dynamodb:ConditionCheckItem",
+	},
+	"bedrock:converse": {"bedrock:InvokeModel"}, "bedrock:conversestream": {"bedrock:InvokeModelWithResponseStream"},
 }
 
 func (p *policy) callActions(u unmatched) []string {
@@ -208,7 +215,8 @@ func apiCall(p *policy, u unmatched) string {
 	if actions == nil {
 		return ""
 	}
-	return "is an API call and not an action, so it matches no request; write " + strings.Join(words.QuoteAll(actions), " and ")
+	return "is an API call and not an action, so it matches no request; write " +
+		strings.Join(words.QuoteAll(actions), " and ")
 }
 
 func unknownAction(p *policy, u unmatched) string {
@@ -248,7 +256,8 @@ func (p *policy) nearestAction(s *vocab.Service, name string) string {
 	p.afford(8 * len(s.Actions))
 	for _, a := range s.Actions {
 		listed := a.Name[len(s.Name)+1:]
-		if d := distance(name, listed, limit); d <= limit && (s.Coverage == vocab.Complete || !isSibling(name, listed)) {
+		d := distance(name, listed, limit)
+		if d <= limit && (s.Coverage == vocab.Complete || !isSibling(name, listed)) {
 			nearest, limit = a.Name, d-1
 		}
 	}
@@ -260,15 +269,18 @@ var siblingParts = lazily(`^(?i:get|put|set)|[vV]?[0-9]+`)
 // isSibling reports whether two names differ only as real ones often do: in Get
 // against Put, or in a version.
 func isSibling(a, b string) bool {
-	return !value.EqualFold(a, b) && value.EqualFold(siblingParts().ReplaceAllString(a, ""), siblingParts().ReplaceAllString(b, ""))
+	stem := func(name string) string { return siblingParts().ReplaceAllString(name, "") }
+	return !value.EqualFold(a, b) && value.EqualFold(stem(a), stem(b))
 }
 
 func unmatchedWildcard(p *policy, u unmatched) string {
 	if u.service == nil || !u.isPattern() || !u.nearMissCounts() {
 		return ""
 	}
-	if advice := didYouMean(p.nearestPattern(u)); advice != "" || u.isSure() {
-		return "matches no action of " + u.service.Name + "; " + cmp.Or(advice, "check its spelling against the service's list of actions")
+	advice := didYouMean(p.nearestPattern(u))
+	if advice != "" || u.isSure() {
+		return "matches no action of " + u.service.Name + "; " +
+			cmp.Or(advice, "check its spelling against the service's list of actions")
 	}
 	return ""
 }
@@ -282,11 +294,13 @@ func (p *policy) nearestPattern(u unmatched) string {
 	for _, a := range u.service.Actions {
 		listed := a.Name[len(u.service.Name)+1:]
 		for start := range len(listed) {
-			for end := start + len(run) - 1; isWordEdge(listed, start) && end <= min(start+len(run)+1, len(listed)); end++ {
-				if end <= start || !isWordEdge(listed, end) || distance(strings.TrimSuffix(run, "."), listed[start:end], limit) > limit {
+			last := min(start+len(run)+1, len(listed))
+			for end := max(start+len(run)-1, start+1); isWordEdge(listed, start) && end <= last; end++ {
+				part := listed[start:end]
+				if !isWordEdge(listed, end) || distance(strings.TrimSuffix(run, "."), part, limit) > limit {
 					continue
 				}
-				mended := u.service.Name + ":" + strings.Replace(u.name, run, listed[start:end], 1)
+				mended := u.service.Name + ":" + strings.Replace(u.name, run, part, 1)
 				if vocab.ActionGlob(p.Dialect.Name, mended).Match(a.Name) {
 					return mended
 				}

@@ -73,11 +73,13 @@ var alibabaRules = []definition{
 }
 
 func resourceNotACS(p *policy, s *statement, resource string) string {
-	return when(p.isForeignResource(s, resource), `is not a name of Alibaba Cloud, which would refuse it; write "*" or `+p.shape())
+	return when(p.isForeignResource(s, resource),
+		`is not a name of Alibaba Cloud, which would refuse it; write "*" or `+p.shape())
 }
 
 func severalBooleans(_ *policy, _ *statement, c *condition) string {
-	return when(c.Op.Type == rule.Bool && len(c.Values) > 1, "has several values under Bool, which the cloud refuses; keep one")
+	return when(c.Op.Type == rule.Bool && len(c.Values) > 1,
+		"has several values under Bool, which the cloud refuses; keep one")
 }
 
 func negatedInAllow(p *policy, s *statement, c *condition) string {
@@ -98,7 +100,8 @@ func controlPolicyOperators(p *policy, r *report) {
 	eachCondition(func(_ *policy, s *statement, c *condition, r *report) {
 		if !s.own && (c.Op.IfExists || c.Op.Type == rule.Presence) {
 			r.atName(c.Operator, about(c.Operator.Name,
-				"is reported not to work outside control policies, so the cloud may decide otherwise; test the key without IfExists and Null"))
+				"is reported not to work outside control policies, so the cloud may decide otherwise; "+
+					"test the key without IfExists and Null"))
 		}
 	})(p, r)
 }
@@ -123,9 +126,11 @@ func sourceIPWithoutVPC(p *policy, s *statement, r *report) {
 	indexOf := func(key string) int {
 		return slices.IndexFunc(s.Conditions, func(c condition) bool { return c.Key.Name == key })
 	}
-	if i := indexOf(alibabaSourceIP); i >= 0 && indexOf(alibabaSourceVPC) < 0 && isBucketStatement(p, s) {
+	i := indexOf(alibabaSourceIP)
+	if i >= 0 && indexOf(alibabaSourceVPC) < 0 && isBucketStatement(p, s) {
 		r.atName(s.Conditions[i].Key, about(alibabaSourceIP,
-			`alone does not say which network the address is in, and OSS refuses new bucket policies like this; also test "`+alibabaSourceVPC+`"`))
+			`alone does not say which network the address is in, and OSS refuses new bucket policies like this; `+
+				`also test "`+alibabaSourceVPC+`"`))
 	}
 }
 
@@ -136,13 +141,15 @@ func isBucketStatement(p *policy, s *statement) bool {
 }
 
 func unquotedValue(_ *condition, v *jsontree.Node) (message, remedy string) {
-	return when(v.Kind != jsontree.String, "is written without quotes, and the cloud asks for them; put it in quotes"), v.Text
+	return when(v.Kind != jsontree.String,
+		"is written without quotes, and the cloud asks for them; put it in quotes"), v.Text
 }
 
 var alibabaAccount = lazily(`^([0-9*?]*|system)$`)
 
 func alibabaFieldFault(name resourceName) string {
-	isBucket := name.service == "oss" && !strings.HasPrefix(name.path, "accesspoint") && !strings.HasPrefix(name.path, "resourcepool")
+	isBucket := name.service == "oss" && !strings.HasPrefix(name.path, "accesspoint") &&
+		!strings.HasPrefix(name.path, "resourcepool")
 	switch {
 	case name.service == "oss" && (name.region == "" || name.account == ""):
 		return `has an empty region or account, which matches no request of OSS; start it with "acs:oss:*:*:"`
@@ -164,9 +171,12 @@ var (
 	alibabaBareName   = lazily(`^([0-9*?]+|arn:sts::[0-9*?]+:.+)$`)
 	alibabaRole       = lazily(`^acs:ram:[^:]*:([^:]*):role/(.+)`)
 	alibabaPrincipals = principalForms{
-		"RAM":       {lazily(`(?i)^acs:ram::[0-9*?]+:(root|\*|(user|role)/.+)$`), `"acs:ram::ACCOUNT:root", or end it in ":user/NAME" or ":role/NAME"`},
-		"Service":   {lazily(`(?i)^([0-9*]+@)?[\w.*-]+\.(aliyuncs|aliyun|alibabacloud)\.com$`), `a name such as "ecs.aliyuncs.com"`},
-		"Federated": {lazily(`(?i)^acs:ram::[0-9*?]+:(saml|oidc)-provider/.`), `"acs:ram::ACCOUNT:saml-provider/NAME" or "acs:ram::ACCOUNT:oidc-provider/NAME"`},
+		"RAM": {lazily(`(?i)^acs:ram::[0-9*?]+:(root|\*|(user|role)/.+)$`),
+			`"acs:ram::ACCOUNT:root", or end it in ":user/NAME" or ":role/NAME"`},
+		"Service": {lazily(`(?i)^([0-9*]+@)?[\w.*-]+\.(aliyuncs|aliyun|alibabacloud)\.com$`),
+			`a name such as "ecs.aliyuncs.com"`},
+		"Federated": {lazily(`(?i)^acs:ram::[0-9*?]+:(saml|oidc)-provider/.`),
+			`"acs:ram::ACCOUNT:saml-provider/NAME" or "acs:ram::ACCOUNT:oidc-provider/NAME"`},
 	}
 )
 

@@ -114,7 +114,8 @@ func anyValueIfExists(c *condition) string {
 }
 
 func mfaDenyWithoutIfExists(_ *policy, s *statement, c *condition) string {
-	return when(s.Rule.Deny && c.Op.Type == rule.Bool && c.Rule.False && !c.Rule.IfMissing && c.Rule.Key.Name == "aws:multifactorauthpresent",
+	return when(s.Rule.Deny && c.Op.Type == rule.Bool && c.Rule.False && !c.Rule.IfMissing &&
+		c.Rule.Key.Name == "aws:multifactorauthpresent",
 		"is missing from requests signed with long-term keys, so they escape the deny; use BoolIfExists")
 }
 
@@ -126,14 +127,16 @@ func variableInNotResource(p *policy, s *statement, r *report) {
 		return slices.ContainsFunc(f.Vars, func(v rule.Variable) bool { return v.IfMissing != rule.UseDefault })
 	}
 	r.atEntries(p, s.Resource, func(p *policy, resource string) string {
-		return when(strings.Contains(resource, "${") && anyField(p.lowerer().Resources([]string{resource}).Names, lacksDefault),
+		return when(strings.Contains(resource, "${") &&
+			anyField(p.lowerer().Resources([]string{resource}).Names, lacksDefault),
 			"excepts nothing when a request lacks the variable's key; give a default, as in ${key, 'none'}")
 	})
 }
 
 func notPrincipal(_ *policy, s *statement, r *report) {
 	if s.Principal.Not {
-		r.atName(s.Principal.Node, "this spares only the very names listed, not an account's users or a role's sessions, and nobody with a boundary; "+
+		r.atName(s.Principal.Node, "this spares only the very names listed, "+
+			"not an account's users or a role's sessions, and nobody with a boundary; "+
 			`deny "*" with ArnNotEquals on "aws:PrincipalArn"`)
 	}
 }
@@ -147,7 +150,8 @@ func emptyCondition(_ *policy, s *statement, r *report) {
 	}
 	for _, c := range s.Conditions {
 		if c.Key.Kind == jsontree.Array && len(c.Values) == 0 {
-			r.atName(c.Key, about(c.Key.Name, "has no values, so there is nothing to compare it with; list them, or remove the key"))
+			r.atName(c.Key, about(c.Key.Name,
+				"has no values, so there is nothing to compare it with; list them, or remove the key"))
 		}
 	}
 }

@@ -30,7 +30,8 @@ var awsFormRules = []definition{
 	{
 		code: "misplaced-resource", find: eachStatement(misplacedResource),
 		summary: "A trust policy has a resource, or a bucket policy has none.",
-		example: example{aws, `"Principal": {"Service": "ec2.amazonaws.com"}, "Action": "sts:AssumeRole", "Resource": "*"`,
+		example: example{aws, `"Principal": {"Service": "ec2.amazonaws.com"}, "Action": "sts:AssumeRole", ` +
+			`"Resource": "*"`,
 			`, "Resource": "*"`, ""},
 	},
 }
@@ -62,7 +63,8 @@ func letterCase(p *policy, r *report) {
 		if n := s.Principal.Node; n != nil && n.Kind == jsontree.Object {
 			members(n, spelling(p.Dialect.PrincipalKeys))
 		}
-		members(document.Member(s.Node, dialect.Conditions), func(name string) string { return p.Dialect.Operator(name).Name })
+		spellOperator := func(name string) string { return p.Dialect.Operator(name).Name }
+		members(document.Member(s.Node, dialect.Conditions), spellOperator)
 	}
 }
 
@@ -141,11 +143,13 @@ func awsFieldFault(name resourceName) string {
 	isBucket := name.service == "s3" && !s3Regional().MatchString(name.path)
 	switch {
 	case !strings.ContainsAny(name.project, "*?") && !awsPartition().MatchString(name.project):
-		return "has the partition " + words.Quote(name.project) + `, which does not exist; write "aws", "aws-cn" or "aws-us-gov"`
+		return "has the partition " + words.Quote(name.project) +
+			`, which does not exist; write "aws", "aws-cn" or "aws-us-gov"`
 	case name.service != value.Lower(name.service):
 		return "has capitals in its service, and no ARN does; write " + words.Quote(value.Lower(name.service))
 	case isBucket && (isLiteral(name.region) || isLiteral(name.account)):
-		return "has a region or an account, and the ARN of a bucket has neither; write " + words.Quote("arn:"+name.project+":s3:::"+name.path)
+		return "has a region or an account, and the ARN of a bucket has neither; write " +
+			words.Quote("arn:"+name.project+":s3:::"+name.path)
 	case isBucket:
 		return bucketFault(name.path, s3Bucket)
 	case name.service == "iam" && isLiteral(name.region):
@@ -165,11 +169,16 @@ var awsAccount = lazily(`^([0-9]{12}|aws[\w-]*|amazon|lambda|cloudfront|partner|
 
 var awsPrincipals = principalForms{
 	"AWS": {
-		lazily(`^([0-9]{12}|A[A-Z0-9]{15,}|arn:aws[a-z-]*:(iam::([0-9]{12}|cloudfront):(root|(user|role)/.+)|sts::[0-9]{12}:(self|federated-user/.+|assumed-role/.+/.+)))$`),
+		lazily(`^([0-9]{12}|A[A-Z0-9]{15,}|arn:aws[a-z-]*:(iam::([0-9]{12}|cloudfront):(root|(user|role)/.+)|` +
+			`sts::[0-9]{12}:(self|federated-user/.+|assumed-role/.+/.+)))$`),
 		"an account's 12 digits, or the ARN of its root, a user, a role or a session (a group cannot be a principal)",
 	},
-	"Service":       {lazily(`^[\w.-]+\.(amazonaws\.com(\.cn)?|amazon\.com|aws\.internal|ic\.gov|sgov\.gov|amazonaws\.eu|aws)$`), `a name such as "ec2.amazonaws.com"`},
-	"Federated":     {lazily(`^(arn:aws[a-z-]*:iam::[0-9]{12}:(saml|oidc)-provider/.+|[\w-]+(\.[\w-]+)+)$`), "the ARN of a SAML or an OIDC provider"},
+	"Service": {
+		lazily(`^[\w.-]+\.(amazonaws\.com(\.cn)?|amazon\.com|aws\.internal|ic\.gov|sgov\.gov|amazonaws\.eu|aws)$`),
+		`a name such as "ec2.amazonaws.com"`,
+	},
+	"Federated": {lazily(`^(arn:aws[a-z-]*:iam::[0-9]{12}:(saml|oidc)-provider/.+|[\w-]+(\.[\w-]+)+)$`),
+		"the ARN of a SAML or an OIDC provider"},
 	"CanonicalUser": {lazily(`^[0-9a-f]{64,}$`), "an ID of 64 hexadecimal digits"},
 }
 

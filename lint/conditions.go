@@ -87,7 +87,8 @@ func wildcardInEquals(p *policy, c *condition, v *jsontree.Node) string {
 	if c.Op.Negated {
 		like = "StringNotLike"
 	}
-	return fmt.Sprintf("is plain text under %s, wildcards and all; use %s for a pattern", c.Op.Name, p.Dialect.OperatorName(like, c.Op.Qualifier, c.Op.IfExists))
+	like = p.Dialect.OperatorName(like, c.Op.Qualifier, c.Op.IfExists)
+	return fmt.Sprintf("is plain text under %s, wildcards and all; use %s for a pattern", c.Op.Name, like)
 }
 
 func hostBits(_ *policy, c *condition, v *jsontree.Node) string {
@@ -98,7 +99,8 @@ func hostBits(_ *policy, c *condition, v *jsontree.Node) string {
 	if err != nil || block == block.Masked() {
 		return ""
 	}
-	return fmt.Sprintf("has host bits set, and covers all of %s; write that, or %s for the one address", block.Masked(), block.Addr())
+	return fmt.Sprintf("has host bits set, and covers all of %s; write that, or %s for the one address", block.Masked(),
+		block.Addr())
 }
 
 // awsValues gives the form of the values of some keys, which are in lower case.
@@ -107,10 +109,14 @@ var awsValues = []struct {
 	form pattern
 	want string
 }{
-	{strings.Fields("aws:sourceaccount aws:principalaccount aws:resourceaccount aws:sourceowner"), lazily(`^([0-9]{12}|[a-z-]*)$`), "the 12 digits of an account"},
-	{strings.Fields("aws:principalorgid aws:resourceorgid aws:sourceorgid"), lazily(`^o-`), `an organisation's ID, which starts with "o-"`},
-	{strings.Fields("aws:sourcevpc"), lazily(`^vpc-`), `a VPC's ID, which starts with "vpc-", or test "aws:SourceVpce" for an endpoint`},
-	{strings.Fields("aws:sourcevpce"), lazily(`^vpce-`), `an endpoint's ID, which starts with "vpce-", or test "aws:SourceVpc" for a VPC`},
+	{strings.Fields("aws:sourceaccount aws:principalaccount aws:resourceaccount aws:sourceowner"),
+		lazily(`^([0-9]{12}|[a-z-]*)$`), "the 12 digits of an account"},
+	{strings.Fields("aws:principalorgid aws:resourceorgid aws:sourceorgid"), lazily(`^o-`),
+		`an organisation's ID, which starts with "o-"`},
+	{strings.Fields("aws:sourcevpc"), lazily(`^vpc-`),
+		`a VPC's ID, which starts with "vpc-", or test "aws:SourceVpce" for an endpoint`},
+	{strings.Fields("aws:sourcevpce"), lazily(`^vpce-`),
+		`an endpoint's ID, which starts with "vpce-", or test "aws:SourceVpc" for a VPC`},
 	{strings.Fields("aws:requestedregion"), awsRegion, `a region, such as "eu-west-1"`},
 	{strings.Fields("aws:sourcearn aws:principalarn"), lazily(`^arn:`), "a whole ARN"},
 }
@@ -121,7 +127,8 @@ func impossibleValue(p *policy, c *condition, v *jsontree.Node) string {
 	case c.Op.Type != rule.Text && c.Op.Type != rule.ARN, v.Text == "", findPlaceholder(v.Text) != "":
 		return ""
 	case c.Op.Type == rule.ARN && !isOpen && strings.Count(v.Text, ":") < 5 && !strings.HasPrefix(v.Text, "*"):
-		return "is not a whole ARN, so " + c.Op.Name + " finds it in no request; write " + p.shape() + `, with "*" for any field`
+		return "is not a whole ARN, so " + c.Op.Name + " finds it in no request; write " + p.shape() +
+			`, with "*" for any field`
 	case c.Rule.Key.Name == "aws:principalarn" && strings.Contains(v.Text, ":assumed-role/"):
 		return `names a session, but this key holds the ARN of the role; write "arn:aws:iam::ACCOUNT:role/NAME"`
 	case strings.ContainsAny(v.Text, "*?$"), c.Op.IgnoreCase:

@@ -19,8 +19,11 @@ func (p *policy) isTakenBack(allow *statement, binds func(deny *statement) bool)
 	resources := textsOf(allow.Resource)
 	var denies []*statement
 	for _, deny := range p.denies {
+		if !p.afford(1 + len(deny.Conditions)) {
+			return false
+		}
 		isLeft := func(resource string) bool { return !p.deniesResource(deny, resource) }
-		if p.afford(1+len(deny.Conditions)) && binds(deny) && !slices.ContainsFunc(resources, isLeft) {
+		if binds(deny) && !slices.ContainsFunc(resources, isLeft) {
 			denies = append(denies, deny)
 		}
 	}

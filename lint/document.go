@@ -70,7 +70,8 @@ func duplicateStatements(p *policy, r *report) {
 		}
 		key := p.fingerprint(s)
 		if earlier, ok := first[key]; ok {
-			r.atValue(s.Node, fmt.Sprintf("the statement repeats statement %d, on line %d; remove one, or change what was meant to differ",
+			r.atValue(s.Node, fmt.Sprintf("the statement repeats statement %d, on line %d; "+
+				"remove one, or change what was meant to differ",
 				earlier+1, p.statements[earlier].Written.Line))
 		} else {
 			first[key] = i
@@ -109,7 +110,8 @@ func duplicateEntries(p *policy, r *report) {
 		seen := map[string]bool{}
 		for _, entry := range entries {
 			text := normal(entry.Text)
-			r.atValue(entry, about(entry.Text, when(seen[text], "is in this list already; remove it, or write the entry that was meant")))
+			r.atValue(entry, about(entry.Text,
+				when(seen[text], "is in this list already; remove it, or write the entry that was meant")))
 			seen[text] = true
 		}
 	}

@@ -87,7 +87,8 @@ func (p *policy) findMisfits() (misfits []misfit) {
 		for _, j := range unfit {
 			// Long lists of actions often share a list of resources, and some idle there by design.
 			a := s.actions[j]
-			if a.service.Own || a.service.Name == p.Dialect.Storage.Service || len(unfit) == len(s.actions) || alwaysOnStar().MatchString(a.matches[0].Name) {
+			isJudgedAlone := a.service.Own || p.isStorage(a.service) || alwaysOnStar().MatchString(a.matches[0].Name)
+			if isJudgedAlone || len(unfit) == len(s.actions) {
 				suspects = append(suspects, suspect{s, j})
 			}
 		}
@@ -132,17 +133,25 @@ func (p *policy) describeMisfit(s *statement, index int) misfit {
 	entry, known := s.Action.Entries[index], s.actions[index]
 	a, first := known.matches[0], s.Resource.Entries[0].Text
 	name, _ := p.split(first)
-	inStorage := !known.service.Own && known.service.Name == p.Dialect.Storage.Service && name.service == p.Dialect.Storage.Service && len(known.matches) == 1
-	code, reason := codeType, fmt.Sprintf("never acts on %s or any other resource here; it needs %s", words.Quote(first), showForms(known.service.Forms(a)))
+	inStorage := !known.service.Own && p.isStorage(known.service) &&
+		name.service == known.service.Name && len(known.matches) == 1
+	code := codeType
+	reason := fmt.Sprintf("never acts on %s or any other resource here; it needs %s",
+		words.Quote(first), showForms(known.service.Forms(a)))
 	switch {
 	case a.Resources[0] == vocab.NoResource:
-		reason = "has no resource, so it never matches " + words.Quote(first) + `; give it a statement with the resource "*"`
+		reason = "has no resource, so it never matches " + words.Quote(first) +
+			`; give it a statement with the resource "*"`
 	case inStorage && listing().MatchString(a.Name):
-		code, reason = codeListing, `acts on a bucket, and every resource here is an object; add the bucket, without "/"`
+		code = codeListing
+		reason = `acts on a bucket, and every resource here is an object; add the bucket, without "/"`
 	case inStorage && slices.Contains(a.Resources, "object") && strings.HasPrefix(name.path, "accesspoint/"):
-		code, reason = codeObjects, "acts on objects, and an access point is not one; add "+words.Quote(first+"/object/*")
+		code = codeObjects
+		reason = "acts on objects, and an access point is not one; add " + words.Quote(first+"/object/*")
 	case inStorage && slices.Contains(a.Resources, "object"):
-		code, reason = codeObjects, "acts on objects, and every resource here is a bucket; add "+words.Quote(strings.TrimSuffix(first, "/")+"/*")
+		code = codeObjects
+		reason = "acts on objects, and every resource here is a bucket; add " +
+			words.Quote(strings.TrimSuffix(first, "/")+"/*")
 	}
 	return misfit{code, entry, about(entry.Text, reason)}
 }
@@ -150,18 +159,22 @@ func (p *policy) describeMisfit(s *statement, index int) misfit {
 // cosListingOnBareBucket knows that COS asks about BUCKET/PREFIX when it lists a prefix.
 func cosListingOnBareBucket(p *policy, s *statement, r *report) {
 	demandsPrefix := func(c condition) bool {
-		return c.Key.Name == "cos:prefix" && c.Op.Type == rule.Text && !c.Op.Negated && !slices.ContainsFunc(c.Written.Values, isStars)
+		return c.Key.Name == "cos:prefix" && c.Op.Type == rule.Text && !c.Op.Negated &&
+			!slices.ContainsFunc(c.Written.Values, isStars)
 	}
 	isWider := func(resource string) bool {
 		name, _ := p.split(resource)
 		return name.service != "cos" || !strings.HasSuffix(name.path, "/") || cosDirectory(name) != ""
 	}
-	if p.cloud != tencent || s.Resource.Node == nil || !slices.ContainsFunc(s.Conditions, demandsPrefix) || s.Resource.Has(isWider) {
+	if p.cloud != tencent || s.Resource.Node == nil || !slices.ContainsFunc(s.Conditions, demandsPrefix) ||
+		s.Resource.Has(isWider) {
 		return
 	}
 	r.atEntries(p, s.Action, func(p *policy, action string) string {
-		return when(strings.HasPrefix(p.bareAction(action), "cos:GetBucket") && slices.ContainsFunc(p.knownAction(action).matches, sendsPrefix),
-			`is asked about "BUCKET-APPID/PREFIX" when it lists a prefix, and every resource here is a bare bucket; end the resource in "/*"`)
+		return when(strings.HasPrefix(p.bareAction(action), "cos:GetBucket") &&
+			slices.ContainsFunc(p.knownAction(action).matches, sendsPrefix),
+			`is asked about "BUCKET-APPID/PREFIX" when it lists a prefix, and every resource here is a bare bucket; `+
+				`end the resource in "/*"`)
 	})
 }
 
@@ -188,7 +201,8 @@ func ossListBucketsOnBucket(p *policy, r *report) {
 		}
 	}
 	for _, entry := range misplaced {
-		r.atValue(entry, about(entry.Text, `lists all of an account's buckets, and every resource here names one; give it a statement with the resource "acs:oss:*:*:*"`))
+		r.atValue(entry, about(entry.Text, `lists all of an account's buckets, and every resource here names one; `+
+			`give it a statement with the resource "acs:oss:*:*:*"`))
 	}
 }
 

@@ -30,7 +30,8 @@ func (c Checker) Fix(data []byte, opts ...verdict.ParseOption) (text []byte, cha
 		return nil, nil, err
 	}
 	for _, m := range rewritten.Changes {
-		changes = append(changes, verdict.Problem{File: p.Written.Name, Line: m.Line, Column: m.Column, Code: m.Code, Message: m.Message})
+		changes = append(changes,
+			verdict.Problem{File: p.Written.Name, Line: m.Line, Column: m.Column, Code: m.Code, Message: m.Message})
 	}
 	for i := range changes {
 		changes[i].Severity = verdict.SeverityNote

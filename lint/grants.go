@@ -126,13 +126,15 @@ func isEveryoneOfAKind(entry string) bool {
 
 func allowNotAction(p *policy, s *statement, r *report) {
 	if s.allows() && s.Action.Not && !p.isTakenBack(s, alwaysBinds) {
-		r.atName(s.Action.Node, `this allows every action that is not listed, future ones too; list what is allowed under "Action"`)
+		r.atName(s.Action.Node,
+			`this allows every action that is not listed, future ones too; list what is allowed under "Action"`)
 	}
 }
 
 func allowNotResource(p *policy, s *statement, r *report) {
 	if s.allows() && s.Resource.Not && !p.isTakenBack(s, alwaysBinds) {
-		r.atName(s.Resource.Node, `this allows every resource that is not listed, future ones too; list what is allowed under "Resource"`)
+		r.atName(s.Resource.Node,
+			`this allows every resource that is not listed, future ones too; list what is allowed under "Resource"`)
 	}
 }
 
@@ -147,7 +149,8 @@ func missingResource(p *policy, s *statement, r *report) {
 		return service != "sts" && (p.cloud != aws || !slices.Contains([]string{"ecr", "ecr-public", "s3"}, service))
 	}
 	if s.Action.Not || s.Action.Has(needsResource) {
-		r.atValue(s.Node, fmt.Sprintf("the statement has no resource and is in no trust policy, so it covers every resource; add %q",
+		r.atValue(s.Node, fmt.Sprintf("the statement has no resource and is in no trust policy, "+
+			"so it covers every resource; add %q",
 			p.Dialect.Spell(dialect.Resource)))
 	}
 }

@@ -156,10 +156,12 @@ var (
 	anySubject = lazily(`^(repo:|project_path:|organization:|system:serviceaccount:)?\*[*/:]*$|^repo:\*`)
 
 	// sharedIssuer matches providers that sign tokens for anyone, with any audience.
-	sharedIssuer = lazily(`^(token\.actions\.githubusercontent\.com|gitlab\.com|app\.terraform\.io|agent\.buildkite\.com)$`)
+	sharedIssuer = lazily(
+		`^(token\.actions\.githubusercontent\.com|gitlab\.com|app\.terraform\.io|agent\.buildkite\.com)$`)
 
 	// publicIssuers are trusted by their name alone, and the audience names the application.
-	publicIssuers = []string{"cognito-identity.amazonaws.com", "accounts.google.com", "graph.facebook.com", "www.amazon.com"}
+	publicIssuers = []string{"cognito-identity.amazonaws.com", "accounts.google.com", "graph.facebook.com",
+		"www.amazon.com"}
 )
 
 func uncheckedSubject(p *policy, s *statement, r *report) {
@@ -181,9 +183,11 @@ func uncheckedSubject(p *policy, s *statement, r *report) {
 		} else if p.cloud != aws {
 			issuer = "oidc"
 		}
-		if c := tested[value.Lower(issuer)]; !c.subject && (!c.audience || sharedIssuer().MatchString(issuer)) {
+		c := tested[value.Lower(issuer)]
+		if !c.subject && (!c.audience || sharedIssuer().MatchString(issuer)) {
 			r.atValue(entry, about(entry.Text,
-				"is trusted with no test of the token's subject, so anyone it signs for can take the role; add a condition on "+words.Quote(issuer+claim)))
+				"is trusted with no test of the token's subject, so anyone it signs for can take the role; "+
+					"add a condition on "+words.Quote(issuer+claim)))
 		}
 	}
 }
@@ -206,7 +210,8 @@ func (p *policy) testedClaims(s *statement) map[string]claims {
 		t := tested[key[:colon]]
 		switch key[colon+1:] {
 		case "aud":
-			t.audience = t.audience || !slices.ContainsFunc(c.Written.Values, func(v string) bool { return strings.HasPrefix(v, "sts.") })
+			isUsual := func(audience string) bool { return strings.HasPrefix(audience, "sts.") }
+			t.audience = t.audience || !slices.ContainsFunc(c.Written.Values, isUsual)
 		case "iss", "amr":
 		default:
 			t.subject = true

@@ -81,18 +81,21 @@ func undocumentedKey(p *policy, key string) string {
 }
 
 func jdFieldFault(name resourceName) string {
-	return when(strings.Trim(name.account, "0123456789*") != "", "has "+words.Quote(name.account)+` for its account; write the account's number, or "*"`)
+	return when(strings.Trim(name.account, "0123456789*") != "",
+		"has "+words.Quote(name.account)+` for its account; write the account's number, or "*"`)
 }
 
 var jdPrincipal = lazily(`^([0-9]+|jrn:iam::[0-9]+:.+|[\w.-]+\.jdcloud\.com)$`)
 
 func jdPrincipalFault(_ *statement, _, entry string) string {
-	return when(!jdPrincipal().MatchString(entry), `names no caller of the cloud; write "jrn:iam::ACCOUNT:root", or a service such as "vm.jdcloud.com"`)
+	return when(!jdPrincipal().MatchString(entry),
+		`names no caller of the cloud; write "jrn:iam::ACCOUNT:root", or a service such as "vm.jdcloud.com"`)
 }
 
 func dateWithoutZone(_ *policy, c *condition, v *jsontree.Node) string {
 	_, hasZone := value.DateForm{NeedsZone: true}.Parse(v.Text)
-	return when(c.Op.Type == rule.Date && !hasZone, `has no zone, and is read as Beijing time; give a time that ends in "+08:00" or "Z"`)
+	return when(c.Op.Type == rule.Date && !hasZone,
+		`has no zone, and is read as Beijing time; give a time that ends in "+08:00" or "Z"`)
 }
 
 func s3Action(p *policy, action string) string {
@@ -101,7 +104,8 @@ func s3Action(p *policy, action string) string {
 }
 
 func arnResource(p *policy, resource string) string {
-	return when(strings.HasPrefix(resource, "arn:"), "is a name of bucket policies, and matches nothing here; write "+p.shape())
+	return when(strings.HasPrefix(resource, "arn:"),
+		"is a name of bucket policies, and matches nothing here; write "+p.shape())
 }
 
 func regionOnGlobalService(p *policy, resource string) string {
@@ -111,7 +115,8 @@ func regionOnGlobalService(p *policy, resource string) string {
 }
 
 func bucketPrefix(name resourceName) string {
-	return when(name.service == "oss" && strings.HasSuffix(name.path, "*") && !isStars(name.path) && !strings.Contains(name.path, "/"),
+	return when(name.service == "oss" && strings.HasSuffix(name.path, "*") && !isStars(name.path) &&
+		!strings.Contains(name.path, "/"),
 		`also covers every bucket whose name starts like that; write "BUCKET" and "BUCKET/*"`)
 }
 

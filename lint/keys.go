@@ -125,7 +125,8 @@ func unknownKey(p *policy, s *statement, c *condition) string {
 // adviseOnKey returns what to do about a key that no catalogue has, or "" if it may
 // be real all the same.
 func (p *policy) adviseOnKey(s *statement, key string) string {
-	if spaceInKey(p, key) != "" || strings.Contains(key, "${") || fullWidthColonInHead(p, key) != "" || p.cloudOfKey(key) != nil {
+	if spaceInKey(p, key) != "" || strings.Contains(key, "${") || fullWidthColonInHead(p, key) != "" ||
+		p.cloudOfKey(key) != nil {
 		return ""
 	}
 	prefix, _, hasPrefix := strings.Cut(value.Lower(key), ":")
@@ -136,16 +137,18 @@ func (p *policy) adviseOnKey(s *statement, key string) string {
 	switch {
 	case prefix == p.Dialect.KeyPrefix:
 		sure := p.cloud == aws && !s.own
-		return cmp.Or(didYouMean(cmp.Or(nearestKey(global, key, 2), p.localKey(key))), when(sure, "look it up among the global keys of AWS"))
+		nearest := cmp.Or(nearestKey(global, key, 2), p.localKey(key))
+		return cmp.Or(didYouMean(nearest), when(sure, "look it up among the global keys of AWS"))
 	case service != nil && service.Own:
 		sure := service.Coverage == vocab.Complete && len(service.Keys) > 0
-		return cmp.Or(didYouMean(nearestKey(service, key, 2)), when(sure, "look it up in the catalogue of "+service.Name))
+		return cmp.Or(didYouMean(nearestKey(service, key, 2)),
+			when(sure, "look it up in the catalogue of "+service.Name))
 	case s.own:
 		return ""
 	case service != nil && service.Coverage != vocab.Sparse:
 		sure := service.Coverage == vocab.Complete && p.isWellDescribed(service)
-		return cmp.Or(didYouMean(cmp.Or(nearestKey(service, key, 2), when(service.Name == p.Dialect.Storage.Service, p.localKey(key)))),
-			when(sure, "look it up among the keys of "+service.Name))
+		nearest := cmp.Or(nearestKey(service, key, 2), when(p.isStorage(service), p.localKey(key)))
+		return cmp.Or(didYouMean(nearest), when(sure, "look it up among the keys of "+service.Name))
 	case !hasPrefix:
 		return didYouMean(nearestKey(global, p.Dialect.KeyPrefix+":"+key, 0))
 	}
@@ -189,7 +192,9 @@ func unknownVariables(p *policy, s *statement, r *report) {
 					continue
 				}
 				isBare := !s.own && !strings.Contains(m[1], ":")
-				if advice := cmp.Or(p.adviseOnKey(s, m[1]), when(isBare, "write the real value, if a template was to fill it in")); advice != "" {
+				advice := cmp.Or(p.adviseOnKey(s, m[1]),
+					when(isBare, "write the real value, if a template was to fill it in"))
+				if advice != "" {
 					return "has the variable " + words.Quote(m[1]) + ", which no request has; " + advice
 				}
 			}
@@ -211,7 +216,8 @@ func keyCase(p *policy, _ *statement, c *condition) string {
 	if strings.HasPrefix(c.Key.Name, head) || len(c.Key.Name) < len(head) || strings.Contains(head, "*") {
 		return ""
 	}
-	return "is not the key that requests have, because letter case matters; write " + words.Quote(head+c.Key.Name[len(head):])
+	return "is not the key that requests have, because letter case matters; write " +
+		words.Quote(head+c.Key.Name[len(head):])
 }
 
 // keyTypes names each type of key, an operator for it, and the types that compare it well.
@@ -262,7 +268,10 @@ func manyValuedKey(p *policy, _ *statement, c *condition) string {
 func keyNotSent(p *policy, s *statement, c *condition) string {
 	known := p.knownKey(c.Key.Name)
 	service := known.service
-	if known.Key == nil || service == nil || !p.isWellDescribed(service) || s.Action.Not || c.Op.IfExists || c.Op.Type == rule.Presence || c.Op.Qualifier == dialect.ForAllValues {
+	if known.Key == nil || service == nil || !p.isWellDescribed(service) || s.Action.Not {
+		return ""
+	}
+	if c.Op.IfExists || c.Op.Type == rule.Presence || c.Op.Qualifier == dialect.ForAllValues {
 		return ""
 	}
 	if !p.afford(8*len(service.Actions) + 16*len(s.actions)) {
@@ -274,16 +283,18 @@ func keyNotSent(p *policy, s *statement, c *condition) string {
 	}
 	var silent []string
 	for i, a := range s.actions {
-		if a.matches != nil && p.afford(len(a.matches)) && !slices.ContainsFunc(a.matches, sends) && (a.service == service || !service.Own) {
+		isSilent := a.matches != nil && p.afford(len(a.matches)) && !slices.ContainsFunc(a.matches, sends)
+		if isSilent && (a.service == service || !service.Own) {
 			silent = append(silent, s.Action.Entries[i].Text)
 		}
 	}
-	if silent == nil || !service.Own && service.Name != p.Dialect.Storage.Service && len(silent) < len(s.actions) {
+	if silent == nil || !service.Own && !p.isStorage(service) && len(silent) < len(s.actions) {
 		return ""
 	}
 	effect := "never"
 	if c.Rule.IfMissing {
 		effect = "always"
 	}
-	return fmt.Sprintf("does not come with %s, so there the condition %s holds; give such actions a statement without it", words.SomePlain(silent), effect)
+	return fmt.Sprintf("does not come with %s, so there the condition %s holds; "+
+		"give such actions a statement without it", words.SomePlain(silent), effect)
 }

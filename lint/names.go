@@ -106,7 +106,8 @@ func spacesInActions(p *policy, s *statement, r *report) {
 		if strings.ContainsFunc(p.bareAction(entry.Text), isBlank) {
 			r.atValue(entry, about(entry.Text, spaceIsCompared))
 		} else if strings.Contains(entry.Text, " ") {
-			r.mendable(entry, about(entry.Text, "has a space, which is ignored here but may not be by other tools; remove it"),
+			r.mendable(entry, about(entry.Text,
+				"has a space, which is ignored here but may not be by other tools; remove it"),
 				strings.ReplaceAll(entry.Text, " ", ""))
 		}
 	}
@@ -128,7 +129,8 @@ func shortResource(p *policy, resource string) string {
 	if strings.HasPrefix(resource, "acs:odps:") && fields == 4 {
 		return "" // MaxCompute's own names have no region
 	}
-	return fmt.Sprintf("has only %d of the %d fields, so it may match more or less than was meant; write %s", fields, p.fieldCount(), p.shape())
+	return fmt.Sprintf("has only %d of the %d fields, so it may match more or less than was meant; write %s", fields,
+		p.fieldCount(), p.shape())
 }
 
 func listInString(_ *policy, entry string) string {
@@ -155,7 +157,8 @@ func plainVariable(p *policy, text string) string {
 	case !strings.Contains(text, "${"):
 		return ""
 	case p.Written.Version == awsWithoutVariables:
-		return `has a "${", which is plain text in version ` + awsWithoutVariables + `; write the value out, or use version "2012-10-17"`
+		return `has a "${", which is plain text in version ` + awsWithoutVariables +
+			`; write the value out, or use version "2012-10-17"`
 	}
 	return `has a "${", which is plain text here and is not filled in; write the value out`
 }
@@ -171,7 +174,8 @@ func plainVariableInValue(p *policy, c *condition, v *jsontree.Node) string {
 	if !strings.Contains(v.Text, "${") {
 		return ""
 	}
-	return when(keepsVariable(p.lowerer().Condition(c.Op.Name, probeKey, []string{v.Text}).Names), plainVariable(p, v.Text))
+	lowered := p.lowerer().Condition(c.Op.Name, probeKey, []string{v.Text})
+	return when(keepsVariable(lowered.Names), plainVariable(p, v.Text))
 }
 
 // keepsVariable reports whether the dialect left a "${" as literal text.

@@ -32,9 +32,11 @@ func neverMatches(p *policy, s *statement, r *report) {
 	}
 	for i := range s.Conditions {
 		c := &s.Conditions[i]
-		if group := byKey[c.Rule.Key]; c == group[len(group)-1] && c.KeyIsNeeded && !p.canBePresent(group) {
+		group := byKey[c.Rule.Key]
+		if c == group[len(group)-1] && c.KeyIsNeeded && !p.canBePresent(group) {
 			r.atName(c.Key, about(c.Key.Name,
-				"has no value that meets all of its conditions, so the statement never matches; conditions are ANDed, so give each alternative a statement"))
+				"has no value that meets all of its conditions, so the statement never matches; "+
+					"conditions are ANDed, so give each alternative a statement"))
 		}
 	}
 }
@@ -110,8 +112,10 @@ func (p *policy) canPass(group []*condition) bool {
 	}
 	texts, addresses, booleans := byType[rule.Text], byType[rule.Address], byType[rule.Bool]
 	exact := slices.IndexFunc(texts, func(c *condition) bool { return !c.Op.Negated && !c.Op.Like && !c.Op.IgnoreCase })
-	return canOrder(byType[rule.Number], func(c *rule.Condition) []value.Decimal { return c.Numbers }, value.Decimal.Compare) &&
-		canOrder(byType[rule.Date], func(c *rule.Condition) []time.Time { return c.Dates }, time.Time.Compare) &&
+	numbers := func(c *rule.Condition) []value.Decimal { return c.Numbers }
+	dates := func(c *rule.Condition) []time.Time { return c.Dates }
+	return canOrder(byType[rule.Number], numbers, value.Decimal.Compare) &&
+		canOrder(byType[rule.Date], dates, time.Time.Compare) &&
 		(len(texts) < 2 || exact < 0 || p.passesAny(texts, literals(texts[exact]))) &&
 		(len(addresses) < 2 || p.passesAny(addresses, edges(addresses))) &&
 		(len(booleans) < 2 || p.passesAny(booleans, []string{"true", "false"})) &&
@@ -131,7 +135,8 @@ func excludesItself(group []*condition) bool {
 		for _, not := range group {
 			isNegation := !c.Op.Negated && not.Op.Negated && c.Op.Type == not.Op.Type &&
 				c.Op.Like == not.Op.Like && c.Op.IgnoreCase == not.Op.IgnoreCase && c.Op.Order == not.Op.Order
-			if isNegation && !slices.ContainsFunc(c.Written.Values, func(v string) bool { return !slices.Contains(not.Written.Values, v) }) {
+			isLeft := func(v string) bool { return !slices.Contains(not.Written.Values, v) }
+			if isNegation && !slices.ContainsFunc(c.Written.Values, isLeft) {
 				return true
 			}
 		}
@@ -185,10 +190,12 @@ const probeKey = "key"
 func (p *policy) passesAny(group []*condition, candidates []string) bool {
 	s := verdict.Statement{Effect: verdict.Allow, Action: []string{"*"}, Resource: []string{"*"}}
 	for _, c := range group {
-		s.Conditions = append(s.Conditions, verdict.Condition{Operator: c.Op.Name, Key: probeKey, Values: c.Written.Values})
+		s.Conditions = append(s.Conditions,
+			verdict.Condition{Operator: c.Op.Name, Key: probeKey, Values: c.Written.Values})
 	}
 	set, err := verdict.Compile([]*verdict.Policy{{Version: p.Written.Version, Statements: []verdict.Statement{s}}})
 	return err != nil || slices.ContainsFunc(candidates, func(candidate string) bool {
-		return set.Evaluate(verdict.Request{Action: "any", Resource: "any", Context: verdict.Context{probeKey: candidate}}).Allowed()
+		r := verdict.Request{Action: "any", Resource: "any", Context: verdict.Context{probeKey: candidate}}
+		return set.Evaluate(r).Allowed()
 	})
 }

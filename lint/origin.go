@@ -42,7 +42,8 @@ func (p *policy) findOrigins() {
 			service, _, _ := strings.Cut(p.Dialect.Actions.Bare(entry.Text), ":")
 			isSet := strings.HasPrefix(service, "permid/")
 			proven = proven || isSet || p.provesCloud(entry.Text, a)
-			s.own = s.own || a.service != nil && a.service.Own || a.service == nil && !isSet && !strings.Contains(service, "*")
+			isUnlisted := a.service == nil && !isSet && !strings.Contains(service, "*")
+			s.own = s.own || isUnlisted || a.service != nil && a.service.Own
 		}
 		if !s.Action.Not {
 			s.ownForms = ownForms(s.actions)

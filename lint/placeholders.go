@@ -9,7 +9,9 @@ import (
 )
 
 // templateVariable matches what a template fills in before the cloud sees the policy.
-var templateVariable = lazily(`\$\{\s*((var|local|module|each)\.|data\.\w+\.|(aws|alicloud|tencentcloud)_\w+\.|AWS::|Token\[)[^}]*\}|\{\{[^{}]*\}\}`)
+var templateVariable = lazily(
+	`\$\{\s*((var|local|module|each)\.|data\.\w+\.|(aws|alicloud|tencentcloud)_\w+\.|AWS::|Token\[)[^}]*\}|` +
+		`\{\{[^{}]*\}\}`)
 
 // blanks are what a person fills in. Each is tried only on text that has one of its
 // signs, and its last group is the blank.
@@ -49,8 +51,10 @@ func placeholders(p *policy, s *statement, r *report) {
 		for _, entry := range entries {
 			found := findPlaceholder(entry.Text)
 			// Where ${...} is not filled in, plain-variable says so. A user's own names may hold anything.
-			if found != "" && (fillsVariables || !strings.HasPrefix(found, "${")) && (!s.own || templateVariable().MatchString(found)) {
-				r.atValue(entry, about(entry.Text, "has the placeholder "+words.Quote(found)+", which nothing fills in; write the real value"))
+			isPlainVariable := !fillsVariables && strings.HasPrefix(found, "${")
+			if found != "" && !isPlainVariable && (!s.own || templateVariable().MatchString(found)) {
+				r.atValue(entry, about(entry.Text,
+					"has the placeholder "+words.Quote(found)+", which nothing fills in; write the real value"))
 			}
 		}
 	}

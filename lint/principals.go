@@ -43,7 +43,8 @@ func malformedPrincipal(p *policy, s *statement, r *report) {
 			key, _ = dialect.Find(p.Dialect.PrincipalKeys, list.Name)
 		}
 		r.atEntries(p, inspect.Element{Entries: document.Leaves(list)}, func(p *policy, entry string) string {
-			if entry == "*" || strings.Contains(entry, "${") || findPlaceholder(entry) != "" || spaceAtEnd(p, entry) != "" || listInString(p, entry) != "" {
+			if entry == "*" || strings.Contains(entry, "${") || findPlaceholder(entry) != "" ||
+				spaceAtEnd(p, entry) != "" || listInString(p, entry) != "" {
 				return "" // sound, or the case of another rule
 			}
 			if strings.Contains(strings.ReplaceAll(entry, " ", ""), ","+p.scheme()) {
@@ -98,6 +99,7 @@ func missingPrincipal(p *policy, r *report) {
 	}
 	for _, s := range p.statements {
 		r.atValue(s.Node, when(named && !s.own && s.Principal.Node == nil,
-			"the statement has no principal, though another has one, and the cloud takes no such mix; name its callers, or move it to an identity policy"))
+			"the statement has no principal, though another has one, and the cloud takes no such mix; "+
+				"name its callers, or move it to an identity policy"))
 	}
 }

@@ -44,6 +44,10 @@ func storageCloud(prefix string) *dialect.Dialect {
 	return nil
 }
 
+func (p *policy) isStorage(s *vocab.Service) bool {
+	return s != nil && s.Name == p.Dialect.Storage.Service
+}
+
 const storageScheme = `(?:s3[an]?|oss|cosn?)://`
 
 var (
@@ -68,11 +72,13 @@ func pathInURL(text string) (path string, ok bool) {
 
 func urlAsResource(p *policy, s *statement, resource string) string {
 	name, shaped := p.split(resource)
-	if shaped && (name.service != p.Dialect.Storage.Service || name.service == "cos" && !strings.Contains(name.path, "://")) {
+	if shaped && (name.service != p.Dialect.Storage.Service ||
+		name.service == "cos" && !strings.Contains(name.path, "://")) {
 		return "" // for COS, cos-bucket-name finds a domain name
 	}
 	if path, ok := pathInURL(resource); ok && !s.own {
-		return "has a URL, which is not how a request names its resource; write " + words.Quote(p.Dialect.Storage.Head+path)
+		return "has a URL, which is not how a request names its resource; write " +
+			words.Quote(p.Dialect.Storage.Head+path)
 	}
 	return ""
 }
@@ -113,7 +119,7 @@ func malformedResource(p *policy, s *statement, resource string) string {
 
 // shapeFor guesses that a bare path beside an action on storage is a bucket's.
 func (p *policy) shapeFor(s *statement, resource string) string {
-	isStorage := func(a knownAction) bool { return a.service != nil && a.service.Name == p.Dialect.Storage.Service }
+	isStorage := func(a knownAction) bool { return p.isStorage(a.service) }
 	if slices.ContainsFunc(s.actions, isStorage) && !strings.Contains(resource, ":") {
 		return words.Quote(p.Dialect.Storage.Head + resource)
 	}
@@ -158,14 +164,16 @@ func bucketFault(path string, valid pattern) string {
 	case valid().MatchString(value.Lower(bucket)):
 		return "has capitals in its bucket, and no bucket does; write " + words.Quote(value.Lower(bucket))
 	}
-	return "has " + words.Quote(bucket) + ` for its bucket, which no bucket can be called; write "BUCKET" or "BUCKET/KEY" after the last colon`
+	return "has " + words.Quote(bucket) +
+		` for its bucket, which no bucket can be called; write "BUCKET" or "BUCKET/KEY" after the last colon`
 }
 
 var formPlaceholder = lazily(`\$\{([^}+]*)\+?\}`)
 
 // showForm writes a form for people, as in docs/FOLDER.
 func showForm(form string) string {
-	return formPlaceholder().ReplaceAllStringFunc(strings.Replace(form, "${Partition}", "aws", 1), func(p string) string {
+	form = strings.Replace(form, "${Partition}", "aws", 1)
+	return formPlaceholder().ReplaceAllStringFunc(form, func(p string) string {
 		return strings.ToUpper(strings.Trim(p, "${+}"))
 	})
 }

@@ -61,7 +61,8 @@ type forms struct {
 // place. A cloud needs no group of its own.
 var groups = []group{
 	{title: "Allows that are wider than they look", rules: slices.Concat(grantRules, identityRules), grantsOnly: true},
-	{title: "Names that do not match", rules: slices.Concat(nameRules, actionRules, resourceRules, fitRules, principalRules)},
+	{title: "Names that do not match",
+		rules: slices.Concat(nameRules, actionRules, resourceRules, fitRules, principalRules)},
 	{title: "Conditions that test something else", rules: slices.Concat(conditionRules, keyRules)},
 	{title: "Text that adds nothing", rules: documentRules},
 	{cloud: alibaba, rules: alibabaRules, forms: forms{alibabaFieldFault, alibabaPrincipalFault}},

@@ -30,8 +30,10 @@ func (p *policy) targetsOf(s *statement) *targets {
 		}
 		t.entries, t.globs = append(t.entries, entry.Text), append(t.globs, glob)
 	}
-	if !slices.ContainsFunc(s.actions, func(a knownAction) bool { return !t.fit(a) }) ||
-		slices.ContainsFunc(t.globs, p.mayHideItsType) || s.Resource.Find(func(text string) bool { return p.isFaulty(s, text) }) != nil {
+	isUnfit := func(a knownAction) bool { return !t.fit(a) }
+	isFaulty := func(text string) bool { return p.isFaulty(s, text) }
+	if !slices.ContainsFunc(s.actions, isUnfit) || slices.ContainsFunc(t.globs, p.mayHideItsType) ||
+		s.Resource.Has(isFaulty) {
 		return nil
 	}
 	return t
@@ -52,7 +54,8 @@ func (p *policy) mayHideItsType(glob vocab.Form) bool {
 
 // wellDescribed are the services of AWS whose reference agrees with its own policies
 // on which resources and keys each action has.
-var wellDescribed = strings.Fields("s3 ec2 iam sts kms dynamodb sqs sns lambda rds ecr kinesis logs secretsmanager autoscaling elasticloadbalancing")
+var wellDescribed = strings.Fields("s3 ec2 iam sts kms dynamodb sqs sns lambda rds ecr kinesis logs secretsmanager " +
+	"autoscaling elasticloadbalancing")
 
 func (p *policy) isWellDescribed(s *vocab.Service) bool {
 	return s.Own || p.cloud != aws || slices.Contains(wellDescribed, s.Name)
@@ -61,13 +64,16 @@ func (p *policy) isWellDescribed(s *vocab.Service) bool {
 // isFaulty reports whether another rule has more to say about a resource.
 func (p *policy) isFaulty(s *statement, resource string) bool {
 	name, _ := p.split(resource)
-	return malformedResource(p, s, resource) != "" || urlAsResource(p, s, resource) != "" || findPlaceholder(resource) != "" ||
-		name.service == "cos" && cosBucketName(name) != ""
+	return malformedResource(p, s, resource) != "" || urlAsResource(p, s, resource) != "" ||
+		findPlaceholder(resource) != "" || name.service == "cos" && cosBucketName(name) != ""
 }
 
 // fit reports whether an entry may match an action on one of t.
 func (t *targets) fit(a knownAction) bool {
-	return a.matches == nil || !t.isWellDescribed(a.service) || slices.ContainsFunc(a.matches, func(action *vocab.Action) bool {
+	if a.matches == nil || !t.isWellDescribed(a.service) {
+		return true
+	}
+	return slices.ContainsFunc(a.matches, func(action *vocab.Action) bool {
 		if len(action.Resources) == 0 || !t.afford(len(a.service.Resources)+len(t.entries)) {
 			return true
 		}
@@ -75,7 +81,8 @@ func (t *targets) fit(a knownAction) bool {
 			return !a.service.Own && slices.ContainsFunc(t.entries, t.mayBeAccountWide(action))
 		}
 		for i := range a.service.Resources {
-			if typ := &a.service.Resources[i]; slices.Contains(action.Resources, typ.Name) && t.has(typ) {
+			typ := &a.service.Resources[i]
+			if slices.Contains(action.Resources, typ.Name) && t.has(typ) {
 				return true
 			}
 		}
@@ -116,8 +123,10 @@ func (p *policy) meet(glob, form vocab.Form) bool {
 		return glob.Meets(form)
 	}
 	const accessPoint = "accesspoint/" // which is no bucket
-	if strings.HasPrefix(g.path, accessPoint) && f.service == p.Dialect.Storage.Service && !strings.HasPrefix(f.path, accessPoint) {
+	if strings.HasPrefix(g.path, accessPoint) && f.service == p.Dialect.Storage.Service &&
+		!strings.HasPrefix(f.path, accessPoint) {
 		return false
 	}
-	return (g.service == "" || vocab.Form(g.service).Meets(vocab.Form(f.service))) && vocab.Form(g.path).Meets(vocab.Form(f.path))
+	sameService := g.service == "" || vocab.Form(g.service).Meets(vocab.Form(f.service))
+	return sameService && vocab.Form(g.path).Meets(vocab.Form(f.path))
 }

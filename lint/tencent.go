@@ -109,8 +109,10 @@ func ifExistInAllow(p *policy, s *statement, c *condition) string {
 
 func denyPublic(p *policy, r *report) {
 	for i := range p.statements {
-		if s := &p.statements[i]; s.Rule.Deny && s.Rule.Principal != nil && s.Rule.Principal.Everyone == rule.Public {
-			r.atName(p.principalOf(s).Node, `the cloud does not apply a deny on a public entry to signed callers; write "*", or name the callers`)
+		s := &p.statements[i]
+		if s.Rule.Deny && s.Rule.Principal != nil && s.Rule.Principal.Everyone == rule.Public {
+			r.atName(p.principalOf(s).Node,
+				`the cloud does not apply a deny on a public entry to signed callers; write "*", or name the callers`)
 		}
 	}
 }
@@ -124,7 +126,8 @@ func upperCaseService(p *policy, action string) string {
 }
 
 func projectSegment(name resourceName) string {
-	return when(!isStars(name.project), `has a project, which most requests do not carry; leave it empty, as in "qcs::cvm:..."`)
+	return when(!isStars(name.project),
+		`has a project, which most requests do not carry; leave it empty, as in "qcs::cvm:..."`)
 }
 
 // shortRegion passes over "auto", which is how VOD names its own storage.
@@ -136,10 +139,13 @@ func shortRegion(name resourceName) string {
 var tencentAccount = lazily(`^(\*?$|ui[nd]/.)`)
 
 func accountForm(name resourceName) string {
-	if _, number, ok := strings.Cut(name.account, "/"); ok && strings.Trim(number, "0123456789*") != "" && !strings.Contains(number, "${") {
-		return "has the account " + words.Quote(name.account) + `, which is not a number; write "uin/N" for an account's ID, or "uid/N" for its APPID`
+	_, number, _ := strings.Cut(name.account, "/")
+	if strings.Trim(number, "0123456789*") != "" && !strings.Contains(number, "${") {
+		return "has the account " + words.Quote(name.account) +
+			`, which is not a number; write "uin/N" for an account's ID, or "uid/N" for its APPID`
 	}
-	return when(!tencentAccount().MatchString(name.account), `has an account that no request carries; write "uin/N", "uid/N", "*" or nothing`)
+	return when(!tencentAccount().MatchString(name.account),
+		`has an account that no request carries; write "uin/N", "uid/N", "*" or nothing`)
 }
 
 func eachCOSResource(test func(resourceName) string) finder {
@@ -152,7 +158,8 @@ func eachCOSResource(test func(resourceName) string) finder {
 }
 
 func cosUIN(name resourceName) string {
-	return when(strings.HasPrefix(name.account, "uin/"), `names its account with "uin/", but COS goes by the APPID; write "uid/APPID"`)
+	return when(strings.HasPrefix(name.account, "uin/"),
+		`names its account with "uin/", but COS goes by the APPID; write "uid/APPID"`)
 }
 
 // endsInAppID also takes a wildcard or a variable for one.
@@ -165,7 +172,8 @@ func cosBucketName(name resourceName) string {
 	case strings.Contains(bucket, "."):
 		return `has a domain name for its bucket, which no request carries; write "BUCKET-APPID"`
 	default:
-		return when(!endsInAppID().MatchString(bucket), `has a bucket without its APPID, which no request carries; write "BUCKET-APPID"`)
+		return when(!endsInAppID().MatchString(bucket),
+			`has a bucket without its APPID, which no request carries; write "BUCKET-APPID"`)
 	}
 }
 
@@ -180,7 +188,8 @@ func cosDirectory(name resourceName) string {
 }
 
 func cosVariable(name resourceName) string {
-	return when(variables().MatchString(name.path), "has a variable in a COS path, which verdict fills in but the cloud does not; write the value out")
+	return when(variables().MatchString(name.path),
+		"has a variable in a COS path, which verdict fills in but the cloud does not; write the value out")
 }
 
 // cosParameters are the keys whose values come from a request's query.
@@ -192,7 +201,8 @@ func cosUnencodedValue(_ *policy, c *condition, v *jsontree.Node) string {
 	if c.Op.Type != rule.Text || !slices.Contains(cosParameters, c.Key.Name) || !unencoded().MatchString(v.Text) {
 		return ""
 	}
-	return "is compared with a URL-encoded value, so it never matches; write " + words.Quote(unencoded().ReplaceAllStringFunc(v.Text, url.PathEscape))
+	return "is compared with a URL-encoded value, so it never matches; write " +
+		words.Quote(unencoded().ReplaceAllStringFunc(v.Text, url.PathEscape))
 }
 
 // tencentFieldFault finds a COS path whose APPID is not that of its account.
@@ -204,13 +214,16 @@ func tencentFieldFault(name resourceName) string {
 		owner = owner[strings.LastIndexByte(owner, '-')+1:]
 	}
 	const leastDigits = 6 // fewer are part of a name that lacks its APPID
-	return when(name.service == "cos" && value.IsDigits(appID) && value.IsDigits(owner) && len(owner) >= leastDigits && owner != appID,
+	return when(name.service == "cos" && value.IsDigits(appID) && value.IsDigits(owner) && len(owner) >= leastDigits &&
+		owner != appID,
 		"has one APPID in its account and another in its bucket, which no request does; write the same one in both")
 }
 
-var tencentPrincipal = lazily(`^(qcs::cam::(anyone:anyone|anonymous:anonymous|uin/[0-9]+:(root|(uin|groupid)/[0-9]+|(roleName|role|[a-z]+-provider)/.+))|[\w-]+(\.[\w-]+){2,})$`)
+var tencentPrincipal = lazily(`^(qcs::cam::(anyone:anyone|anonymous:anonymous|uin/[0-9]+:(root|(uin|groupid)/[0-9]+|` +
+	`(roleName|role|[a-z]+-provider)/.+))|[\w-]+(\.[\w-]+){2,})$`)
 
 func tencentPrincipalFault(_ *statement, _, entry string) string {
 	return when(!tencentPrincipal().MatchString(entry),
-		`names no caller of the cloud; write "qcs::cam::uin/OWNER:uin/USER" with their numbers, or a service such as "scf.qcloud.com"`)
+		`names no caller of the cloud; `+
+			`write "qcs::cam::uin/OWNER:uin/USER" with their numbers, or a service such as "scf.qcloud.com"`)
 }

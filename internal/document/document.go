@@ -16,13 +16,15 @@ import (
 // is good only until that is released.
 func Read(data []byte, o *option.Parse, space *jsontree.Space) (*jsontree.Document, []jsontree.Fault) {
 	if len(data) > o.MaxSize {
-		return refuse(&jsontree.Document{}, "too-large", fmt.Sprintf("the document is too large: the limit is %s", byteCount(o.MaxSize)))
+		return refuse(&jsontree.Document{}, "too-large",
+			fmt.Sprintf("the document is too large: the limit is %s", byteCount(o.MaxSize)))
 	}
 	doc, faults := space.Read(data, jsontree.PolicyDepth)
 	if o.Envelopes {
 		doc, faults = envelope.Open(doc, faults)
 	} else if at, found := envelope.Find(doc.Root); found {
-		return refuse(doc, envelope.CodeEnvelope, "this is a cloud's response, not a policy; give only what is at "+words.Quote(at))
+		return refuse(doc, envelope.CodeEnvelope,
+			"this is a cloud's response, not a policy; give only what is at "+words.Quote(at))
 	}
 	if o.Quota && len(faults) == 0 {
 		faults = OverQuota(doc, o.Dialect)

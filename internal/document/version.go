@@ -32,7 +32,8 @@ func (l *Faults) Version(name *string) string {
 	}
 	switch d := dialect.ByVersion(n.Text); {
 	case n.Kind != jsontree.String && (n.Kind != jsontree.Number || d == nil || !d.NumberVersion):
-		l.Add(n, dialect.CodeUnknownVersion, dialect.UnknownVersion(fmt.Sprintf("the version is %s, not a string", n.Kind)))
+		l.Add(n, dialect.CodeUnknownVersion,
+			dialect.UnknownVersion(fmt.Sprintf("the version is %s, not a string", n.Kind)))
 	case d == nil:
 		l.Add(n, dialect.CodeUnknownVersion, dialect.UnknownVersion("unknown version "+words.Quote(n.Text)))
 	case pinned != nil && d != pinned:
