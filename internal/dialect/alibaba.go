@@ -16,7 +16,7 @@ var alibaba = Dialect{
 	BareNames:     true, BareList: true, EmptyPrincipalList: true,
 
 	action: anyCaseAction, resource: alibabaResource, principal: alibabaPrincipal,
-	principalPatterns: true,
+	PrincipalPatterns: true,
 
 	operators: operatorGrammar{extra: []Base{
 		{Camel: "IpAddressIncludeBorder", Type: rule.Address},

@@ -60,7 +60,7 @@ type Dialect struct {
 	checkAction   func(entry string, sets *ActionSets) error
 	checkResource func(entry string, variables variableReader) error
 
-	principalPatterns bool     // a caller's name may have wildcards
+	PrincipalPatterns bool     // a caller's name may have wildcards
 	everyoneKeys      []string // if not, "*" may stand alone under these keys; "" is the bare form
 
 	operators     operatorTable

@@ -94,7 +94,7 @@ func (c *Checker) callerNames(at place, key string, entries []string) {
 		case !c.isEntry(&at, i, entry):
 		case key == "" && entry != "*" && !c.d.BareNames:
 			c.fault(at.item(i), CodeBadPrincipal, "%s is %s; want %s", c.quoteName(at), words.Quote(entry), c.d.PrincipalForms())
-		case c.d.principalPatterns, entry == "*" && slices.Contains(c.d.everyoneKeys, key):
+		case c.d.PrincipalPatterns, entry == "*" && slices.Contains(c.d.everyoneKeys, key):
 		case strings.Contains(entry, "*"):
 			c.report(at.item(i), CodeBadPrincipal, entry, errPrincipalWildcard)
 		}

@@ -2,6 +2,7 @@ package who
 
 import (
 	"cmp"
+	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -17,14 +18,14 @@ import (
 
 // InAccount judges each user and role of an export by its own policies, those of
 // its groups and its boundary. To assume a role of the account, that role's trust
-// policy counts too. A policy that cannot be read makes its callers unknown.
+// policy counts too, and so do the outsiders whom it names. A policy that cannot be read
+// makes its callers unknown.
 func InAccount(export *iac.Account, parse []verdict.ParseOption, q Question) (Answer, error) {
 	callers := slices.Concat(export.Users, export.Roles)
-	home := ""
-	if len(callers) > 0 {
-		home = callers[0].ARN
+	if len(callers) == 0 {
+		return Answer{}, errors.New("the export has no user and no role, so there is no caller to judge; make it without --filter")
 	}
-	s, err := newSearcher(q, []verdict.Dialect{verdict.AWS}, home)
+	s, err := newSearcher(q, []verdict.Dialect{verdict.AWS}, callers[0].ARN)
 	if err != nil {
 		return Answer{}, err
 	}
@@ -35,11 +36,13 @@ func InAccount(export *iac.Account, parse []verdict.ParseOption, q Question) (An
 	for _, e := range slices.Concat(callers, export.Groups) {
 		s.wellFormed.LearnResource(e.ARN)
 	}
-	answer := Answer{Callers: a.readTrusts(export.Roles), Judged: len(callers), UnrealAction: s.actionIsUnreal()}
+	answer := Answer{Callers: a.readTrusts(export.Roles), Judged: len(callers), Notes: s.notes()}
 	for i, e := range callers {
 		q.progress(i, len(callers))
 		answer.add(a.judge(e))
 	}
+	a.addOutsiders(&answer, callers)
+	a.addGaps(&answer, export, callers[0].ARN)
 	slices.SortStableFunc(answer.Callers, func(a, b Caller) int { return strings.Compare(a.Name, b.Name) })
 	return answer, nil
 }

@@ -46,16 +46,14 @@ func InPolicies(sources []*verdict.Policy, q Question) (Answer, error) {
 	}
 
 	names := slices.Sorted(maps.Keys(f.attached))
-	answer := Answer{Callers: []Caller{}, Judged: len(names), Resource: ofResource, UnrealAction: s.actionIsUnreal()}
+	answer := Answer{Callers: []Caller{}, Judged: len(names), Resource: ofResource, Notes: s.notes()}
 	anyone := judge(nil)
 	if anyone.Example == nil {
 		signed := judge([]string{stranger})
 		anyone.Example, anyone.Unknown = signed.Example, cmp.Or(signed.Unknown, anyone.Unknown)
 	}
-	if anyone.Name = Everyone; anyone.Example != nil {
-		answer.Everyone, anyone.Unknown = true, ""
-	}
-	answer.add(anyone)
+	answer.addEveryone(anyone)
+	answer.Unattached = answer.Everyone && !ofResource
 	for i, name := range names {
 		q.progress(i, len(names))
 		caller := judge([]string{name})
@@ -69,6 +67,14 @@ func (a *Answer) add(c Caller) {
 	if c.Example != nil || c.Unknown != "" {
 		a.Callers = append(a.Callers, c)
 	}
+}
+
+func (a *Answer) addEveryone(c Caller) {
+	c.Name = Everyone
+	if c.Example != nil {
+		a.Everyone, c.Unknown = true, ""
+	}
+	a.add(c)
 }
 
 type folder struct {
@@ -97,6 +103,7 @@ func (f *folder) add(source *verdict.Policy) error {
 // namesIn returns a name for each entry of a principal element. A wildcard stands
 // for itself: as a name, "user/*" is one that only such a pattern matches.
 func namesIn(p *policy) (names []string) {
+	cloud := inspect.Dialect(p.Policy)
 	elements := []*verdict.Principal{p.Principal}
 	for _, s := range p.Statements {
 		elements = append(elements, s.Principal, s.NotPrincipal)
@@ -107,12 +114,12 @@ func namesIn(p *policy) (names []string) {
 		}
 	}
 	names = slices.DeleteFunc(names, func(name string) bool {
-		return name == "*" || slices.Contains(inspect.Dialect(p.Policy).Identities.Anyone, name)
+		return name == "*" || slices.Contains(cloud.Identities.Anyone, name)
 	})
 	// An entry may stand for more than its own name: an account for its users, or
 	// "*" for every service. A deny may stop the one and not the others.
 	for _, r := range p.rules {
-		for i := 0; r.Principal != nil && p.Dialect() == verdict.Alibaba && i < len(r.Principal.Names); i++ {
+		for i := 0; r.Principal != nil && cloud.PrincipalPatterns && i < len(r.Principal.Names); i++ {
 			if pattern := r.Principal.Names[i].Fields[0]; strings.Contains(pattern.Text, rule.Star) {
 				names = append(names, pattern.String())
 			}
@@ -147,25 +154,30 @@ func (f *folder) asResourcePolicy(d *dialect.Dialect) (func(names []string) Call
 	}
 	alone := verdict.Layers{Resource: union(f.shared), SameAccount: true}
 	agreed := verdict.Layers{Resource: alone.Resource, Identity: identity}
-	return func(names []string) (c Caller) {
-		for _, layers := range []verdict.Layers{alone, agreed} {
-			if layers.Identity != nil && names == nil {
-				break // an anonymous caller has no policies
-			}
-			t := trial{names: names, evaluator: layers, cases: resourceCases(d, layers)}
-			t.policies[dialect.ResourceLayer] = f.shared
-			example, doubt := f.try(t)
-			if example == nil {
-				c.Unknown = cmp.Or(c.Unknown, doubt)
-				continue
-			}
-			if example.NeedsIdentity = layers.Identity != nil; example.NeedsIdentity {
-				example.Decision = grantOf(alone.Resource, example)
-			}
-			return Caller{Example: example}
+	aloneCases, agreedCases := compare.Cases(resourceSetting(d, alone)), compare.Cases(resourceSetting(d, agreed))
+	return func(names []string) Caller {
+		first := f.letIn(names, f.shared, alone, aloneCases)
+		if first.Example != nil || names == nil { // an anonymous caller has no policies
+			return first
 		}
-		return c
+		second := f.letIn(names, f.shared, agreed, agreedCases)
+		if second.Example == nil {
+			second.Unknown = cmp.Or(first.Unknown, second.Unknown)
+		}
+		return second
 	}, nil
+}
+
+// letIn judges a caller by a resource's policies. An identity layer stands for the
+// caller's own policies, and allows everything.
+func (s *searcher) letIn(names []string, policies []*policy, layers verdict.Layers, cases []compare.Case) Caller {
+	t := trial{names: names, evaluator: layers, cases: cases}
+	t.policies[dialect.ResourceLayer] = policies
+	example, doubt := s.try(t)
+	if example != nil && layers.Identity != nil {
+		example.NeedsIdentity, example.Decision = true, grantOf(layers.Resource, example)
+	}
+	return Caller{Example: example, Unknown: doubt}
 }
 
 // grantOf names the resource's statement where Layers names the assumed identity
@@ -179,11 +191,11 @@ func grantOf(resource *verdict.Set, e *Example) verdict.Decision {
 	return grant
 }
 
-func resourceCases(d *dialect.Dialect, layers verdict.Layers) []compare.Case {
+func resourceSetting(d *dialect.Dialect, layers verdict.Layers) inspect.Setting {
 	setting := inspect.Setting{Order: &d.Layers, Open: []dialect.Layer{dialect.ResourceLayer}, Vias: inspect.AnyVia}
 	setting.Call.CrossAccount = !layers.SameAccount
 	if layers.Identity != nil {
 		setting.Fixed[dialect.IdentityLayer] = dialect.Allows
 	}
-	return compare.Cases(setting)
+	return setting
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/words"
 )
 
 // work is the budget for one search; about a second.
@@ -65,15 +66,19 @@ func newSearcher(q Question, dialects []verdict.Dialect, caller string) (*search
 	return s, nil
 }
 
-func (s *searcher) actionIsUnreal() (unreal bool) {
-	service, _, _ := strings.Cut(strings.TrimPrefix(s.Action, rule.Label), ":")
+// notes warns if the catalogue has the action's service, but no action that fits. A slip
+// there would leave out most of those who can.
+func (s *searcher) notes() (notes []string) {
 	for d, actions := range s.askedActions {
 		if len(actions) > 0 {
-			return false
+			return nil
 		}
-		unreal = unreal || slices.Contains(s.Catalog.Services(d), strings.ToLower(service))
+		service, _, _ := strings.Cut(strings.TrimPrefix(s.Action, rule.Label), ":")
+		if slices.Contains(s.Catalog.Services(d), strings.ToLower(service)) {
+			notes = []string{"no action in the catalogue matches " + words.Quote(s.Action)}
+		}
 	}
-	return unreal
+	return notes
 }
 
 func firstMessage(err error) string {

@@ -35,9 +35,11 @@ type Answer struct {
 
 	Resource bool `json:"-"` // the policies were judged as a resource's
 
-	// UnrealAction says that the catalogue has the action's service, but no action
-	// that fits. A slip there would leave out most of those who can.
-	UnrealAction bool `json:"-"`
+	// Unattached says that everyone can through a policy that is not a resource's.
+	Unattached bool `json:"-"`
+
+	// Notes say why the answer may be to another question than the one that was meant.
+	Notes []string `json:"-"`
 }
 
 // A Caller can do what was asked, unless Unknown says why that is not sure.
