@@ -128,7 +128,7 @@ func (a attachment) administrator(lookups map[string]bool) *Policy {
 	return &Policy{
 		Address: a.by.address + ", which attaches " + AdministratorAccess, Dialect: dialect, Use: Identity,
 		file: a.by.file, entry: cmp.Or(a.by.entry, at), at: at, kind: Identity.kind(),
-		document: located.NewString(at, administrators[dialect]),
+		document: located.NewString(at, allowsEverything(dialect)),
 	}
 }
 

@@ -24,6 +24,7 @@ func TestAnAttachedAdministratorIsChecked(t *testing.T) {
 		{"a.tf", `resource "tencentcloud_cam_role_policy_attachment" "a" { policy_id = 1 }`, "1"},
 		{"a.tf", `resource "tencentcloud_cam_role_policy_attachment_by_name" "a" { policy_name = "AdministratorAccess" }`, "1"},
 		{"a.tf", `resource "tencentcloud_organization_org_manage_policy_target" "a" { policy_id = 1 }`, ""},
+		{"a.tf", `resource "jdcloud_x" "a" { policy_name = "AdministratorAccess" }`, "1"},
 		{"a.tf", `resource "tencentcloud_x" "a" { retry_policy = 1 }`, ""},
 		{"a.tf", `resource "aws_iam_role" "a" { managed_policy_arns = ["arn:${var.p}:iam::aws:policy/AdministratorAccess"] }`, "1"},
 		{"a.tf", `resource "aws_iam_role" "a" { managed_policy_arns = ["arn:aws:iam::aws:policy/AdministratorAccess-Amplify"] }`, ""},

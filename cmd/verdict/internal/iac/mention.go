@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+	"github.com/verdict/verdict/cmd/verdict/internal/iac/terraform"
 	"github.com/verdict/verdict/internal/jsontree"
 )
 
@@ -37,10 +38,18 @@ func mentionsPolicy(text string, types map[string][]slot) bool {
 	return false
 }
 
-// isHarmless reports whether a fault is none of verdict's business: the file is a
-// template that was parsed to its end, and has no policy however it is understood.
-func isHarmless(fault *located.Fault, f *File) bool {
-	wasParsed := fault.Code == jsontree.CodeRepeatedMember || fault.Code == located.CodeWrongType
-	return wasParsed && (f.Format == TemplateFormat || looksLikeTemplate(f.Text)) &&
-		!mentionsPolicy(f.Text, templateTypes) && !mentionsPolicy(f.Text, terraformTypes)
+// sharedBlock finds the blocks of Terraform that may give a policy to another file.
+var sharedBlock = regexp.MustCompile(`\b(module|locals|variable|output)\b[^.]`)
+
+// isHarmless reports whether a fault is none of verdict's business: its file was
+// parsed to the end, and has no policy however the fault is understood.
+func isHarmless(fault *located.Fault) bool {
+	if fault.Code != jsontree.CodeRepeatedMember && fault.Code != located.CodeWrongType {
+		return false
+	}
+	file := fault.At.Source
+	if terraform.IsSource(file.Name) && (fault.Code == located.CodeWrongType || sharedBlock.MatchString(file.Text)) {
+		return false
+	}
+	return !mentionsPolicy(file.Text, templateTypes) && !mentionsPolicy(file.Text, terraformTypes)
 }

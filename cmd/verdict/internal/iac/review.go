@@ -57,6 +57,12 @@ type statement struct {
 	isRead bool
 }
 
+// take adds the policies that find gives as the switches stand.
+func (r *review) take(o owner, find func(*owner) []*Policy) {
+	r.read = append(r.read, find(&o)...)
+	r.attachments = append(r.attachments, o.attachments()...)
+}
+
 // maxChoices bounds how many of the documents that a switch chooses from are checked.
 const maxChoices = 16
 
@@ -112,7 +118,7 @@ func reviewChanges(found *Found, changes []*Change) *review {
 // stop reports that a survey has met a limit, if it has. What it found is then not whole.
 func (r *review) stop(file string, limit *located.Fault) {
 	if limit != nil {
-		r.surveyed, r.statements = nil, nil
+		r.read, r.surveyed, r.statements = nil, nil, nil
 		gap := located.Unread(located.Whole(file), "what is switched off or unused here", "is not checked: "+limit.Message, "")
 		r.problems = append(r.problems, gapProblem(gap))
 	}

@@ -50,9 +50,10 @@ func TestEveryStatementOfTerraformIsCheckedOrReported(t *testing.T) {
 		"remote module":      {"module \"m\" {\n source = \"a/b/c\"\n s = { a = { actions = [], resources = [] } }\n}", "3 unread-part"},
 		"local module":       {"module \"m\" { source = \"./m\" }\n-- m/a.tf --\n\nlocals { a = GOOD }", "2 unread-part"},
 
-		"used by a sibling": {"locals { a = GOOD_JSON }\n-- b.tf --\n" + policy + "policy = jsonencode(local.a)\n}", ""},
-		"example":           {"variable \"v\" {\n description = <<E\nGOOD\nE\n type = object({ effect = string, actions = string })\n}", ""},
-		"stack policy":      {`resource "aws_cloudformation_stack" "s" { policy_body = jsonencode({ Effect = "Deny", Action = "Update:*" }) }`, ""},
+		"through a function": {policy + "policy = replace(local.a, \"/x+/\", \"\")\n}\nlocals { a = jsonencode(GOOD_JSON) }", ""},
+		"used by a sibling":  {"locals { a = GOOD_JSON }\n-- b.tf --\n" + policy + "policy = jsonencode(local.a)\n}", ""},
+		"example":            {"variable \"v\" {\n description = <<E\nGOOD\nE\n type = object({ effect = string, actions = string })\n}", ""},
+		"stack policy":       {`resource "aws_cloudformation_stack" "s" { policy_body = jsonencode({ Effect = "Deny", Action = "Update:*" }) }`, ""},
 
 		"count":      {policy + "count = var.on ? 1 : 0\npolicy = jsonencode(TYPO_JSON)\n" + off, "3 unknown-action"},
 		"count of 0": {policy + "count = 0\npolicy = file(\"p.json\")\n}\n-- p.json --\nTYPO_JSON", "1 unknown-action"},
@@ -130,6 +131,11 @@ func TestEveryStatementOfATemplateIsCheckedOrReported(t *testing.T) {
 				`{Effect: Alow, Principal: "*", Action: "execute-api:Invoke", Resource: "*"}}}}}`,
 			"2 unknown-effect",
 		},
+		"short resource": {
+			`R: {Type: "AWS::Serverless::Api", Properties: {Auth: {ResourcePolicy: {CustomStatements: ` +
+				`[{Effect: Allow, Principal: {AWS: "123456789012"}, Action: "execute-api:Invoke", Resource: "execute-api:/*"}]}}}}`,
+			"",
+		},
 		"workspace without a policy": {"R: {}\nWorkspace: {main.tf: 'resource \"alicloud_oss_bucket\" \"b\" { acl = 1 }'}", ""},
 		"workspace with one":         {"R: {}\nWorkspace: {main.tf: 'resource \"alicloud_oss_bucket\" \"b\" { policy = 1 }'}", "3 unread-part"},
 	} {
@@ -197,6 +203,17 @@ func TestAFaultMattersOnlyWhereThereMayBeAPolicy(t *testing.T) {
 		assert.Equal(t, matters, err != nil, rest)
 	}
 	assert.Empty(t, mustRead(t, new(Reader), "-- t.json --\n"+`{"Resources": {"R": {}, "R": {}}}`).Policies)
+
+	for block, matters := range map[string]bool{
+		`resource "aws_s3_bucket" "b" {`:                  false,
+		"resource \"aws_s3_bucket\" \"b\" {\n policy = 1": true,
+		`locals {`:                         true,
+		`module "m" {`:                     true,
+		`resource "aws_s3_bucket" "b" { {`: true,
+	} {
+		_, err := readFile(t, new(Reader), enter(t, "-- a.tf --\n"+block+"\n a = 1\n a = 2\n}"))
+		assert.Equal(t, matters, err != nil, block)
+	}
 }
 
 func TestASearchRefusesALargeFileThatMayHoldAPolicy(t *testing.T) {

@@ -18,7 +18,7 @@ func (f *File) root() (located.Value, error) {
 	} else {
 		root = w.value(f.open(&w))
 	}
-	if w.fault != nil && isHarmless(w.fault, f) {
+	if w.fault != nil && (f.Format == TemplateFormat || looksLikeTemplate(f.Text)) && isHarmless(w.fault) {
 		return located.NewObject(f.At(0), located.NewObject(f.At(0)).Named("Resources", f.At(0))), nil
 	}
 	return root, w.err()
@@ -87,7 +87,7 @@ func reviewTemplate(found *Found, root located.Value, t *template.Template) *rev
 			r.survey(templateOwner(found.File, survey, resource), templatePolicies)
 		}
 	}
-	r.stop(found.File, cmp.Or(checkWeight(r.surveyed), survey.Err()))
+	r.stop(found.File, cmp.Or(t.Err(), checkWeight(r.surveyed), survey.Err()))
 	settle(r)
 	return r
 }
@@ -140,21 +140,31 @@ func isSurelySet(v located.Value, resolve func(located.Value) located.Value) boo
 // asDeployed returns a property as the cloud takes it, where that is not as it is written.
 func asDeployed(resourceType string, v located.Value) located.Value {
 	switch {
-	case strings.HasPrefix(resourceType, "ALIYUN::RAM::") && v.Name == "Policies" && v.Kind == located.List:
-		policies := slices.Clone(v.Items)
-		for i, policy := range policies {
-			if document := policy.Get("PolicyDocument" + unchecked); policy.Kind == located.Object && !document.Missing() {
-				document = document.Named("PolicyDocument", document.NameAt)
-				policies[i] = located.NewObject(policy.At, document, policy.Get("PolicyName"))
-			}
-		}
-		return located.NewList(v.At, policies...).Named(v.Name, v.NameAt)
+	case strings.HasPrefix(resourceType, "ALIYUN::RAM::") && v.Name == "Policies":
+		return v.MapItems(withUnchecked)
 	case resourceType == "AWS::Serverless::Api" && v.Name == "Auth":
-		return partOfPolicy(v.Get("ResourcePolicy").Get("CustomStatements"), "the API's policy")
+		return partOfPolicy(withAPINames(v.Get("ResourcePolicy").Get("CustomStatements")), "the API's policy")
 	case resourceType == "AWS::Events::EventBusPolicy" && v.Name == "Statement":
 		return partOfPolicy(v, "the bus's policy")
 	}
 	return v
+}
+
+func withUnchecked(policy located.Value) located.Value {
+	document := policy.Get("PolicyDocument" + unchecked)
+	if policy.Kind != located.Object || document.Missing() {
+		return policy
+	}
+	return located.NewObject(policy.At, document.Named("PolicyDocument", document.NameAt), policy.Get("PolicyName"))
+}
+
+// withAPINames makes each resource unknown that API Gateway completes with the API's ARN.
+func withAPINames(v located.Value) located.Value {
+	if strings.HasPrefix(v.Text, "execute-api:/") {
+		gap := located.Gap{At: v.At, What: "the API's ARN", Why: "is known only to the deployment"}
+		return gap.Value()
+	}
+	return v.MapItems(withAPINames)
 }
 
 // partOfPolicy makes a document of statements to which the deployment may add others.

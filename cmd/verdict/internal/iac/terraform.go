@@ -29,6 +29,9 @@ func (r *Reader) tree(root string) *tree {
 
 func (t *tree) read(file string) (*Found, error) {
 	contents, fault := t.Read(file)
+	if fault != nil && fault.At.Source != nil && fault.At.Source.Name == filepath.Clean(file) && isHarmless(fault) {
+		return &Found{File: file}, nil
+	}
 	found := &Found{File: file, review: func() *review { return t.review(file) }}
 	if fault == nil {
 		eachOwner(file, contents, func(o owner, find func(*owner) []*Policy) {
@@ -116,14 +119,11 @@ func (t *tree) review(file string) *review {
 
 func (t *tree) survey(file string) *review {
 	r := new(review)
-	if found, err := t.read(file); err == nil { // whoever checks that file is told of the error
-		r.read = found.Policies
+	asIs, fault := t.Read(file)
+	if fault != nil {
+		return r // whoever checks that file is told
 	}
-	if contents, fault := t.Read(file); fault == nil {
-		eachOwner(file, contents, func(o owner, _ func(*owner) []*Policy) {
-			r.attachments = append(r.attachments, o.attachments()...)
-		})
-	}
+	eachOwner(file, asIs, r.take)
 	contents, fault := t.Survey(file)
 	if fault == nil {
 		eachOwner(file, contents, r.survey)
@@ -137,7 +137,7 @@ func (t *tree) survey(file string) *review {
 				r.lookups = append(r.lookups, address)
 			}
 		}
-		fault = cmp.Or(checkWeight(r.surveyed), contents.Err())
+		fault = cmp.Or(checkWeight(r.read), asIs.Err(), checkWeight(r.surveyed), contents.Err())
 	}
 	r.stop(file, fault)
 	return r

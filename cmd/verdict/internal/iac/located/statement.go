@@ -86,6 +86,22 @@ func (v Value) end() int {
 	return end
 }
 
+// MadeFrom returns a string that has been computed from others, so that [Value.EachPlace]
+// also gives the places of the statements in those.
+func (v Value) MadeFrom(sources []Value) Value {
+	var b Builder
+	for _, source := range sources {
+		if v.Kind == String && source.HoldsStatement() {
+			source.EachPlace(func(at Place) { b.Write(at, "") })
+		}
+	}
+	if b.spans == nil {
+		return v
+	}
+	b.Add(v)
+	return b.Value(v.At)
+}
+
 // OneOf returns an Unknown that g decides among values. It keeps those that hold a
 // statement, for [Value.Choose].
 func (g *Gap) OneOf(values ...Value) Value {
@@ -122,14 +138,9 @@ func (v Value) Choose(n int) (chosen Value, more bool) {
 	case v.Kind == String:
 		chosen = v.withGaps(choose)
 	default:
-		items := make([]Value, len(v.Items))
-		for i, item := range v.Items {
-			items[i] = choose(item)
-		}
-		chosen = collection(v.Kind, v.At, items)
+		chosen = v.MapItems(choose)
 	}
-	chosen.Name, chosen.NameAt, chosen.NameGap, chosen.Maybe = v.Name, v.NameAt, v.NameGap, v.Maybe
-	return chosen, more
+	return chosen.inPlaceOf(v), more
 }
 
 // withGaps returns a string in which fill has replaced each gap.

@@ -143,6 +143,23 @@ func collection(kind Kind, at Place, items []Value) Value {
 	return v
 }
 
+// MapItems returns a list or an object with each item changed, and any other value as it is.
+func (v Value) MapItems(change func(Value) Value) Value {
+	if v.Kind != List && v.Kind != Object {
+		return v
+	}
+	items := make([]Value, len(v.Items))
+	for i, item := range v.Items {
+		items[i] = change(item).inPlaceOf(item)
+	}
+	return collection(v.Kind, v.At, items).inPlaceOf(v)
+}
+
+func (v Value) inPlaceOf(item Value) Value {
+	v.Name, v.NameAt, v.NameGap, v.Many, v.Maybe = item.Name, item.NameAt, item.NameGap, item.Many, item.Maybe
+	return v
+}
+
 // maxWeight keeps the sum of two weights within an int.
 const maxWeight = 1 << 29
 

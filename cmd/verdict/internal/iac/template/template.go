@@ -152,7 +152,7 @@ func (t *Template) scalar(v located.Value) located.Value {
 	case v.Misread && t.isTemplate && t.comparing && oldBooleans[strings.ToLower(v.Text)] != "":
 		return located.NewString(v.At, oldBooleans[strings.ToLower(v.Text)])
 	case v.Misread && t.isTemplate:
-		gap.What, gap.Why = v.Text, "is another value for the cloud, which reads YAML 1.1"
+		gap.What, gap.Why = v.Text, "means something else in YAML 1.1, which the cloud reads"
 		gap.Remedy, gap.Unread = "put it in quotes", true
 	default:
 		return v
@@ -168,14 +168,7 @@ func (t *Template) within(v located.Value) located.Value {
 	if len(v.Items) == 0 || !t.spend(v.At, len(v.Items), 0) {
 		return t.scalar(v)
 	}
-	items := make([]located.Value, len(v.Items))
-	for i, item := range v.Items {
-		items[i] = t.within(item).Named(item.Name, item.NameAt)
-	}
-	if v.Kind == located.List {
-		return located.NewList(v.At, items...)
-	}
-	return located.NewObject(v.At, items...)
+	return v.MapItems(t.within)
 }
 
 func unread(at located.Place, what, why string) located.Value {

@@ -122,7 +122,8 @@ func (c call) library(f function.Function) (located.Value, error) {
 		}
 		converted[i] = toCty(arg)
 	}
-	return c.apply(f, converted)
+	v, err := c.apply(f, converted)
+	return v.MadeFrom(c.args), err
 }
 
 // breadth returns the length of the longest list or object in v.

@@ -86,22 +86,17 @@ func repeatedMember(object located.Value) (located.Value, bool) {
 // asMerged makes the parts of a statement unknown that the provider does not keep
 // as they are when it reads a document.
 func asMerged(statement located.Value) located.Value {
-	if statement.Kind != located.Object {
-		return statement
-	}
-	merged := mapItems(statement, func(i int, v located.Value) located.Value {
-		switch strings.ToLower(statement.Items[i].Name) {
+	return statement.MapItems(func(v located.Value) located.Value {
+		switch strings.ToLower(v.Name) {
 		case "principal", "notprincipal":
 			if v.Kind == located.String && v.Known() && v.Text != "*" {
 				return unread(v.At, "this principal", `becomes "*" when the provider merges it`, `write {"AWS": …}`)
 			}
 		case "condition":
-			return mapMembers(v, func(keys located.Value) located.Value { return mapMembers(keys, asMergedValues) })
+			return v.MapItems(func(keys located.Value) located.Value { return keys.MapItems(asMergedValues) })
 		}
 		return v
 	})
-	merged.Maybe = statement.Maybe
-	return merged
 }
 
 // asMergedValues takes the values of a condition. The provider drops the condition
@@ -122,14 +117,6 @@ func asMergedValues(v located.Value) located.Value {
 		}
 	}
 	return v
-}
-
-// mapMembers changes the members of v, if it is an object.
-func mapMembers(v located.Value, change func(located.Value) located.Value) located.Value {
-	if v.Kind != located.Object {
-		return v
-	}
-	return mapItems(v, func(_ int, member located.Value) located.Value { return change(member) })
 }
 
 // memberOf ignores letter case, as the provider does.

@@ -1,12 +1,14 @@
 package terraform
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
+	"github.com/verdict/verdict/internal/jsontree"
 )
 
 func (r *Reader) place(at hcl.Range) located.Place {
@@ -34,6 +36,10 @@ func (r *Reader) parseFile(c *config, name string, isConfig bool) (*hclsyntax.Bo
 	}
 	file, diagnostics := hclsyntax.ParseConfig([]byte(s.Text), name, hcl.InitialPos)
 	if fault := r.faultOf(diagnostics); fault != nil {
+		// HCL's errors have no codes.
+		if !slices.ContainsFunc(diagnostics, func(d *hcl.Diagnostic) bool { return d.Summary != "Attribute redefined" }) {
+			fault.Code = jsontree.CodeRepeatedMember
+		}
 		return nil, fault
 	}
 	body, _ := file.Body.(*hclsyntax.Body)
