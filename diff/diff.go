@@ -155,6 +155,10 @@ func (s *settings) reachChanges(j judge, plain Result) bool {
 	if differ {
 		return true
 	}
-	layered := (&settings{allowsOnly: s.allowsOnly, wellFormed: s.wellFormed, work: s.work}).compare(j)
+	work := s.work / 2 // this is only for a note
+	if !plain.Relation.Within() {
+		work = s.work / 10 // and now only to find a loss, not to prove anything
+	}
+	layered := (&settings{allowsOnly: s.allowsOnly, wellFormed: s.wellFormed, work: work}).compare(j)
 	return plain.Relation.Within() && !layered.Relation.Within() || layered.Lost != nil && plain.Lost == nil
 }

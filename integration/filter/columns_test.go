@@ -180,7 +180,9 @@ func (k columnKind) given(v any) any {
 }
 
 // lookalikes are texts that a database may take for one of the stored values.
-var lookalikes = []string{"alice", "", "7abc", "07", "7.0", " 7", "7 ", "0.7e1", "7e1", "-0", "2", "9007199254740992", "10.0.0.1/32"}
+var lookalikes = []string{
+	"alice", "", "7abc", "07", "7.0", " 7", "7 ", "0.7e1", "7e1", "-0", "2", "9007199254740992", "10.0.0.1/32",
+}
 
 // unstorable are numbers that some column would round or clamp to one of its values.
 var unstorable = []string{
@@ -262,8 +264,10 @@ func (k columnKind) check(t *testing.T, pools []*dbtest.Database, table string, 
 		}
 		for where, args := range bothForms(t, newFilter(t, set, q), filter.Engine(pools[0].Engine)) {
 			for _, pool := range pools {
-				if got := ids(t, pool, "SELECT id FROM "+table+" WHERE "+where+" ORDER BY id", args...); !slices.Equal(got, want) {
-					t.Fatalf("seed %d, %s\n%v\nwhere: %s\nargs: %#v\n%s", seed, pool.DSN, statements, where, args, difference(rows, got, want))
+				got := ids(t, pool, "SELECT id FROM "+table+" WHERE "+where+" ORDER BY id", args...)
+				if !slices.Equal(got, want) {
+					t.Fatalf("seed %d, %s\n%v\nwhere: %s\nargs: %#v\n%s",
+						seed, pool.DSN, statements, where, args, difference(rows, got, want))
 				}
 			}
 		}

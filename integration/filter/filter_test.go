@@ -2,6 +2,7 @@ package filter_test
 
 import (
 	"fmt"
+	"net/http"
 	"strings"
 	"testing"
 
@@ -10,6 +11,9 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/filter"
+	"github.com/verdict/verdict/gateway"
+	"github.com/verdict/verdict/internal/dbtest"
+	"github.com/verdict/verdict/policydb"
 )
 
 const aws = "2012-10-17"
@@ -239,4 +243,35 @@ func TestChangingTheTreeLeavesTheFilter(t *testing.T) {
 	changed.Of[0].Values[0], *changed.Of[1].Pattern[0].Default = "b", "y"
 	assert.NotEqual(t, before, changed)
 	assert.Equal(t, before, f.Tree())
+}
+
+func TestADatabaseWatchersEvaluatorGivesAFilterOrItsOutage(t *testing.T) {
+	db := dbtest.New(t, dbtest.SQLite)
+	store, err := policydb.New(db.DB, policydb.SQLite)
+	require.NoError(t, err)
+	require.NoError(t, store.Init(t.Context()))
+	text := []byte(`{"Version": "2012-10-17", "Statement": {"Effect": "Allow", "Action": "*", "Resource": "d/a/*"}}`)
+	_, err = store.Write(t.Context(), policydb.Put("acme", policydb.Policy{Name: "p", Text: text, Everyone: true}))
+	require.NoError(t, err)
+	w, err := store.Watch(t.Context())
+	require.NoError(t, err)
+	defer w.Close()
+
+	assert.Equal(t, []string{"a/"}, newFilter(t, w.Evaluator("acme"), query("d/")).Prefixes())
+	assert.Equal(t, filter.None, newFilter(t, w.Evaluator("nobody"), query("d/")).Rows())
+
+	exec(t, db, "UPDATE verdict_policies SET document = '{}'")
+	require.NoError(t, w.Reload(t.Context()))
+	set := compile(t, aws, allow("*"))
+	for _, policies := range []verdict.Evaluator{
+		w.Evaluator("acme"), w.Set("acme"), verdict.Union(set, w.Set("acme")),
+		verdict.Layers{Identity: w.Set("acme")}, &verdict.Layers{Identity: set, Control: []*verdict.Set{w.Set("acme")}},
+	} {
+		f, err := filter.New(policies, query("d/"))
+		var known *verdict.DecisionError
+		require.ErrorAs(t, err, &known, "%T", policies)
+		assert.Equal(t, policydb.UnusableSet, known.Cause, "%T", policies)
+		assert.Equal(t, http.StatusServiceUnavailable, gateway.Result{Decision: verdict.Decision{Err: err}}.Status())
+		assert.Equal(t, filter.None, f.Rows())
+	}
 }

@@ -235,9 +235,9 @@ func (c *comparison) answer(direction Direction, q question) (example model, cau
 		return nil, OutOfWork, !c.budget.Spent()
 	}
 	accept := func(m model) bool {
-		// To find a key in any case, Evaluate passes over the whole context.
+		// Evaluate may try every pattern, and passes over the whole context to find a key in any case.
 		r := c.request(m)
-		return c.budget.Spend(len(r.Context)*c.fields.foldedUses) && c.Confirm(direction, r)
+		return c.budget.Spend(c.fields.patterns+len(r.Context)*c.fields.foldedUses) && c.Confirm(direction, r)
 	}
 	if m, ok := c.example(goal, q, hint, accept); ok {
 		return m, 0, true

@@ -26,6 +26,7 @@ type fields struct {
 	byKey map[rule.Key][]int
 
 	foldedUses int // the conditions and variables whose keys ignore case
+	patterns   int // in all the statements
 }
 
 func (fields) isSingle(field int) bool { return field == actionField || field == resourceField }
@@ -51,6 +52,10 @@ func newFields(statements []Statement) fields {
 	var folded []rule.Key
 	pools := map[string][]int{}
 	for _, s := range statements {
+		f.patterns += len(s.Rule.Action.Names) + len(s.Rule.Resource.Names)
+		for _, c := range s.Rule.Conditions {
+			f.patterns += 1 + len(c.Names)
+		}
 		for key := range Keys(s.Rule) {
 			if key.Fold {
 				f.foldedUses++

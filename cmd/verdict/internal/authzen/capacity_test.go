@@ -141,7 +141,9 @@ func TestLargeCallsAreLimitedAndSmallOnesGoOn(t *testing.T) {
 
 	c := newCrowd(t)
 	c.hold(cap(c.Capacity.large.all), "", longText)
-	for name, large := range map[string]string{"as sent": longText, "written out": dotted, "in a batch": items(`{}`, object(dotted))} {
+	for name, large := range map[string]string{
+		"as sent": longText, "written out": dotted, "in a batch": items(`{}`, object(dotted)),
+	} {
 		w := c.call("", yes, large)
 		assert.Equal(t, http.StatusServiceUnavailable, w.Code, name)
 		assert.Equal(t, "1", w.Header().Get("Retry-After"), name)

@@ -215,15 +215,15 @@ func TestADamagedSetIsUnavailableAndTheOthersGoOn(t *testing.T) {
 }
 
 func TestAnOutageUnderGuardrailsIsA503(t *testing.T) {
-	d := inDatabase(t, "acme")
+	d := inDatabase(t, "globex")
 	d.Routes, d.Control = routesWithSets, []string{folderOf(t, allow("*"))}
 	d.DatabaseOptions = append(d.DatabaseOptions, policydb.WithMaxStaleness(100*time.Millisecond))
 	s := start(t, d.Config)
 
 	d.byHand("ALTER TABLE verdict_state RENAME TO away")
-	s.awaitAnswer("acme", answerUnavailable)
-	assert.Equal(t, http.StatusServiceUnavailable, s.checkAs("bob", "GET", "/t/acme/docs/1"))
-	assert.Equal(t, http.StatusServiceUnavailable, s.do("POST /sets/acme"+authzen.SearchActionPath, bobReads).status)
+	s.awaitAnswer("globex", answerUnavailable)
+	assert.Equal(t, http.StatusServiceUnavailable, s.checkAs("bob", "GET", "/t/globex/docs/1"))
+	assert.Equal(t, http.StatusServiceUnavailable, s.do("POST /sets/globex"+authzen.SearchActionPath, bobReads).status)
 }
 
 func TestAnOutageDeniesOnlyPastTheLimit(t *testing.T) {
