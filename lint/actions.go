@@ -52,7 +52,7 @@ var actionRules = []definition{
 type unmatched struct {
 	prefix, name string
 	service      *vocab.Service // nil if the prefix is unknown
-	namesake     bool           // see [origin]
+	sharesName   bool           // see [origin]
 
 	// guards says that the entry is there to keep some request out, so that a slip in it
 	// goes unnoticed: it is in a deny, or under NotAction.
@@ -63,13 +63,13 @@ func (u unmatched) isPattern() bool { return strings.ContainsAny(u.name, "*?") }
 
 // isSure reports whether the service is known to have nothing that it does not list.
 func (u unmatched) isSure() bool {
-	return u.service.Coverage == vocab.Complete && (u.service.Own || !u.namesake)
+	return u.service.Coverage == vocab.Complete && (u.service.Own || !u.sharesName)
 }
 
 // nearMissCounts reports whether it is worth a warning that the entry is close to a known
 // action. A sparse service has many that are not listed, so there much must be at stake.
 func (u unmatched) nearMissCounts() bool {
-	return u.service.Coverage != vocab.Sparse || u.guards && !u.namesake
+	return u.service.Coverage != vocab.Sparse || u.guards && !u.sharesName
 }
 
 func eachEntryWithoutMatch(test func(*policy, *statement, string) string) finder {
@@ -90,7 +90,7 @@ func eachUnmatchedAction(test func(*policy, unmatched) string) finder {
 		}
 		return test(p, unmatched{
 			prefix: prefix, name: name, service: p.catalog.Service(p.Dialect.Name, prefix),
-			namesake: s.namesake, guards: s.Rule.Deny || s.Action.Not,
+			sharesName: s.sharesName, guards: s.Rule.Deny || s.Action.Not,
 		})
 	})
 }
@@ -117,7 +117,7 @@ func malformedAction(p *policy, s *statement, entry string) string {
 	}
 	unlabelled, isLabelled := strings.CutPrefix(prefix, "name/")
 	service := p.catalog.Service(p.Dialect.Name, unlabelled)
-	isClouds := service != nil && !service.Own && !s.namesake
+	isClouds := service != nil && !service.Own && !s.sharesName
 	switch {
 	case strings.ContainsAny(action, ",;|，、；"):
 		return "is read as one action, which nothing is called; write a JSON list, with one action in each string"
@@ -146,16 +146,16 @@ func unknownService(p *policy, u unmatched) string {
 	prefix := value.Lower(u.prefix)
 	has := func(service string) bool { return p.knownAction(service+":"+u.name).matches != nil }
 	meant := p.Dialect.Products[prefix]
-	if meant != "" && !u.namesake && (has(meant) || sureProducts[prefix]) {
+	if meant != "" && !u.sharesName && (has(meant) || sureProducts[prefix]) {
 		return "has the name of a product, whose actions have another prefix; write " +
 			words.Quote(meant+":"+when(has(meant), u.name))
 	}
-	if other := storageCloud(prefix); other != nil && !u.namesake {
+	if other := storageCloud(prefix); other != nil && !u.sharesName {
 		return fmt.Sprintf("is an action of %s, not of %s; use the actions of %q",
 			other.Title, p.Dialect.Title, p.Dialect.Storage.Service+":")
 	}
 	// A slip in the prefix is told from a user's own service by a real name after it.
-	isTelling := !u.namesake && (!u.isPattern() || len(prefix) > 6)
+	isTelling := !u.sharesName && (!u.isPattern() || len(prefix) > 6)
 	for _, near := range p.servicesNear(prefix) {
 		isListed := near.Coverage == vocab.Complete || u.guards
 		if isListed && has(near.Name) && (near.Own || isTelling) {
@@ -229,7 +229,7 @@ func unknownAction(p *policy, u unmatched) string {
 	switch {
 	case same != nil && u.service.Coverage != vocab.Sparse:
 		return "is not an action, because letter case matters; write " + words.Quote(same.Name)
-	case same == nil && bare != nil && !u.namesake:
+	case same == nil && bare != nil && !u.sharesName:
 		return reason + "write " + words.Quote(bare.Name)
 	case !u.nearMissCounts():
 		return ""

@@ -13,9 +13,9 @@ type origin struct {
 	// own says that some action is not the cloud's.
 	own bool
 
-	// namesake says that no action is real and some resource is not the cloud's, as
+	// sharesName says that no action is real and some resource is not the cloud's, as
 	// when a user's service happens to have the name of one of the cloud's.
-	namesake bool
+	sharesName bool
 
 	// actions holds what the catalogue has for each entry of the action element.
 	actions []knownAction
@@ -48,8 +48,8 @@ func (p *policy) findOrigins() {
 		if !s.Action.Not {
 			s.ownForms = ownForms(s.actions)
 		}
-		s.namesake = !proven && s.Resource.Has(p.looksOwn)
-		s.own = s.own || s.namesake
+		s.sharesName = !proven && s.Resource.Has(p.looksOwn)
+		s.own = s.own || s.sharesName
 		anyOwn, anyProven = anyOwn || s.own, anyProven || proven
 		if !s.own && !proven && s.Resource.Find(func(text string) bool { return !isStars(text) }) == nil {
 			neutral = append(neutral, s)
