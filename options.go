@@ -47,6 +47,12 @@ func WithMaxSize(n int) ParseOption {
 	return func(o *parseOptions) { o.MaxSize = n }
 }
 
+// WithMaxCost refuses a policy whose [Policy.Cost] is over n, so that no upload can make
+// decisions slow. There is no limit by default; see [RecommendedMaxCost].
+func WithMaxCost(n int) ParseOption {
+	return func(o *parseOptions) { o.MaxCost = &n }
+}
+
 // WithQuota refuses a policy that is over its cloud's size quota for a custom
 // policy: 6,144 bytes for Alibaba Cloud and 6,144 characters for the others,
 // without the white space between tokens. A bucket policy, which has a principal

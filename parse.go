@@ -96,6 +96,11 @@ func (p *parser) policy(o *option.Parse) *Policy {
 	for _, f := range policy.check(p.dialect, nil, o.Kind) {
 		p.AddAtPath(f)
 	}
+	if o.MaxCost != nil && p.Shown() == nil {
+		for _, f := range policy.checkCost(p.dialect, *o.MaxCost) {
+			p.AddAtPath(f)
+		}
+	}
 	return policy
 }
 

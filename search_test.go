@@ -3,6 +3,7 @@ package verdict
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -216,6 +217,58 @@ func BenchmarkEvaluate(b *testing.B) {
 					}
 				}
 			})
+		}
+	}
+}
+
+func TestAStatementUnderManyOfTheRequestsKeysIsMetOnce(t *testing.T) {
+	const size = 100
+	policy, prefixes := &Policy{Version: "1"}, make([]string, size)
+	add := func(actions ...string) {
+		policy.Statements = append(policy.Statements, Statement{Effect: Allow, Action: actions, Resource: []string{"*"}})
+	}
+	for i := range prefixes {
+		prefixes[i] = strings.Repeat("a", i+1) + "*"
+		add(prefixes[i])
+		add(numbered("b#", i))
+	}
+	add(prefixes...)
+	set, err := Compile([]*Policy{policy})
+	require.NoError(t, err)
+	for _, length := range []int{1, 2, 11, 12, 13, size} {
+		assert.Equal(t, length+1, candidates(set, Request{Action: strings.Repeat("a", length), Resource: "r"}), length)
+	}
+}
+
+// In each case the search is too dear to finish, and the deny is the last that it would find.
+func TestASearchThatGivesUpHidesNoDeny(t *testing.T) {
+	const size = 200
+	run := strings.Repeat("a", size)
+	for name, resource := range map[string]func(i int) string{
+		"a split for each statement": func(i int) string { return numbered("*${k#}b#", i) },
+		"keys that part late":        func(i int) string { return numbered("*"+run[:i+1]+"b#", i) },
+	} {
+		policy := &Policy{Version: "2012-10-17"}
+		for i := range size {
+			policy.Statements = append(policy.Statements, Statement{Effect: Deny, Action: []string{"*"}, Resource: []string{resource(i)}})
+		}
+		set, err := Compile([]*Policy{policy})
+		require.NoError(t, err)
+		r := Request{Action: "a", Resource: numbered(run+run+"b#", size-1), Context: Context{numbered("k#", size-1): "a"}}
+		assert.Equal(t, size, candidates(set, r), name)
+		assert.Equal(t, size, set.Evaluate(r).Statement, name)
+	}
+}
+
+func TestAnOrdinarySearchNeverGivesUp(t *testing.T) {
+	for _, f := range families {
+		for _, size := range []int{30, 1000} {
+			r := f.request(7)
+			r.Principal = append(r.Principal, slices.Repeat([]string{"group/staff"}, 100)...)
+			if strings.HasSuffix(r.Resource, "/k") {
+				r.Resource += strings.Repeat("/folder", 130)
+			}
+			assert.LessOrEqual(t, candidates(f.set(t, size), r), 4, "%s, of %d", f.name, size)
 		}
 	}
 }

@@ -4,9 +4,6 @@ import (
 	"context"
 	"database/sql"
 	_ "embed"
-	"errors"
-	"fmt"
-	"slices"
 	"time"
 
 	"github.com/verdict/verdict"
@@ -17,9 +14,9 @@ import (
 const (
 	maxPolicySize = 16 << 10
 	maxPolicies   = 100
+	maxSetBytes   = 1 << 20
+	maxMemory     = 256 << 20
 )
-
-var errTooManyPolicies = fmt.Errorf("a tenant may have %d policies", maxPolicies)
 
 //go:embed guardrail.json
 var guardrailText []byte
@@ -40,18 +37,18 @@ func newAccess(ctx context.Context, db *sql.DB, engine policydb.Engine, guardrai
 	if err != nil {
 		return nil, err
 	}
-	store, err := policydb.New(db, engine, policydb.WithParseOptions(
-		verdict.WithDialect(verdict.AWS),
-		verdict.WithKind(verdict.IdentityPolicy),
-		verdict.WithMaxSize(maxPolicySize),
-	))
+	store, err := policydb.New(db, engine,
+		policydb.WithParseOptions(verdict.WithDialect(verdict.AWS), verdict.WithKind(verdict.IdentityPolicy)),
+		policydb.WithWriteOptions(verdict.WithMaxSize(maxPolicySize), verdict.WithMaxCost(verdict.RecommendedMaxCost)),
+		policydb.WithQuota(policydb.Quota{Policies: maxPolicies, Bytes: maxSetBytes}),
+	)
 	if err != nil {
 		return nil, err
 	}
 	if err := store.Init(ctx); err != nil {
 		return nil, err
 	}
-	tenants, err := store.Watch(ctx, policydb.WithMaxStaleness(5*time.Minute))
+	tenants, err := store.Watch(ctx, policydb.WithMaxStaleness(5*time.Minute), policydb.WithMaxMemory(maxMemory))
 	if err != nil {
 		return nil, err
 	}
@@ -77,8 +74,9 @@ func (c caller) names() []string {
 // A document is a resource of this service.
 type document struct{ tenant, path string }
 
-// layers holds the policies of one tenant and no other. It takes no lock and
-// makes no query. A tenant without policies has an empty set, which allows nothing.
+// layers holds the policies of one tenant and no other. After the tenant's first use it
+// takes no lock and makes no query. A tenant without policies has an empty set, which
+// allows nothing.
 func (a *access) layers(tenant string) verdict.Layers {
 	return verdict.Layers{Identity: a.tenants.Set(tenant), Control: a.guardrail, SameAccount: true}
 }
@@ -104,21 +102,7 @@ func (a *access) upload(ctx context.Context, tenant, name string, text []byte, a
 	for _, who := range attachTo {
 		policy.AttachedTo = append(policy.AttachedTo, tenant+"/"+who)
 	}
-	for {
-		stored, revision, err := a.store.Read(ctx, tenant)
-		if err != nil {
-			return err
-		}
-		isNew := !slices.ContainsFunc(stored, func(p policydb.Policy) bool { return p.Name == name })
-		if isNew && len(stored) >= maxPolicies {
-			return errTooManyPolicies
-		}
-		// The count holds only if no other copy has changed the set meanwhile.
-		err = a.change(ctx, policydb.IfRevision(tenant, revision), policydb.Put(tenant, policy))
-		if !errors.Is(err, policydb.ErrConflict) {
-			return err
-		}
-	}
+	return a.change(ctx, policydb.Put(tenant, policy))
 }
 
 func (a *access) remove(ctx context.Context, tenant, name string) error {

@@ -13,6 +13,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/gateway"
 	"github.com/verdict/verdict/policydb"
 )
 
@@ -85,7 +86,8 @@ func (s *service) ifAllowed(action string, next func(http.ResponseWriter, call, 
 		if decision := s.access.decide(c.caller, action, doc); !decision.Allowed() {
 			// The cause names policies, so it goes to the log and not to the caller.
 			slog.Info("denied", "caller", c.caller.names(), "action", action, "path", c.URL.Path, "decision", decision.String())
-			http.Error(w, "forbidden", http.StatusForbidden)
+			status := gateway.Result{Decision: decision}.Status() // 503 in an outage
+			http.Error(w, strings.ToLower(http.StatusText(status)), status)
 			return
 		}
 		next(w, c, doc)
@@ -148,7 +150,7 @@ func answer(w http.ResponseWriter, err error) {
 		w.Header().Set("Content-Type", "application/json")
 		w.WriteHeader(http.StatusUnprocessableEntity)
 		_ = json.NewEncoder(w).Encode(problems)
-	case errors.Is(err, errAttachment), errors.Is(err, errTooManyPolicies), errors.Is(err, policydb.ErrInvalid):
+	case errors.Is(err, errAttachment), errors.Is(err, policydb.ErrQuota), errors.Is(err, policydb.ErrInvalid):
 		http.Error(w, err.Error(), http.StatusBadRequest)
 	case errors.Is(err, sql.ErrNoRows), errors.Is(err, policydb.ErrNotFound):
 		http.Error(w, "not found", http.StatusNotFound)

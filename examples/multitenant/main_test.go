@@ -132,6 +132,12 @@ func TestABadPolicyIsAnsweredWithItsProblemsAndChangesNothing(t *testing.T) {
 	c.expect(204, "al", "PUT /acme/docs/a", "")
 }
 
+func TestAPolicyThatCouldMakeDecisionsSlowIsRefused(t *testing.T) {
+	c := start(t, guardrailText)
+	dear := strings.Replace(everything, `"Resource": "*"`, `"Resource": "*`+strings.Repeat("${app:user}?", 20)+`*"`, 1)
+	assert.Contains(t, c.expect(422, "ann", "PUT /acme/policies/dear?attach=user/al", dear), "too-costly")
+}
+
 func TestATenantHasOnlySoManyPolicies(t *testing.T) {
 	c := start(t, guardrailText)
 	for i := range maxPolicies {

@@ -46,6 +46,7 @@ var Errors = []Group{
 				"changes it."},
 		{Name: "too-deep", Summary: "It is nested deeper than any policy can be."},
 		{Name: "over-quota", Summary: "With `WithQuota`, it is over the cloud's own quota."},
+		{Name: "too-costly", Summary: "With `WithMaxCost`, a decision by it could take too many steps."},
 		{Name: "too-many-problems", Summary: "There are more than 100 errors, and the rest are not shown."},
 		{Name: "envelope", Summary: "`Parse` was given a cloud's response without `WithEnvelopes`."},
 		{Name: "ambiguous-envelope", Summary: "The response holds two policies that differ."},

@@ -40,7 +40,14 @@ func (b *Builder) Build(entries Entries) Index {
 	}
 	b.ids, b.splits = slices.Grow(b.ids[:0], len(all)), b.splits[:0]
 	root := b.node(all, make([]uint32, 0, maxDepth))
-	return Index{root: root, ids: slices.Clone(b.ids), splits: slices.Clone(b.splits)}
+	x := Index{root: root, ids: slices.Clone(b.ids), splits: slices.Clone(b.splits)}
+	if !entries.OneText && x.HasSplits() {
+		x.below = slices.DeleteFunc(slices.Clone(entries.IDs), func(id uint32) bool {
+			_, unsplit := slices.BinarySearch(x.Unsplit(), id)
+			return unsplit
+		})
+	}
+	return x
 }
 
 // A copied entry is one that stands in up to copies places of the tree. Lists of them

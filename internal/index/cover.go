@@ -61,9 +61,12 @@ type Dimension struct {
 // and so meet an entry once for each of its keys.
 func (d *Dimension) isWeak() bool { return d.OptionalKey || d.Variables }
 
+// positionBits are those that tell ids apart.
+const positionBits = 1<<31 - 1
+
 // Entries are what an index is made of.
 type Entries struct {
-	IDs []uint32 // in rising order
+	IDs []uint32 // in rising order, and distinct even without their top bits
 
 	// An entry has this many parts, which are tried in order. Where one tells the entries
 	// apart well, the later ones are never looked at.

@@ -33,6 +33,7 @@ type Index struct {
 	root   node
 	ids    []uint32
 	splits []split
+	below  []uint32 // the ids that are not in the root, in rising order
 }
 
 // A node has some of the ids, in rising order, and some of the splits, by their least

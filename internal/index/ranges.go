@@ -62,7 +62,7 @@ func (r ranges) leastReaching(p value.Point) uint32 {
 
 // searchRanges searches below each key that overlaps s. Where many do, it starts with
 // the half that has the lower id, which mostly spares it the other.
-func (x *Index) searchRanges(q *query.Query, r ranges, s value.Span, w *walk) {
+func (x *Index) searchRanges(q *query.Query, r ranges, s value.Span, w *walk, visit Visit) {
 	for r.leastReaching(s.First) < w.bound {
 		root, before, after := r.halves()
 		if s.Last.Less(root.First) {
@@ -70,13 +70,13 @@ func (x *Index) searchRanges(q *query.Query, r ranges, s value.Span, w *walk) {
 			continue
 		}
 		if !root.Last.Less(s.First) {
-			x.search(q, root.child, w)
+			x.search(q, root.child, w, visit)
 		}
 		if after.leastReaching(s.First) < before.leastReaching(s.First) {
 			before, after = after, before
 		}
 		if r = before; after.leastReaching(s.First) < w.bound {
-			x.searchRanges(q, before, s, w)
+			x.searchRanges(q, before, s, w, visit)
 			r = after
 		}
 	}

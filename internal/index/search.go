@@ -10,15 +10,21 @@ import (
 )
 
 // A Visit is given ids in rising order, and returns a bound: from then on only the ids
-// below it are wanted. An id may come in more than one visit.
+// below it are wanted. No id comes twice.
 type Visit func(ids []uint32) (bound uint32)
 
 // All is the bound that wants every id.
 const All = math.MaxUint32
 
+// A walk is the state of one search. The visit is passed beside it: escape analysis does
+// not tell fields apart, so the pooled memory here would take the request to the heap.
 type walk struct {
-	visit Visit
-	bound uint32
+	bound     uint32
+	gaveUp    bool // a node was passed over for want of steps
+	allowance int  // the steps that are left
+
+	first node // the first with entries; most searches meet no other, and need not fill met
+	met   met
 }
 
 // usualChildren is how many children of one split fit on the stack.
@@ -26,35 +32,88 @@ const usualChildren = 8
 
 // Search visits the entries below bound that could match the request.
 func (x *Index) Search(q *query.Query, bound uint32, visit Visit) {
-	x.search(q, x.root, &walk{visit, bound})
+	var w walk
+	w.bound, w.allowance = bound, baseAllowance+allowancePerEntry*len(x.below)
+	if x.root.firstID < x.root.endID {
+		w.bound = visit(x.Unsplit()) // these stand nowhere else
+	}
+	for i := x.root.firstSplit; i < x.root.endSplit && x.splits[i].least < w.bound; i++ {
+		x.follow(q, &x.splits[i], &w, visit)
+	}
+	if w.gaveUp {
+		x.offer(x.below, &w, visit)
+	}
+	w.met.release()
 }
 
-func (x *Index) search(q *query.Query, n node, w *walk) {
-	if n.firstID < n.endID {
-		w.bound = w.visit(x.ids[n.firstID:n.endID])
+// offer visits those of ids that are new. It takes a few at a time, since the first may
+// make the rest of a long list unwanted.
+func (x *Index) offer(ids []uint32, w *walk, visit Visit) {
+	const batch = 16
+	if w.met.count == 0 {
+		for _, id := range x.ids[w.first.firstID:w.first.endID] {
+			if id >= w.bound {
+				break
+			}
+			w.met.add(id)
+		}
+	}
+	for len(ids) > 0 && ids[0] < w.bound {
+		n := 0
+		for n < min(len(ids), batch) && w.met.add(ids[n]) {
+			n++
+		}
+		if n == 0 {
+			ids = ids[1:]
+			w.allowance--
+			continue
+		}
+		w.bound, ids = visit(ids[:n]), ids[n:]
+	}
+}
+
+func (x *Index) search(q *query.Query, n node, w *walk, visit Visit) {
+	switch w.allowance--; {
+	case w.allowance < 0:
+		w.gaveUp = true
+		return
+	case n.firstID == n.endID:
+	case w.first.endID == 0:
+		w.first = n
+		w.bound = visit(x.ids[n.firstID:n.endID])
+	default:
+		x.offer(x.ids[n.firstID:n.endID], w, visit)
 	}
 	for i := n.firstSplit; i < n.endSplit && x.splits[i].least < w.bound; i++ {
-		x.follow(q, &x.splits[i], w)
+		x.follow(q, &x.splits[i], w, visit)
 	}
 }
 
-func (x *Index) searchEach(q *query.Query, nodes []node, w *walk) {
+func (x *Index) searchEach(q *query.Query, nodes []node, w *walk, visit Visit) {
 	for _, n := range nodes {
-		x.search(q, n, w)
+		x.search(q, n, w, visit)
 	}
 }
 
 // follow searches the children of s that the request leads to.
-func (x *Index) follow(q *query.Query, s *split, w *walk) {
+func (x *Index) follow(q *query.Query, s *split, w *walk, visit Visit) {
+	if w.allowance < 0 {
+		w.gaveUp = true
+		return
+	}
+	if w.allowance -= int(s.price.fixed); s.price.perEightBytes > 0 {
+		w.allowance -= s.priceOfLength(q)
+	}
 	var space [usualChildren]node
 	children := found(space[:0])
 	switch probe, source := &s.probe, s.probe.Key.Source; {
 	case source == rule.FromPrincipal:
 		// A caller's names often lead to one child, which is then searched once. They
 		// go in batches, so that a caller in many groups needs no more space.
+		w.allowance -= priceOfList(len(q.Principal))
 		for _, caller := range q.Principal {
 			if children = s.find(children, caller); len(children) > usualChildren/2 {
-				x.searchEach(q, children, w)
+				x.searchEach(q, children, w, visit)
 				children = children[:0]
 			}
 		}
@@ -62,8 +121,8 @@ func (x *Index) follow(q *query.Query, s *split, w *walk) {
 		children = s.children
 	case source == rule.FromContext:
 		var span value.Span
-		if children, span = s.findValues(children, q.Values(&probe.Key)); s.ranges != nil && span != value.Nowhere() {
-			x.searchRanges(q, s.ranges, span, w)
+		if children, span = s.findValues(children, q.Values(&probe.Key), w); s.ranges != nil && span != value.Nowhere() {
+			x.searchRanges(q, s.ranges, span, w, visit)
 		}
 	case source == rule.FromAction && probe.View != rule.FoldCase:
 		children = s.findField(children, q.ActionIn(probe.View))
@@ -73,13 +132,13 @@ func (x *Index) follow(q *query.Query, s *split, w *walk) {
 	default:
 		children = s.find(children, q.Text(source))
 	}
-	x.searchEach(q, children, w)
+	x.searchEach(q, children, w, visit)
 }
 
 // findValues returns the children that a key's values lead to, and for ranges the span
 // from the least value to the greatest, since two bounds may each be met by another value.
 // A value that makes conditions unknown leads to every child, or it would slip past the denies.
-func (s *split) findValues(children found, values value.List) (found, value.Span) {
+func (s *split) findValues(children found, values value.List, w *walk) (found, value.Span) {
 	probe, span := &s.probe, value.Nowhere()
 	if text, ok := values.OnlyText(); ok && probe.Type == rule.Text {
 		return s.find(children, text), span
@@ -87,6 +146,7 @@ func (s *split) findValues(children found, values value.List) (found, value.Span
 	if probe.NeedsSingle && values.Len() > 1 || probe.NeedsValue && values.Len() == 0 {
 		return s.children, span
 	}
+	w.allowance -= priceOfList(values.Len())
 	var space [value.UsualTextLength]byte
 	for i := range values.Len() {
 		v := values.At(i)

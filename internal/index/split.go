@@ -15,6 +15,7 @@ import (
 type split struct {
 	probe    Probe
 	least    uint32 // of all the ids below it
+	price    price
 	exact    table
 	prefixes *trie
 	infixes  *infixes
@@ -41,6 +42,7 @@ func newSplit(probe Probe, seed maphash.Seed, edges []edge, children []node) spl
 	}
 	s.exact, s.prefixes, s.infixes = newTable(seed, byKind[Exact]), newTrie(byKind[Prefix]), newInfixes(byKind[Infix])
 	s.ranges = newRanges(byKind[Range])
+	s.price = priceOf(&s)
 	return s
 }
 
@@ -89,7 +91,7 @@ func (s *split) findField(found found, text string) found {
 		found = s.exact.find(found, text)
 	}
 	if s.prefixes != nil {
-		found = s.prefixes.findPrefixes(found, text)
+		found, _ = s.prefixes.findPrefixes(found, text)
 	}
 	if s.infixes != nil {
 		found = s.infixes.find(found, text)
@@ -100,15 +102,16 @@ func (s *split) findField(found found, text string) found {
 // found is the children that a search has reached from one split.
 type found []node
 
-// add keeps a text that repeats a key from making the search repeat its work.
+// add keeps a text that repeats a key from making the search repeat its work. A long
+// list is not searched, which would take quadratic time; see [found.distinct].
 func (f found) add(child node) found {
-	if slices.Contains(f, child) {
+	if len(f) <= 2*usualChildren && slices.Contains(f, child) {
 		return f
 	}
 	return append(f, child)
 }
 
-// distinct drops the repeats that findMore may have left.
+// distinct drops the repeats that add and findMore may have left.
 func (f found) distinct() found {
 	if len(f) > usualChildren {
 		slices.SortFunc(f, func(a, b node) int {

@@ -66,10 +66,11 @@ func (t *trie) fill(at uint32, edges []edge, depth int) {
 	}
 }
 
-// findPrefixes adds the child of each key that text starts with.
-func (t *trie) findPrefixes(found found, text string) found {
+// findPrefixes adds the child of each key that text starts with. It also returns about
+// how many steps that took.
+func (t *trie) findPrefixes(found found, text string) (_ found, steps int) {
 	compared := 0
-	for at := &t.nodes[0]; int(at.depth) <= len(text); {
+	for at := &t.nodes[0]; int(at.depth) <= len(text); steps++ {
 		depth := int(at.depth)
 		if at.key != 0 {
 			key := &t.keys[at.key-1]
@@ -81,11 +82,16 @@ func (t *trie) findPrefixes(found found, text string) found {
 		if depth == len(text) || at.firstChild == at.endChild {
 			break
 		}
-		child := bytes.IndexByte(t.firsts[at.firstChild:at.endChild], text[depth])
+		// Where keys part at a digit, the children are often consecutive, and need no search.
+		firsts := t.firsts[at.firstChild:at.endChild]
+		child := int(text[depth] - firsts[0])
+		if child >= len(firsts) || firsts[child] != text[depth] {
+			child = bytes.IndexByte(firsts, text[depth])
+		}
 		if child < 0 {
 			break
 		}
 		at = &t.nodes[int(at.firstChild)+child]
 	}
-	return found
+	return found, steps + 1
 }

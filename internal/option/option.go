@@ -15,6 +15,7 @@ type Parse struct {
 	MaxSize   int
 	Envelopes bool
 	Quota     bool
+	MaxCost   *int
 
 	Tree **jsontree.Document // if it is not nil, Parse leaves the policy's tree there
 

@@ -40,7 +40,7 @@ type entries struct {
 	chains [32]int32 // 1 + the position of each one's last entry
 
 	compared int
-	byName   map[string]value.List // made only when the comparisons add up
+	byName   map[string]value.List // made only when the comparisons add up, or a key has two spellings
 }
 
 type entry struct {
@@ -95,14 +95,18 @@ func (q *Query) inAnyCase(name string) (values value.List) {
 func (e *entries) find(name string) (values value.List) {
 	// Many conditions on a huge context must not take quadratic time.
 	const long, manyPasses = 200, 32
-	if len(e.list) > long && e.compared > manyPasses*len(e.list) {
+	if e.byName != nil || len(e.list) > long && e.compared > manyPasses*len(e.list) {
 		return e.foldAll()[name]
 	}
 	for at := *e.chain(name); at > 0; e.compared++ {
 		entry := &e.list[at-1]
-		if at = entry.earlier; value.LowersTo(entry.key, name) {
-			values = values.Join(value.ListOf(entry.value))
+		if at = entry.earlier; !value.LowersTo(entry.key, name) {
+			continue
 		}
+		if values.Len() > 0 { // to join two spellings copies their values, so it is done only once
+			return e.foldAll()[name]
+		}
+		values = value.ListOf(entry.value)
 	}
 	return values
 }

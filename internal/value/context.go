@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/netip"
 	"reflect"
+	"slices"
 	"strconv"
 	"time"
 )
@@ -126,15 +127,27 @@ func (l List) At(i int) Value {
 // HasObject reports whether one of the values is a map, a struct or the like,
 // whose members nobody has looked at.
 func (l List) HasObject() bool {
-	if _, allText := l.entry.([]string); allText {
+	if l.slice && isScalar(reflect.TypeOf(l.entry).Elem()) {
 		return false
 	}
+	if joined, ok := l.entry.([]Value); ok {
+		return slices.ContainsFunc(joined, func(v Value) bool { return v.Kind == object })
+	}
+	mixed, _ := l.entry.([]any)
 	for i := range l.len {
+		if mixed != nil && isScalar(reflect.TypeOf(mixed[i])) {
+			continue
+		}
 		if l.At(i).Kind == object {
 			return true
 		}
 	}
 	return false
+}
+
+// isScalar is much quicker than reading a value of type t.
+func isScalar(t reflect.Type) bool {
+	return t == nil || t.Kind() <= reflect.Float64 || t.Kind() == reflect.String
 }
 
 // Join returns the values of l and then those of m. It may reuse the storage of

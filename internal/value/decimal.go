@@ -10,7 +10,7 @@ import (
 // number costs more than its length. The zero value is 0.
 type Decimal struct {
 	head, tail   string // together, no zero at either end
-	exponent     string // digits, of any length
+	exponent     string // digits, of any length, without leading zeros
 	point        int
 	sign         int8
 	exponentSign int8
@@ -46,7 +46,7 @@ func cutSign(text string) (sign int8, rest string) {
 
 func (d Decimal) trimmed() Decimal {
 	d.head, d.tail = strings.TrimLeft(d.head, "0"), strings.TrimRight(d.tail, "0")
-	d.point = len(d.head)
+	d.point, d.exponent = len(d.head), strings.TrimLeft(d.exponent, "0")
 	switch {
 	case d.head == "" && d.tail == "":
 		return Decimal{}
