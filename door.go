@@ -107,8 +107,8 @@ type known struct {
 	t *trial
 }
 
-func (k *known) Reaches(via rule.Via, spareNobody bool) bool {
-	k.t.allowVia, k.t.denyVia, k.t.spareNobody = via, via, spareNobody
+func (k *known) Reaches(via rule.Via, noExceptions bool) bool {
+	k.t.allowVia, k.t.denyVia, k.t.noExceptions = via, via, noExceptions
 	return k.t.reaches(k.s)
 }
 

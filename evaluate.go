@@ -121,7 +121,7 @@ type trial struct {
 
 	// Layers narrow the ways in which a principal element may reach the caller.
 	allowVia, denyVia rule.Via
-	spareNobody       bool
+	noExceptions      bool
 	wantGrant         bool // try every allow, to learn how they reach the caller
 
 	// The latest plain frame, and where the resource's tail starts in it; negative if it does not fit.

@@ -151,7 +151,7 @@ func (l *Layers) order() (*dialect.Layers, error) {
 
 // focus sets how the principal elements of one layer may reach the caller.
 func (l *Layers) focus(t *trial, order *dialect.Layers, call dialect.Call, layer dialect.Layer) {
-	t.spareNobody = order.BoundarySparesNobody && l.Boundary != nil
+	t.noExceptions = order.BoundaryDropsExceptions && l.Boundary != nil
 	t.allowVia, t.denyVia = order.Vias(layer, call)
 	t.wantGrant = layer == dialect.ResourceLayer
 }

@@ -45,7 +45,7 @@ func (t *trial) matchText(e *program.Element, text string) truth {
 // matchCaller reports whether a principal element covers the caller in one of the
 // ways in via. The names of callers have no variables, so it is never unknown.
 func (t *trial) matchCaller(e *program.Element, via rule.Via) bool {
-	if e.Not && t.spareNobody {
+	if e.Not && t.noExceptions {
 		return true
 	}
 	if e.Everyone&via != 0 {

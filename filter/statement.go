@@ -45,7 +45,7 @@ func (c *candidates) any(signal inspect.Signal) *Node {
 	parts := make([]*Node, 0, usualParts)
 	for i := range c.statements {
 		s := statement{&c.statements[i], c.query, c.layer, c.level}
-		if s.Deny == signal.Deny && s.Reaches(signal.Via, signal.SpareNobody) {
+		if s.Deny == signal.Deny && s.Reaches(signal.Via, signal.NoExceptions) {
 			parts = append(parts, s.applies())
 		}
 	}

@@ -9,12 +9,12 @@ import (
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/catalog"
 	"github.com/verdict/verdict/filter"
-	"github.com/verdict/verdict/internal/door"
+	"github.com/verdict/verdict/internal/inspect"
 )
 
 func TestTheCauseOfAFailedSetSurvivesUnionsAndLayers(t *testing.T) {
 	all := setOf(t, awsVersion, allowAll)
-	failed := door.Failed[verdict.Set](door.Failure{Cause: "stale", Message: "the database is down"})
+	failed := inspect.Failed("stale", "the database is down")
 	want := &verdict.DecisionError{Cause: "stale", Message: "the database is down"}
 	for name, e := range map[string]verdict.Evaluator{
 		"alone":    failed,

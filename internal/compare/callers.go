@@ -28,7 +28,7 @@ func (b *builder) principal(e *rule.Element, how inspect.Reading) logic.Formula 
 	switch {
 	case e == nil:
 		return logic.Constant(how.Via&rule.Unnamed != 0)
-	case e.Not && how.SpareNobody:
+	case e.Not && how.NoExceptions:
 		return logic.True
 	case e.Everyone&how.Via != 0:
 		return logic.True.NotIf(e.Not)

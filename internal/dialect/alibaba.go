@@ -70,6 +70,7 @@ var alibaba = Dialect{
 		CallerName: "acs:PrincipalARN",
 	},
 	Services:       []string{"ecs", "kms", "oss", "ram", "rds", "slb", "sts", "vpc"},
+	TypePrefixes:   []string{"alicloud_", "ALIYUN::"},
 	FamousServices: []string{"log", "fc", "cs", "cr", "ots"},
 	Products: map[string]string{
 		"sls": "log", "dysmsapi": "dysms", "dyvmsapi": "dyvms", "cloudapi": "apigateway", "bssopenapi": "bss",

@@ -36,7 +36,7 @@ var aws = Dialect{
 	dates:         value.DateForm{Epoch: true, Month: true},
 	variables:     map[string]variableReader{"2012-10-17": awsVariable},
 
-	Layers: Layers{Decide: awsLayers, KindMatters: awsWithholdsConsent, BoundarySparesNobody: true, Special: []SpecialCall{
+	Layers: Layers{Decide: awsLayers, KindMatters: awsWithholdsConsent, BoundaryDropsExceptions: true, Special: []SpecialCall{
 		{
 			Kind:   AssumesRole,
 			Action: NewPatterns(rule.LowerCase, "sts:AssumeRole*", "sts:TagSession", "sts:SetSourceIdentity", "sts:SetContext"),
@@ -97,7 +97,8 @@ var aws = Dialect{
 		UserName: "aws:username", UserID: "aws:userid", CallerType: "aws:PrincipalType",
 		CallerIsService: "aws:PrincipalIsAWSService", CallerService: "aws:PrincipalServiceName",
 	},
-	Services: []string{"dynamodb", "ec2", "iam", "kms", "lambda", "rds", "s3", "secretsmanager", "sns", "sqs", "sts"},
+	Services:     []string{"dynamodb", "ec2", "iam", "kms", "lambda", "rds", "s3", "secretsmanager", "sns", "sqs", "sts"},
+	TypePrefixes: []string{"aws_", "awscc_", "AWS::"},
 	Products: map[string]string{
 		"s3api": "s3", "s3control": "s3", "elb": "elasticloadbalancing", "elbv2": "elasticloadbalancing",
 		"alb": "elasticloadbalancing", "efs": "elasticfilesystem", "emr": "elasticmapreduce",

@@ -2,7 +2,8 @@
 // with the strings of a policy, and a [Lowerer] turns sound ones into neutral rules.
 //
 // A cloud is one file: a [Dialect] whose fields are the cells in which the
-// clouds differ, and the few functions that read its names and order its layers.
+// clouds differ, what the tools know of it, and the few functions that read its names
+// and order its layers.
 package dialect
 
 import (
@@ -21,6 +22,11 @@ type Dialect struct {
 	NumberVersion  bool   // the version may be written as a number
 	ImpliedVersion string // of a document that has none, when the dialect is pinned
 
+	// SharedVersion is a version that the cloud writes, but that selects another cloud
+	// unless this one is pinned. A policy then gets the first of Versions, such as
+	// "name/1", so that it keeps its cloud wherever it is stored.
+	SharedVersion string
+
 	QuotaInBytes bool // the size quota counts bytes, not characters
 
 	// The members that exist, in canonical order.
@@ -36,6 +42,7 @@ type Dialect struct {
 	BareNames          bool     // a bare principal may be more than "*"
 	BareList           bool     // a bare principal may be a list
 	EmptyPrincipalList bool     // [] is every caller
+	PrincipalPatterns  bool     // a caller's name may have wildcards
 
 	Layers Layers
 
@@ -49,6 +56,8 @@ type Dialect struct {
 	LikelyKeys Keys     // others that policies use, and a gateway sets too
 	Services   []string // a few that are surely the cloud's, for a program without the catalogues
 
+	TypePrefixes []string // of its types of resource in Terraform and in templates
+
 	FamousServices []string          // no user would take their names, though their catalogues are sparse
 	Products       map[string]string // the service of each product that is often written in its place
 
@@ -60,8 +69,7 @@ type Dialect struct {
 	checkAction   func(entry string, sets *ActionSets) error
 	checkResource func(entry string, variables variableReader) error
 
-	PrincipalPatterns bool     // a caller's name may have wildcards
-	everyoneKeys      []string // if not, "*" may stand alone under these keys; "" is the bare form
+	everyoneKeys []string // without PrincipalPatterns, "*" may stand alone under these keys; "" is the bare form
 
 	operators     operatorTable
 	likeWildcards wildcards
@@ -83,6 +91,15 @@ func ByVersion(version string) *Dialect {
 		}
 	}
 	return nil
+}
+
+// Select returns the version of a policy that is pinned to d, and whose document has
+// this one. A nil d pins nothing.
+func (d *Dialect) Select(written string) string {
+	if d != nil && written != "" && written == d.SharedVersion {
+		return d.Versions[0]
+	}
+	return written
 }
 
 // ByName returns the dialect of that name, or nil.

@@ -63,6 +63,7 @@ var jdcloud = Dialect{
 	},
 	LikelyKeys:     Keys{SecureTransport: "JDCloud:SecureTransport"},
 	Services:       []string{"iam", "kms", "oss", "rds", "sts", "vm", "vpc"},
+	TypePrefixes:   []string{"jdcloud_"},
 	FamousServices: []string{"oss", "iam", "vm", "vpc", "rds"},
 }
 

@@ -22,9 +22,9 @@ type Layers struct {
 	// allow. Otherwise a deny at any level comes first.
 	ControlIsGates bool
 
-	// BoundarySparesNobody makes a negated principal element match every caller
-	// when a boundary is given.
-	BoundarySparesNobody bool
+	// BoundaryDropsExceptions makes NotPrincipal match every caller, also those that it
+	// lists, when a boundary is given.
+	BoundaryDropsExceptions bool
 }
 
 // Vias gives the ways in which the allows and the denies of a layer may reach the

@@ -82,6 +82,7 @@ var tencent = Dialect{
 	},
 	LikelyKeys:     Keys{SecureTransport: "qcs:secure_transport"},
 	Services:       []string{"cam", "cdb", "cos", "cvm", "kms", "sts", "vpc"},
+	TypePrefixes:   []string{"tencentcloud_"},
 	FamousServices: []string{"cvm", "vpc", "cdb", "scf", "tke", "cls"},
 	Products: map[string]string{
 		"billing": "finance", "cbs": "cvm", "mysql": "cdb", "eip": "cvm",

@@ -18,10 +18,11 @@ const customQuota = 6144 // the same in every cloud, but for its unit
 // is not nil gives the dialect of a policy without a version.
 func OverQuota(doc *jsontree.Document, name *string) []jsontree.Fault {
 	var d *dialect.Dialect
-	if version := Member(&doc.Root, dialect.Version); version != nil {
-		d = dialect.ByVersion(version.Text)
-	} else if name != nil {
+	if name != nil {
 		d = dialect.ByName(*name)
+	}
+	if version := Member(&doc.Root, dialect.Version); version != nil {
+		d = dialect.ByVersion(d.Select(version.Text))
 	}
 	text := doc.Compact()
 	size, unit, quota := utf8.RuneCountInString(text), "characters", customQuota

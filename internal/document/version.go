@@ -30,7 +30,8 @@ func (l *Faults) Version(name *string) string {
 		l.noVersion(root)
 		return ""
 	}
-	switch d := dialect.ByVersion(n.Text); {
+	version := pinned.Select(n.Text)
+	switch d := dialect.ByVersion(version); {
 	case n.Kind != jsontree.String && (n.Kind != jsontree.Number || d == nil || !d.NumberVersion):
 		l.Add(n, dialect.CodeUnknownVersion,
 			dialect.UnknownVersion(fmt.Sprintf("the version is %s, not a string", n.Kind)))
@@ -40,7 +41,7 @@ func (l *Faults) Version(name *string) string {
 		l.Add(n, dialect.CodeWrongDialect, fmt.Sprintf("version %q is for %s; want %s, for %s",
 			n.Text, d.Title, words.Or(words.QuoteAll(pinned.Versions)), pinned.Title))
 	default:
-		return n.Text
+		return version
 	}
 	return ""
 }

@@ -92,8 +92,8 @@ type Candidate struct {
 // candidates of one question are for one goroutine.
 type Known interface {
 	// Reaches tests the principal element, or its absence ([rule.Unnamed]), in the
-	// given ways. For spareNobody, see [dialect.Layers.BoundarySparesNobody].
-	Reaches(via rule.Via, spareNobody bool) bool
+	// given ways. For noExceptions, see [dialect.Layers.BoundaryDropsExceptions].
+	Reaches(via rule.Via, noExceptions bool) bool
 
 	MatchesResource(resource string) rule.Truth
 	Holds(condition int) rule.Truth

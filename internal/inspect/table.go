@@ -15,10 +15,10 @@ import (
 
 // A Reading is a way to read the principal elements of one layer.
 type Reading struct {
-	Layer       dialect.Layer
-	Via         rule.Via // only entries of these kinds count
-	SpareNobody bool     // a negated element matches every caller
-	Anonymous   bool     // the caller's names are left out
+	Layer        dialect.Layer
+	Via          rule.Via // only entries of these kinds count
+	NoExceptions bool     // NotPrincipal matches every caller, also those that it lists
+	Anonymous    bool     // the caller's names are left out
 }
 
 // Plain is how a set by itself is read. Its layer stands for any.
@@ -50,7 +50,7 @@ const AnyVia = ^rule.Via(0)
 // Signals returns all that the outcome can depend on.
 func (s *Setting) Signals() []Signal {
 	hasBoundary := s.Fixed[dialect.BoundaryLayer] != dialect.NotGiven || slices.Contains(s.Open, dialect.BoundaryLayer)
-	spareNobody := s.Order.BoundarySparesNobody && hasBoundary
+	noExceptions := s.Order.BoundaryDropsExceptions && hasBoundary
 	signals := make([]Signal, 0, 16)
 	if slices.Contains(s.Open, dialect.ResourceLayer) {
 		signals = append(signals,
@@ -59,9 +59,9 @@ func (s *Setting) Signals() []Signal {
 	}
 	for _, layer := range s.Open {
 		allow, deny := s.Order.Vias(layer, s.Call)
-		signals = append(signals, Signal{Reading{Layer: layer, Via: deny, SpareNobody: spareNobody}, true})
+		signals = append(signals, Signal{Reading{Layer: layer, Via: deny, NoExceptions: noExceptions}, true})
 		if layer != dialect.ResourceLayer {
-			signals = append(signals, Signal{Reading{Layer: layer, Via: allow, SpareNobody: spareNobody}, false})
+			signals = append(signals, Signal{Reading{Layer: layer, Via: allow, NoExceptions: noExceptions}, false})
 			continue
 		}
 		// The order asks how a grant reaches the caller, so each way is a signal.

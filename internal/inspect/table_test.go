@@ -83,7 +83,7 @@ func holds(layers inspect.Layers, signal inspect.Signal, r verdict.Request) bool
 		r.Principal = nil
 	}
 	applies := func(c inspect.Candidate) bool {
-		return c.Deny == signal.Deny && c.Reaches(signal.Via, signal.SpareNobody)
+		return c.Deny == signal.Deny && c.Reaches(signal.Via, signal.NoExceptions)
 	}
 	set := layers.Sets[slices.IndexFunc(layers.Sets, func(s inspect.LayerSet) bool { return s.Layer == signal.Layer })]
 	return slices.ContainsFunc(set.Candidates(inspect.Question{Principal: r.Principal, Action: r.Action}), applies)
