@@ -42,16 +42,14 @@ type Suite struct {
 // Any other file is an error, as are a malformed suite, a policy of a suite
 // that does not compile, and finding no suite. The error is [verdict.Problems].
 func Load(path string, opts ...Option) ([]Suite, error) {
-	var b builder
+	b := builder{reported: map[verdict.Problem]bool{}}
 	for _, opt := range opts {
 		if opt != nil {
 			opt(&b.config)
 		}
 	}
 	found, problems := suite.Load(b.config, path)
-	for _, p := range problems {
-		b.report(p)
-	}
+	b.report(problems)
 	suites := make([]Suite, len(found))
 	for i, s := range found {
 		suites[i] = b.suite(s)
@@ -102,48 +100,27 @@ func (b *builder) suite(s suite.Suite) Suite {
 
 func (b *builder) compile(sources []suite.Policy, actionSets map[string][]string) *verdict.Set {
 	var policies []*verdict.Policy
-	for _, p := range sources {
-		if policy := b.parse(p); policy != nil {
-			policies = append(policies, policy)
+	for _, parse := range sources {
+		policy, err := parse(b.config.Parse...)
+		if err != nil {
+			b.report(err)
+			continue
 		}
+		policies = append(policies, policy)
 	}
 	opts := append(slices.Clip(b.config.Compile), verdict.WithActionSets(actionSets))
 	set, err := verdict.Compile(policies, opts...)
-	b.reportAll(err, suite.Policy{})
+	b.report(err)
 	return set
 }
 
-func (b *builder) parse(p suite.Policy) *verdict.Policy {
-	parse := p.Parser
-	if parse == nil {
-		parse = p.Parse
-	}
-	policy, err := parse(b.config.Parse...)
-	if err != nil {
-		b.reportAll(err, p)
-		return nil
-	}
-	for i := range policy.Statements {
-		s := &policy.Statements[i]
-		s.Line, s.Column = p.Place(s.Line, s.Column)
-	}
-	return policy
-}
-
-// reportAll reports the problems in err at their places in the file that holds in.
-func (b *builder) reportAll(err error, in suite.Policy) {
+// report takes each problem in err once.
+func (b *builder) report(err error) {
 	for _, p := range source.ProblemsOf(err) {
-		p.Line, p.Column = in.Place(p.Line, p.Column)
 		_, p.File = suite.SplitName(p.File, b.file)
-		b.report(p)
-	}
-}
-
-func (b *builder) report(p verdict.Problem) {
-	if b.reported == nil {
-		b.reported = map[verdict.Problem]bool{}
-	}
-	if !b.reported[p] {
-		b.problems, b.reported[p] = append(b.problems, p), true
+		if !b.reported[p] {
+			b.problems = append(b.problems, p)
+		}
+		b.reported[p] = true
 	}
 }

@@ -51,7 +51,8 @@ if there is a warning), and 2 if a file cannot be read. Notes never fail.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.BoolVar(&c.strict, "strict", false, "fail on warnings too")
-	flags.BoolVarP(&c.recursive, "recursive", "r", false, "search each folder for Terraform, templates and exports, and for policies among other files")
+	flags.BoolVarP(&c.recursive, "recursive", "r", false,
+		"search each folder for Terraform, templates and exports, and for policies among other files")
 	flags.StringSliceVar(&c.ignore, "ignore", nil,
 		"leave out a warning or note: `CODE`, CODE@FILE, CODE@FILE:LINE or CODE@FILE#POINTER; repeat it, or use commas")
 	completeWith(cmd, "ignore", check.Codes())

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/complete"
 	"github.com/verdict/verdict/cmd/verdict/internal/eval"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
@@ -60,9 +61,10 @@ cloud's order, and each POLICY is in the identity layer.`,
 	addSingleFlag(cmd, &c.call.Source, "source", "the `URL` of the object that a copy reads")
 	addSingleFlag(cmd, &c.call.Region, "region", "the bucket's `REGION`, where a URL does not give it")
 	addSingleFlag(cmd, &c.call.Account, "account", "the `ID` of the account that owns an OSS bucket")
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("call", c.completeCall))
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("call", complete.Call))
 	flags.BoolVar(&c.explain, "explain", false, "say why each statement applied or did not")
-	flags.BoolVar(&c.explainCaller, "explain-caller", false, "as --explain, without the policies and names of other callers")
+	flags.BoolVar(&c.explainCaller, "explain-caller", false,
+		"as --explain, without the policies and names of other callers")
 	flags.BoolVar(&c.json, "json", false, "print JSON")
 	addLayerFlags(cmd, &c.layers)
 	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)

@@ -44,9 +44,11 @@ A statement that cannot be written exactly is an error; see docs/filter.md.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	addSingleFlag(cmd, &c.action, "action", "the `ACTION` that the caller wants to do")
-	flags.StringArrayVar(&c.prefixes, "resource-prefix", nil, "the `TEXT` that every row's resource starts with; it may be ''")
+	flags.StringArrayVar(&c.prefixes, "resource-prefix", nil,
+		"the `TEXT` that every row's resource starts with; it may be ''")
 	addSingleFlag(cmd, &c.nameColumn, "resource-column", "the `COLUMN` that holds the rest of the resource, as SQL")
-	flags.StringArrayVar(&c.columns, "column", nil, "a condition key from the row, as `KEY=COLUMN[:TYPE]`; TYPE is text, number, bool or time")
+	flags.StringArrayVar(&c.columns, "column", nil,
+		"a condition key from the row, as `KEY=COLUMN[:TYPE]`; TYPE is text, number, bool or time")
 	addChoiceFlag(cmd, &c.database, "sql", "the database", string(filter.SQLite), string(filter.Postgres), string(filter.MySQL))
 	flags.IntVar(&c.first, "first-placeholder", 1, "the `NUMBER` of the first placeholder, for postgres")
 	c.caller.addTo(cmd)
@@ -102,7 +104,8 @@ func (c *filterCall) query(cmd *cobra.Command) (filter.Query, error) {
 	case c.action == "":
 		return q, usageErrorf(cmd, "--action is missing")
 	case len(c.prefixes) != 1:
-		return q, usageErrorf(cmd, "give --resource-prefix once; if the column holds the whole resource, give --resource-prefix ''")
+		return q, usageErrorf(cmd,
+			"give --resource-prefix once; if the column holds the whole resource, give --resource-prefix ''")
 	case c.nameColumn == "":
 		return q, usageErrorf(cmd, "--resource-column is missing; name the column that holds the rest of the resource")
 	case c.database == "":

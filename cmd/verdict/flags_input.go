@@ -34,9 +34,11 @@ func actionSetsFlag(cmd *cobra.Command, in *input.Reader) {
 
 // embeddedFlags are for a command that takes the policies inside other files.
 func embeddedFlags(cmd *cobra.Command, in *input.Reader) {
-	cmd.Flags().Var(varsFlag(in.Embedded.Vars), "var", "give a Terraform variable, a template's parameter or an unknown reference; repeat it")
+	cmd.Flags().Var(varsFlag(in.Embedded.Vars), "var",
+		"give a Terraform variable, a template's parameter or an unknown reference; repeat it")
 	cmd.Flags().StringArrayVar(&in.Embedded.VarFiles, "var-file", nil, "read Terraform variables from `FILE`; repeat it")
-	addSingleFlag(cmd, &in.Embedded.Root, "root", "the `DIR` that Terraform's file() and modules stay in (default: the file's own)")
+	addSingleFlag(cmd, &in.Embedded.Root, "root",
+		"the `DIR` that Terraform's file() and modules stay in (default: the file's own)")
 
 	// Only at its end has a call surely read all of its files.
 	run := cmd.RunE
@@ -72,7 +74,8 @@ type catalogFlag struct{ paths []string }
 
 func addCatalogFlag(cmd *cobra.Command) *catalogFlag {
 	f := new(catalogFlag)
-	cmd.Flags().StringArrayVar(&f.paths, "catalog", nil, "JSON `FILE` of your own services' actions, resources and keys; may be repeated")
+	cmd.Flags().StringArrayVar(&f.paths, "catalog", nil,
+		"JSON `FILE` of your own services' actions, resources and keys; may be repeated")
 	cobra.CheckErr(cmd.MarkFlagFilename("catalog", "json"))
 	return f
 }

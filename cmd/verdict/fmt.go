@@ -38,7 +38,8 @@ cannot be used.`,
 	c := &fmtCall{in: addInputFlags(cmd)}
 	cmd.Flags().BoolVarP(&c.write, "write", "w", false, "replace each file that is not in canonical form")
 	cmd.Flags().BoolVar(&c.check, "check", false, "only list the files that are not in canonical form")
-	cmd.Flags().BoolVar(&c.fix, "fix", false, "also mend pasted text, and apply the suggestions of check that change no decision")
+	cmd.Flags().BoolVar(&c.fix, "fix", false,
+		"also mend pasted text, and apply the suggestions of check that change no decision")
 	cmd.RunE = c.run
 	return cmd
 }

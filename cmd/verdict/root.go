@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/complete"
 	"github.com/verdict/verdict/cmd/verdict/internal/dburl"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
@@ -50,6 +51,15 @@ https://github.com/verdict/verdict`,
 	completeActionFlags(root)
 	refuseUnknownTopics(root)
 	return root
+}
+
+// completeActionFlags has the shell complete --action, in each command that has it.
+func completeActionFlags(root *cobra.Command) {
+	for _, cmd := range root.Commands() {
+		if cmd.Flags().Lookup("action") != nil {
+			cobra.CheckErr(cmd.RegisterFlagCompletionFunc("action", complete.Action))
+		}
+	}
 }
 
 // refuseUnknownTopics makes wrong calls of "help nope" and "completion nope".

@@ -34,7 +34,7 @@ type Config struct {
 
 	// Embedded, if set, is asked first about each policy that a suite names by a path
 	// from a folder. It returns nil for an ordinary file.
-	Embedded func(dir, path string) Parser
+	Embedded func(dir, path string) Policy
 
 	// Warn, if set, is told once of each file that looks like a suite or a policy,
 	// and is not read because of its name.
@@ -141,7 +141,8 @@ func (l *loader) readSuite(doc *source.Doc) bool {
 	switch {
 	case meant:
 		resolve := func(policy string) ([]source.Policy, error) { return l.policiesAt(l.beside(doc.Name, policy)) }
-		if s := (&suiteReader{Doc: doc, resolve: resolve, embedded: l.Embedded}).suite(); doc.OK() {
+		reader := suiteReader{Doc: doc, resolve: resolve, embedded: l.Embedded}
+		if s := reader.suite(); doc.OK() {
 			l.suites = append(l.suites, s)
 		}
 	case doc.OK():

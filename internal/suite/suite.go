@@ -25,30 +25,11 @@ type Suite struct {
 	Control                               [][]Policy
 }
 
-// A Policy is a file, or a part of the suite's own file.
-type Policy struct {
-	source.Policy
+// A Policy parses one policy: a file, a part of the suite's own file, or one inside a
+// file of another format.
+type Policy func(...verdict.ParseOption) (*verdict.Policy, error)
 
-	// An inline policy's text starts after this many lines of the file, and after
-	// this many characters of the next.
-	LinesBefore, ColumnsBefore int
-
-	// Parser, if set, takes the place of the text, for a policy inside a file of another format.
-	Parser Parser
-}
-
-// A Parser parses one policy.
-type Parser func(...verdict.ParseOption) (*verdict.Policy, error)
-
-// Place turns a place in the policy's text into one in its file.
-func (p *Policy) Place(line, column int) (int, int) {
-	if line == 1 {
-		column += p.ColumnsBefore
-	}
-	return line + p.LinesBefore, column
-}
-
-// SplitName takes a Policy's Name apart, given its suite's file. Decisions place
+// SplitName takes a policy's name apart, given its suite's file. Decisions place
 // a statement by name and line, so an inline policy that shares a line with the
 // one before is named as in "inline policy 2 of suite.json".
 func SplitName(name, suiteFile string) (inline, file string) {
@@ -75,7 +56,7 @@ var Expectations = []string{"allow", "deny", "explicit_deny", "implicit_deny"}
 type suiteReader struct {
 	*source.Doc
 	resolve  func(path string) ([]source.Policy, error)
-	embedded func(dir, path string) Parser
+	embedded func(dir, path string) Policy
 
 	inlineCount, lastInlineLine int
 }
@@ -92,7 +73,8 @@ func (r *suiteReader) suite() Suite {
 		source.Member{Name: "policies", Read: func(n jsontree.Node) { s.Identity, plain = r.policies(n, `"policies"`), true }},
 		source.Member{Name: "layers", Read: func(n jsontree.Node) { r.layers(n, &s) }},
 		source.Member{Name: "cases", Required: true, Read: func(n jsontree.Node) {
-			if cases = r.Items(n, jsontree.Array, `"cases"`); n.Kind == jsontree.Array && len(cases) == 0 {
+			cases = r.Items(n, jsontree.Array, `"cases"`)
+			if n.Kind == jsontree.Array && len(cases) == 0 {
 				r.Fail(n.Offset, "empty-value", "the suite has no cases, so it cannot fail")
 			}
 		}},
@@ -150,8 +132,8 @@ func (r *suiteReader) policies(list jsontree.Node, what string) []Policy {
 // named returns the policies at a path.
 func (r *suiteReader) named(path jsontree.Node) (policies []Policy) {
 	if r.embedded != nil {
-		if parser := r.embedded(filepath.Dir(r.Name), path.Text); parser != nil {
-			return []Policy{{Parser: parser}}
+		if policy := r.embedded(filepath.Dir(r.Name), path.Text); policy != nil {
+			return []Policy{policy}
 		}
 	}
 	files, err := r.resolve(path.Text)
@@ -159,21 +141,21 @@ func (r *suiteReader) named(path jsontree.Node) (policies []Policy) {
 		r.Fail(path.Offset, source.CodeUnreadable, "%s", words.Printable(err.Error()))
 	}
 	for _, f := range files {
-		policies = append(policies, Policy{Policy: f})
+		policies = append(policies, f.Parse)
 	}
 	return policies
 }
 
 func (r *suiteReader) inline(n jsontree.Node) Policy {
 	name := r.Name
-	if r.inlineCount++; r.Line(n.Offset) == r.lastInlineLine {
+	r.inlineCount++
+	if r.Line(n.Offset) == r.lastInlineLine {
 		name = fmt.Sprintf("%s%d of %s", inlinePrefix, r.inlineCount, r.Name)
 	}
-	_, column := r.Locate(n.Offset)
-	file := source.File{Name: name, Data: []byte(r.Text[n.Offset:n.End])}
-	p := Policy{Policy: source.Policy{File: file}, LinesBefore: r.Line(n.Offset) - 1, ColumnsBefore: column - 1}
 	r.lastInlineLine = r.Line(n.End)
-	return p
+	return func(opts ...verdict.ParseOption) (*verdict.Policy, error) {
+		return r.Policy(n, append(slices.Clip(opts), verdict.WithEnvelopes(), verdict.WithName(name))...)
+	}
 }
 
 func (r *suiteReader) testCase(n jsontree.Node) Case {
@@ -182,7 +164,8 @@ func (r *suiteReader) testCase(n jsontree.Node) Case {
 		source.Member{Name: "name", Read: func(n jsontree.Node) { c.Name = r.String(n, "the name") }},
 		source.Member{Name: "request", Required: true, Read: func(n jsontree.Node) { c.Request = ReadRequest(r.Doc, n) }},
 		source.Member{Name: "expect", Required: true, Read: func(n jsontree.Node) {
-			if c.Expect = r.String(n, `"expect"`); n.Kind == jsontree.String && !slices.Contains(Expectations, c.Expect) {
+			c.Expect = r.String(n, `"expect"`)
+			if n.Kind == jsontree.String && !slices.Contains(Expectations, c.Expect) {
 				r.Fail(n.Offset, "suite", `unknown "expect" %s; %s`, words.Quote(c.Expect), words.Advise(c.Expect, Expectations))
 			}
 		}},

@@ -54,7 +54,7 @@ func (in *Reader) openSuite(arg string) (string, io.ReadCloser, error) {
 
 // embeddedInSuite returns the parser of a policy that a suite names inside another
 // file, or nil for an ordinary file.
-func (in *Reader) embeddedInSuite(dir, path string) suite.Parser {
+func (in *Reader) embeddedInSuite(dir, path string) suite.Policy {
 	// Only the file's part is a path: an address may have slashes and dots.
 	beside := func(file string) string {
 		if filepath.IsAbs(file) {

@@ -1,4 +1,5 @@
-package main
+// Package complete offers a shell the names of actions and calls.
+package complete
 
 import (
 	"os"
@@ -15,17 +16,8 @@ import (
 	"github.com/verdict/verdict/internal/value"
 )
 
-// completeActionFlags has the shell complete --action, in each command that has it.
-func completeActionFlags(root *cobra.Command) {
-	for _, cmd := range root.Commands() {
-		if cmd.Flags().Lookup("action") != nil {
-			cobra.CheckErr(cmd.RegisterFlagCompletionFunc("action", completeAction))
-		}
-	}
-}
-
-// completeAction offers services first, since a cloud has thousands of actions.
-func completeAction(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+// Action offers services first, since a cloud has thousands of actions.
+func Action(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 	paths, _ := cmd.Flags().GetStringArray("catalog") // not every command has the flag
 	known, _ := catalog.ParseFiles(paths...)          // without the user's, the clouds' will do
 	name, _, hasService := strings.Cut(typed, ":")
@@ -71,9 +63,10 @@ func likelyDialects(cmd *cobra.Command, args []string) (dialects []verdict.Diale
 	return dialects
 }
 
-// completeCall offers the calls of the store that --url names, or else of all.
-func (c *evalCall) completeCall(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
-	at, _ := objectstore.ParseURL(c.call.URL) // a URL that is wrong further on still names its store
+// Call offers the calls of the store that --url names, or else of all.
+func Call(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+	url := cmd.Flag("url").Value.String()
+	at, _ := objectstore.ParseURL(url) // a URL that is wrong further on still names its store
 	var names []string
 	for _, store := range objectstore.Stores() {
 		if at.Store == nil || at.Store == store {
