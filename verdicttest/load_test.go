@@ -19,10 +19,7 @@ const (
 	goodCase = `{"request": {` + read + `}, "expect": "deny"}`
 )
 
-func withCase(text string) string { return `{"policies": [], "cases": [` + text + `]}` }
-func withRequest(text string) string {
-	return withCase(`{"request": {` + text + `}, "expect": "deny"}`)
-}
+func withCase(text string) string    { return `{"policies": [], "cases": [` + text + `]}` }
 func withMembers(text string) string { return `{` + text + `, "cases": [` + goodCase + `]}` }
 
 // load loads a folder of the given files, and names them relative to it.
