@@ -23,6 +23,7 @@ type diffCall struct {
 
 	failOn, layer, format, plan  string
 	allowsOnly, wellFormed, json bool
+	recursive                    bool
 	accept, system               []string
 }
 
@@ -53,7 +54,10 @@ reaches a caller then counts too, as it does beside the caller's own policies.
 With --plan, FILE is the output of 'terraform show -json' for a saved plan. Each
 policy that it adds, changes or deletes is compared in its own layer, and so is
 each attachment. Any other change that may bear on access is unknown, and fails
-the gate. The rest is counted as not judged.`,
+the gate. The rest is counted as not judged.
+
+Two folders of Terraform sources or templates are compared by the same rules,
+with their resources matched by address.`,
 		Example: `  verdict diff examples/policies/office.json examples/diff/office.json
   verdict diff --fail-on wider examples/diff/bound.json examples/policies/office.json
   verdict diff --fail-on wider --plan examples/diff/plan.json`,
@@ -62,6 +66,7 @@ the gate. The rest is counted as not judged.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	addSingleFlag(cmd, &c.plan, "plan", "compare the policies before and after the Terraform plan in this JSON `FILE`")
+	flags.BoolVarP(&c.recursive, "recursive", "r", false, "compare two source trees by address, whatever the folders hold")
 	addChoiceFlag(cmd, &c.failOn, "fail-on", "fail on any change, or only on one that may be wider", "change", "wider")
 	flags.StringArrayVar(&c.accept, "accept", nil, "let the reviewed change at `ADDRESS` pass; repeat it")
 	flags.StringArrayVar(&c.system, "system-policy", nil, "give the text of one of the cloud's own policies, as `NAME=FILE`; repeat it")
@@ -98,8 +103,14 @@ func (c *diffCall) runVersions(cmd *cobra.Command, args []string) (diff.Relation
 	if len(args) != 2 {
 		return diff.Unknown, usageErrorf(cmd, "want two arguments, OLD and NEW, but got %d", len(args))
 	}
-	if len(c.accept)+len(c.system) > 0 {
-		return diff.Unknown, usageErrorf(cmd, "--accept and --system-policy are for --plan")
+	plan, err := c.sourcePlan(cmd, args)
+	switch {
+	case err != nil:
+		return diff.Unknown, err
+	case plan != nil:
+		return c.gate(cmd, plan)
+	case len(c.accept)+len(c.system) > 0:
+		return diff.Unknown, usageErrorf(cmd, "--accept and --system-policy are for a plan or two source trees")
 	}
 	result, err := c.compare(cmd, args[0], args[1])
 	if err != nil {

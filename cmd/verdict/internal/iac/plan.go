@@ -28,10 +28,17 @@ type Change struct {
 	Deposed         bool      // this is an old object, which the resource's own change has replaced
 	Before, After   *Instance // nil if there is none
 
+	// Unread says why nothing is known of what a part of a source tree makes, or is "".
+	Unread string
+
+	folder    string // of a source tree
 	module    string
 	config    map[string]located.Cursor // the expression of each attribute; nil if the plan has none
 	sensitive [2]located.Cursor         // true where a value is, before and after
 }
+
+// InSources reports whether the change is one between two source trees.
+func (c *Change) InSources() bool { return cmp.Or(c.After, c.Before, new(Instance)).declared != nil }
 
 // Sensitive reports whether any part of an attribute is marked as a secret.
 func (c *Change) Sensitive(attribute string) bool {
@@ -53,6 +60,12 @@ func (c *Change) sets(attribute string) bool { return c.config[attribute].Kind()
 // lists it: "aws_iam_policy.p.arn", and then "aws_iam_policy.p". Each starts with the
 // address of the resource's module. An expression may do more than pass them on.
 func (c *Change) References(attribute string) (addresses []string) {
+	if c.After != nil && c.After.declared != nil {
+		for gap := range c.After.declared[attribute].Gaps() {
+			addresses = append(addresses, gap.What)
+		}
+		return addresses
+	}
 	var w walk
 	for _, reference := range w.list(w.object(c.config[attribute])["references"]) {
 		addresses = append(addresses, joinAddress(c.module, reference.Text()))

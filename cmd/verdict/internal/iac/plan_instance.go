@@ -16,11 +16,25 @@ type Instance struct {
 	change         *Change
 	values, hidden located.Cursor            // hidden is true where a value is known only after apply
 	members, mask  map[string]located.Cursor // of those two, once an attribute has been asked for
+
+	// An instance of a source tree has these instead.
+	declared map[string]located.Value
+	staying  []*Policy
 }
+
+// AddressOf returns the address of one of the policies, with its folder in a source tree.
+func (in *Instance) AddressOf(p *Policy) string { return in.change.folder + p.Address }
+
+// Keeps reports whether one of the policies is written the same in both source trees,
+// with all that it depends on. It need not be known.
+func (in *Instance) Keeps(p *Policy) bool { return slices.Contains(in.staying, p) }
 
 // Attribute returns the value of an attribute, with an Unknown for each part that
 // is known only after apply. It may be a secret, and is not for printing.
 func (in *Instance) Attribute(name string) located.Value {
+	if in.declared != nil {
+		return in.declared[name]
+	}
 	var w walk
 	if in.members == nil {
 		in.members, in.mask = w.object(in.values), w.object(in.hidden)
@@ -101,7 +115,10 @@ func (in *Instance) staleSpellings() (stale []string) {
 		}
 		echoes := slices.DeleteFunc(slices.Clone(spellings), func(name string) bool { return differs(name) && isSet(name) })
 		isRebuilt := slices.ContainsFunc(s.legacy, differs) && slices.ContainsFunc(s.legacy, isSet)
-		if len(echoes) < len(spellings) || isRebuilt && (!replaced || !slices.ContainsFunc(spellings, in.change.sets)) {
+		if replaced && slices.ContainsFunc(spellings, in.change.sets) {
+			isRebuilt = false // the provider only forgets what it echoed
+		}
+		if len(echoes) < len(spellings) || isRebuilt {
 			stale = append(stale, echoes...)
 		}
 	}
@@ -112,6 +129,7 @@ func (in *Instance) staleSpellings() (stale []string) {
 func (in *Instance) Attributes() []string {
 	var w walk
 	names := slices.AppendSeq(slices.Collect(maps.Keys(w.object(in.values))), maps.Keys(w.object(in.hidden)))
+	names = slices.AppendSeq(names, maps.Keys(in.declared))
 	slices.Sort(names)
 	return slices.Compact(names)
 }

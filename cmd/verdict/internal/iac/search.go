@@ -96,7 +96,7 @@ func (r *Reader) candidates(dir string, problems *verdict.Problems) (files []str
 		if !isFolder && !slices.Contains(searchedExtensions, strings.ToLower(filepath.Ext(path))) {
 			return nil
 		}
-		isLeftOut := path != "." && (strings.HasPrefix(entry.Name(), ".") || entry.Name() == "node_modules") ||
+		isLeftOut := path != "." && isPassedOver(entry.Name()) ||
 			r.Exclude != nil && r.Exclude(file)
 		switch {
 		case isLeftOut && isFolder:

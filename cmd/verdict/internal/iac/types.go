@@ -104,10 +104,16 @@ func Targets(resourceType string) (attributes []string) {
 	return slices.Compact(attributes)
 }
 
-// PolicyAttributes returns the attributes of a listed type of resource that hold its policies.
+// PolicyAttributes returns the attributes of a listed type of resource that hold its policies, and no more.
 func PolicyAttributes(resourceType string) (attributes []string) {
 	for _, s := range terraformTypes[resourceType] {
 		attributes = slices.Concat(attributes, s.spellings(), s.legacy)
+	}
+	for _, s := range templateTypes[resourceType] {
+		// The others hold more than policies.
+		if s.label != "" || !s.mixed && !strings.Contains(s.path, ".") && s.path != "Auth" {
+			attributes = append(attributes, s.spellings()[0], s.spellings()[0]+unchecked)
+		}
 	}
 	return attributes
 }

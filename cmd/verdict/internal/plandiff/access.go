@@ -66,7 +66,11 @@ func (r resource) onlySwitches(closed []mark) bool {
 	if closed == nil || !r.isOneOf(switches) || slices.Contains(r.Actions, "delete") {
 		return false
 	}
-	return r.before == nil || !slices.ContainsFunc(r.changed(), func(name string) bool {
+	if r.before == nil {
+		// Of AWS's four blocks, a source leaves off those that it does not name.
+		return len(closed) == 4 || !r.isOneOf([]string{"aws_*_public_access_block"})
+	}
+	return !slices.ContainsFunc(r.changed(), func(name string) bool {
 		return !slices.ContainsFunc(closed, func(m mark) bool { return m.attribute == name })
 	})
 }

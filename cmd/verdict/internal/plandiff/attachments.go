@@ -46,7 +46,7 @@ func (a attachment) holding(r resource, after bool) holding {
 		}
 	}
 	// A new role may have no name yet.
-	h.holderIsUnknown = h.holderIsUnknown || a.ownsHolder && len(h.holders) == 0
+	h.holderIsUnknown = h.holderIsUnknown || a.ownsHolder && len(h.holders) == 0 && !slices.Contains(r.Actions, "update")
 	return h
 }
 
@@ -127,7 +127,9 @@ const supplyIt = "; if it is the cloud's own, give it with --system-policy"
 
 // findPolicy returns the policy that an attribute of r names, or nil, and what to call it.
 // held says that it is among the resources, though it may have no document.
-func (c *comparer) findPolicy(r resource, k key, after bool, name located.Value, owner string) (policy *iac.Policy, called string, held bool) {
+func (c *comparer) findPolicy(
+	r resource, k key, after bool, name located.Value, owner string,
+) (policy *iac.Policy, called string, held bool) {
 	called = name.Text
 	if r.Sensitive(k.attribute) {
 		called = "a policy whose name is sensitive"

@@ -63,6 +63,8 @@ func (c *comparer) judge(r resource) {
 		if r.after != nil {
 			c.Unchanged += len(r.after.Policies)
 		}
+	case r.Unread != "":
+		c.add(Change{Address: r.Address, Kind: r.kind(), Note: r.Unread})
 	default:
 		reported := len(c.Changes)
 		c.comparePolicies(r)

@@ -44,6 +44,8 @@ func (r resource) isPolicy() bool {
 	return hasDocument && strings.HasSuffix(strings.ToLower(r.Type), "policy")
 }
 
+func (r resource) isOfTemplate() bool { return strings.Contains(r.Type, "::") }
+
 // fallsBack reports whether the target of a deleted policy stays, and has another.
 func (r resource) fallsBack() bool { return r.isOneOf(hasDefault) && (r.after != nil || r.isPolicy()) }
 
@@ -54,8 +56,12 @@ func (r resource) moves() bool {
 	if r.kind() != Changed || len(r.after.Policies) == 0 {
 		return false
 	}
-	if use := r.after.Policies[0].Use; use == iac.AnyUse || use == iac.Resource && r.isPolicy() {
+	use := r.after.Policies[0].Use
+	if use == iac.AnyUse || r.isPolicy() && (use == iac.Resource || r.isOfTemplate()) {
 		holders := map[string]bool{}
+		for _, name := range iac.PolicyAttributes(r.Type) {
+			holders[name] = true
+		}
 		for _, p := range slices.Concat(r.before.Policies, r.after.Policies) {
 			holders[p.Key[:strings.IndexAny(p.Key+".", ".[")]] = true
 		}
@@ -68,7 +74,7 @@ func (r resource) moves() bool {
 
 // isFilledIn reports a place that was empty before, as it is when a provider first learns of it.
 func (r resource) isFilledIn(name string) bool {
-	return slices.Contains(places, name) && isEmpty(r.before.Attribute(name))
+	return slices.Contains(places, name) && isEmpty(r.before.Attribute(name)) && !r.InSources()
 }
 
 func (c *comparer) comparePolicies(r resource) {
@@ -79,7 +85,7 @@ func (c *comparer) comparePolicies(r resource) {
 			c.comparePair(r, pair{before: p.before}, "it leaves what it was on")
 			c.comparePair(r, pair{after: p.after}, "it may now be on something else")
 			continue
-		case slices.EqualFunc(p.before, p.after, sameText):
+		case slices.EqualFunc(p.before, p.after, r.samePolicy):
 			c.Unchanged++
 		default:
 			c.comparePair(r, p, "")
@@ -104,7 +110,9 @@ func (c *comparer) compareOverwritten(r resource) {
 	}
 }
 
-func sameText(a, b *iac.Policy) bool { return a.JSON() != nil && bytes.Equal(a.JSON(), b.JSON()) }
+func (r resource) samePolicy(before, after *iac.Policy) bool {
+	return r.before.Keeps(before) && r.after.Keeps(after) || before.JSON() != nil && bytes.Equal(before.JSON(), after.JSON())
+}
 
 func (c *comparer) comparePair(r resource, p pair, note string) {
 	policy, kind := p.any(), kindOf(p.before != nil, p.after != nil)
@@ -115,7 +123,7 @@ func (c *comparer) comparePair(r resource, p pair, note string) {
 	// with its resource does so with the session itself.
 	unlimited := policy.Use == iac.Endpoint || policy.Use == iac.Session && r.kind() == Changed && note == ""
 	change := c.compare(p, unlimited)
-	change.Address, change.Kind, change.Note = policy.Address, kind, cmp.Or(change.Note, note)
+	change.Address, change.Kind, change.Note = cmp.Or(r.after, r.before).AddressOf(policy), kind, cmp.Or(change.Note, note)
 	if p.after == nil && change.Result.Relation.Within() && (policy.Use == iac.AnyUse || r.fallsBack()) {
 		change.Result, change.Note = diff.Result{}, "without it the cloud may fall back to a policy of its own, which the plan does not show"
 	}

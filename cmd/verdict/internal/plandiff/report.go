@@ -1,5 +1,5 @@
-// Package plandiff says what a Terraform plan does to the policies that it
-// manages, and to their attachments.
+// Package plandiff says what a Terraform plan, or the change from one source tree to
+// another, does to policies and to their attachments.
 //
 // Each change is judged by itself. An outcome can rise only if some policy or
 // attachment gains a request. Whatever else has a sign of bearing on access is
@@ -33,6 +33,20 @@ func (r *Report) Accept(address string) (found bool) {
 		}
 	}
 	return found
+}
+
+// GainsFirst puts the changes that gain a request first, and then the unknown ones.
+func (r *Report) GainsFirst() {
+	rank := func(c Change) int {
+		switch {
+		case c.Accepted || c.Result.Relation.Within():
+			return 2
+		case c.Result.Relation == diff.Unknown && len(c.Result.Gained) == 0:
+			return 1
+		}
+		return 0
+	}
+	slices.SortStableFunc(r.Changes, func(a, b Change) int { return rank(a) - rank(b) })
 }
 
 // Unaccepted returns the relation of the changes that are left for a gate to decide.

@@ -43,6 +43,9 @@ func (c *comparer) marks(r resource, in *iac.Instance) map[string]mark {
 		if in == r.after {
 			v = after
 		}
+		if in == r.after && r.before != nil && r.mayBeDynamic(name) {
+			v = in.Attribute(name)
+		}
 		if r.mayHidePolicy(name, in) {
 			s.add(policySign, at, in.Attribute(name), located.Value{})
 			continue
@@ -67,8 +70,11 @@ func (r resource) judgedAttributes() []string {
 		names = append(names, a.holders...)
 	}
 	if r.isPolicy() || r.isOneOf(understood) {
-		names = append(names, "policy_name", "policy_id", "policy_type", "role_id")
+		names = append(names, "policy_name", "policy_id", "policy_type", "role_id", "PolicyName", "ManagedPolicyName", "RoleName")
 		names = append(names, iac.Targets(r.Type)...)
+	}
+	if r.isPolicy() && r.isOfTemplate() {
+		names = append(names, "Roles", "Users") // a change to these is a move
 	}
 	return names
 }
@@ -77,17 +83,26 @@ func (r resource) judgedAttributes() []string {
 func (r resource) mayHidePolicy(name string, in *iac.Instance) bool {
 	qualified := r.Type + "." + name
 	if matchesAny(selectors, qualified) {
-		return r.kind() == Changed && r.changes(name)
+		return r.changes(name) && r.after != nil
 	}
 	if in != r.after || in.Attribute(name).Kind != located.Unknown {
 		return false
 	}
 	if r.Unset(name) {
-		// The configuration in a plan omits dynamic blocks. A new role needs no such
-		// care, since its trust policy is a gain already.
+		// It may be dynamic. A new role needs no such care, since its trust policy is a gain already.
 		return r.kind() == Changed && name == "inline_policy"
 	}
 	return matchesAny(carriers, qualified) && !slices.Contains(iac.PolicyAttributes(r.Type), name)
+}
+
+// mayBeDynamic reports blocks that an update leaves unknown. The configuration in a plan
+// omits dynamic blocks, so it cannot show that they are the provider's.
+func (r resource) mayBeDynamic(name string) bool {
+	if !slices.Contains(r.Actions, "update") || r.after.Attribute(name).Kind != located.Unknown {
+		return false
+	}
+	was := r.before.Attribute(name)
+	return was.Kind == located.List && (len(was.Items) == 0 || was.Items[0].Kind == located.Object)
 }
 
 func (r resource) refersToAccess(attribute string) bool {

@@ -27,12 +27,13 @@ var typeSigns = []struct {
 		access$ access_entry access_association access_scope access_point$ access_point_scope access_point_attachment
 		access_assignment access_account proxy_access member membership invitation invite handshake collaboration
 		security_profile session_mapping user_stack_association app_attachment api_key_attachment usage_plan_key
-		usage_plan_attachment referer key_group drt_access service_white_list ^oam_link securitylake_subscriber$ lf_tag data_cell_filter row_filter data_mask`)},
+		usage_plan_attachment referer key_group drt_access service_white_list ^oam_link securitylake_subscriber$
+		lf_tag data_cell_filter row_filter data_mask`)},
 	{"it may change who can sign in", phrasesOf(`
-		user$ user_profile user_manager user_typ userhba account$ account_db account_password service_account
-		auth authorizer authenticator authentication credential access_key api_key client_key secret_key token$ ssh_key
-		key_pair_attachment embed_token tmp_key app_key login saml oidc openid identity_provider identity_pool identity_source pod_identity
-		^cognito ^ciam security_config$ scram_secret function_url lambda_url`)},
+		user$ user_profile user_manager user_typ userhba account$ account_db account_password service_account auth
+		authorizer authenticator authentication credential access_key api_key client_key secret_key token$ ssh_key
+		key_pair_attachment embed_token tmp_key app_key login saml oidc openid identity_provider identity_pool
+		identity_source pod_identity ^cognito ^ciam security_config$ scram_secret function_url lambda_url`)},
 	{"it may change who has which policies", phrasesOf(`
 		policy boundary role iam ^ram ^cam ^ims ^sts sso ssoadmin identitystore identity_center ^organization
 		^resource_manager ^lakeformation ^verifiedpermission ^verifiedaccess ^rolesanywhere ^controltower ^controlcenter
@@ -57,9 +58,9 @@ var (
 		words: phrasesOf(`block_public ignore_public restrict_public public_access_block`)}
 	publicSign = &attributeSign{what: "what is public", closed: []string{"false", "private"},
 		words: phrasesOf(`
-			^public$ public_read public_write allow_public is_public$ enable_public$ public_access publicly_accessible anonymous unauthenticated everyone
-			auth_free no_auth free_access password_free allow_any_account ^visibility$ default_visibility
-			project_visibility repo_type accessibility visible_to_all_user`)}
+			^public$ public_read public_write allow_public is_public$ enable_public$ public_access publicly_accessible
+			anonymous unauthenticated everyone auth_free no_auth free_access password_free allow_any_account
+			^visibility$ default_visibility project_visibility repo_type accessibility visible_to_all_user`)}
 	roleSign = &attributeSign{what: "the role that something runs as",
 		words: phrasesOf(`
 			role rolename rolearn instance_profile iam_arn iam_profile service_account$ service_account_name
@@ -70,13 +71,13 @@ var (
 	grantSign = &attributeSign{what: "a grant or a share",
 		words: phrasesOf(`
 			grant grantee permission privilege principal trusted entitlement rbac iam ram_user admin$ administrator
-			admin_group admin_pro_group admin_user_list admin_access super_admin super_user author_group author_pro_group
-			reader_group ^share$ ^shared$ shared_account shared_user shared_with share_with share_member share_rule
-			share_account resource_share sharing cross_account
-			target_account allowed_account allowed_organization allowed_user allowed_group aliyun_uid whitelist_uin
-			ami_account_id ^user$ ^user_group user_id_list end_user_id kubernetes_group ^member$ member_ability member_definition
-			authorized auth_user dml_authority ddl_authority bucket_owner_access ^access$ ^access_config$ access_level
-			console_access admin_account admin_uid data_share_status data_lake_access external_data_access
+			admin_group admin_pro_group admin_user_list admin_access super_admin super_user author_group
+			author_pro_group reader_group ^share$ ^shared$ shared_account shared_user shared_with share_with
+			share_member share_rule share_account resource_share sharing cross_account target_account allowed_account
+			allowed_organization allowed_user allowed_group aliyun_uid whitelist_uin ami_account_id ^user$ ^user_group
+			user_id_list end_user_id kubernetes_group ^member$ member_ability member_definition authorized auth_user
+			dml_authority ddl_authority bucket_owner_access ^access$ ^access_config$ access_level console_access
+			console_login admin_account admin_uid data_share_status data_lake_access external_data_access
 			aggregator_account account_access_type access_scope root_access posix_user owner_arn`)}
 	signInSign = &attributeSign{what: "how callers are checked", open: []string{"none", "anonymous", "open", "noauth"},
 		words: phrasesOf(`
@@ -90,16 +91,22 @@ var (
 	}
 )
 
+// iamName is the start of the name of a role, a user or a policy.
+const iamName = `(arn:[\w-]+:iam|acs:ram|qcs::cam):[^:\s]*:[^:\s]*:`
+
 // valueSigns mark a value that bears on access, whatever its attribute is called.
 var valueSigns = []struct {
 	sign    *attributeSign
 	pattern *regexp.Regexp
 }{
 	{policySign, regexp.MustCompile(`(?is)^.*(statement[\\"']*\s*:.*effect[\\"']*\s*:).*$`)},
-	{policySign, regexp.MustCompile(`(arn:[\w-]+:iam|acs:ram):[^:\s]*:[^:\s]*:policy/[\w+=,.@/-]+|^\w*(Administrator|Full|ReadOnly)Access$`)},
-	{roleSign, regexp.MustCompile(`(arn:[\w-]+:iam|acs:ram|qcs::cam):[^:\s]*:[^:\s]*:(role|roleName|instance-profile)/[\w+=,.@/-]+`)},
-	{grantSign, regexp.MustCompile(`(arn:[\w-]+:iam|acs:ram):[^:\s]*:\d+:(root|(user|group)/[\w+=,.@/-]+)|qcs::cam::uin/\d+:\S+`)},
+	{policySign, regexp.MustCompile(iamName + `policy/[\w+=,.@/-]+`)},
+	{policySign, regexp.MustCompile(`^\w*(Administrator|Full|ReadOnly)Access$`)},
+	{roleSign, regexp.MustCompile(iamName + `(role|roleName|instance-profile)/[\w+=,.@/-]+`)},
+	{grantSign, regexp.MustCompile(iamName + `(root|(user|group|uin)/[\w+=,.@/-]+)`)},
 	{aclSign, regexp.MustCompile(`^(?i:(public|authenticated)-?read(-?write)?)$|/groups/global/\w+`)},
+	// In a source tree, a symbol stands for an ARN or an ID.
+	{referenceSign, regexp.MustCompile(`(?i)^\$\{.* \w+(_|::)(iam|ram|cam)(_|::)(role|\w*policy|instance_?profile)\w* \w+\}$`)},
 	{publicSign, regexp.MustCompile(`(?i)auth_?type\W+(anonymous|none)`)},
 }
 
@@ -108,18 +115,18 @@ var accessReference = regexp.MustCompile(`(^|\.)\w+_(iam|ram|cam)_(role|policy|i
 
 // otherPolicies are the words that, right before "policy", make it no policy of access.
 const otherPolicies = `
-	snapshot snap_shot backup retention keep reserve archive tiering lifecycle cleanup clean_up pit resiliency deletion
-	destroy removal delete_propagation expiration expiry eviction maxmemory import export replication rotation
-	scaling autoscaling appautoscaling scale scale_in scale_out tracking sizing termination terminate allocation reuse
-	placement scheduling scheduler schedule fair_share host_replace machine_type disk_type cpu cpu_manager memory_manager topology_manager bond node multi_az
-	multi_zone_subnet ip_version maintenance update upgrade rolling rollout deployment repair vul_fix restart pull pause
-	retry redrive redrive_allow dlq replay delivery filter failover exception no_data build recrawl schema_change
-	alarm alert notify notification collection integration index metering sla health_check data_protection
-	routing route steering dns traffic qos marking forwarding redirect redirection broadcast input selection select
-	latency protocol alpn ssl tls cipher https http negotiation stickiness cache origin_request response_header
-	content_security referrer scene padding password balancer listener backend_server endpoint_traffic
-	firewall firewall_control edge nat vpc security_group waf ddos bgp cc precision geo_ip
-	server_protection session_protection creation_limit grounding word sensitive_information
+	snapshot snap_shot backup retention keep reserve archive tiering lifecycle cleanup clean_up pit resiliency
+	deletion destroy removal delete_propagation expiration expiry eviction maxmemory import export replication
+	rotation scaling autoscaling appautoscaling scale scale_in scale_out tracking sizing termination terminate
+	allocation reuse placement scheduling scheduler schedule fair_share host_replace machine_type disk_type cpu
+	cpu_manager memory_manager topology_manager bond node multi_az multi_zone_subnet ip_version maintenance update
+	upgrade rolling rollout deployment repair vul_fix restart pull pause retry redrive redrive_allow dlq replay
+	delivery filter failover exception no_data build recrawl schema_change alarm alert notify notification collection
+	integration index metering sla health_check data_protection routing route steering dns traffic qos marking
+	forwarding redirect redirection broadcast input selection select latency protocol alpn ssl tls cipher https http
+	negotiation stickiness cache origin_request response_header content_security referrer scene padding password
+	balancer listener backend_server endpoint_traffic firewall firewall_control edge nat vpc security_group waf ddos
+	bgp cc precision geo_ip server_protection session_protection creation_limit grounding word sensitive_information
 	mixed_instance auto_injection browser operation readonly user_context audit`
 
 // harmless are the phrases in which a sign is none. They are blanked before the search.
@@ -150,9 +157,10 @@ var ordinaryTypes = strings.Fields(`
 	aws_appmesh_virtual_* aws_lambda_code_signing_config aws_ses_receipt_filter
 
 	alicloud_ram_account_alias alicloud_ram_*password_policy alicloud_resource_manager_resource_group
-	alicloud_resource_manager_*delivery_channel alicloud_resource_manager_message_contact alicloud_resource_manager_saved_query
-	alicloud_hbr_policy* alicloud_cloud_phone_policy alicloud_cloud_phone_instance_group alicloud_cs_kubernetes_policy_instance
-	alicloud_ack_one_membership_attachment alicloud_api_gateway_vpc_access alicloud_esa_kv_account alicloud_oss_bucket_cname_token
+	alicloud_resource_manager_*delivery_channel alicloud_resource_manager_message_contact
+	alicloud_resource_manager_saved_query alicloud_hbr_policy* alicloud_cloud_phone_policy
+	alicloud_cloud_phone_instance_group alicloud_cs_kubernetes_policy_instance alicloud_ack_one_membership_attachment
+	alicloud_api_gateway_vpc_access alicloud_esa_kv_account alicloud_oss_bucket_cname_token
 	alicloud_message_service_account_logging alicloud_cloud_firewall_vpc_firewall_acl_engine_mode alicloud_ddoscoo_*
 	alicloud_*security_group alicloud_security_group_rule alicloud_log_alert alicloud_sls_alert alicloud_dcdn_waf_rule
 	alicloud_cr_chain alicloud_esa_record alicloud_vpn_gateway_vpn_attachment
@@ -161,22 +169,25 @@ var ordinaryTypes = strings.Fields(`
 	tencentcloud_teo_*security_* tencentcloud_css_authenticate_domain_owner_operation tencentcloud_ssm_ssh_key_pair_secret
 	tencentcloud_mysql_verify_root_account tencentcloud_postgresql_instance_network_access tencentcloud_waf_api_sec_*
 	tencentcloud_cynosdb_read_only_instance_exclusive_access tencentcloud_tse_cngw_*limit tencentcloud_tse_cngw_strategy
-	tencentcloud_tat_invoker tencentcloud_tcmq_queue tencentcloud_*_audit_log_file tencentcloud_kubernetes_native_node_pool`)
+	tencentcloud_tat_invoker tencentcloud_tcmq_queue tencentcloud_*_audit_log_file tencentcloud_kubernetes_native_node_pool
+
+	ALIYUN::ECS::SecurityGroup* azurerm_storage_account`)
 
 // ordinaryAttributes have a sign by chance. The patterns are on TYPE.NAME, for a name at any depth.
 var ordinaryAttributes = strings.Fields(`
 	*_listener.security_policy_id *_domain_name.security_policy aws_iot_domain_configuration.security_policy
-	aws_transfer_*.security_policy_name tencentcloud_tcr_instance.security_policy *.managed_cluster_internet_security_policies
-	alicloud_security_group.inner_access_policy alicloud_ens_security_group.permissions alicloud_cloud_firewall_*.acl_*
-	aws_gamelift_fleet.ec2_inbound_permission aws_datasync_task.posix_permissions aws_medialive_channel.accessibility
-	aws_cloudfront_*distribution.member aws_lexv2models_bot.members aws_shield_protection_group.members
-	aws_securityhub_insight.* aws_bedrockagent_*.role aws_db_proxy_endpoint.target_role
-	alicloud_*router_interface.role alicloud_vpn_*.role alicloud_vpn_*.public alicloud_ehpc_cluster.roles
-	alicloud_wafv3_domain.share alicloud_esa_waf_rule.shared alicloud_sls_collection_policy.members
-	tencentcloud_mongodb_*instance.role tencentcloud_postgresql_*instance.role tencentcloud_tcm_cluster_attachment.role
-	tencentcloud_kubernetes_cluster.node_role tencentcloud_t[es][mf]_*.repo_type tencentcloud_db*.user tencentcloud_*_log_file.user
-	*_parameter.value *_parameter.insecure_value aws_dynamodb_table_item.item
-	terraform_data.* null_resource.* random_*.* time_*.* local_*.*`)
+	aws_transfer_*.security_policy_name tencentcloud_tcr_instance.security_policy
+	*.managed_cluster_internet_security_policies alicloud_security_group.inner_access_policy
+	alicloud_ens_security_group.permissions alicloud_cloud_firewall_*.acl_* aws_gamelift_fleet.ec2_inbound_permission
+	aws_datasync_task.posix_permissions aws_medialive_channel.accessibility aws_cloudfront_*distribution.member
+	aws_lexv2models_bot.members aws_shield_protection_group.members aws_securityhub_insight.* aws_bedrockagent_*.role
+	aws_db_proxy_endpoint.target_role alicloud_*router_interface.role alicloud_vpn_*.role alicloud_vpn_*.public
+	alicloud_ehpc_cluster.roles alicloud_wafv3_domain.share alicloud_esa_waf_rule.shared
+	alicloud_sls_collection_policy.members tencentcloud_mongodb_*instance.role tencentcloud_postgresql_*instance.role
+	tencentcloud_tcm_cluster_attachment.role tencentcloud_kubernetes_cluster.node_role
+	tencentcloud_t[es][mf]_*.repo_type tencentcloud_db*.user tencentcloud_*_log_file.user *_parameter.value
+	*_parameter.insecure_value aws_dynamodb_table_item.item terraform_data.* null_resource.* random_*.* time_*.*
+	local_*.*`)
 
 // freeText are the attributes whose keys and values are the user's own. They are not searched.
 var freeText = phrasesOf(`

@@ -118,7 +118,9 @@ func TestClosingIsNarrower(t *testing.T) {
 	for _, c := range []change{
 		update("alicloud_oss_bucket.b", nil, "acl", "public-read", "private"),
 		create("aws_s3_bucket_acl.b", values{"bucket": later, "acl": "private"}),
-		create("aws_s3_bucket_public_access_block.b", values{"bucket": later, "block_public_acls": true, "block_public_policy": true}),
+		create("aws_s3_bucket_public_access_block.b", values{"bucket": later,
+			"block_public_acls": true, "block_public_policy": true, "ignore_public_acls": true, "restrict_public_buckets": true,
+		}),
 		update("aws_s3_bucket_public_access_block.b", values{"block_public_acls": false}, "block_public_policy", false, true),
 		remove("aws_ami_launch_permission.p", values{"group": "all"}),
 	} {
@@ -155,6 +157,11 @@ func TestAnUnknownCountsUnlessTheProviderFillsItIn(t *testing.T) {
 	assert.Equal(t, diff.Unknown, judge(values{"job": []values{{"role_arn": values{}}}}, 1))
 	assert.Equal(t, diff.Unknown, judge(values{"job": size}, 2), "the second block is dynamic")
 	assert.Equal(t, diff.Unknown, judge(values{}, 1), "the block is dynamic")
+
+	report := raw(t, "aws_s3_bucket.b", values{}, values{
+		"actions": []string{"update"}, "before": values{"grant": []values{}}, "after_unknown": values{"grant": true},
+	}, plandiff.Options{})
+	assert.Equal(t, diff.Unknown, report.Relation, "the grants may be dynamic")
 }
 
 func TestTheSpellingThatChangesIsRead(t *testing.T) {

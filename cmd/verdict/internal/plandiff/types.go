@@ -16,6 +16,7 @@ type key struct {
 // keys are the names of the resources that others refer to.
 var keys = map[string][]key{
 	"aws_iam_policy":           {{"iam policy", "arn"}},
+	"AWS::IAM::ManagedPolicy":  {{"iam policy", "id"}},
 	"aws_organizations_policy": {{"aws control", "id"}},
 	"aws_s3_bucket":            {{"s3 bucket", "bucket"}},
 	"aws_sqs_queue":            {{"queue", "id"}},
@@ -68,6 +69,15 @@ func attachesRAM(holders ...string) attachment {
 	return attachment{policy: key{"ram policy", "policy_name"}, holders: holders, custom: "policy_type"}
 }
 
+// holds is for a caller with a list of its own policies.
+func holds(policies, name string) attachment {
+	return attachment{policy: key{"iam policy", policies}, holders: []string{name}, ownsHolder: true}
+}
+
+func attachesInROS(holder string) attachment {
+	return attachment{policy: key{"ram policy", "PolicyName"}, holders: []string{holder}, custom: "PolicyType"}
+}
+
 var attachments = map[string]attachment{
 	"aws_iam_user_policy_attachment":         attaches("iam policy", "policy_arn", "user"),
 	"aws_iam_group_policy_attachment":        attaches("iam policy", "policy_arn", "group"),
@@ -75,7 +85,13 @@ var attachments = map[string]attachment{
 	"aws_iam_policy_attachment":              attaches("iam policy", "policy_arn", "users", "groups", "roles"),
 	"aws_ssoadmin_managed_policy_attachment": attaches("iam policy", "managed_policy_arn", "permission_set_arn"),
 	"aws_organizations_policy_attachment":    attaches("aws control", "policy_id", "target_id"),
-	"aws_iam_role":                           {policy: key{"iam policy", "managed_policy_arns"}, holders: []string{"name"}, ownsHolder: true},
+	"aws_iam_role":                           holds("managed_policy_arns", "name"),
+
+	"AWS::IAM::Role":                  holds("ManagedPolicyArns", "RoleName"),
+	"AWS::IAM::User":                  holds("ManagedPolicyArns", "UserName"),
+	"AWS::IAM::Group":                 holds("ManagedPolicyArns", "GroupName"),
+	"ALIYUN::RAM::AttachPolicyToRole": attachesInROS("RoleName"),
+	"ALIYUN::RAM::AttachPolicyToUser": attachesInROS("UserName"),
 
 	"alicloud_ram_user_policy_attachment":                 attachesRAM("user_name"),
 	"alicloud_ram_group_policy_attachment":                attachesRAM("group_name"),
@@ -92,8 +108,10 @@ var attachments = map[string]attachment{
 
 // boundaries are the attributes that set a caller's boundary.
 var boundaries = map[string]key{
-	"aws_iam_user": {"iam policy", "permissions_boundary"},
-	"aws_iam_role": {"iam policy", "permissions_boundary"},
+	"aws_iam_user":   {"iam policy", "permissions_boundary"},
+	"aws_iam_role":   {"iam policy", "permissions_boundary"},
+	"AWS::IAM::User": {"iam policy", "PermissionsBoundary"},
+	"AWS::IAM::Role": {"iam policy", "PermissionsBoundary"},
 }
 
 // The patterns below are for [path.Match] on a type.
@@ -103,6 +121,7 @@ var boundaries = map[string]key{
 var hasDefault = []string{
 	"aws_kms_*", "alicloud_kms_*", "aws_sns_topic*", "aws_api_gateway_rest_api*", "aws_efs_file_system_policy",
 	"aws_elasticsearch_domain*", "aws_opensearch_domain*", "aws_vpclattice_auth_policy",
+	"*::KMS::*", "AWS::SNS::*", "AWS::ApiGateway::*", "AWS::EFS::*", "AWS::*earch*::Domain",
 }
 
 // understood are the types with a sign in their name that are judged in full by their
@@ -112,31 +131,34 @@ var understood = []string{
 	"alicloud_ram_role", "alicloud_ram_user", "alicloud_ram_group", "alicloud_resource_manager_role",
 	"tencentcloud_cam_policy_by_name", "tencentcloud_cam_role", "tencentcloud_cam_role_by_name",
 	"tencentcloud_cam_user", "tencentcloud_cam_group", "tencentcloud_organization_org_manage_policy",
+	"AWS::IAM::InstanceProfile", "ALIYUN::RAM::Role", "ALIYUN::RAM::User", "ALIYUN::RAM::Group",
 }
 
 // dropMembers are the groups that the cloud deletes while they have members.
-var dropMembers = []string{"alicloud_ram_group", "tencentcloud_cam_group"}
+var dropMembers = []string{"alicloud_ram_group", "tencentcloud_cam_group", "ALIYUN::RAM::Group"}
 
 // grants are the types that only allow, and have no document in a policy's grammar.
 var grants = []string{
-	"aws*_lambda_permission", "aws*_lambda_layer_version_permission", "aws_cloudwatch_event_permission", "aws_kms_grant",
-	"aws*_lakeformation_*permissions", "aws_s3control_access_grant", "aws*_opensearchserverless_access_policy", "aws*_eks_access_entry",
-	"aws_ram_*_association", "alicloud_resource_manager_resource_share", "alicloud_resource_manager_shared_*",
-	"aws_ami_launch_permission", "aws_snapshot_create_volume_permission", "alicloud_*_share_permission", "tencentcloud_*_share_permission",
-	"aws_transfer_user", "aws_transfer_access", "aws_iam_access_key", "alicloud_ram_access_key", "tencentcloud_cam_access_key", "aws_iam_user_login_profile", "alicloud_ram_login_profile",
+	"aws*_lambda_permission", "aws*_lambda_layer_version_permission", "aws_cloudwatch_event_permission",
+	"aws_kms_grant", "aws*_lakeformation_*permissions", "aws_s3control_access_grant",
+	"aws*_opensearchserverless_access_policy", "aws*_eks_access_entry", "aws_ram_*_association",
+	"alicloud_resource_manager_resource_share", "alicloud_resource_manager_shared_*", "aws_ami_launch_permission",
+	"aws_snapshot_create_volume_permission", "alicloud_*_share_permission", "tencentcloud_*_share_permission",
+	"aws_transfer_user", "aws_transfer_access", "aws_iam_access_key", "alicloud_ram_access_key",
+	"tencentcloud_cam_access_key", "aws_iam_user_login_profile", "alicloud_ram_login_profile",
 }
 
 // switches are the types that do nothing but set the ACL of their target, or block public access to it.
 var switches = []string{"*_bucket_acl", "*_public_access_block"}
 
-// selectors are the attributes that choose among versions of a policy that are not shown.
-var selectors = []string{"alicloud_resource_manager_policy.default_version"}
+// selectors are the attributes that choose among policies which are not shown.
+var selectors = []string{"alicloud_resource_manager_policy.default_version", "*::User.Groups"}
 
 // carriers are the attributes in whose text a policy may stand among other things.
 var carriers = []string{"aws*_api*gateway_rest_api*.body", "*_policy.content"}
 
 // places are the attributes that say where a resource of any type is.
-var places = []string{"region", "account_id"}
+var places = []string{"region", "account_id", "provider"}
 
 // labels are the attributes that change nothing but how a resource is listed or applied.
 var labels = []string{
