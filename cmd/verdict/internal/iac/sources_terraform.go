@@ -85,7 +85,7 @@ func (r *terraformSources) addFile(file string, contents *terraform.Contents, of
 				d.count = "" // its files may differ
 			}
 		}
-		r.Sources.add(d)
+		r.add(d)
 		r.later = append(r.later, func() { r.setAttributes(d, resource, folder) })
 	}
 	for _, resource := range contents.Resources {
