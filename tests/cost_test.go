@@ -26,7 +26,8 @@ func TestRealPoliciesPassTheRecommendedCost(t *testing.T) {
 	}
 	slices.Sort(costs)
 	passed, _ := slices.BinarySearch(costs, verdict.RecommendedMaxCost+1)
-	t.Logf("%d of %d pass; the median is %d, and the 99th percentile %d", passed, len(costs), costs[len(costs)/2], costs[len(costs)*99/100])
+	t.Logf("%d of %d pass; the median is %d, and the 99th percentile %d",
+		passed, len(costs), costs[len(costs)/2], costs[len(costs)*99/100])
 	assert.GreaterOrEqual(t, 100*passed, 99*len(costs))
 }
 
@@ -89,11 +90,11 @@ func within(statement, item string) func(int) string {
 	return func(n int) string { return strings.ReplaceAll(statement, "@", repeated(n, item)) }
 }
 
-// nested lists n patterns, with one more unit for % in each than in the last.
-func nested(n int, pattern, unit string) string {
+// nested lists n patterns, with one more a for % in each than in the last.
+func nested(n int, pattern string) string {
 	items := make([]string, n)
 	for i := range items {
-		items[i] = `"` + strings.ReplaceAll(pattern, "%", strings.Repeat(unit, i+1)) + `"`
+		items[i] = `"` + strings.ReplaceAll(pattern, "%", strings.Repeat("a", i+1)) + `"`
 	}
 	return strings.Join(items, ",")
 }
@@ -138,51 +139,66 @@ func attacks() []attack {
 		{"ones and stars", awsVersion, each(allowOn(`"` + rep("*?", 25) + `*?b*", "?", "#"`)), on(rep("é", 500), nil)},
 		{"variables", awsVersion, within(allowOn("@"), `"`+rep("${a}", 8)+`#"`),
 			on("r", verdict.Context{"a": rep("é界", 195)})},
-		{"a variable between stars", awsVersion, within(allowOn("@"), `"*${a}#*"`), on(long[:700], verdict.Context{"a": long[:290]})},
-		{"a variable and ones", awsVersion, within(allowOn("@"), `"*${a}?#*"`), on(rep("é", 260), verdict.Context{"a": rep("é", 235)})},
-		{"variables and ones", awsVersion, within(allowOn("@"), `"*${a}?${a}?#*"`), on(rep("é", 335), verdict.Context{"a": rep("é", 160)})},
-		{"COS names", tencentVersion, each(`{"effect": "allow", "action": "*", "resource": ["qcs::cos:::*pppppppppc*", "qcs::cos:::*"], "condition": {"bool_equal": {"#": true}}}`),
+		{"a variable between stars", awsVersion, within(allowOn("@"), `"*${a}#*"`),
+			on(long[:700], verdict.Context{"a": long[:290]})},
+		{"a variable and ones", awsVersion, within(allowOn("@"), `"*${a}?#*"`),
+			on(rep("é", 260), verdict.Context{"a": rep("é", 235)})},
+		{"variables and ones", awsVersion, within(allowOn("@"), `"*${a}?${a}?#*"`),
+			on(rep("é", 335), verdict.Context{"a": rep("é", 160)})},
+		{"COS names", tencentVersion,
+			each(`{"effect": "allow", "action": "*", "resource": ["qcs::cos:::*pppppppppc*", "qcs::cos:::*"], "condition": {"bool_equal": {"#": true}}}`),
 			on("qcs::cos:g:uid/1:prefix//1/"+rep("p", 900)+"/k", verdict.Context{"qcs:owner_uin": "1", "qcs:app_id": "1"})},
-		{"any case", awsVersion, each(allowIf(`"StringNotEqualsIgnoreCase": {"k": "#"}, "Bool": {"never": true}`)), key(rep("ϑ", 500))},
-		{"any case in a list", alibabaVersion, within(allowIf(`"StringEqualsIgnoreCase": {"k": [@]}`), `"#"`), key(list("ϑϑϑϑϑϑϑϑ", 16))},
+		{"any case", awsVersion, each(allowIf(`"StringNotEqualsIgnoreCase": {"k": "#"}, "Bool": {"never": true}`)),
+			key(rep("ϑ", 500))},
+		{"any case in a list", alibabaVersion, within(allowIf(`"StringEqualsIgnoreCase": {"k": [@]}`), `"#"`),
+			key(list("ϑϑϑϑϑϑϑϑ", 16))},
 		{"keys that look alike", awsVersion, within(allowIf(`"StringNotEquals": {@}`), `"#k": "w"`), on("r", alike)},
 		{"two spellings of a list", awsVersion, within(allowIf(`"StringNotEquals": {@}`), `"k.#": "w"`),
 			on("r", verdict.Context{"k": list("a", 5), "K": list("a", 5)})},
-		{"keys below a list", alibabaVersion, within(allowIf(`"StringNotEquals": {@}`), `"k.#": "w"`), key(make([]int, 250))},
-		{"keys below a list of numbers", awsVersion, within(allowIf(`"StringNotEquals": {@}`), `"k.#": "w"`), key(make([]int, 250))},
+		{"keys below a list", alibabaVersion, within(allowIf(`"StringNotEquals": {@}`), `"k.#": "w"`),
+			key(make([]int, 250))},
+		{"keys below a list of numbers", awsVersion, within(allowIf(`"StringNotEquals": {@}`), `"k.#": "w"`),
+			key(make([]int, 250))},
 		{"a list of texts", alibabaVersion, each(allowIf(`"ForAnyValue:StringNotEquals": {"k": "a"}`)), key(list("a", 1))},
 		{"a list and a long list", alibabaVersion, func(n int) string {
 			return repeated(n, allowIf(`"ForAllValues:StringNotEquals": {"k": ["#", `+repeated(18, `"b"`)+`]}, "Bool": {"never": true}`))
 		}, key(list("a", 1))},
-		{"a list of floats", alibabaVersion, each(allowIf(`"ForAnyValue:StringNotEquals": {"k": "0.3"}`)), key(list(0.3, 13))},
+		{"a list of floats", alibabaVersion, each(allowIf(`"ForAnyValue:StringNotEquals": {"k": "0.3"}`)),
+			key(list(0.3, 13))},
 		{"a list of numbers", alibabaVersion, each(allowIf(`"ForAnyValue:NumericNotEquals": {"k": 1}`)), key(list(1, 1))},
-		{"many numbers", alibabaVersion, within(allowIf(`"NumericEquals": {"k": [@]}`), "2"), key(list(json.Number("1"), 1))},
+		{"many numbers", alibabaVersion, within(allowIf(`"NumericEquals": {"k": [@]}`), "2"),
+			key(list(json.Number("1"), 1))},
 		{"a long exponent", awsVersion, within(allowIf(`"NumericEquals": {"k": [@]}`), "2"), key("1e" + rep("0", 990))},
 		{"a list of dates", awsVersion, each(allowIf(`"ForAnyValue:DateNotEquals": {"k": "1"}`)), key(list("1", 1))},
-		{"a list of addresses", alibabaVersion, each(allowIf(`"ForAnyValue:NotIpAddress": {"k": "::/0"}`)), key(list("::", 2))},
+		{"a list of addresses", alibabaVersion, each(allowIf(`"ForAnyValue:NotIpAddress": {"k": "::/0"}`)),
+			key(list("::", 2))},
 		{"a list of bad addresses", alibabaVersion, each(allowIf(`"NotIpAddress": {"k": "::/0"}`)), key(list(":", 1))},
 		{"a list of base64", awsVersion, each(allowIf(`"ForAnyValue:BinaryEquals": {"k": "aGk="}`)), key(list("", 0))},
 		{"long base64", awsVersion, each(allowIf(`"BinaryEquals": {"k": "aGk="}`)), key(long[:996])},
 		{"a list and patterns", alibabaVersion, within(allowIf(`"StringLike": {"k": [@]}`), `"*?b*"`), key(list("aa", 2))},
 		{"a list and variables", awsVersion, within(allowIf(`"ForAnyValue:StringLike": {"k": [@]}`), `"*${a}#"`),
 			on("r", verdict.Context{"k": list("a", 5), "a": rep("é界", 98)})},
-		{"an unknown at the end", alibabaVersion, within(allowIf(`"StringLike": {"k": [@, "*"]}, "Bool": {"k": true}`), `"*?b*"`),
+		{"an unknown at the end", alibabaVersion,
+			within(allowIf(`"StringLike": {"k": [@, "*"]}, "Bool": {"k": true}`), `"*?b*"`),
 			key("b" + rep("é", 495))},
-		{"callers", awsVersion, each(`{"Effect": "Allow", "Action": "*", "Principal": {"AWS": ["#", "z"]}, ` + never + `}`), callers},
-		{"callers in any case", alibabaVersion, each(`{"Effect": "Allow", "Action": "*", "Principal": {"RAM": ["*?z*", "z"]}, ` + never + `}`), callers},
+		{"callers", awsVersion, each(`{"Effect": "Allow", "Action": "*", "Principal": {"AWS": ["#", "z"]}, ` + never + `}`),
+			callers},
+		{"callers in any case", alibabaVersion,
+			each(`{"Effect": "Allow", "Action": "*", "Principal": {"RAM": ["*?z*", "z"]}, ` + never + `}`),
+			callers},
 		{"nested prefixes", awsVersion, func(n int) string {
-			return repeated(5, `{"Effect": "Allow", "Action": "*", "Resource": [`+nested(n, "%*", "a")+`], `+never+`}`)
+			return repeated(5, `{"Effect": "Allow", "Action": "*", "Resource": [`+nested(n, "%*")+`], `+never+`}`)
 		}, on(long, nil)},
-		{"nested inner runs", awsVersion, func(n int) string { return allowOn(nested(n, "*%*b", "a")) }, on(long, nil)},
-		{"inner runs that part late", awsVersion, func(n int) string { return allowOn(nested(n, "*%A*", "a")) }, on(long, nil)},
+		{"nested inner runs", awsVersion, func(n int) string { return allowOn(nested(n, "*%*b")) }, on(long, nil)},
+		{"inner runs that part late", awsVersion, func(n int) string { return allowOn(nested(n, "*%A*")) }, on(long, nil)},
 		{"many ends and a deep trie", awsVersion, func(n int) string {
-			return allowOn(nested(40, "*%A", "a") + "," + repeated(n, `"*#"`))
+			return allowOn(nested(40, "*%A") + "," + repeated(n, `"*#"`))
 		}, on(long, nil)},
 		{"many short lists of ends", awsVersion, func(n int) string {
-			return repeated(n, allowOn(nested(8, "*%A", "a")+`, "?", "#", "*#", "*#a", "*#b", "*#c", "*#d", "*#e", "*#f", "*#g", "*#h"`))
+			return repeated(n, allowOn(nested(8, "*%A")+`, "?", "#", "*#", "*#a", "*#b", "*#c", "*#d", "*#e", "*#f", "*#g", "*#h"`))
 		}, on(long, nil)},
 		{"one statement under many keys", awsVersion, func(n int) string {
-			statements := `{"Effect": "Allow", "Action": [` + nested(60, "%*", "a") + `], "Resource": [` + repeated(n, `"*?b*"`) + `]}`
+			statements := `{"Effect": "Allow", "Action": [` + nested(60, "%*") + `], "Resource": [` + repeated(n, `"*?b*"`) + `]}`
 			for i := range 30 {
 				statements += `, {"Effect": "Allow", "Action": "` + long[:2*i+1] + `*", "Resource": "*c"}`
 			}
@@ -240,9 +256,12 @@ func TestEveryAttackIsStoppedByItsCost(t *testing.T) {
 func typical(tb testing.TB) (*verdict.Set, []verdict.Request) {
 	const resource = `"Resource": "acs:oss:*:*:bucket-#/`
 	set := setOf(tb, alibabaVersion, repeated(10, `
-		{"Effect": "Allow", "Action": ["oss:Get*", "oss:List*"], `+resource+`a/*", "Condition": {"IpAddress": {"acs:SourceIp": "10.#.0.0/16"}}},
-		{"Effect": "Allow", "Action": "oss:PutObject", `+resource+`b/*", "Condition": {"StringEquals": {"team": "team-#"}}},
-		{"Effect": "Allow", "Action": "oss:*", `+resource+`c/*", "Condition": {"DateLessThan": {"acs:CurrentTime": "2040-01-01T00:00:00Z"}}},
+		{"Effect": "Allow", "Action": ["oss:Get*", "oss:List*"], `+resource+`a/*",
+			"Condition": {"IpAddress": {"acs:SourceIp": "10.#.0.0/16"}}},
+		{"Effect": "Allow", "Action": "oss:PutObject", `+resource+`b/*",
+			"Condition": {"StringEquals": {"team": "team-#"}}},
+		{"Effect": "Allow", "Action": "oss:*", `+resource+`c/*",
+			"Condition": {"DateLessThan": {"acs:CurrentTime": "2040-01-01T00:00:00Z"}}},
 		{"Effect": "Allow", "Action": "oss:GetObject", `+resource+`d/*"},
 		{"Effect": "Deny", "Action": "oss:*", `+resource+`c/secret/*"}`))
 	random, requests := rand.New(rand.NewPCG(1, 1)), make([]verdict.Request, 2000)

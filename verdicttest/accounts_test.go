@@ -27,7 +27,8 @@ func TestADenialThatCannotFailWithoutSameAccountIsReported(t *testing.T) {
 		} {
 			lenient, strict := &recorder{TB: t}, &recorder{TB: t}
 			assert.True(t, verdicttest.Denied(lenient, test.layers, request), "%s, %s", version, name)
-			assert.Equal(t, !test.warns, verdicttest.Denied(verdicttest.Strict(strict), test.layers, request), "%s, %s", version, name)
+			passes := verdicttest.Denied(verdicttest.Strict(strict), test.layers, request)
+			assert.Equal(t, !test.warns, passes, "%s, %s", version, name)
 			if test.warns {
 				assert.Contains(t, lenient.log, "warning: denied whatever the policies say: SameAccount is not set")
 			} else {
@@ -40,8 +41,10 @@ func TestADenialThatCannotFailWithoutSameAccountIsReported(t *testing.T) {
 func TestADenialThatCanFailAcrossAccountsIsNotReported(t *testing.T) {
 	set := verdicttest.Compile(t, officePolicy)
 	for _, c := range []verdicttest.Case{
-		{Evaluator: verdict.Layers{Identity: set}, Expect: "explicit_deny", Request: verdict.Request{Action: "a", Resource: "payroll"}},
-		{Evaluator: verdict.Layers{Resource: set}, Expect: "deny", Request: verdict.Request{Action: "oss:GetObject", Resource: "a"}},
+		{Evaluator: verdict.Layers{Identity: set}, Expect: "explicit_deny",
+			Request: verdict.Request{Action: "a", Resource: "payroll"}},
+		{Evaluator: verdict.Layers{Resource: set}, Expect: "deny",
+			Request: verdict.Request{Action: "oss:GetObject", Resource: "a"}},
 	} {
 		assert.NoError(t, c.Check())
 		assert.NoError(t, c.Warning())

@@ -53,6 +53,9 @@ func sortByText(edges []edge) {
 // find adds to found the children that text leads to. It takes the probe's view
 // and field of text itself.
 func (s *split) find(found found, text string) found {
+	if s.probe.View == rule.AsGiven && s.probe.Cuts == 0 {
+		return s.findField(found, text)
+	}
 	if !s.probe.View.Changes(text) {
 		return s.findViewed(found, text)
 	}
