@@ -169,8 +169,8 @@ func (d *declaration) override(by *declaration) {
 		delete(d.body.Attributes, name)
 	}
 	maps.Copy(d.body.Attributes, by.body.Attributes)
-	kept := slices.DeleteFunc(d.body.Blocks, func(b *hclsyntax.Block) bool { return replaced[blockName(b)] })
-	d.body.Blocks = append(kept, by.body.Blocks...)
+	d.body.Blocks = slices.DeleteFunc(d.body.Blocks, func(b *hclsyntax.Block) bool { return replaced[blockName(b)] })
+	d.body.Blocks = append(d.body.Blocks, by.body.Blocks...)
 }
 
 func blockName(b *hclsyntax.Block) string {
