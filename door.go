@@ -74,7 +74,8 @@ func (t *trial) appendCandidates(statements []*program.Statement, p *program.Pro
 func (t *trial) candidates(p *program.Program, positions []uint32) []uint32 {
 	p.Index.Search(&t.Query, index.All, func(ids []uint32) uint32 {
 		for _, id := range ids {
-			if s := p.Statement(id); (!s.Attached || t.isAttached(s.Policy)) && (t.Action == "" || t.matchAction(s.Action)) {
+			s := p.Statement(id)
+			if (!s.Attached || t.isAttached(s.Policy)) && (t.Action == "" || t.matchAction(s.Action)) {
 				positions = append(positions, id&^program.Allow)
 			}
 		}

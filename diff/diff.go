@@ -120,7 +120,11 @@ func (s *settings) compare(j judge) (result Result) {
 	if s.catalog != nil {
 		undecided := slices.Concat(gained.Undecided, lost.Undecided)
 		slices.Sort(undecided)
-		result.Actions = &Actions{append([]string{}, gained.Actions...), append([]string{}, lost.Actions...), slices.Compact(undecided)}
+		result.Actions = &Actions{
+			Gained:    append([]string{}, gained.Actions...),
+			Lost:      append([]string{}, lost.Actions...),
+			Undecided: slices.Compact(undecided),
+		}
 	}
 	origins := slices.Concat(j.older.origins, j.newer.origins)
 	for direction, findings := range found {

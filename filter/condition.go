@@ -105,7 +105,8 @@ func (s statement) read(c *rule.Condition, v subject, ifUnknown bool) (readable,
 	case v.Type == Time && c.Type == rule.Date:
 		return valid, notIf(c.Negated, compareTimes(v.Column, c.Order, c.Dates))
 	case v.Type == Bool && c.Type == rule.Bool:
-		return valid, eitherBool(v.Column, ifUnknown, func(b bool) *Node { return constant((b && c.True || !b && c.False) != c.Negated) })
+		passes := func(b bool) *Node { return constant((b && c.True || !b && c.False) != c.Negated) }
+		return valid, eitherBool(v.Column, ifUnknown, passes)
 	case v.Type == Bool && c.Type == rule.Text:
 		return valid, eitherBool(v.Column, ifUnknown, func(b bool) *Node {
 			return s.anyName(c.Names, c.Negated, subject{known: strconv.FormatBool(b)}, ifUnknown)

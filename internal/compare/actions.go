@@ -59,7 +59,8 @@ func (c *comparison) nameActions(direction Direction, questions []question, foun
 				found.Undecided = append(found.Undecided, action.name)
 			}
 		}
-		if class.example = example; example != nil {
+		if example != nil {
+			class.example = example
 			changed = append(changed, class)
 		}
 	}

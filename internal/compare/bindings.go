@@ -54,7 +54,8 @@ func (b *builder) bindings(variables []rule.Key, hint model) []binding {
 	for _, key := range variables {
 		name := value.Lower(key.Name)
 		word := name[strings.LastIndexAny(name, ":/")+1:]
-		if taken[word]++; taken[word] > 1 || word == "" {
+		taken[word]++
+		if taken[word] > 1 || word == "" {
 			word = fmt.Sprint(word, taken[word])
 		}
 		named[name] = word

@@ -82,7 +82,8 @@ func (b *builder) request(m model) verdict.Request {
 		if r.Context == nil {
 			r.Context = map[string]any{}
 		}
-		if r.Context[name] = texts; len(texts) == 1 {
+		r.Context[name] = texts
+		if len(texts) == 1 {
 			r.Context[name] = texts[0]
 		}
 	}

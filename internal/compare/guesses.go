@@ -86,7 +86,8 @@ func fillGaps(outline string, fill filler) string {
 	var filled strings.Builder
 	for {
 		run, rest, found := strings.Cut(outline, text.Gap)
-		if filled.WriteString(run); !found {
+		filled.WriteString(run)
+		if !found {
 			return filled.String()
 		}
 		filled.WriteString(fill(filled.String(), rest == ""))

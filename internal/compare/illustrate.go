@@ -82,7 +82,8 @@ func (c *comparison) fitting(direction Direction, questions []question, class cl
 			if tried[form] {
 				continue
 			}
-			if tried[form] = true; len(tried) > mostForms || c.budget.Spent() {
+			tried[form] = true
+			if len(tried) > mostForms || c.budget.Spent() {
 				return nil
 			}
 			if m, _ := c.answerFor(direction, questions, action.name, c.hasForm(form)); m != nil {

@@ -35,7 +35,8 @@ func (v *version) side(how inspect.Reading) *side {
 	if v.sides[how] == nil {
 		var changes []change
 		for _, c := range v.changes[v.first:v.end] {
-			if c.scope = v.And(c.scope, v.reaches(v.statements[c.statement], how)); c.scope != logic.False {
+			c.scope = v.And(c.scope, v.reaches(v.statements[c.statement], how))
+			if c.scope != logic.False {
 				changes = append(changes, c)
 			}
 		}

@@ -38,8 +38,9 @@ var aws = Dialect{
 
 	Layers: Layers{Decide: awsLayers, KindMatters: awsWithholdsConsent, BoundaryDropsExceptions: true, Special: []SpecialCall{
 		{
-			Kind:   AssumesRole,
-			Action: NewPatterns(rule.LowerCase, "sts:AssumeRole*", "sts:TagSession", "sts:SetSourceIdentity", "sts:SetContext"),
+			Kind: AssumesRole,
+			Action: NewPatterns(rule.LowerCase,
+				"sts:AssumeRole*", "sts:TagSession", "sts:SetSourceIdentity", "sts:SetContext"),
 		},
 		{
 			Kind:     UsesKey,

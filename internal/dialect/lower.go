@@ -33,7 +33,8 @@ type Lowerer struct {
 // Lowerer returns a lowerer for one of d's versions.
 func (d *Dialect) Lowerer(version string) *Lowerer {
 	l := &Lowerer{d: d, variables: d.variables[version]}
-	l.element.Names, l.fields, l.condition.Blocks, l.text = l.first.names[:], l.first.fields[:], l.first.blocks[:], l.first.text[:]
+	l.element.Names, l.fields = l.first.names[:], l.first.fields[:]
+	l.condition.Blocks, l.text = l.first.blocks[:], l.first.text[:]
 	return l
 }
 

@@ -31,7 +31,8 @@ func ParseForm(text string) (Form, error) {
 		if !closed {
 			return Form(out.String() + anyText), errors.New(`has a "${" without its "}"`)
 		}
-		if text = rest; strings.HasSuffix(name, "+") {
+		text = rest
+		if strings.HasSuffix(name, "+") {
 			out.WriteString(anyByte + anyText)
 		} else {
 			out.WriteString(segment)

@@ -80,7 +80,8 @@ func readService(text string) *Service {
 		case "key":
 			s.Keys, keys.names = append(s.Keys, Key{name, next(), next() == "many"}), append(keys.names, name)
 		case "resource":
-			s.Resources, types.names = append(s.Resources, ResourceType{name, strings.Split(line, "\t")}), append(types.names, name)
+			s.Resources = append(s.Resources, ResourceType{name, strings.Split(line, "\t")})
+			types.names = append(types.names, name)
 		case "action":
 			s.Actions = append(s.Actions, Action{name, next(), types.read(next()), keys.read(next())})
 		}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/dialect"
 )
 
 // A slot is where a type of resource keeps a policy.
@@ -73,21 +74,13 @@ func (u Use) kind() verdict.Kind {
 	return ""
 }
 
-var dialectsByPrefix = []struct {
-	prefix  string
-	dialect verdict.Dialect
-}{
-	{"alicloud_", verdict.Alibaba}, {"ALIYUN::", verdict.Alibaba},
-	{"tencentcloud_", verdict.Tencent},
-	{"jdcloud_", verdict.JDCloud},
-	{"aws_", verdict.AWS}, {"awscc_", verdict.AWS}, {"AWS::", verdict.AWS},
-}
-
 // DialectOf returns the dialect of a type of resource, or "" for another cloud's.
 func DialectOf(resourceType string) verdict.Dialect {
-	for _, row := range dialectsByPrefix {
-		if strings.HasPrefix(resourceType, row.prefix) {
-			return row.dialect
+	for _, d := range dialect.All() {
+		for _, prefix := range d.TypePrefixes {
+			if strings.HasPrefix(resourceType, prefix) {
+				return verdict.Dialect(d.Name)
+			}
 		}
 	}
 	return ""

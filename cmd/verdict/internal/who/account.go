@@ -23,14 +23,15 @@ import (
 func InAccount(export *iac.Account, parse []verdict.ParseOption, q Question) (Answer, error) {
 	callers := slices.Concat(export.Users, export.Roles)
 	if len(callers) == 0 {
-		return Answer{}, errors.New("the export has no user and no role, so there is no caller to judge; make it without --filter")
+		return Answer{}, errNoCallers
 	}
 	s, err := newSearcher(q, []verdict.Dialect{verdict.AWS}, callers[0].ARN)
 	if err != nil {
 		return Answer{}, err
 	}
 	a := account{searcher: s, parse: parse, read: map[*iac.Policy]readPolicy{}}
-	if a.anything, err = s.compile(inspect.Allow(aws, "*", "*")); err != nil {
+	a.anything, err = s.compile(inspect.Allow(aws, "*", "*"))
+	if err != nil {
 		return Answer{}, err
 	}
 	for _, e := range slices.Concat(callers, export.Groups) {
@@ -46,6 +47,8 @@ func InAccount(export *iac.Account, parse []verdict.ParseOption, q Question) (An
 	slices.SortStableFunc(answer.Callers, func(a, b Caller) int { return strings.Compare(a.Name, b.Name) })
 	return answer, nil
 }
+
+var errNoCallers = errors.New("the export has no user and no role to judge; make it without --filter")
 
 // aws is the only cloud that exports an account.
 var aws = dialect.ByName(string(verdict.AWS))
@@ -94,7 +97,8 @@ func (a *account) judge(e *iac.Entity) Caller {
 				unknownIdentity = cmp.Or(unknownIdentity, p.unknown)
 			} else if _, seen := groupOf[p.Name]; !seen {
 				t.policies[dialect.IdentityLayer] = append(t.policies[dialect.IdentityLayer], p.policy)
-				if groupOf[p.Name] = ""; holder != e {
+				groupOf[p.Name] = ""
+				if holder != e {
 					groupOf[p.Name] = holder.Name
 				}
 			}
@@ -117,7 +121,8 @@ func (a *account) judge(e *iac.Entity) Caller {
 	}
 	if unknownIdentity != "" && doubt == "" {
 		t.policies[dialect.IdentityLayer] = append(t.policies[dialect.IdentityLayer], a.anything)
-		if example, doubt = a.tryWithTrusts(t); example != nil {
+		example, doubt = a.tryWithTrusts(t)
+		if example != nil {
 			doubt = unknownIdentity
 		}
 	}

@@ -22,7 +22,8 @@ func (s *searcher) tryAlone(p *policy) {
 	t := trial{names: firstOf(p.AttachedTo), evaluator: p.set}
 	t.policies[dialect.IdentityLayer] = []*policy{p}
 	found := s.search(t, nil)
-	if p.alone = &found; found.Examples == nil && found.Doubts == nil {
+	p.alone = &found
+	if found.Examples == nil && found.Doubts == nil {
 		p.allows, p.rules = false, slices.DeleteFunc(p.rules, func(r rule.Rule) bool { return !r.Deny })
 	}
 }
@@ -37,7 +38,8 @@ func (s *searcher) borrow(t trial, caller *compare.Caller) (compare.Findings, bo
 		r.Context = verdict.Context{}
 		maps.Copy(r.Context, p.alone.Examples[0].Context)
 		for key, values := range caller.Known {
-			if delete(r.Context, key.Name); len(values) > 0 {
+			delete(r.Context, key.Name)
+			if len(values) > 0 {
 				r.Context[key.Name] = values[0]
 			}
 		}

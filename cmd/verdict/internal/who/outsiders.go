@@ -25,7 +25,8 @@ func (a *account) addOutsiders(answer *Answer, callers []*iac.Entity) {
 	for _, r := range a.roles {
 		for _, name := range namesIn(r.trust) {
 			// The role's own account stands for the callers, who have been judged.
-			isOwnAccount := accountOf(name) == accountOf(r.arn) && (value.IsDigits(name) || strings.HasSuffix(name, ":root"))
+			isAccount := value.IsDigits(name) || strings.HasSuffix(name, ":root")
+			isOwnAccount := isAccount && accountOf(name) == accountOf(r.arn)
 			if !isCaller[name] && !isOwnAccount {
 				namedBy[name] = append(namedBy[name], r)
 			}

@@ -109,9 +109,7 @@ func namesIn(p *policy) (names []string) {
 		elements = append(elements, s.Principal, s.NotPrincipal)
 	}
 	for _, e := range elements {
-		if e != nil {
-			names = slices.Concat(names, e.Names, slices.Concat(slices.Collect(maps.Values(e.Keyed))...))
-		}
+		names = append(names, entriesOf(e)...)
 	}
 	names = slices.DeleteFunc(names, func(name string) bool {
 		return name == "*" || slices.Contains(cloud.Identities.Anyone, name)
@@ -128,9 +126,21 @@ func namesIn(p *policy) (names []string) {
 	return names
 }
 
+// entriesOf returns the entries of a principal element, which may be nil, in any order.
+func entriesOf(e *verdict.Principal) []string {
+	if e == nil {
+		return nil
+	}
+	entries := slices.Clone(e.Names)
+	for _, list := range e.Keyed {
+		entries = append(entries, list...)
+	}
+	return entries
+}
+
 func isNoResourcePolicy(p *verdict.Policy) bool {
-	return p.AttachedTo != nil || p.Principal == nil &&
-		slices.ContainsFunc(p.Statements, func(s verdict.Statement) bool { return s.Principal == nil && s.NotPrincipal == nil })
+	namesNobody := func(s verdict.Statement) bool { return s.Principal == nil && s.NotPrincipal == nil }
+	return p.AttachedTo != nil || p.Principal == nil && slices.ContainsFunc(p.Statements, namesNobody)
 }
 
 func (f *folder) inPlainSet(names []string) (c Caller) {

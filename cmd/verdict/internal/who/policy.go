@@ -34,9 +34,10 @@ func (s *searcher) compile(source *verdict.Policy) (*policy, error) {
 	}
 	s.compiled++
 	p := &policy{Policy: source, set: set, number: s.compiled}
+	isNotAsked := func(n rule.Name) bool { return !s.mayAskAbout(start(n)) }
 	for i, statement := range statements {
 		r := statement.Rule
-		r.Action.Names = slices.DeleteFunc(slices.Clone(r.Action.Names), func(n rule.Name) bool { return !s.mayAskAbout(start(n)) })
+		r.Action.Names = slices.DeleteFunc(slices.Clone(r.Action.Names), isNotAsked)
 		if len(r.Action.Names) == 0 && !r.Action.Not {
 			continue
 		}

@@ -47,7 +47,8 @@ func newSearcher(q Question, dialects []verdict.Dialect, caller string) (*search
 		s.askedActions[d] = q.Catalog.Actions(d, q.Action)
 		asked, err := s.compile(inspect.Allow(dialect.ByName(string(d)), q.Action, q.Resource))
 		if err != nil {
-			return nil, fmt.Errorf("the action or the resource is not a pattern that a policy could have: %s", firstMessage(err))
+			return nil, fmt.Errorf("the action or the resource is not a pattern that a policy could have: %s",
+				firstMessage(err))
 		}
 		if asked.rules == nil {
 			return nil, errors.New("the action is an empty action set")
@@ -113,7 +114,8 @@ func (s *searcher) try(t trial) (example *Example, doubt string) {
 		s.tryAlone(p)
 	}
 	mayAllow := func(p *policy) bool { return p.allows }
-	if !slices.ContainsFunc(t.policies[dialect.IdentityLayer], mayAllow) && !slices.ContainsFunc(t.policies[dialect.ResourceLayer], mayAllow) {
+	granting := slices.Concat(t.policies[dialect.IdentityLayer], t.policies[dialect.ResourceLayer])
+	if !slices.ContainsFunc(granting, mayAllow) {
 		return nil, ""
 	}
 	found := s.searchOnce(t)

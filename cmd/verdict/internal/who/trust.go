@@ -2,7 +2,6 @@ package who
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"strings"
 
@@ -48,10 +47,10 @@ func (a *account) readTrusts(roles []*iac.Entity) []Caller {
 		r := role{e.ARN, p.policy}
 		a.roles, a.isRole[e.ARN] = append(a.roles, r), true
 		for _, s := range p.Statements {
-			if s.Principal == nil || s.Effect != verdict.Allow {
+			if s.Effect != verdict.Allow {
 				continue
 			}
-			for _, entry := range slices.Concat(append(slices.Collect(maps.Values(s.Principal.Keyed)), s.Principal.Names)...) {
+			for _, entry := range entriesOf(s.Principal) {
 				a.byEntry[entry] = append(a.byEntry[entry], r)
 			}
 		}
