@@ -88,6 +88,7 @@ func TestAnUnknownCallerIsDeniedWithACause(t *testing.T) {
 		assert.Equal(t, decision.Err, c.Err())
 		assert.Equal(t, decision, c.Explain(write).Decision)
 		assert.Empty(t, c.Names())
+		assert.ErrorContains(t, verdicttest.Case{Evaluator: c, Request: write, Expect: "deny"}.Check(), "tests nothing")
 		_, err := filter.New(c, filter.Query{Action: "docs:Read", ResourcePrefix: "d/", ResourceColumn: "name"})
 		assert.Equal(t, decision.Err, err)
 	}

@@ -9,11 +9,11 @@ import (
 	"path/filepath"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/source"
 )
 
-// maxSize bounds an account's file together with the files that it names.
-const maxSize = 64 << 20
+const maxSize = source.MaxAccountSize
 
 // Parse reads an account whose documents are all inline. The options are for each
 // document. An unknown member is refused, and so is a name that leads nowhere, but for those
@@ -52,7 +52,7 @@ func Load(file string, opts ...verdict.ParseOption) (*Account, error) {
 		f, err := openInside(dir, name)
 		return filepath.Join(dir, filepath.FromSlash(name)), f, err
 	}
-	return read(source.Reader{MaxSize: maxSize}.Read(file, in), open, opts)
+	return read(fileReader(maxSize, opts).Read(file, in), open, opts)
 }
 
 func openInside(dir, name string) (fs.File, error) {
@@ -79,7 +79,11 @@ func LoadFS(fsys fs.FS, file string, opts ...verdict.ParseOption) (*Account, err
 		f, err := openRegular(fsys, name)
 		return name, f, err
 	}
-	return read(source.Reader{MaxSize: maxSize}.Read(file, in), open, opts)
+	return read(fileReader(maxSize, opts).Read(file, in), open, opts)
+}
+
+func fileReader(limit int, opts []verdict.ParseOption) source.Reader {
+	return source.Reader{MaxSize: limit, Decode: option.ForParse(opts).Decode}
 }
 
 // An opener opens a path inside the account's folder, and says what to call the file.

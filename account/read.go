@@ -215,7 +215,7 @@ func (r *reader) policyFile(n jsontree.Node, opts []verdict.ParseOption) (*verdi
 	if err != nil {
 		f = source.Unreadable(name, err)
 	} else {
-		f = source.Reader{MaxSize: max(r.unread, 0)}.Read(name, in)
+		f = fileReader(max(r.unread, 0), opts).Read(name, in)
 		in.Close()
 	}
 	if f.Err != nil && f.Err.Code == source.CodeTooLarge {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/account"
 	"github.com/verdict/verdict/internal/snapshot"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -18,7 +19,7 @@ type Case struct {
 	Name string
 	Line int // in its suite's file
 
-	Evaluator verdict.Evaluator // from [Load], a [*verdict.Set] or a [verdict.Layers]
+	Evaluator verdict.Evaluator // from [Load], a [*verdict.Set], [verdict.Layers] or an account's caller
 	Request   verdict.Request
 	Expect    string // "allow", "explicit_deny", "implicit_deny", or "deny" for either
 
@@ -35,6 +36,8 @@ func (c Case) Check() error {
 	switch {
 	case c.hasNoEvaluator():
 		return errors.New("the evaluator is nil, so the case tests nothing")
+	case c.hasUnknownCaller():
+		return fmt.Errorf("%w, so the case tests nothing", c.Evaluator.Evaluate(c.Request).Err)
 	case c.Request.Action == "" || c.Request.Resource == "":
 		return fmt.Errorf("request: %s\nit needs an action and a resource, or the case tests nothing", describe(c.Request))
 	}
@@ -85,6 +88,12 @@ func deniesBeyondDoubt(t verdict.Trace) bool {
 func (c Case) hasNoEvaluator() bool {
 	e := reflect.ValueOf(c.Evaluator)
 	return !e.IsValid() || e.Kind() == reflect.Pointer && e.IsNil()
+}
+
+func (c Case) hasUnknownCaller() bool {
+	var known *verdict.DecisionError
+	caller, ok := c.Evaluator.(account.Caller)
+	return ok && errors.As(caller.Err(), &known) && known.Cause == account.UnknownCaller
 }
 
 func (c Case) expects(d verdict.Decision) bool {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/account"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/suite"
 )
@@ -36,7 +37,7 @@ type Suite struct {
 
 // Load reads and compiles suites without running them, for a runner of one's
 // own. The path names a file, or a folder that is searched with its sub-folders
-// for *.json and *.jsonl files. It passes over policies, attachments, action
+// for *.json and *.jsonl files. It passes over policies, accounts, attachments, action
 // sets and names that start with a dot.
 //
 // Any other file is an error, as are a malformed suite, a policy of a suite
@@ -84,6 +85,11 @@ func (b *builder) suite(s suite.Suite) Suite {
 		}
 	}
 
+	var directory *account.Directory
+	if s.Account != nil {
+		directory = b.directory(s)
+	}
+
 	built := Suite{Name: s.Name, File: s.File, Cases: make([]Case, len(s.Cases))}
 	for i, c := range s.Cases {
 		built.Cases[i] = Case{
@@ -94,12 +100,21 @@ func (b *builder) suite(s suite.Suite) Suite {
 			layers.SameAccount = !c.Request.CrossAccount
 			built.Cases[i].Evaluator, built.Cases[i].crossAccount = layers, c.Request.CrossAccount
 		}
+		if s.Account != nil {
+			built.Cases[i].Evaluator = b.caller(directory, c, layers.Resource)
+		}
 	}
 	return built
 }
 
 func (b *builder) compile(sources []suite.Policy, actionSets map[string][]string) *verdict.Set {
-	var policies []*verdict.Policy
+	opts := append(slices.Clip(b.config.Compile), verdict.WithActionSets(actionSets))
+	set, err := verdict.Compile(b.parse(sources), opts...)
+	b.report(err)
+	return set
+}
+
+func (b *builder) parse(sources []suite.Policy) (policies []*verdict.Policy) {
 	for _, parse := range sources {
 		policy, err := parse(b.config.Parse...)
 		if err != nil {
@@ -108,10 +123,7 @@ func (b *builder) compile(sources []suite.Policy, actionSets map[string][]string
 		}
 		policies = append(policies, policy)
 	}
-	opts := append(slices.Clip(b.config.Compile), verdict.WithActionSets(actionSets))
-	set, err := verdict.Compile(policies, opts...)
-	b.report(err)
-	return set
+	return policies
 }
 
 // report takes each problem in err once.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/catalog"
 	"github.com/verdict/verdict/cmd/verdict/internal/eval"
 	"github.com/verdict/verdict/cmd/verdict/internal/grants"
@@ -16,6 +17,7 @@ type actionsCall struct {
 	catalog *catalogFlag
 
 	principal []string
+	as        string
 	json      bool
 }
 
@@ -39,9 +41,10 @@ the policies may allow more than is listed.`,
 	flags.SortFlags = false
 	flags.StringArrayVar(&c.principal, "principal", nil,
 		"answer for the caller with this `NAME`, not for anyone; repeat it for each of its names")
+	addAsFlag(cmd, &c.as)
 	flags.BoolVar(&c.json, "json", false, "print JSON")
 	c.catalog = addCatalogFlag(cmd)
-	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
+	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag, sharedFlag)
 	return cmd
 }
 
@@ -56,12 +59,10 @@ func (c *actionsCall) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	set, policies, err := c.in.Compile(args)
+	list, policies, err := c.grants(cmd, known, args)
 	if err != nil {
 		return err
 	}
-
-	list := known.Grants(set, eval.Names(cmd.ErrOrStderr(), c.principal)...)
 	if c.json {
 		err = printIndentedJSON(cmd.OutOrStdout(), append([]catalog.Grant{}, list...))
 	} else {
@@ -69,4 +70,22 @@ func (c *actionsCall) run(cmd *cobra.Command, args []string) error {
 	}
 	grants.PrintOmissions(cmd.ErrOrStderr(), list, known, policies)
 	return err
+}
+
+// grants returns the list, and the policies that it comes from.
+func (c *actionsCall) grants(
+	cmd *cobra.Command, known *catalog.Catalog, args []string,
+) ([]catalog.Grant, []*verdict.Policy, error) {
+	if c.as != "" {
+		judge, err := eval.Layers{Identity: args, As: c.as}.Compile(c.in)
+		if err != nil {
+			return nil, nil, err
+		}
+		return grants.OfCaller(known, judge.Policies())
+	}
+	set, policies, err := c.in.Compile(args)
+	if err != nil {
+		return nil, nil, err
+	}
+	return known.Grants(set, eval.Names(cmd.ErrOrStderr(), c.principal)...), policies, nil
 }

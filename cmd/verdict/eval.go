@@ -41,7 +41,9 @@ With --requests, each line of FILE is a JSON request, and each line printed is
 its JSON decision. The exit status is 1 if some line could not be read.
 
 With a flag for a layer, or --cross-account, the policies are combined in their
-cloud's order, and each POLICY is in the identity layer.`,
+cloud's order, and each POLICY is in the identity layer.
+
+With --as, the one argument is an account, which picks the layers of that caller.`,
 		Example: `  $ verdict eval examples/policies/office.json --action oss:GetObject \
       --resource acs:oss:cn-hangzhou:1234:reports/q3.pdf --context acs:SourceIp=42.120.66.7
   allow by statement 1 (examples/policies/office.json:4)
@@ -67,7 +69,7 @@ cloud's order, and each POLICY is in the identity layer.`,
 		"as --explain, without the policies and names of other callers")
 	flags.BoolVar(&c.json, "json", false, "print JSON")
 	addLayerFlags(cmd, &c.layers)
-	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
+	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag, sharedFlag)
 	return cmd
 }
 

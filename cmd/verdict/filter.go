@@ -54,7 +54,7 @@ A statement that cannot be written exactly is an error; see docs/filter.md.`,
 	c.caller.addTo(cmd)
 	flags.BoolVar(&c.json, "json", false, "print JSON")
 	addLayerFlags(cmd, &c.layers)
-	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
+	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag, sharedFlag)
 	return cmd
 }
 

@@ -27,7 +27,14 @@ func (f *callerFlags) request(cmd *cobra.Command) (verdict.Request, error) {
 	return verdict.Request{Principal: eval.Names(cmd.ErrOrStderr(), f.principal), Context: context}, err
 }
 
+// addAsFlag is for a command that has --principal.
+func addAsFlag(cmd *cobra.Command, as *string) {
+	addSingleFlag(cmd, as, "as", "read the argument as an account, and ask for its `CALLER`: user/NAME or role/NAME")
+	cmd.MarkFlagsMutuallyExclusive("as", "principal")
+}
+
 func addLayerFlags(cmd *cobra.Command, l *eval.Layers) {
+	addAsFlag(cmd, &l.As)
 	flags := cmd.Flags()
 	flags.StringArrayVar(&l.Resource, "resource-policy", nil, "a `POLICY` of the resource, such as a bucket policy")
 	flags.StringArrayVar(&l.Boundary, "boundary", nil, "a `POLICY` of the caller's permissions boundary")

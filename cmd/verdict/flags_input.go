@@ -32,6 +32,12 @@ func actionSetsFlag(cmd *cobra.Command, in *input.Reader) {
 	addSingleFlag(cmd, &in.ActionSets, "action-sets", "JSON `FILE` of Tencent's permid/N sets, as {\"N\": [\"cos:Get*\"]}")
 }
 
+// sharedFlag is for a command that reads an account.
+func sharedFlag(cmd *cobra.Command, in *input.Reader) {
+	cmd.Flags().StringArrayVar(&in.Shared, "shared", nil,
+		"a `POLICY` that the account attaches as shared/NAME, named for its file; may be repeated")
+}
+
 // embeddedFlags are for a command that takes the policies inside other files.
 func embeddedFlags(cmd *cobra.Command, in *input.Reader) {
 	cmd.Flags().Var(varsFlag(in.Embedded.Vars), "var",

@@ -19,6 +19,8 @@ type Parse struct {
 
 	Tree **jsontree.Document // if it is not nil, Parse leaves the policy's tree there
 
+	Decode func([]byte) ([]byte, error) // for the files of an account that is loaded; may be nil
+
 	// Only lint reads these, which tell of a policy inside another file.
 	Use       Use     // its job, where the file says so
 	IsCeiling bool    // it only limits what other policies grant

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/account"
 	"github.com/verdict/verdict/internal/envelope"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
@@ -35,6 +36,9 @@ type Config struct {
 	// Embedded, if set, is asked first about each policy that a suite names by a path
 	// from a folder. It returns nil for an ordinary file.
 	Embedded func(dir, path string) Policy
+
+	// Account, if set, reads each account that a suite names.
+	Account func(path string) (*account.Account, error)
 
 	// Warn, if set, is told once of each file that looks like a suite or a policy,
 	// and is not read because of its name.
@@ -141,7 +145,7 @@ func (l *loader) readSuite(doc *source.Doc) bool {
 	switch {
 	case meant:
 		resolve := func(policy string) ([]source.Policy, error) { return l.policiesAt(l.beside(doc.Name, policy)) }
-		reader := suiteReader{Doc: doc, resolve: resolve, embedded: l.Embedded}
+		reader := suiteReader{Doc: doc, resolve: resolve, embedded: l.Embedded, account: l.accountAt}
 		if s := reader.suite(); doc.OK() {
 			l.suites = append(l.suites, s)
 		}
@@ -159,7 +163,7 @@ func Is(f source.File) bool {
 		return false // spares most policies a second reading; a zero byte shows UTF-16
 	}
 	doc := source.ReadDoc(f, 1)
-	return doc.OK() && hasMember(doc.Root, "cases") && hasMember(doc.Root, "policies", "layers") &&
+	return doc.OK() && hasMember(doc.Root, "cases") && hasMember(doc.Root, "policies", "layers", "account") &&
 		!hasMember(doc.Root, "version", "statement")
 }
 
@@ -172,11 +176,11 @@ func looksLikeSuite(root jsontree.Node) bool {
 }
 
 // belongsBeside reports whether doc is one of the things that are kept beside
-// suites: a policy, attachments, or action sets.
+// suites: a policy, an account, attachments, or action sets.
 func belongsBeside(doc *source.Doc) bool {
 	root := doc.Root
-	if looksLikeSuite(root) {
-		return false
+	if looksLikeSuite(root) || isAccount(root) {
+		return isAccount(root)
 	}
 	notASet := func(n jsontree.Node) bool { return !isSetNumber(n.Name) }
 	policy, _ := envelope.Open(doc.Document, nil)

@@ -23,6 +23,10 @@ type Suite struct {
 	Layered                               bool
 	Identity, Resource, Boundary, Session []Policy
 	Control                               [][]Policy
+
+	// With an account, each case's principal is one of its callers, and only Resource has policies.
+	Account Account
+	Shared  []Policy
 }
 
 // A Policy parses one policy: a file, a part of the suite's own file, or one inside a
@@ -57,6 +61,7 @@ type suiteReader struct {
 	*source.Doc
 	resolve  func(path string) ([]source.Policy, error)
 	embedded func(dir, path string) Policy
+	account  func(*source.Doc, jsontree.Node) Account
 
 	inlineCount, lastInlineLine int
 }
@@ -72,6 +77,8 @@ func (r *suiteReader) suite() Suite {
 		source.Member{Name: "actionSets", Read: func(n jsontree.Node) { s.ActionSets = readActionSets(r.Doc, n) }},
 		source.Member{Name: "policies", Read: func(n jsontree.Node) { s.Identity, plain = r.policies(n, `"policies"`), true }},
 		source.Member{Name: "layers", Read: func(n jsontree.Node) { r.layers(n, &s) }},
+		source.Member{Name: "account", Read: func(n jsontree.Node) { s.Account = r.account(r.Doc, n) }},
+		source.Member{Name: "shared", Read: func(n jsontree.Node) { s.Shared = r.policies(n, `"shared"`) }},
 		source.Member{Name: "cases", Required: true, Read: func(n jsontree.Node) {
 			cases = r.Items(n, jsontree.Array, `"cases"`)
 			if n.Kind == jsontree.Array && len(cases) == 0 {
@@ -81,6 +88,11 @@ func (r *suiteReader) suite() Suite {
 		source.Member{Name: "$schema", Read: ignore},
 	)
 	switch {
+	case s.Account != nil:
+		s.Layered = true
+		r.checkAccount(&s, plain)
+	case s.Shared != nil:
+		r.Fail(r.Root.Offset, "missing-member", `the suite has "shared" policies, but no "account" to attach them`)
 	case plain && s.Layered:
 		r.Fail(r.Root.Offset, "conflicting-members", `the suite has both "policies" and "layers"; keep one`)
 	case !plain && !s.Layered && r.OK():
@@ -91,6 +103,9 @@ func (r *suiteReader) suite() Suite {
 		c.Name = cmp.Or(c.Name, fmt.Sprint("case ", i+1))
 		if c.Request.CrossAccount && plain {
 			r.Fail(n.Offset, "suite", `"crossAccount" has a meaning only in a suite with "layers"`)
+		}
+		if s.Account != nil && len(c.Request.Principal) != 1 {
+			r.Fail(n.Offset, "suite", `with an account, the "principal" must be one caller: user/NAME or role/NAME`)
 		}
 		s.Cases = append(s.Cases, c)
 	}

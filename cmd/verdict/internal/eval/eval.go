@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/account"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
+	"github.com/verdict/verdict/internal/source"
 )
 
 // Layers names the policies of each layer, as arguments of the command.
@@ -15,10 +17,15 @@ type Layers struct {
 	Identity, Resource, Boundary, Session []string
 	Control                               []string // one for each level, root first
 	CrossAccount                          bool
+
+	As string // if it is set, Identity names an account, and this is its caller
 }
 
 // Compile compiles each layer that has policies.
 func (l Layers) Compile(in *input.Reader) (*Judge, error) {
+	if l.As != "" {
+		return l.compileCaller(in)
+	}
 	layered := len(l.Resource)+len(l.Boundary)+len(l.Session)+len(l.Control) > 0
 	if !layered && len(l.Identity) == 0 {
 		return nil, input.UsageError("no policy is given; name a file, a folder, or - for standard input")
@@ -51,9 +58,12 @@ type Judge struct {
 
 	layers  verdict.Layers
 	layered bool // if not, the identity layer is judged as a plain set
+
+	caller   *account.Caller // if not nil, it decides, and the layers are its own
+	resource account.Resource
 }
 
-// An Explainer is a set or layers.
+// An Explainer is a set, layers or an account's caller.
 type Explainer interface {
 	verdict.Evaluator
 	Explain(verdict.Request) verdict.Explanation
@@ -62,6 +72,9 @@ type Explainer interface {
 
 // Policies returns what j decides by.
 func (j *Judge) Policies() Explainer {
+	if j.caller != nil {
+		return j.caller.On(j.resource)
+	}
 	if j.layered {
 		return j.layers
 	}
@@ -72,6 +85,7 @@ func (j *Judge) acrossAccounts() *Judge {
 	across := *j
 	across.layered = true
 	across.layers.SameAccount = false
+	across.resource.Owner = source.AnotherAccount
 	return &across
 }
 
@@ -96,6 +110,10 @@ func (j *Judge) Decide(r verdict.Request) (verdict.Outcome, Answer) {
 		decision := policies.Evaluate(r)
 		return decision.Outcome, decision
 	}
-	e.Step = strings.Replace(e.Step, "SameAccount is not set", "--cross-account", 1)
+	why := "--cross-account"
+	if j.caller != nil {
+		why = "the resource is another account's"
+	}
+	e.Step = strings.Replace(e.Step, "SameAccount is not set", why, 1)
 	return e.Decision.Outcome, explained{e.Decision.Outcome, e}
 }

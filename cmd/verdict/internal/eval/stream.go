@@ -28,6 +28,10 @@ func (j *Judge) Stream(in *input.Reader, arg string, stdout io.Writer) (allRead 
 	allRead = true
 	for number, line := range in.Source().Lines(name, flushingReader{requests, out}) {
 		request, problems := readRequestLine(line, number)
+		if j.caller != nil && problems == nil && len(request.Principal) > 0 {
+			problems = verdict.Problems{source.FileError(name, "conflicting-members", `--as gives the caller; leave out "principal"`)}
+			problems[0].Line, problems[0].Column = number, 1
+		}
 		var answer Answer
 		switch {
 		case number == 0:

@@ -36,7 +36,8 @@ type Reader struct {
 	Encoding   string // of files without a byte-order mark
 	Dialect    string // the only one that is accepted, if any
 	MaxSize    int
-	ActionSets string // a file's name
+	ActionSets string   // a file's name
+	Shared     []string // the policies that accounts attach as shared/NAME
 	Embedded   iac.Reader
 
 	// KeepWarnings collects the warnings about folders, and those about doubtful

@@ -1,0 +1,66 @@
+package eval
+
+import (
+	"strings"
+	"time"
+
+	"github.com/verdict/verdict/account"
+	"github.com/verdict/verdict/cmd/verdict/internal/input"
+	"github.com/verdict/verdict/internal/snapshot"
+)
+
+// compileCaller reads the one argument as an account, and judges by its caller l.As.
+func (l Layers) compileCaller(in *input.Reader) (*Judge, error) {
+	switch {
+	case len(l.Identity) != 1:
+		return nil, input.UsageError("--as takes one account, and no policies beside it")
+	case len(l.Boundary)+len(l.Control) > 0:
+		return nil, input.UsageError("with --as, the account gives the boundary and the control policies; leave those flags out")
+	}
+	a, err := in.Account(l.Identity[0])
+	if err != nil {
+		return nil, err
+	}
+	caller, err := a.Caller(l.As)
+	if err == nil && len(l.Session) > 0 {
+		caller, err = l.inSession(in, a)
+	}
+	if err != nil {
+		return nil, err
+	}
+	var resource account.Resource
+	if len(l.Resource) > 0 {
+		resource.Policy, _, err = in.Compile(l.Resource)
+	}
+	if err != nil {
+		return nil, err
+	}
+	// The checks that come before a decision read the caller's layers.
+	now, err := snapshot.Of(caller.On(resource))
+	if err != nil {
+		return nil, err
+	}
+	j := &Judge{layers: *now.Layers, caller: &caller, resource: resource}
+	if l.CrossAccount {
+		j = j.acrossAccounts()
+	}
+	return j, nil
+}
+
+// inSession returns the role l.As, under the session's policy.
+func (l Layers) inSession(in *input.Reader, a *input.Account) (account.Caller, error) {
+	role, isRole := strings.CutPrefix(l.As, "role/")
+	policies, err := in.Policies(l.Session)
+	if err != nil {
+		return account.Caller{}, err
+	}
+	if !isRole || len(policies) != 1 {
+		return account.Caller{}, input.UsageError("with --as, --session takes one policy, for a role")
+	}
+	now := time.Unix(0, 0)
+	session := account.Session{
+		Account: a.ID, Role: role, RoleID: a.Roles[role].ID, Policy: policies[0], Expires: now.Add(time.Hour),
+	}
+	caller := a.Directory.Resume(session, now)
+	return caller, caller.Err()
+}
