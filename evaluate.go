@@ -17,7 +17,8 @@ import (
 // of goroutines may use it at once. The zero Set is empty and allows nothing; a
 // nil *Set denies with an error.
 type Set struct {
-	linkerKey
+	linkerKey //nolint:unused // as linker
+
 	programs []*program.Program // one for each call of Compile
 	dialect  *dialect.Dialect   // of the first policy; nil if there is none
 	mixed    bool               // another policy has another dialect

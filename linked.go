@@ -37,6 +37,8 @@ func (t *trial) judgeLinked(l *linked, level int, found findings) findings {
 }
 
 // A linker has the methods that package account needs, and users do not.
+//
+//nolint:unused // package inspect reaches it through door.Unlock
 type (
 	linker    struct{}
 	linkerKey = door.Key[linker]
@@ -44,6 +46,8 @@ type (
 
 // Evaluate is [Layers.Evaluate] with links and fixed keys. The linked sets must be of the
 // dialect of l.Identity.
+//
+//nolint:unused // as linker
 func (linker) Evaluate(l *Layers, shared []*Set, links door.Links, fixed *query.Fixed, r *Request) Decision {
 	d, _ := l.decide(r, &linked{shared, links, fixed})
 	return d
@@ -51,6 +55,8 @@ func (linker) Evaluate(l *Layers, shared []*Set, links door.Links, fixed *query.
 
 // Blank returns an empty set of a dialect. With ownNames, layers that have it in their
 // identity set follow the order for a service's own names.
+//
+//nolint:unused // as linker
 func (linker) Blank(d *dialect.Dialect, ownNames bool) *Set {
 	s := newSet()
 	s.dialect, s.ownNames = d, ownNames
