@@ -4,7 +4,7 @@ package door
 // Message of a verdict.DecisionError.
 type Failure struct{ Cause, Message string }
 
-// Failed, called as Failed[verdict.Set], returns a set that denies every request with
+// Failed is called as Failed[verdict.Set]. It returns a set that denies every request with
 // f. So does every union and every Layers that the set is part of, which makes it the
 // stand-in for policies that are not known: a nil or an empty set could drop their denies.
 func Failed[S any, P interface {

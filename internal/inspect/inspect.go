@@ -12,7 +12,7 @@ import (
 	"github.com/verdict/verdict/internal/jsontree"
 )
 
-// These are described in package door.
+// Set and its parts are described in package door.
 type (
 	Set       = door.Set
 	Statement = door.Statement

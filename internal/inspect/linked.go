@@ -9,7 +9,7 @@ import (
 	"github.com/verdict/verdict/internal/query"
 )
 
-// These are described in package door.
+// Link and Links are described in package door.
 type (
 	Link  = door.Link
 	Links = door.Links
