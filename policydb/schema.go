@@ -29,6 +29,9 @@ type grammar struct {
 	unlimited string            // makes a SELECT return every row, whatever the session's limit
 	snapshot  sql.TxOptions     // for several queries that must see one state
 
+	// savepoints says that a write must check that its transaction has lasted; see [mysqlSession].
+	savepoints bool
+
 	// autocommits says that a statement outside a transaction is always one of its own.
 	// On MySQL it may open one that stays, and shows the same snapshot for ever.
 	autocommits bool
@@ -70,6 +73,7 @@ var grammars = map[Engine]*grammar{
 		upsert:       " ON DUPLICATE KEY UPDATE attached_to = VALUES(attached_to), document = VALUES(document)",
 		rowSize:      "OCTET_LENGTH(document) + OCTET_LENGTH(attached_to)",
 		manifestSize: "OCTET_LENGTH(manifest)",
+		savepoints:   true,
 		latest:       " FOR UPDATE",
 		unlimited:    " LIMIT 9223372036854775807",
 		snapshot:     sql.TxOptions{Isolation: sql.LevelRepeatableRead},

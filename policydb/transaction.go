@@ -16,36 +16,22 @@ const (
 	maxBackoff  = 100 * time.Millisecond
 )
 
-// The errors of MySQL and MariaDB, by number, since their words follow the server's language.
-const (
-	mysqlRowChanged    = "Error 1020" // under MariaDB's snapshot isolation
-	mysqlNoTable       = "Error 1146"
-	mysqlDeadlock      = "Error 1213" // also a conflict between Galera's nodes
-	mysqlInTransaction = "Error 1568"
-	mysqlStatementLog  = "Error 1665"
-)
-
 // begin starts a transaction. end rolls it back, unless it was committed.
-func (s *Store) begin(ctx context.Context, opts sql.TxOptions) (tx *sql.Tx, end func(), err error) {
-	tx, err = s.db.BeginTx(ctx, &opts)
-	if !mentions(err, mysqlInTransaction) {
+func (s *Store) begin(ctx context.Context, opts sql.TxOptions, writes bool) (tx *sql.Tx, end func(), err error) {
+	if s.grammar.autocommits {
+		tx, err = s.db.BeginTx(ctx, &opts)
 		return tx, func() { _ = tx.Rollback() }, err
 	}
-	// Without autocommit, any query of the pool's other users leaves a transaction
-	// open, and MySQL cannot set the isolation until that ends. BEGIN would commit
-	// it too.
-	session, err := s.db.Conn(ctx)
+	c, err := s.db.Conn(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
-	if _, err = session.ExecContext(ctx, "COMMIT AND NO CHAIN"); err == nil {
-		tx, err = session.BeginTx(ctx, &opts)
-	}
-	if err != nil {
-		session.Close()
+	session := &mysqlSession{Conn: c}
+	if tx, err = session.begin(ctx, opts, writes); err != nil {
+		session.release(ctx)
 		return nil, nil, err
 	}
-	return tx, func() { _ = tx.Rollback(); session.Close() }, nil
+	return tx, func() { _ = tx.Rollback(); session.release(ctx) }, nil
 }
 
 // view calls read with a conn that sees one state of the database throughout.
@@ -55,7 +41,7 @@ func (s *Store) view(ctx context.Context, patience time.Duration, read func(*con
 	}
 	c, release := s.connect(ctx, patience)
 	defer release()
-	tx, end, err := s.begin(c.ctx, s.grammar.snapshot)
+	tx, end, err := s.begin(c.ctx, s.grammar.snapshot, false)
 	if err != nil {
 		return c.cause(err)
 	}
@@ -90,7 +76,7 @@ func (s *Store) transact(ctx context.Context, write func(*sql.Tx) error) error {
 }
 
 func (s *Store) attempt(ctx context.Context, opts sql.TxOptions, write func(*sql.Tx) error) error {
-	tx, end, err := s.begin(ctx, opts)
+	tx, end, err := s.begin(ctx, opts, true)
 	if err != nil {
 		return err
 	}
@@ -104,7 +90,7 @@ func (s *Store) attempt(ctx context.Context, opts sql.TxOptions, write func(*sql
 // isAborted reports whether the database rolled a transaction back because it
 // conflicted with another.
 func isAborted(err error) bool {
-	return hasState(err, "40001", "40P01") || mentions(err, mysqlDeadlock, mysqlRowChanged)
+	return hasState(err, "40001", "40P01") || mentions(err, mysqlDeadlock, mysqlRowChanged, mysqlNoSavepoint)
 }
 
 // hasState reports whether err is PostgreSQL's, with one of these codes.

@@ -43,7 +43,7 @@ func (s *Store) Write(ctx context.Context, changes ...Change) (Revision, error) 
 //
 // After [verdict.Problems] or one of this package's errors, nothing has been
 // written. If the database fails once writing has begun, tx is rolled back, so
-// that half a write cannot be committed.
+// that half a write cannot be committed. On Galera, that needs autocommit off.
 func (s *Store) WriteTx(ctx context.Context, tx *sql.Tx, changes ...Change) (Revision, error) {
 	if tx == nil {
 		return 0, errors.New("policydb: the transaction is nil")
@@ -57,6 +57,9 @@ func (s *Store) WriteTx(ctx context.Context, tx *sql.Tx, changes ...Change) (Rev
 
 func (s *Store) write(ctx context.Context, tx *sql.Tx, edits map[string]*edit) (Revision, error) {
 	c := &conn{ctx: ctx, db: tx, grammar: s.grammar, writing: true}
+	if err := c.markTransaction(); err != nil {
+		return 0, err
+	}
 	// Each writer holds this row's lock until it commits. So revisions become
 	// visible in the order of their numbers, and a Watcher cannot skip one.
 	if err := c.exec("UPDATE verdict_state SET revision = revision WHERE id = 1"); err != nil {
@@ -79,7 +82,10 @@ func (s *Store) write(ctx context.Context, tx *sql.Tx, edits map[string]*edit) (
 		}
 		w.add(name, edits[name], m)
 	}
-	if err := w.run(c); err != nil {
+	if err = w.run(c); err == nil {
+		err = c.checkTransaction()
+	}
+	if err != nil {
 		_ = tx.Rollback() // the connection may be gone, which does the same
 		return 0, err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/verdict/verdict/cmd/verdict/internal/dbexport"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/internal/words"
 	"github.com/verdict/verdict/policydb"
@@ -136,7 +137,7 @@ func listPolicies(cmd *cobra.Command, store *policydb.Store, set string, asJSON 
 	}
 	listed := listedSet{set, revision, []listedSetPolicy{}}
 	for _, p := range policies {
-		listed.Policies = append(listed.Policies, listedSetPolicy{p.Name, attachmentJSON(p)})
+		listed.Policies = append(listed.Policies, listedSetPolicy{p.Name, dbexport.Attachment(p)})
 	}
 	if asJSON {
 		return json.NewEncoder(cmd.OutOrStdout()).Encode(listed)
@@ -149,13 +150,4 @@ func listPolicies(cmd *cobra.Command, store *policydb.Store, set string, asJSON 
 		fmt.Fprintf(table, "%s\t%s\n", words.Printable(p.Name), words.Printable(string(p.AttachedTo)))
 	}
 	return table.Flush()
-}
-
-// attachmentJSON writes an attachment as attachments.json has it.
-func attachmentJSON(p policydb.Policy) json.RawMessage {
-	if p.Everyone {
-		return json.RawMessage(`"*"`)
-	}
-	list, _ := json.Marshal(p.AttachedTo) // strings cannot fail
-	return list
 }

@@ -15,6 +15,7 @@ type serveDatabase struct {
 	url          *dbFlag
 	maxStaleness time.Duration
 	maxSets      int
+	maxMemory    int
 }
 
 func (d *serveDatabase) addFlags(cmd *cobra.Command, config *server.Config) {
@@ -22,6 +23,7 @@ func (d *serveDatabase) addFlags(cmd *cobra.Command, config *server.Config) {
 	addSingleFlag(cmd, &config.Set, "set", "with --db, serve only this `SET`")
 	cmd.Flags().DurationVar(&d.maxStaleness, "max-staleness", 0, "with --db, deny everything once the database has not been read for this `TIME`, such as 5m")
 	cmd.Flags().IntVar(&d.maxSets, "max-sets", 0, "with --db, load each set at its first use, and hold at most `N`")
+	cmd.Flags().Var((*size)(&d.maxMemory), "max-memory", "with --db, load each set at its first use, and hold at most this much of them")
 }
 
 // open gives config its database, unless it has a folder. The folder goes before
@@ -29,7 +31,7 @@ func (d *serveDatabase) addFlags(cmd *cobra.Command, config *server.Config) {
 func (d *serveDatabase) open(in *input.Reader, config *server.Config) (closeDB func(), err error) {
 	switch cmd := d.url.cmd; {
 	case config.Policies != "":
-		for _, flag := range []string{"db", "set", "max-staleness", "max-sets"} {
+		for _, flag := range []string{"db", "set", "max-staleness", "max-sets", "max-memory"} {
 			if cmd.Flags().Changed(flag) {
 				return nil, usageErrorf(cmd, "--%s is for a database, and does not go with --policies", flag)
 			}
@@ -42,7 +44,9 @@ func (d *serveDatabase) open(in *input.Reader, config *server.Config) (closeDB f
 	case d.maxSets > 0 && config.Set != "":
 		return nil, usageErrorf(cmd, "--max-sets does not go with --set, which holds one")
 	}
-	config.DatabaseOptions = []policydb.WatchOption{policydb.WithMaxStaleness(d.maxStaleness), policydb.WithMaxSets(d.maxSets)}
+	config.DatabaseOptions = []policydb.WatchOption{
+		policydb.WithMaxStaleness(d.maxStaleness), policydb.WithMaxSets(d.maxSets), policydb.WithMaxMemory(d.maxMemory),
+	}
 	config.Database, closeDB, err = d.url.open(in)
 	return closeDB, err
 }

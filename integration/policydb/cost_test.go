@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
+	"errors"
 	"slices"
 	"sync"
 	"testing"
@@ -66,6 +67,9 @@ func (t *tap) take() []string {
 	return seen
 }
 
+// A hook returns errRollBackSilently to have its statement run after a rollback.
+var errRollBackSilently = errors.New("roll back silently")
+
 // A tappedConn hides the driver's short cuts, so every statement is prepared.
 type tappedConn struct {
 	driver.Conn
@@ -73,7 +77,11 @@ type tappedConn struct {
 }
 
 func (c tappedConn) Prepare(statement string) (driver.Stmt, error) {
-	if err := c.tap.note(statement); err != nil {
+	err := c.tap.note(statement)
+	if errors.Is(err, errRollBackSilently) {
+		_, err = c.Conn.(driver.ExecerContext).ExecContext(context.Background(), "ROLLBACK", nil)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return c.Conn.Prepare(statement)

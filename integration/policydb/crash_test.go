@@ -3,6 +3,7 @@ package policydb_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"strconv"
 	"strings"
 	"sync"
@@ -25,6 +26,7 @@ type storm struct {
 	writers   []*writerProcess
 	copies    []*follower
 	decisions atomic.Int64
+	before    int // writes that the database had already
 
 	stop    context.CancelFunc
 	running sync.WaitGroup
@@ -33,7 +35,8 @@ type storm struct {
 	acknowledged map[policydb.Revision]step
 }
 
-func startStorm(f fixture) *storm {
+// startStorm gives each writer and each copy one of nodes, if there are any.
+func startStorm(f fixture, nodes ...*dbtest.Database) *storm {
 	ctx, stop := context.WithTimeout(f.t.Context(), 3*patience)
 	s := &storm{fixture: f, stop: stop, acknowledged: map[policydb.Revision]step{}}
 	f.t.Cleanup(func() { stop(); s.running.Wait() })
@@ -47,11 +50,15 @@ func startStorm(f fixture) *storm {
 			}
 		}()
 	}
-	for range 3 {
-		s.writers = append(s.writers, newWriterProcess(f.t, f.db))
+	if nodes == nil {
+		nodes = []*dbtest.Database{f.db, f.db, f.db}
+	}
+	for _, node := range nodes {
+		s.writers = append(s.writers, newWriterProcess(f.t, node))
 	}
 	// The last copy has room for only half of the sets.
-	for _, maxSets := range []int{0, 0, 3} {
+	for i, maxSets := range []int{0, 0, 3} {
+		f.db = nodes[i]
 		s.copies = append(s.copies, f.another().watch(policydb.WithInterval(5*time.Millisecond), policydb.WithMaxSets(maxSets)))
 	}
 	for _, w := range s.copies {
@@ -70,7 +77,7 @@ func (s *storm) advance(next step) step {
 	if revision := s.writers[next.Writer].write(next); revision != 0 {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		assert.NotContains(s.t, s.acknowledged, revision, "a revision was given out twice")
+		assert.Zero(s.t, s.acknowledged[revision], "revision %d was given to %+v too", revision, next)
 		s.acknowledged[revision] = next
 		next.Number++
 	} else if stored, err := s.stored(next.Writer); err == nil && stored == next.Number {
@@ -164,7 +171,7 @@ func (s *storm) finish() {
 			assert.NotErrorIs(t, errors.Join(w.takeReports()...), policydb.ErrRestored)
 		}
 	}
-	assert.EqualValues(t, steps+1, last, "each step is one revision")
+	assert.EqualValues(t, s.before+steps+1, last, "each step is one revision")
 	t.Logf("%d writes, %d of them acknowledged; %d pairs of sets checked", steps, len(s.acknowledged), s.decisions.Load())
 }
 
@@ -196,6 +203,65 @@ func TestTheDatabaseIsKilledAndRestarted(t *testing.T) {
 			s.finish()
 		})
 	}
+}
+
+// threeNodes returns a Galera cluster, and one database as each node has it.
+func threeNodes(t *testing.T) (servers []*dbtest.Server, nodes []*dbtest.Database, f fixture) {
+	servers = dbtest.Galera(t)
+	f = setUp(t, servers[0].New(t))
+	for _, server := range servers {
+		node := server.Connect(t, "test1")
+		eventually(t, func() bool { return node.QueryRow("SELECT id FROM verdict_state").Scan(new(int)) == nil }, "the tables")
+		nodes = append(nodes, node)
+	}
+	return servers, nodes, f
+}
+
+// The lock on a row does not span a cluster. Of two writes that took the same revision
+// on two nodes, Galera aborts one as it commits.
+func TestEachNodeOfAClusterTakesWritesAndIsKilled(t *testing.T) {
+	servers, nodes, f := threeNodes(t)
+	const writes = 20
+	var writers sync.WaitGroup
+	for i, node := range nodes {
+		store := newStore(t, node.DB, node.Engine)
+		writers.Add(1)
+		go func() {
+			defer writers.Done()
+			for j := range writes {
+				_, err := store.Write(t.Context(), policydb.Put("shared", allow(fmt.Sprint(i, " ", j), "*")))
+				assert.NoError(t, err, "an aborted write is tried again")
+			}
+		}()
+	}
+	writers.Wait()
+	all := policydb.Revision(len(nodes) * writes)
+	f.watch().wait(all)
+	require.Len(t, f.read("shared"), int(all))
+
+	s := startStorm(f, nodes...)
+	s.before = int(all)
+	for i, server := range servers {
+		s.progress()
+		server.Kill()
+		eventually(t, func() bool { return s.copies[i].Status().Err != nil }, "the outage")
+		s.progress()
+		server.Restart(t)
+	}
+	s.progress()
+	s.finish()
+}
+
+func TestAPoolerNeedsOnlyStatementsWithoutNames(t *testing.T) {
+	db := dbtest.Pooled(t)
+	db.DSN += "&default_query_exec_mode=cache_describe"
+	db.DB = db.Open(t)
+	s := startStorm(setUp(t, db))
+	s.progress()
+	for _, w := range s.copies {
+		assert.NoError(t, errors.Join(w.takeReports()...))
+	}
+	s.finish()
 }
 
 // pair returns a primary, its standby, and a database on whichever takes writes.

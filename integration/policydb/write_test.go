@@ -3,10 +3,12 @@ package policydb_test
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"strings"
 	"sync"
 	"testing"
 
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -270,4 +272,54 @@ func TestAWriteIsNotMisledByAnOldSnapshot(t *testing.T) {
 			assert.False(t, w.allows("s", "secret"))
 		})
 	}
+}
+
+// failOnce returns a hook that fails the first statement which starts with start.
+func failOnce(start string, err error) func(string) error {
+	return func(statement string) (first error) {
+		if strings.HasPrefix(statement, start) {
+			first, err = err, nil
+		}
+		return first
+	}
+}
+
+// Galera does this at times, to the loser of two writes on different nodes.
+func TestATransactionThatIsLostInSilenceIsMadeAgainWhole(t *testing.T) {
+	for _, engine := range []dbtest.Engine{dbtest.MySQL, dbtest.MariaDB} {
+		t.Run(string(engine), func(t *testing.T) {
+			f, tap := setUp(t, dbtest.New(t, engine)).tapped()
+			for i, at := range []string{"SELECT format", "DELETE FROM verdict_sets", "INSERT INTO verdict_sets", "RELEASE"} {
+				tap.setHook(failOnce(at, errRollBackSilently))
+				assert.EqualValues(t, i+1, f.write(policydb.Put("s", allow(at, "*"))))
+				assert.Len(t, f.read("s"), i+1)
+			}
+		})
+	}
+}
+
+func TestAWriteLeavesAutocommitAsItWas(t *testing.T) {
+	for _, want := range []string{"0", "1"} {
+		db := dbtest.New(t, dbtest.MariaDB)
+		db.DSN += "?autocommit=" + want
+		db.DB = db.Open(t)
+		f := setUp(t, db)
+		f.write(policydb.Put("s", allow("p", "*")))
+		_, err := f.Write(t.Context(), policydb.Delete("s", "none"))
+		require.ErrorIs(t, err, policydb.ErrNotFound)
+
+		var got string
+		require.NoError(t, db.QueryRow("SELECT @@autocommit").Scan(&got))
+		assert.Equal(t, want, got)
+	}
+}
+
+func TestOnlyAWriteThatWasAbortedIsTriedAgain(t *testing.T) {
+	f, tap := setUp(t, dbtest.New(t, dbtest.Postgres)).tapped()
+	tap.setHook(failOnce("INSERT", &pgconn.PgError{Code: "40001"}))
+	assert.EqualValues(t, 1, f.write(policydb.Put("s", allow("p", "*"))))
+
+	tap.setHook(failOnce("INSERT", io.ErrUnexpectedEOF))
+	_, err := f.Write(t.Context(), policydb.Put("s", allow("p", "*")))
+	assert.ErrorIs(t, err, io.ErrUnexpectedEOF)
 }

@@ -9,9 +9,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"syscall"
-	"testing"
-
-	"github.com/stretchr/testify/require"
 )
 
 // A kind says how to run one engine's server.
@@ -21,6 +18,7 @@ type kind struct {
 	args          func(*Server) []string
 	staysRoot     bool           // it may be installed in root's home, which no other user can enter
 	quit          syscall.Signal // ends it quickly, and leaves nothing behind
+	ready         string         // succeeds once the server can be used; SELECT 1 if empty
 	speaks        Engine
 	driver        string
 	adminDatabase string
@@ -126,15 +124,18 @@ func installPostgres(s *Server) error {
 	return s.run(s.postgresTool("initdb"), args...) // before version 15, or without ICU
 }
 
-// storageArgs and servingArgs are for both MySQL and MariaDB.
+// These arguments are for both MySQL and MariaDB.
 func storageArgs(s *Server) []string {
 	return []string{"--no-defaults", "--datadir=" + s.path("data"), "--skip-name-resolve",
 		"--loose-innodb-log-file-size=16M", "--innodb-buffer-pool-size=64M", "--innodb-flush-log-at-trx-commit=2"}
 }
 
+func listeningArgs(s *Server) []string {
+	return append(storageArgs(s), "--bind-address=127.0.0.1", "--port="+s.port(), "--socket="+s.path("socket"))
+}
+
 func servingArgs(s *Server) []string {
-	return append(storageArgs(s), "--bind-address=127.0.0.1", "--port="+s.port(), "--socket="+s.path("socket"),
-		"--init-file="+s.path("init.sql"))
+	return append(listeningArgs(s), "--init-file="+s.path("init.sql"))
 }
 
 const createAccount = "CREATE USER IF NOT EXISTS '" + User + "'@'127.0.0.1' IDENTIFIED BY '" + Password + "';\n" +
@@ -159,21 +160,4 @@ func (s *Server) writeFile(name, text string) error {
 		return err
 	}
 	return handOver(s.path(name))
-}
-
-// Standby starts a PostgreSQL server that follows s by streaming replication.
-func (s *Server) Standby(t testing.TB) *Server {
-	t.Helper()
-	standby := newServer(t, Postgres)
-	t.Cleanup(standby.remove)
-	require.NoError(t, standby.run(s.postgresTool("pg_basebackup"), "-D", standby.path("data"), "-d", postgresURL(s.Addr, "postgres"),
-		"--write-recovery-conf", "--checkpoint=fast", "--no-sync"))
-	require.NoError(t, standby.launch(true))
-	return standby
-}
-
-// Promote makes a standby a primary.
-func (s *Server) Promote(t testing.TB) {
-	t.Helper()
-	require.NoError(t, s.exec("SELECT pg_promote()"))
 }

@@ -1,6 +1,7 @@
 package dbtest
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"fmt"
@@ -45,7 +46,7 @@ func Start(t testing.TB, e Engine) *Server {
 
 func start(t testing.TB, e Engine) *Server {
 	t.Helper()
-	s := newServer(t, e)
+	s := newServer(t, e, kinds[e])
 	err := s.kind.install(s)
 	if err == nil {
 		err = s.launch(true)
@@ -57,15 +58,12 @@ func start(t testing.TB, e Engine) *Server {
 	return s
 }
 
-func newServer(t testing.TB, e Engine) *Server {
+func newServer(t testing.TB, e Engine, k kind) *Server {
 	t.Helper()
-	s := &Server{engine: e, kind: kinds[e]}
+	s := &Server{engine: e, kind: k}
 	var err error
 	if s.program, err = s.kind.find(); err != nil {
-		if os.Getenv("CI") != "" {
-			t.Fatalf("CI must run this test on %s: %v", e, err)
-		}
-		t.Skipf("no %s server: %v", e, err)
+		missing(t, string(e), err)
 	}
 	// Not t.TempDir, which the server's own user could not enter.
 	s.dir, err = os.MkdirTemp("", "dbtest-")
@@ -74,12 +72,25 @@ func newServer(t testing.TB, e Engine) *Server {
 	return s
 }
 
+func missing(t testing.TB, server string, why error) {
+	t.Helper()
+	if os.Getenv("CI") != "" {
+		t.Fatalf("CI must run this test on %s: %v", server, why)
+	}
+	t.Skipf("no %s server: %v", server, why)
+}
+
 // New makes a database on s.
 func (s *Server) New(t testing.TB) *Database {
 	t.Helper()
-	name := fmt.Sprint("test", s.databases.Add(1))
+	return s.Connect(t, s.createDatabase(t))
+}
+
+func (s *Server) createDatabase(t testing.TB) (name string) {
+	t.Helper()
+	name = fmt.Sprint("test", s.databases.Add(1))
 	require.NoError(t, s.exec("CREATE DATABASE "+name))
-	return s.Connect(t, name)
+	return name
 }
 
 // Connect opens a database that is on s already. Those that New makes are named
@@ -131,7 +142,7 @@ func (s *Server) launchOnce() error {
 		return err
 	}
 	s.process = cmd.Process
-	for deadline := time.Now().Add(2 * time.Minute); s.exec("SELECT 1") != nil; {
+	for deadline := time.Now().Add(2 * time.Minute); s.exec(cmp.Or(s.kind.ready, "SELECT 1")) != nil; {
 		select {
 		case <-s.exited:
 			text, _ := os.ReadFile(log.Name())
