@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func FuzzAManifestIsReadAndWrittenAsJSONIs(f *testing.F) {
+func FuzzManifest(f *testing.F) {
 	for _, text := range []string{
 		`{"a":"1","b":"2"}`, `{"b":"2","a":"1"}`, `{"a":"1","a":"2"}`, `{"a\"<\u003c":"1", "张":""}`, "{\"\xff\":\"1\"}",
 		`{"a":"1"}x`, `{"a":"1",}`, `{"a":1}`, `{"a`, `{}`, `}`, `null`, ``,

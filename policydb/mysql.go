@@ -9,6 +9,7 @@ import (
 // The errors of MySQL and MariaDB, by number, since their words follow the server's language.
 const (
 	mysqlRowChanged    = "Error 1020" // under MariaDB's snapshot isolation
+	mysqlDuplicate     = "Error 1062" // what a write may meet once its transaction is lost
 	mysqlNoTable       = "Error 1146"
 	mysqlDeadlock      = "Error 1213" // also a conflict between Galera's nodes
 	mysqlNoSavepoint   = "Error 1305"

@@ -155,7 +155,9 @@ func (c *conn) readState() (state, error) {
 }
 
 func explainMissingTable(err error) error {
-	if hasState(err, "42P01") || mentions(err, `"verdict_state" does not exist`, mysqlNoTable, "no such table: verdict_state") {
+	const undefinedTable = "42P01"
+	if hasState(err, undefinedTable) ||
+		mentions(err, `"verdict_state" does not exist`, mysqlNoTable, "no such table: verdict_state") {
 		return errNoTables
 	}
 	return err

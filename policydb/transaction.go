@@ -90,7 +90,9 @@ func (s *Store) attempt(ctx context.Context, opts sql.TxOptions, write func(*sql
 // isAborted reports whether the database rolled a transaction back because it
 // conflicted with another.
 func isAborted(err error) bool {
-	return hasState(err, "40001", "40P01") || mentions(err, mysqlDeadlock, mysqlRowChanged, mysqlNoSavepoint)
+	const serializationFailure, deadlock = "40001", "40P01"
+	return hasState(err, serializationFailure, deadlock) ||
+		mentions(err, mysqlDeadlock, mysqlRowChanged, mysqlNoSavepoint, mysqlDuplicate)
 }
 
 // hasState reports whether err is PostgreSQL's, with one of these codes.

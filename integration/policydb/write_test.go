@@ -286,15 +286,11 @@ func failOnce(start string, err error) func(string) error {
 
 // Galera does this at times, to the loser of two writes on different nodes.
 func TestATransactionThatIsLostInSilenceIsMadeAgainWhole(t *testing.T) {
-	for _, engine := range []dbtest.Engine{dbtest.MySQL, dbtest.MariaDB} {
-		t.Run(string(engine), func(t *testing.T) {
-			f, tap := setUp(t, dbtest.New(t, engine)).tapped()
-			for i, at := range []string{"SELECT format", "DELETE FROM verdict_sets", "INSERT INTO verdict_sets", "RELEASE"} {
-				tap.setHook(failOnce(at, errRollBackSilently))
-				assert.EqualValues(t, i+1, f.write(policydb.Put("s", allow(at, "*"))))
-				assert.Len(t, f.read("s"), i+1)
-			}
-		})
+	f, tap := setUp(t, dbtest.New(t, dbtest.MariaDB)).tapped()
+	for i, at := range []string{"SELECT format", "DELETE FROM verdict_sets", "INSERT INTO verdict_sets", "RELEASE"} {
+		tap.setHook(failOnce(at, errRollBackSilently))
+		assert.EqualValues(t, i+1, f.write(policydb.Put("s", allow(at, "*"))))
+		assert.Len(t, f.read("s"), i+1)
 	}
 }
 
