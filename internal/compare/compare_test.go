@@ -20,12 +20,12 @@ const work = 10_000_000
 
 var aws = dialect.ByName("aws")
 
-func lower(t *testing.T, p *verdict.Policy, layer dialect.Layer) (*verdict.Set, []compare.Statement) {
+func lower(t *testing.T, p *verdict.Policy) (*verdict.Set, []compare.Statement) {
 	set, lowered, err := inspect.Compile([]*verdict.Policy{p})
 	require.NoError(t, err)
 	var statements []compare.Statement
 	for _, s := range lowered {
-		statements = append(statements, compare.Statement{Rule: s.Rule, Layer: layer})
+		statements = append(statements, compare.Statement{Rule: s.Rule, Layer: dialect.IdentityLayer})
 	}
 	return set, statements
 }
@@ -64,8 +64,8 @@ func TestCompareAgreesWithBruteForce(t *testing.T) {
 	const rounds = 200
 	gains := 0
 	for round := range rounds {
-		older, before := lower(t, draw(random), dialect.IdentityLayer)
-		newer, after := lower(t, draw(random), dialect.IdentityLayer)
+		older, before := lower(t, draw(random))
+		newer, after := lower(t, draw(random))
 		moves := func(direction compare.Direction, r verdict.Request) bool {
 			rise := compare.Rank(newer.Evaluate(r).Outcome) - compare.Rank(older.Evaluate(r).Outcome)
 			return rise != 0 && rise > 0 == (direction == compare.Gained)
@@ -82,7 +82,7 @@ func TestCompareAgreesWithBruteForce(t *testing.T) {
 }
 
 func TestWhatIsNotConfirmedOrNotSearchedIsADoubt(t *testing.T) {
-	_, all := lower(t, inspect.Allow(aws, "a*", "*"), dialect.IdentityLayer)
+	_, all := lower(t, inspect.Allow(aws, "a*", "*"))
 	refuse := func(compare.Direction, verdict.Request) bool { return false }
 	for _, work := range []int{1, work} {
 		gained := compare.Compare(nil, all, compare.Options{Work: work, Examples: 1, Confirm: refuse})[compare.Gained]
@@ -95,8 +95,8 @@ func TestWhatIsNotConfirmedOrNotSearchedIsADoubt(t *testing.T) {
 func TestFindKeepsToWhatIsKnownOfTheCaller(t *testing.T) {
 	home := inspect.Allow(aws, "*", "home/${user}/*")
 	home.Version = "2012-10-17"
-	set, statements := lower(t, home, dialect.IdentityLayer)
-	_, asked := lower(t, inspect.Allow(aws, "*", "home/al/*"), dialect.IdentityLayer)
+	set, statements := lower(t, home)
+	_, asked := lower(t, inspect.Allow(aws, "*", "home/al/*"))
 	for user, can := range map[string]bool{"al": true, "bo": false} {
 		found := compare.Find(asked, statements, compare.Options{
 			Work: work, Examples: 1,
@@ -121,7 +121,7 @@ func TestTheSolverSortsCallsAsTheEvaluatorDoes(t *testing.T) {
 				// Only Alibaba Cloud can name an action exactly, through its key Action.
 				exactly := inspect.Allow(dialect.ByName("alibaba"), "*", resource)
 				exactly.Statements[0].Conditions = []verdict.Condition{{Operator: "StringEquals", Key: "Action", Values: []string{action}}}
-				_, asked := lower(t, exactly, dialect.IdentityLayer)
+				_, asked := lower(t, exactly)
 				for _, names := range callers {
 					kind := d.Layers.KindOf(names, action, resource)
 					var cases []compare.Case

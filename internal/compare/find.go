@@ -29,13 +29,7 @@ func Find(asked, statements []Statement, o Options) Findings {
 	loose := o
 	loose.WellFormed = nil
 	found := find(asked, statements, loose)
-	if o.WellFormed == nil {
-		return found
-	}
-	leftOut := func(r verdict.Request) bool {
-		return newBuilder(fields{}, &logic.Budget{Left: o.Work}).leavesOut(o.WellFormed, r)
-	}
-	if found.Doubts == nil && !slices.ContainsFunc(found.Examples, leftOut) {
+	if o.WellFormed == nil || found.Doubts == nil && !slices.ContainsFunc(found.Examples, o.WellFormed.leavesOut) {
 		return found
 	}
 	return find(asked, statements, o)

@@ -57,7 +57,7 @@ func lifelikeNames(outlines []string) (guesses []string) {
 		}
 	}
 	region := d.Resources.Index(dialect.RegionField) - 1
-	mayLackRegion := strings.Trim(head[region], text.Gap) == ""
+	mayLackRegion := strings.ReplaceAll(head[region], text.Gap, "") == ""
 	for n, field := range d.Resources.Fields {
 		head[n] = fillLike(head[n], field.Usual)
 	}

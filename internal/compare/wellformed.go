@@ -31,6 +31,15 @@ type WellFormed struct {
 	kinds           map[service]serviceKind
 	ownResources    bool
 	colonInIdentity bool
+
+	check *requestCheck // made when it is needed, from what has been learnt
+}
+
+// A requestCheck holds the tests of single requests, which take long to build.
+type requestCheck struct {
+	*builder
+	resources                     logic.Formula
+	ownResources, colonInIdentity bool // as they were then
 }
 
 // A service is what an action's pattern has before its first colon.
@@ -184,14 +193,19 @@ func (b *builder) isIdentity(d *dialect.Dialect, form dialect.CallerForm, name s
 
 // wellFormed says that w does not leave a request out.
 func (b *builder) wellFormed(w *WellFormed) logic.Formula {
+	return b.And(b.possibleResource(w), b.possibleAction(w))
+}
+
+func (b *builder) possibleAction(w *WellFormed) logic.Formula {
+	return b.some(actionField, b.impossibleActions(w).Not())
+}
+
+func (b *builder) possibleResource(w *WellFormed) logic.Formula {
 	var faults []logic.Formula
 	for _, d := range dialect.All() {
 		faults = append(faults, b.impossibleResources(w, d))
 	}
-	return b.And(
-		b.some(resourceField, b.Or(faults...).Not()),
-		b.some(actionField, b.impossibleActions(w).Not()),
-		b.ofTheCloud(w))
+	return b.And(b.some(resourceField, b.Or(faults...).Not()), b.ofTheCloud(w))
 }
 
 func (b *builder) ofTheCloud(w *WellFormed) logic.Formula {
@@ -210,19 +224,23 @@ func (b *builder) ofTheCloud(w *WellFormed) logic.Formula {
 	return b.And(b.some(resourceField, named), b.Or(b.some(actionField, assumes).Not(), b.some(resourceField, isRole)))
 }
 
-// leavesOut reports whether w may leave out a request. It builds only the tests that
-// the request could fail, and so costs much less than a search with them all.
-func (b *builder) leavesOut(w *WellFormed, r verdict.Request) bool {
-	fit := b.ofTheCloud(w)
-	if d := dialect.ByScheme(r.Resource); d != nil {
-		fit = b.And(fit, b.some(resourceField, b.impossibleResources(w, d).Not()))
+// leavesOut reports whether w may leave out a request.
+func (w *WellFormed) leavesOut(r verdict.Request) bool {
+	const work = 10_000_000
+	c := w.check
+	if c == nil || c.ownResources != w.ownResources || c.colonInIdentity != w.colonInIdentity {
+		b := newBuilder(fields{}, &logic.Budget{Left: work})
+		c = &requestCheck{b, b.possibleResource(w), w.ownResources, w.colonInIdentity}
+		w.check = c
 	}
-	if strings.Count(r.Action, ":") > 1 {
-		fit = b.And(fit, b.some(actionField, b.impossibleActions(w).Not()))
+	c.budget.Left = work
+	fit := c.resources
+	if strings.Count(r.Action, ":") > 1 { // the tests of actions may have to read the catalogue
+		fit = c.And(fit, c.possibleAction(w))
 	}
 	values := [...]*sample{actionField: {text: r.Action}, resourceField: {text: r.Resource}}
-	return !b.Follows(fit, func(fact logic.Formula) bool {
-		a := b.Meaning(fact)
-		return a != nil && b.passes(values[a.field], a.body.NotIf(fact.Negated()))
+	return !c.Follows(fit, func(fact logic.Formula) bool {
+		a := c.Meaning(fact)
+		return a != nil && c.passes(values[a.field], a.body.NotIf(fact.Negated()))
 	})
 }
