@@ -26,11 +26,13 @@ func TestBothREADMEsHaveTheSameCode(t *testing.T) {
 // pages to CI.
 func TestCIRunsTheDocumentedCommands(t *testing.T) {
 	script := strings.Split(unindented(read(t, ".ci/run")), "\n")
-	for _, name := range []string{"README.md", "CONTRIBUTING.md"} {
-		for _, code := range codeOf(t, name) {
-			if command, ok := strings.CutPrefix(strings.TrimSpace(code), "sh\n"); ok && command != ".ci/run" {
-				assert.Contains(t, script, command, name)
-			}
+	checked := 0
+	for _, b := range blocks(t, "sh") {
+		command := strings.TrimSpace(b.text())
+		if strings.Contains(b.above, t.Name()) && command != ".ci/run" {
+			assert.Contains(t, script, command, b.place)
+			checked++
 		}
 	}
+	assert.NotZero(t, checked)
 }
