@@ -29,7 +29,13 @@ func (c Caller) flat() snapshot.Snapshot {
 		KeyPrefix: id.keys.Keys.Prefix,
 		Source:    c,
 		Narrow:    c.narrow,
+		Calls:     c.calls,
 	}
+}
+
+func (c Caller) calls() snapshot.Calls {
+	account := c.directory.account
+	return snapshot.Calls{Layers: c.flatLayers, Roles: sortedKeys(account.roles), Owners: account.owners}
 }
 
 func (c *Caller) flatLayers(action, resource string) *verdict.Layers {

@@ -29,6 +29,7 @@ type Statement struct {
 	Rule       rule.Rule
 	AttachedTo []string // nil is everyone
 	Layer      dialect.Layer
+	Level      int     // from 1 in the control layer; only [Refute] reads it
 	Catalog    Catalog // may be nil; it must be comparable
 }
 

@@ -24,15 +24,20 @@ type Caller struct {
 // The layer of asked plays no part. Confirm is called with [Gained], and a doubt
 // is about one of asked.
 func Find(asked, statements []Statement, o Options) Findings {
-	// A proof for all requests holds for the well-formed ones, and most examples are
-	// well formed by themselves. So the slower search is seldom needed.
+	return looselyFirst(o, func(o Options) Findings { return find(asked, statements, o) })
+}
+
+// looselyFirst searches all requests before it keeps to the well-formed ones. A proof for
+// all holds for those too, and most examples are well formed by themselves. So the slower
+// search is seldom needed.
+func looselyFirst(o Options, search func(Options) Findings) Findings {
 	loose := o
 	loose.WellFormed = nil
-	found := find(asked, statements, loose)
+	found := search(loose)
 	if o.WellFormed == nil || found.Doubts == nil && !slices.ContainsFunc(found.Examples, o.WellFormed.leavesOut) {
 		return found
 	}
-	return find(asked, statements, o)
+	return search(o)
 }
 
 func find(asked, statements []Statement, o Options) Findings {
@@ -40,19 +45,25 @@ func find(asked, statements []Statement, o Options) Findings {
 	if tooLarge != nil {
 		return Findings{Doubts: tooLarge}
 	}
-	v := c.newVersion(len(asked), len(c.changes))
-	var ways []logic.Formula
-	for fits, t := range c.tables {
-		ways = append(ways, c.And(fits, v.atLeast(verdict.Allowed, t)))
-	}
-	if c.Layers == nil {
-		ways = append(ways, c.And(v.side(inspect.Plain).allows, v.side(inspect.Plain).denies.Not()))
-	}
+	allowed := c.newVersion(len(asked), len(c.changes)).allowed()
 	questions := make([]question, len(asked))
 	for i := range asked {
-		questions[i] = question{c.changes[i], c.Or(ways...), logic.True}
+		questions[i] = question{c.changes[i], allowed, logic.True}
 	}
 	return c.find(Gained, questions)
+}
+
+// allowed says that the statements allow a request: under some table, if they are in layers.
+func (v *version) allowed() logic.Formula {
+	if v.Layers == nil {
+		plain := v.side(inspect.Plain)
+		return v.And(plain.allows, plain.denies.Not())
+	}
+	var ways []logic.Formula
+	for fits, t := range v.tables {
+		ways = append(ways, v.And(fits, v.atLeast(verdict.Allowed, t)))
+	}
+	return v.Or(ways...)
 }
 
 func (b *builder) isCaller(c *Caller) logic.Formula {

@@ -33,6 +33,15 @@ type Snapshot struct {
 	// gives the layers for one action on all the resources that start with a prefix.
 	Source verdict.Evaluator
 	Narrow func(action, prefix string) (*verdict.Layers, error)
+	Calls  func() Calls
+}
+
+// Calls is all that an account's caller picks its layers by: whether the action assumes a
+// role, which of the account's roles the resource is, and whether its name has another account.
+type Calls struct {
+	Layers func(action, resource string) *verdict.Layers
+	Roles  []string // their names as resources, in order
+	Owners []string // what the account field of a name may hold without being another's
 }
 
 // ErrOpaque is wrapped by the error for an evaluator whose policies cannot be seen.
