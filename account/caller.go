@@ -94,6 +94,9 @@ func (c *Caller) failure() *verdict.DecisionError {
 	case c.session != nil && c.session.failure != nil:
 		failure := *c.session.failure
 		return &failure
+	case c.directory.account != nil && c.directory.account.failure != nil:
+		failure := *c.directory.account.failure
+		return &failure
 	case c.member != nil:
 		const message = "the shared policies do not come from those that the account was compiled with"
 		return &verdict.DecisionError{Cause: MissingPolicy, Message: message}

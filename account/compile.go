@@ -7,6 +7,7 @@ import (
 	"unique"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/accountdoor"
 	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/jsontree"
 )
@@ -17,6 +18,7 @@ type Option func(*options)
 type options struct {
 	shared  *Shared
 	compile []verdict.Option
+	known   accountdoor.Sets // may be nil
 }
 
 // WithShared supplies the policies that the account attaches as "shared/NAME".
@@ -42,13 +44,15 @@ func Compile(a *Account, opts ...Option) (*Directory, error) {
 			opt(&o)
 		}
 	}
-	c := compiler{Account: cmp.Or(a, new(Account)), shared: cmp.Or(o.shared, noShared)}
-	for _, f := range c.check(c.shared) {
-		c.documents.fail(pointerTo(f.path), f.code, f.message)
+	return compile(cmp.Or(a, new(Account)), o)
+}
+
+func compile(a *Account, o options) (*Directory, error) {
+	c := compiler{Account: a, shared: cmp.Or(o.shared, noShared)}
+	if err := a.problems(c.shared); err != nil {
+		return nil, err
 	}
-	if c.documents.problems != nil {
-		return nil, c.documents.problems
-	}
+	c.documents.known = o.known
 	c.documents.opts = append(slices.Clip(o.compile), verdict.WithParseOptions(verdict.WithDialect(a.Dialect)))
 	c.compile()
 	if c.documents.problems != nil {
@@ -59,6 +63,18 @@ func Compile(a *Account, opts ...Option) (*Directory, error) {
 }
 
 var noShared = new(Shared)
+
+// problems returns what [Account.check] finds, as [verdict.Problems].
+func (a *Account) problems(shared *Shared) error {
+	var found documentCompiler
+	for _, f := range a.check(shared) {
+		found.fail(pointerTo(f.path), f.code, f.message)
+	}
+	if found.problems != nil {
+		return found.problems
+	}
+	return nil
+}
 
 func pointerTo(path []string) (pointer string) {
 	for _, token := range path {
@@ -77,6 +93,7 @@ type compiled struct {
 	naming
 	roles       map[string]*role // by each of their names
 	compileOpts []verdict.Option
+	failure     *verdict.DecisionError // if not nil, the account is not known, and has no callers
 }
 
 // A member is a compiled user or role.

@@ -6,18 +6,23 @@ import (
 	"slices"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/accountdoor"
 	"github.com/verdict/verdict/internal/words"
 )
 
 // A documentCompiler compiles policies one at a time, and gathers their problems.
 type documentCompiler struct {
 	opts     []verdict.Option
+	known    accountdoor.Sets // may be nil
 	problems verdict.Problems
 }
 
 // compile returns nil if the policy has a problem. Decisions call it by name, unless it
 // has a Name of its own.
 func (c *documentCompiler) compile(name string, policy *verdict.Policy, kind verdict.Kind) *verdict.Set {
+	if set := c.known[policy]; set != nil {
+		return set
+	}
 	if policy.AttachedTo != nil {
 		c.fail("", codeBadAccount, "the policy "+words.Quote(name)+" has AttachedTo; in an account, attach it by name")
 		return nil
@@ -29,6 +34,9 @@ func (c *documentCompiler) compile(name string, policy *verdict.Policy, kind ver
 	var problems verdict.Problems
 	if errors.As(err, &problems) && len(c.problems) <= maxFaults {
 		c.problems = append(c.problems, problems...)
+	}
+	if c.known != nil {
+		c.known[policy] = set
 	}
 	return set
 }

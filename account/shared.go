@@ -74,9 +74,13 @@ func (s *Shared) put(name string, dialect verdict.Dialect, set *verdict.Set) {
 
 func (s *Shared) remove(name string) {
 	if slot, ok := s.slots[name]; ok {
-		s.sets[slot] = inspect.Failed(MissingPolicy, "the shared policy "+words.Quote(name)+" is gone")
+		s.sets[slot] = gone(name)
 		delete(s.slots, name)
 	}
+}
+
+func gone(name string) *verdict.Set {
+	return inspect.Failed(MissingPolicy, "the shared policy "+words.Quote(name)+" is gone")
 }
 
 // A lineage says which Shared can serve a compiled account: those that come, by With,
