@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +14,7 @@ import (
 // These keep a statement within every engine's limits.
 const (
 	batchRows  = 200
+	batchPairs = 4000 // many, since PostgreSQL may read a small table whole for each batch
 	batchBytes = 1 << 20
 )
 
@@ -37,7 +39,9 @@ func (s *Store) connect(ctx context.Context, patience time.Duration) (c *conn, r
 	ctx, cancel := context.WithCancelCause(ctx)
 	c = &conn{ctx: ctx, db: s.db, grammar: s.grammar, patience: patience}
 	if patience > 0 {
-		c.watchdog = time.AfterFunc(patience, func() { cancel(fmt.Errorf("the database has not answered for %v", patience)) })
+		c.watchdog = time.AfterFunc(patience, func() {
+			cancel(fmt.Errorf("the database has not answered for %v", patience))
+		})
 	}
 	return c, func() { c.rest(); cancel(nil) }
 }
@@ -136,11 +140,26 @@ func arguments(names []string) []any {
 	return args
 }
 
-// named returns the WHERE clause for some policies of a set.
-func (g *grammar) named(set string, names []string) (where string, args []any) {
-	if !g.pairs {
-		return " WHERE set_name = ? AND name IN " + placeholders(len(names)), append([]any{set}, arguments(names)...)
+// named yields WHERE clauses, with their arguments, that together pick some policies of a set.
+func (g *grammar) named(set string, names []string) iter.Seq2[string, []any] {
+	size, clause := batchRows, namesIn
+	if g.pairs {
+		size, clause = batchPairs, pairsIn
 	}
+	return func(yield func(string, []any) bool) {
+		for batch := range slices.Chunk(names, size) {
+			if !yield(clause(set, batch)) {
+				return
+			}
+		}
+	}
+}
+
+func namesIn(set string, names []string) (where string, args []any) {
+	return " WHERE set_name = ? AND name IN " + placeholders(len(names)), append([]any{set}, arguments(names)...)
+}
+
+func pairsIn(set string, names []string) (where string, args []any) {
 	for _, name := range names {
 		args = append(args, set, name)
 	}

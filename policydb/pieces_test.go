@@ -32,15 +32,14 @@ func TestAPatchedSetIsLikeTheWholeAndCompilesLittle(t *testing.T) {
 		return rowOf(name, version, fmt.Sprintf(`{"Effect": %q, "Action": "a:b%d", "Resource": "*"}`, effect, random.IntN(200)))
 	}
 	rows, compiled := map[string]*row{}, 0
-	read := func(m manifest) (found []row, _ error) {
+	rowsOf := func(m manifest) (found []row) {
 		for _, listed := range m {
 			found = append(found, *rows[listed.name])
 		}
-		return found, nil
+		return found
 	}
 	whole := func(m manifest) *form {
-		all, _ := read(m)
-		return l.whole(&storedSet{listed: true, manifest: []byte(m.String()), rows: all}, nil)
+		return l.whole(&storedSet{listed: true, manifest: []byte(m.String()), rows: rowsOf(m)}, nil)
 	}
 	for i := range policies {
 		rows[fmt.Sprint(i)] = draw(fmt.Sprint(i))
@@ -56,7 +55,7 @@ func TestAPatchedSetIsLikeTheWholeAndCompilesLittle(t *testing.T) {
 			rows[name] = nil
 		}
 		m = m.with(map[string]*row{name: rows[name]})
-		p, err := readPatch(m, held.pieces, read)
+		p, err := readPatch(m, held.pieces, func(m manifest) ([]row, error) { return rowsOf(m), nil })
 		require.NoError(t, err)
 		compiled += len(p.rows)
 		held = l.patched(p)

@@ -51,12 +51,11 @@ func (c *conn) addRows(sets map[string]*storedSet, names []string) error {
 
 // readRows returns those rows of a set that m lists.
 func (c *conn) readRows(set string, m manifest) (rows []row, err error) {
-	for batch := range slices.Chunk(m, batchRows) {
-		names := make([]string, len(batch))
-		for i, l := range batch {
-			names[i] = l.name
-		}
-		where, args := c.grammar.named(set, names)
+	names := make([]string, len(m))
+	for i, l := range m {
+		names[i] = l.name
+	}
+	for where, args := range c.grammar.named(set, names) {
 		err := c.query(selectRows+where, args, func(r *sql.Rows) error {
 			_, found, err := scanRow(r)
 			rows = append(rows, found)
@@ -80,7 +79,8 @@ func scanRow(r *sql.Rows) (set string, _ row, _ error) {
 // readSmallSets returns a storedSet for each of the named sets that is small. It has the
 // database tell which they are, so that nothing of the others is sent.
 func (c *conn) readSmallSets(names []string) (map[string]*storedSet, error) {
-	sets, err := c.readHeads(names, fmt.Sprintf("CASE WHEN %s <= %d THEN manifest END", c.grammar.manifestSize, smallSize))
+	ifSmall := fmt.Sprintf("CASE WHEN %s <= %d THEN manifest END", c.grammar.manifestSize, smallSize)
+	sets, err := c.readHeads(names, ifSmall)
 	if err != nil {
 		return nil, err
 	}
@@ -88,7 +88,8 @@ func (c *conn) readSmallSets(names []string) (map[string]*storedSet, error) {
 
 	ifLarge := fmt.Sprintf(" GROUP BY set_name HAVING SUM(%s) > %d", c.grammar.rowSize, smallSize)
 	large := map[string]bool{}
-	err = c.queryIn("SELECT set_name FROM verdict_policies", slices.Sorted(maps.Keys(sets)), ifLarge, func(r *sql.Rows) error {
+	names = slices.Sorted(maps.Keys(sets))
+	err = c.queryIn("SELECT set_name FROM verdict_policies", names, ifLarge, func(r *sql.Rows) error {
 		return scanName(r, large)
 	})
 	if err != nil {
@@ -113,7 +114,8 @@ func (c *conn) queryIn(selection string, sets []string, suffix string, each func
 func (c *conn) readNames() ([]string, error) {
 	names := map[string]bool{}
 	for _, table := range []string{"verdict_sets", "verdict_policies"} {
-		if err := c.query("SELECT set_name FROM "+table, nil, func(r *sql.Rows) error { return scanName(r, names) }); err != nil {
+		err := c.query("SELECT set_name FROM "+table, nil, func(r *sql.Rows) error { return scanName(r, names) })
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -160,7 +162,9 @@ func (c *conn) readHistory(from, to state) (history, error) {
 			if r.Scan(&revision, &name, &parent) == nil {
 				h.changes[string(name)] = append(h.changes[string(name)], revision)
 				h.sets[revision]++
-				h.restored = h.restored || revision == from.revision+1 && string(parent) != strconv.FormatInt(from.stamp, 10)
+				if revision == from.revision+1 && string(parent) != strconv.FormatInt(from.stamp, 10) {
+					h.restored = true
+				}
 			}
 			return nil // an unreadable row leaves the history incomplete
 		})

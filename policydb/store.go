@@ -125,7 +125,8 @@ func (s *Store) parseAll(policies []Policy, opts ...verdict.ParseOption) ([]*ver
 	var all verdict.Problems
 	parsed := make([]*verdict.Policy, 0, len(policies))
 	for _, p := range policies {
-		policy, err := verdict.Parse(p.Text, slices.Concat(s.parse, opts, []verdict.ParseOption{verdict.WithName(p.Name)})...)
+		named := append(slices.Concat(s.parse, opts), verdict.WithName(p.Name))
+		policy, err := verdict.Parse(p.Text, named...)
 		var problems verdict.Problems
 		switch {
 		case errors.As(err, &problems):

@@ -57,8 +57,8 @@ func (s *Store) view(ctx context.Context, patience time.Duration, read func(*con
 	return read(c, now)
 }
 
-// transact commits what write does. It starts again only when the database has
-// said that it aborted the transaction. After any other failure, such as a lost
+// transact commits what write does. It starts again only when the database has said
+// that the transaction lost to another. After any other failure, such as a broken
 // connection, the commit may have happened.
 func (s *Store) transact(ctx context.Context, write func(*sql.Tx) error) error {
 	opts := s.grammar.writing
@@ -87,7 +87,7 @@ func (s *Store) attempt(ctx context.Context, opts sql.TxOptions, write func(*sql
 	return tx.Commit()
 }
 
-// isAborted reports whether the database rolled a transaction back because it
+// isAborted reports whether a transaction has failed, and committed nothing, because it
 // conflicted with another.
 func isAborted(err error) bool {
 	const serializationFailure, deadlock = "40001", "40P01"

@@ -167,8 +167,7 @@ func (w *writing) add(set string, e *edit, m manifest) {
 
 func (w *writing) run(c *conn) error {
 	for set, names := range w.deleted {
-		for batch := range slices.Chunk(names, batchRows) {
-			where, args := c.grammar.named(set, batch)
+		for where, args := range c.grammar.named(set, names) {
 			if err := c.exec("DELETE FROM verdict_policies"+where, args...); err != nil {
 				return err
 			}
