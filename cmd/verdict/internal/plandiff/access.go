@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/located"
 	"github.com/verdict/verdict/diff"
 )
@@ -22,7 +23,7 @@ func matchesAny(patterns []string, name string) bool {
 
 // judgeAccess reports what may bear on access in a way that no comparison of policies has covered.
 func (c *comparer) judgeAccess(r resource) {
-	why := r.typeSign()
+	why := c.typeSign(r)
 	if why != "" && r.kind() == Changed && len(r.changed()) == 0 && !r.deletesLast() {
 		return
 	}
@@ -33,6 +34,8 @@ func (c *comparer) judgeAccess(r resource) {
 		change.Note, change.Result.Relation = "it only grants, so its end can only take away", diff.Narrower
 	case r.isOneOf(dropMembers) && slices.Contains(r.Actions, "delete"):
 		change.Note = "its members lose its denies, and they need not all be shown"
+	case r.kind() == Changed && slices.ContainsFunc(r.changed(), r.namesCaller):
+		change.Note = "it renames a caller, and the policies that name it need not all be shown"
 	case why != "" && (opened != nil || !r.onlySwitches(closed)):
 		change.Note = why + r.policyNames(opened)
 	case opened != nil:
@@ -45,9 +48,16 @@ func (c *comparer) judgeAccess(r resource) {
 	c.add(change)
 }
 
+func (r resource) namesCaller(attribute string) bool {
+	return matchesAny(callerNames, r.Type+"."+attribute)
+}
+
 // typeSign says why all of r bears on access, or returns "" if its attributes are to be
 // taken one by one.
-func (r resource) typeSign() string {
+func (c *comparer) typeSign(r resource) string {
+	if r.isOneOf(organizationPolicies) && (mayControl(r.before) || mayControl(r.after)) {
+		return "it is an organisation's policy of a kind that is not read"
+	}
 	_, isAttachment := attachments[r.Type]
 	if isAttachment || r.isPolicy() || r.isOneOf(understood) || r.isOneOf(ordinaryTypes) {
 		return ""
@@ -58,7 +68,24 @@ func (r resource) typeSign() string {
 			return sign.why
 		}
 	}
+	for _, name := range cmp.Or(r.after, r.before).Attributes() {
+		if !c.words.of(name).has(grantees) {
+			continue
+		}
+		if before, after := r.attribute(name); !isEmpty(before) || !isEmpty(after) {
+			return "it may grant access (" + name + ")"
+		}
+	}
 	return ""
+}
+
+// mayControl reports whether an organisation's policy without statements may limit
+// access all the same, as one that blocks public access does.
+func mayControl(in *iac.Instance) bool {
+	if in == nil || len(in.Policies) > 0 {
+		return false
+	}
+	return !isOneOf(in.Attribute("type"), ordinaryControls)
 }
 
 // onlySwitches reports whether r does no more than close some switches on a target that stays the same.

@@ -111,8 +111,8 @@ func (c *comparer) judgeAttachment(r resource, a attachment, kind Kind, name loc
 	}
 	policy, called, held := c.findPolicy(r, a.policy, kind == Attached, name, owner)
 	switch {
-	case policy == nil && held:
-		return Change{Note: "the document of " + called + " is not shown"}, !a.policy.space.isControl()
+	case policy == nil && held != nil:
+		return Change{Note: "the document of " + called + " is not shown"}, !a.policy.space.isControl() || mayControl(held)
 	case policy == nil && kind == Attached:
 		return Change{Note: "the text of " + called + " is not shown, and it may allow anything" + supplyIt}, true
 	case policy == nil:
@@ -126,10 +126,10 @@ func (c *comparer) judgeAttachment(r resource, a attachment, kind Kind, name loc
 const supplyIt = "; if it is the cloud's own, give it with --system-policy"
 
 // findPolicy returns the policy that an attribute of r names, or nil, and what to call it.
-// held says that it is among the resources, though it may have no document.
+// held is its resource, if the plan has one, though that may have no document.
 func (c *comparer) findPolicy(
 	r resource, k key, after bool, name located.Value, owner string,
-) (policy *iac.Policy, called string, held bool) {
+) (policy *iac.Policy, called string, held *iac.Instance) {
 	called = name.Text
 	if r.Sensitive(k.attribute) {
 		called = "a policy whose name is sensitive"
@@ -138,15 +138,15 @@ func (c *comparer) findPolicy(
 		in := c.names.find(k.space, after, name)
 		switch {
 		case in != nil && len(in.Policies) > 0:
-			return in.Policies[0], in.Policies[0].Address, true
+			return in.Policies[0], in.Policies[0].Address, in
 		case in != nil:
-			return nil, called, true
+			return nil, called, in
 		}
 	}
 	if name.Known() && (owner == "" || owner == "system") {
 		policy = c.systemPolicy(r, k.space, name.Text)
 	}
-	return policy, called, false
+	return policy, called, nil
 }
 
 // judgeByReference is for a policy whose name is known only after apply. What an
@@ -183,10 +183,13 @@ func (c *comparer) compareOnce(before, after *iac.Policy, called string) Change 
 	return change
 }
 
-// compareBoundary judges the boundary of a caller that stays. A new caller has only
-// what other changes give it.
+// compareBoundary judges the boundary of a caller that stays, at whatever address. A new
+// caller has only what other changes give it.
 func (c *comparer) compareBoundary(r resource) {
 	k, ok := boundaries[r.Type]
+	if r.Type == "aws_iam_user" && r.before == nil {
+		r.before = c.names.find("iam user", false, r.after.Attribute("name"))
+	}
 	if !ok || r.kind() != Changed || !r.changes(k.attribute) {
 		return
 	}

@@ -27,7 +27,7 @@ type Options struct {
 func Compare(plan *iac.Plan, o Options) Report {
 	c := comparer{
 		Options: o, names: newNames(plan),
-		results: map[[2]*iac.Policy]Change{}, system: map[name]*iac.Policy{}, words: map[string]wording{},
+		results: map[[2]*iac.Policy]Change{}, system: map[name]*iac.Policy{}, words: wordings{},
 	}
 	c.Relation, c.Changes = diff.Same, []Change{}
 	if plan.Incomplete != "" {
@@ -52,7 +52,7 @@ type comparer struct {
 	names   names
 	results map[[2]*iac.Policy]Change // of attaching and detaching
 	system  map[name]*iac.Policy
-	words   map[string]wording // of the names of attributes
+	words   wordings
 }
 
 func (c *comparer) judge(r resource) {
@@ -136,7 +136,7 @@ func (r resource) changes(name string) bool { return !equal(r.attribute(name)) }
 // changed returns the attributes that may change in a resource that stays, labels aside.
 func (r resource) changed() []string {
 	return slices.DeleteFunc(slices.Concat(r.before.Attributes(), r.after.Attributes()), func(name string) bool {
-		return slices.Contains(labels, strings.ToLower(name)) || !r.changes(name)
+		return slices.Contains(labels, strings.ToLower(name)) || !r.changes(name) && !r.mayBeDynamic(name)
 	})
 }
 

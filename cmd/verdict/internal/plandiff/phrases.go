@@ -28,6 +28,16 @@ func wordsOf(name string) wording {
 // nameWords returns the words of an attribute, with its ends.
 func nameWords(name string) wording { return wordsOf("^" + name + "$") }
 
+// wordings has the words of the attributes met so far.
+type wordings map[string]wording
+
+func (w wordings) of(name string) wording {
+	if w[name] == nil {
+		w[name] = nameWords(name)
+	}
+	return w[name]
+}
+
 // typeWords returns the words of a type, with its ends and without its provider.
 func typeWords(resourceType string) wording {
 	return nameWords(resourceType[strings.IndexAny(resourceType, "_:")+1:])

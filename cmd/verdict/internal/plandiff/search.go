@@ -12,8 +12,8 @@ import (
 // A search finds the signs in one side of a resource.
 type search struct {
 	resourceType string
-	words        map[string]wording // of the names met so far
-	judged       map[string]bool    // the keys of what other rules judge
+	words        wordings
+	judged       map[string]bool // the keys of what other rules judge
 	found        map[string]mark
 }
 
@@ -109,26 +109,20 @@ func (r resource) refersToAccess(attribute string) bool {
 	return accessReference.MatchString(strings.Join(r.References(attribute), "."))
 }
 
-func (s *search) wordsOf(name string) wording {
-	if s.words[name] == nil {
-		s.words[name] = nameWords(name)
-	}
-	return s.words[name]
-}
-
-func (s *search) skips(at place) bool { return s.judged[at.key] || s.wordsOf(at.name).has(freeText) }
+func (s *search) skips(at place) bool { return s.judged[at.key] || s.words.of(at.name).has(freeText) }
 
 // visit searches v, which stands in block.
 func (s *search) visit(at place, v, block located.Value) {
 	if isEmpty(v) || s.skips(at) {
 		return
 	}
-	words := s.wordsOf(at.name)
+	words := s.words.of(at.name)
 	at.inOtherPolicy = at.inOtherPolicy || namesOtherPolicy(words)
-	// Capitals are the keys of an environment.
-	isKey := at.name != at.attribute && at.name == strings.ToUpper(at.name)
 	sign := signOf(words.without(harmless), at.inOtherPolicy)
-	if sign != nil && !isKey && !s.holdsJudged(at.key) {
+	if sign == nil || at.name != at.attribute && isEnvironmentKey(at.name) {
+		sign = s.signOfValue(at, v, block)
+	}
+	if sign != nil && !s.holdsJudged(at.key) {
 		s.add(sign, at, v, block)
 		return
 	}
@@ -152,7 +146,31 @@ func (s *search) visit(at place, v, block located.Value) {
 	}
 }
 
+// signOfValue is for a value whose own name says too little.
+func (s *search) signOfValue(at place, v, block located.Value) *attributeSign {
+	name := strings.ToLower(at.name)
+	isEffect := name == "effect" && isOneOf(v, []string{"allow", "deny"})
+	if isEffect || v.Kind == located.String && located.MentionsStatement(v.Text) {
+		return policySign
+	}
+	// A setting may have its name beside it: {name = "IamInstanceProfile", value = "admin"}.
+	for _, member := range block.Items {
+		isName := name == "value" && slices.Contains(settingNames, strings.ToLower(member.Name))
+		if isName && !isEnvironmentKey(member.Text) && s.words.of(member.Text).without(harmless).has(roleSign.words) {
+			return roleSign
+		}
+	}
+	return nil
+}
+
+var settingNames = []string{"name", "key", "optionname"}
+
+func isEnvironmentKey(name string) bool { return name == strings.ToUpper(name) }
+
 func signOf(words wording, inOtherPolicy bool) *attributeSign {
+	if words.has(publicSign.words) && words.has(negations) {
+		return guardSign
+	}
 	for _, sign := range attributeSigns {
 		if words.has(sign.words) && (sign != policySign || !inOtherPolicy || words.has(ofAccess)) {
 			return sign

@@ -28,12 +28,14 @@ var typeSigns = []struct {
 		access_assignment access_account proxy_access member membership invitation invite handshake collaboration
 		security_profile session_mapping user_stack_association app_attachment api_key_attachment usage_plan_key
 		usage_plan_attachment referer key_group drt_access service_white_list ^oam_link securitylake_subscriber$
-		lf_tag data_cell_filter row_filter data_mask`)},
+		lf_tag data_cell_filter row_filter data_mask hot_link ^kms_network_rule ^ssm_service_setting
+		servicecatalog_constraint`)},
 	{"it may change who can sign in", phrasesOf(`
 		user$ user_profile user_manager user_typ userhba account$ account_db account_password service_account auth
 		authorizer authenticator authentication credential access_key api_key client_key secret_key token$ ssh_key
 		key_pair_attachment embed_token tmp_key app_key login saml oidc openid identity_provider identity_pool
-		identity_source pod_identity ^cognito ^ciam security_config$ scram_secret function_url lambda_url`)},
+		identity_source pod_identity ^cognito ^ciam security_config$ scram_secret function_url lambda_url trust_store
+		session_manager radius gateway_plugin`)},
 	{"it may change who has which policies", phrasesOf(`
 		policy boundary role iam ^ram ^cam ^ims ^sts sso ssoadmin identitystore identity_center ^organization
 		^resource_manager ^lakeformation ^verifiedpermission ^verifiedaccess ^rolesanywhere ^controltower ^controlcenter
@@ -58,7 +60,7 @@ var (
 		words: phrasesOf(`block_public ignore_public restrict_public public_access_block`)}
 	publicSign = &attributeSign{what: "what is public", closed: []string{"false", "private"},
 		words: phrasesOf(`
-			^public$ public_read public_write allow_public is_public$ enable_public$ public_access publicly_accessible
+			public$ public_read public_write allow_public public_access publicly_accessible publicly_readable world_readable
 			anonymous unauthenticated everyone auth_free no_auth free_access password_free allow_any_account
 			^visibility$ default_visibility project_visibility repo_type accessibility visible_to_all_user`)}
 	roleSign = &attributeSign{what: "the role that something runs as",
@@ -67,22 +69,24 @@ var (
 			service_account_email run_as$ execution_identity`)}
 	policySign = &attributeSign{what: "a policy, or the name of one", words: phrasesOf(`policy boundary_arn`)}
 	aclSign    = &attributeSign{what: "an ACL", closed: []string{"private"},
-		words: phrasesOf(`acl access_control object_ownership access_rule access_group access_string`)}
+		words: phrasesOf(`acl access_control object_ownership access_rule access_group access_string referer_config`)}
 	grantSign = &attributeSign{what: "a grant or a share",
 		words: phrasesOf(`
 			grant grantee permission privilege principal trusted entitlement rbac iam ram_user admin$ administrator
 			admin_group admin_pro_group admin_user_list admin_access super_admin super_user author_group
-			author_pro_group reader_group ^share$ ^shared$ shared_account shared_user shared_with share_with
-			share_member share_rule share_account resource_share sharing cross_account target_account allowed_account
+			author_pro_group reader_group ^reader$ ^writer$ ^viewer$ ^editor$ collaborator delegate delegated share shared
+			sharing login_profile ^use_api$ dba_uid database_owner cross_account target_account allowed_account
 			allowed_organization allowed_user allowed_group aliyun_uid whitelist_uin ami_account_id ^user$ ^user_group
 			user_id_list end_user_id kubernetes_group ^member$ member_ability member_definition authorized auth_user
 			dml_authority ddl_authority bucket_owner_access ^access$ ^access_config$ access_level console_access
 			console_login admin_account admin_uid data_share_status data_lake_access external_data_access
 			aggregator_account account_access_type access_scope root_access posix_user owner_arn`)}
-	signInSign = &attributeSign{what: "how callers are checked", open: []string{"none", "anonymous", "open", "noauth"},
+	signInSign = &attributeSign{what: "how callers are checked",
+		open: []string{"none", "anonymous", "noauth", "unauthenticated", "close"},
 		words: phrasesOf(`
 			auth authorization authorizer authentication authenticate saml oidc openid jwt sso identity_provider
-			api_key_required advanced_security_option allowed_audience allowed_client`)}
+			api_key_required advanced_security_option allowed_audience allowed_client allowed_scope user_pool mfa rrsa
+			oauth_enable oauth_config service_account_issuer user_ca trust_store truststore`)}
 
 	referenceSign = &attributeSign{what: "a value that is made from a role or a policy"} // see accessReference
 
@@ -90,6 +94,14 @@ var (
 		guardSign, publicSign, roleSign, policySign, aclSign, grantSign, signInSign, referenceSign,
 	}
 )
+
+// negations turn a switch that makes something public into one that blocks it.
+var negations = phrasesOf(`
+	disable disabled deny denied disallow forbid forbidden prevent prevention block blocked restrict restricted reject
+	not no_public no_anonymous`)
+
+// grantees are the attributes that make a whole resource a grant, since the others say what is granted.
+var grantees = phrasesOf(`^principal$ ^principal_id$ ^principal_arn$ ^grantee$ ^effect$`)
 
 // iamName is the start of the name of a role, a user or a policy.
 const iamName = `(arn:[\w-]+:iam|acs:ram|qcs::cam):[^:\s]*:[^:\s]*:`
@@ -99,7 +111,6 @@ var valueSigns = []struct {
 	sign    *attributeSign
 	pattern *regexp.Regexp
 }{
-	{policySign, regexp.MustCompile(`(?is)^.*(statement[\\"']*\s*:.*effect[\\"']*\s*:).*$`)},
 	{policySign, regexp.MustCompile(iamName + `policy/[\w+=,.@/-]+`)},
 	{policySign, regexp.MustCompile(`^\w*(Administrator|Full|ReadOnly)Access$`)},
 	{roleSign, regexp.MustCompile(iamName + `(role|roleName|instance-profile)/[\w+=,.@/-]+`)},
@@ -125,7 +136,7 @@ const otherPolicies = `
 	integration index metering sla health_check data_protection routing route steering dns traffic qos marking
 	forwarding redirect redirection broadcast input selection select latency protocol alpn ssl tls cipher https http
 	negotiation stickiness cache origin_request response_header content_security referrer scene padding password
-	balancer listener backend_server endpoint_traffic firewall firewall_control edge nat vpc security_group waf ddos
+	balancer listener backend_server endpoint_traffic network firewall firewall_control edge nat vpc security_group waf ddos
 	bgp cc precision geo_ip server_protection session_protection creation_limit grounding word sensitive_information
 	mixed_instance auto_injection browser operation readonly user_context audit`
 
@@ -138,7 +149,9 @@ var harmless = phrasesOf(each(otherPolicies, "policy"), `
 	access_control_allow access_control_expose access_control_max_age
 	delegation_set delegation_signer multicast_domain_member multicast_domain_peer_member multicast_group_member
 	origin_access_control ip_trusted trusted_host_key iam_certificate auth_user_name
-	shared_cname slot_sharing grant_type certificate_authority
+	shared_cname shared_secret shared_storage shared_memory shared_delivery pre_share pre_shared cpu_share quota_share
+	fair_share share_decay share_distribution share_identifier share_memory share_point share_process slot_sharing
+	file_share_access_audit basic_public enterprise_public grant_type certificate_authority
 	auth_key auth_token auth_password auth_alg auth_code dv_auth auth_param auth_back_key auth_delta auth_ttl`)
 
 // ofAccess are the policies that are about access even inside a policy of another kind.
@@ -162,7 +175,7 @@ var ordinaryTypes = strings.Fields(`
 	alicloud_cloud_phone_instance_group alicloud_cs_kubernetes_policy_instance alicloud_ack_one_membership_attachment
 	alicloud_api_gateway_vpc_access alicloud_esa_kv_account alicloud_oss_bucket_cname_token
 	alicloud_message_service_account_logging alicloud_cloud_firewall_vpc_firewall_acl_engine_mode alicloud_ddoscoo_*
-	alicloud_*security_group alicloud_security_group_rule alicloud_log_alert alicloud_sls_alert alicloud_dcdn_waf_rule
+	alicloud_*security_group *_security_group_rule alicloud_log_alert alicloud_sls_alert alicloud_dcdn_waf_rule
 	alicloud_cr_chain alicloud_esa_record alicloud_vpn_gateway_vpn_attachment
 
 	tencentcloud_cam_message_receiver tencentcloud_monitor_policy_binding_object tencentcloud_gaap_security_*

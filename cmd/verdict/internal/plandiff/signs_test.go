@@ -25,11 +25,14 @@ func in(path string, v any) any {
 	return v
 }
 
+func setting(name, value string) []values { return []values{{"name": name, "value": value}} }
+
 func TestWhatMayBearOnAccessNeverPasses(t *testing.T) {
 	const roleARN = "arn:aws:iam::111122223333:role/SECRET"
 	blocks := func(a, b string) []values {
 		return []values{{"who": a, "permission": "READ"}, {"who": b, "permission": "WRITE"}}
 	}
+	allows := func(action string) []values { return []values{{"effect": "Allow", "action": action}} }
 	for _, c := range []change{
 		update("alicloud_oss_bucket.b", nil, "acl", "private", "public-read"),
 		update("aws_s3_bucket.b", nil, "acl", "private", nil),
@@ -67,7 +70,25 @@ func TestWhatMayBearOnAccessNeverPasses(t *testing.T) {
 		update("aws_vpclattice_auth_policy.p", values{"policy": denyAll}, "state", "Active", "Inactive"),
 		create("google_project_iam_member.m", values{"member": "SECRET"}),
 
+		update("aws_iam_user.u", nil, "name", "SECRET-a", "SECRET-b"),
+		update("aws_iam_user.u", nil, "path", "/", "/admins/"),
+		update("alicloud_ram_user.u", nil, "name", "a", "b"),
+		create("tencentcloud_cam_user.u", values{"use_api": true}),
+		create("alicloud_kvstore_instance.i", values{"vpc_auth_mode": "Close"}),
+		update("alicloud_oss_bucket.b", nil, "referer_config", in("referers", []string{"a"}), nil),
+		update("aws_elastic_beanstalk_environment.e", nil, "setting", nil, setting("IamInstanceProfile", "SECRET")),
+		update("aws_organizations_policy.p", values{"type": "S3_POLICY"}, "content", `{"a": "all"}`, `{"a": "none"}`),
+		remove("aws_organizations_policy.p", values{"type": "DECLARATIVE_POLICY_EC2", "content": "{}"}),
+		create("aws_codepipeline_webhook.w", values{"authentication": "UNAUTHENTICATED"}),
+
 		// Types that no list has.
+		update("aws_novel.n", nil, "disable_public_access", true, false),
+		update("aws_novel.n", nil, "anonymous_access_denied", true, false),
+		update("aws_novel.n", nil, "make_public", false, true),
+		update("aws_novel.n", nil, "share_targets", nil, []string{"SECRET"}),
+		update("aws_novel.n", values{"principal": "a"}, "actions", []string{"read"}, []string{"*"}),
+		update("aws_novel.n", nil, "rule", allows("read"), allows("*")),
+		update("aws_novel.n", nil, "rule", nil, `[{"Effect": "Allow", "Action": "*"}]`),
 		create("aws_novel_share.n", values{"target": "SECRET"}),
 		create("alicloud_novel_policy_binding.n", values{"target": "SECRET"}),
 		update("aws_novel.n", nil, "settings", in("a.b.execution_role_arn", "a"), in("a.b.execution_role_arn", "b")),
@@ -108,6 +129,14 @@ func TestAnOrdinaryChangePassesAndIsCounted(t *testing.T) {
 		update("aws_iam_account_password_policy.p", nil, "minimum_password_length", 8, 12),
 		create("alicloud_resource_manager_resource_group.g", values{"display_name": "g"}),
 		create("aws_novel_oracle_retention_policy.n", values{"policy_name": "a"}),
+		create("alicloud_kvstore_instance.i", values{"vpc_auth_mode": "Open"}),
+		create("tencentcloud_security_group_rule.r", values{"policy": "ACCEPT"}),
+		create("aws_iam_user.u", values{"name": "a"}),
+		create("aws_eks_novel.n", values{"taint": in("effect", "NO_SCHEDULE")}),
+		create("aws_organizations_policy.p", values{"type": "TAG_POLICY", "content": "{}"}),
+		update("aws_elastic_beanstalk_environment.e", nil, "setting", nil, setting("MaxSize", "4")),
+		update("aws_elastic_beanstalk_environment.e", nil, "setting", nil, setting("APP_ROLE", "web")),
+		update("tencentcloud_vpn_connection.c", nil, "pre_share_key", "a", "b"),
 		create("random_id.r", values{"keepers": values{"role": "a"}}),
 	} {
 		assert.Equal(t, plandiff.Report{Relation: diff.Same, Changes: []plandiff.Change{}, NotJudged: 1}, compare(t, nil, c), "%v", c)
@@ -122,6 +151,7 @@ func TestClosingIsNarrower(t *testing.T) {
 			"block_public_acls": true, "block_public_policy": true, "ignore_public_acls": true, "restrict_public_buckets": true,
 		}),
 		update("aws_s3_bucket_public_access_block.b", values{"block_public_acls": false}, "block_public_policy", false, true),
+		update("aws_novel.n", nil, "disable_public_access", false, true),
 		remove("aws_ami_launch_permission.p", values{"group": "all"}),
 	} {
 		assert.Equal(t, diff.Narrower, compare(t, nil, c).Relation, "%v", c)
@@ -158,10 +188,28 @@ func TestAnUnknownCountsUnlessTheProviderFillsItIn(t *testing.T) {
 	assert.Equal(t, diff.Unknown, judge(values{"job": size}, 2), "the second block is dynamic")
 	assert.Equal(t, diff.Unknown, judge(values{}, 1), "the block is dynamic")
 
-	report := raw(t, "aws_s3_bucket.b", values{}, values{
-		"actions": []string{"update"}, "before": values{"grant": []values{}}, "after_unknown": values{"grant": true},
-	}, plandiff.Options{})
-	assert.Equal(t, diff.Unknown, report.Relation, "the grants may be dynamic")
+	for address, block := range map[string]string{"aws_s3_bucket.b": "grant", "aws_s3_bucket_acl.b": "access_control_policy"} {
+		report := raw(t, address, values{}, values{
+			"actions": []string{"update"}, "before": values{block: []values{}}, "after_unknown": values{block: true},
+		}, plandiff.Options{})
+		assert.Equal(t, diff.Unknown, report.Relation, "%s may be dynamic", block)
+	}
+}
+
+func TestAUserAtANewAddressIsHeldToItsBoundary(t *testing.T) {
+	bounded := values{"name": "u", "permissions_boundary": "arn:aws:iam::1:policy/fence"}
+	old := remove("aws_iam_user.old", bounded)
+	assert.Equal(t, diff.Wider, compare(t, nil, old, create("aws_iam_user.new", values{"name": "u"})).Relation)
+	assert.Equal(t, diff.Same, compare(t, nil, old, create("aws_iam_user.new", bounded)).Relation)
+	assert.Equal(t, diff.Same, compare(t, nil, old, create("aws_iam_user.new", values{"name": "v"})).Relation)
+}
+
+func TestDetachingAPolicyOfAnUnreadKind(t *testing.T) {
+	for kind, want := range map[string]diff.Relation{"TAG_POLICY": diff.Same, "S3_POLICY": diff.Unknown} {
+		policy := keep("aws_organizations_policy.p", values{"id": "p-1", "type": kind, "content": "{}"})
+		detach := remove("aws_organizations_policy_attachment.a", values{"policy_id": "p-1", "target_id": "r-1"})
+		assert.Equal(t, want, compare(t, nil, policy, detach).Relation, kind)
+	}
 }
 
 func TestTheSpellingThatChangesIsRead(t *testing.T) {

@@ -17,6 +17,7 @@ type key struct {
 var keys = map[string][]key{
 	"aws_iam_policy":           {{"iam policy", "arn"}},
 	"AWS::IAM::ManagedPolicy":  {{"iam policy", "id"}},
+	"aws_iam_user":             {{"iam user", "name"}},
 	"aws_organizations_policy": {{"aws control", "id"}},
 	"aws_s3_bucket":            {{"s3 bucket", "bucket"}},
 	"aws_sqs_queue":            {{"queue", "id"}},
@@ -132,6 +133,22 @@ var understood = []string{
 	"tencentcloud_cam_policy_by_name", "tencentcloud_cam_role", "tencentcloud_cam_role_by_name",
 	"tencentcloud_cam_user", "tencentcloud_cam_group", "tencentcloud_organization_org_manage_policy",
 	"AWS::IAM::InstanceProfile", "ALIYUN::RAM::Role", "ALIYUN::RAM::User", "ALIYUN::RAM::Group",
+}
+
+// organizationPolicies are the types whose policies are of several kinds.
+var organizationPolicies = []string{"aws_organizations_policy", "tencentcloud_organization_org_manage_policy"}
+
+// ordinaryControls are the kinds of those that have no bearing on access.
+var ordinaryControls = []string{
+	"tag_policy", "backup_policy", "aiservices_opt_out_policy", "securityhub_policy", "inspector_policy",
+	"upgrade_rollout_policy",
+}
+
+// callerNames are the attributes that have a part in the name by which policies know a
+// caller. That of a role in Terraform is the target of its trust policy.
+var callerNames = []string{
+	"aws_iam_user.name", "aws_iam_user.path", "aws_iam_role.path", "alicloud_ram_user.name", "tencentcloud_cam_user.name",
+	"*::User.UserName", "*::Role.RoleName", "AWS::IAM::User.Path", "AWS::IAM::Role.Path",
 }
 
 // dropMembers are the groups that the cloud deletes while they have members.
