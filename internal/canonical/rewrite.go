@@ -58,6 +58,8 @@ func describeMend(m jsontree.Mend) string {
 		return "dropped a Markdown code fence: " + m.Old
 	case jsontree.CodeTrailingComma:
 		return "dropped a trailing comma"
+	case jsontree.CodeCurlyQuote:
+		return "replaced " + m.Old + " with " + m.New
 	case jsontree.CodeFullWidth:
 		return fmt.Sprintf("replaced full-width punctuation %q with %q", m.Old, m.New)
 	case jsontree.CodeNoBreakSpace:

@@ -12,6 +12,7 @@ import (
 func FuzzMendingHidesNoFault(f *testing.F) {
 	for _, text := range []string{
 		`{"a": 1,} /* open`, "// c\n{\"a\": \"\xff\"}", `{"a"：1, "a": 2}`, "```\n{}\n```\n{}", `{"a": [1，，]}`, "{} # c\n；",
+		`{“a”: ["b”, “c"]}`, `{"a”: “b", ‘c’: [“d” “e”]}`,
 	} {
 		f.Add([]byte(text))
 	}

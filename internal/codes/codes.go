@@ -20,7 +20,7 @@ type Group struct {
 
 // Errors are the codes that make a file unusable.
 var Errors = []Group{
-	{Title: "The text is not JSON", Intro: "[`verdict fmt --fix`](fmt.md) mends the first six.", Codes: []Code{
+	{Title: "The text is not JSON", Intro: "[`verdict fmt --fix`](fmt.md) mends the first seven.", Codes: []Code{
 		{Name: "comment", Summary: "A `//`, `/* */` or `#` comment."},
 		{Name: "trailing-comma", Summary: "A comma before `]` or `}`."},
 		{Name: "code-fence", Summary: "A Markdown code fence around the document."},

@@ -10,14 +10,14 @@ const (
 	CodeFence          = "code-fence"             // Markdown's ``` or ~~~ around the document
 	CodeNoBreakSpace   = "no-break-space"         // outside a string
 	CodeInvisible      = "invisible-character"    // any other Unicode space, or one of no width
-	CodeFullWidth      = "full-width-punctuation" // it goes on only after ：，｛｝［］
+	CodeFullWidth      = "full-width-punctuation" // it goes on only after ：，｛｝［］＂
+	CodeCurlyQuote     = "curly-quote"            // “ ” ‘ ’ in place of "; it goes on only if the string's end is certain
 	CodeRepeatedMember = "repeated-member"        // the very same name twice in an object
 	CodeSecondDocument = "second-document"        // another value after the first
 
 	// Read stops at these.
 	CodeEmpty       = "empty"             // no value at all
 	CodeNotUTF8     = "not-utf8"          // a legacy encoding, UTF-32, or broken UTF-16
-	CodeCurlyQuote  = "curly-quote"       // “ ” ‘ ’ in place of "
 	CodeSingleQuote = "single-quote"      // ' in place of "
 	CodeCutOff      = "cut-off"           // the text ends inside a value
 	CodeYAML        = "yaml"              // the text is YAML

@@ -99,12 +99,18 @@ func (r *reader) blameClosingQuote(end int) bool {
 }
 
 func (r *reader) wrongQuote(at int) bool {
-	switch char, _ := utf8.DecodeRuneInString(r.text[at:]); char {
+	char, _ := utf8.DecodeRuneInString(r.text[at:])
+	code, message := describeQuote(char)
+	return r.stop(at, code, message)
+}
+
+func describeQuote(char rune) (code, message string) {
+	const advice = `; write a straight double quote (")`
+	switch char {
 	case '\'':
-		return r.stop(at, CodeSingleQuote, `single quotes are not allowed in JSON; write a straight double quote (")`)
+		return CodeSingleQuote, "single quotes are not allowed in JSON" + advice
 	case '＂':
-		return r.stop(at, CodeFullWidth, `full-width punctuation (＂); write a straight double quote (")`)
-	default:
-		return r.stop(at, CodeCurlyQuote, fmt.Sprintf(`curly quotes (%c) are not allowed in JSON; write a straight double quote (")`, char))
+		return CodeFullWidth, "full-width punctuation (＂)" + advice
 	}
+	return CodeCurlyQuote, fmt.Sprintf("curly quotes (%c) are not allowed in JSON", char) + advice
 }

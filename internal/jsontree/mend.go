@@ -3,6 +3,7 @@ package jsontree
 import (
 	"cmp"
 	"slices"
+	"unicode/utf8"
 )
 
 // A Mend is a slip that leaves no doubt about the meaning, and was read past.
@@ -13,8 +14,8 @@ type Mend struct {
 }
 
 // ReadMending is [Read], but returns comments, trailing commas, code fences, odd
-// spaces and full-width punctuation as mends and not as faults. It lists them all,
-// in the order of the text. None is inside a string.
+// spaces, full-width punctuation and curly quotes as mends and not as faults. It lists
+// them all, in the order of the text. None changes the inside of a string.
 func ReadMending(data []byte, maxDepth int) (*Document, []Mend, []Fault) {
 	r := reader{maxDepth: maxDepth, mending: true}
 	doc := r.document(decode(data))
@@ -32,9 +33,11 @@ func Mended(text string, mends []Mend) []byte {
 			continue
 		}
 		out = append(append(out, text[done:m.Offset]...), m.New...)
-		for i, char := range m.Old {
+		replaced := utf8.RuneCountInString(m.New)
+		for _, char := range m.Old {
 			switch {
-			case i == 0 && m.New != "":
+			case replaced > 0:
+				replaced--
 			case char == '\n' || char == '\r':
 				out = append(out, byte(char))
 			default:

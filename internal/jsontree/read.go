@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"unicode/utf8"
 
 	"github.com/verdict/verdict/internal/words"
 )
@@ -54,7 +55,8 @@ type reader struct {
 	stack []Node
 	open  []int // the index in stack of each open list and object
 
-	lastString int // the offset of the latest string's opening quote
+	lastString   int  // the offset of the latest string's opening quote
+	hasMisquoted bool // some string has had a curly quote
 }
 
 func (r *reader) document(text string, undecodable *Fault) *Document {
@@ -69,7 +71,7 @@ func (r *reader) fill(doc *Document, text string, undecodable *Fault) {
 		return
 	}
 	r.text, r.stack, r.open = text, append(slices.Grow(r.stack[:0], 16), Node{}), slices.Grow(r.open[:0], 8)
-	if r.start() && r.value() && r.finish() {
+	if r.start() && r.value() && r.finish() && (!r.hasMisquoted || r.checkQuotes(&r.stack[0])) {
 		doc.Root = r.stack[0]
 	}
 	slices.SortStableFunc(r.faults, func(a, b Fault) int { return cmp.Compare(a.Offset, b.Offset) })
@@ -103,7 +105,13 @@ func (r *reader) value() bool {
 		n.Kind = String
 		n.Text, ok = r.quoted()
 	default:
-		n.Kind, n.Text, ok = r.literal()
+		if c >= utf8.RuneSelf {
+			n.Kind = String
+			n.Text, ok = r.misquoted()
+		}
+		if !ok {
+			n.Kind, n.Text, ok = r.literal()
+		}
 	}
 	n.End = r.pos
 	return ok
@@ -157,11 +165,9 @@ func (r *reader) separator(closer byte) bool {
 
 // member reads a member of the object whose members start at stack[first].
 func (r *reader) member(first int, names *map[string]struct{}) bool {
-	if r.peek() != '"' {
-		return r.unexpected("a member name in double quotes")
-	}
+	r.peek()
 	offset := r.pos
-	name, ok := r.quoted()
+	name, ok := r.name()
 	if !ok {
 		return false
 	}
@@ -182,6 +188,15 @@ func (r *reader) member(first int, names *map[string]struct{}) bool {
 		r.stack = r.stack[:len(r.stack)-1]
 	}
 	return true
+}
+
+// name reads a member's name at pos.
+func (r *reader) name() (string, bool) {
+	if r.pos < len(r.text) && r.text[r.pos] == '"' {
+		return r.quoted()
+	}
+	name, ok := r.misquoted()
+	return name, ok || r.unexpected("a member name in double quotes")
 }
 
 // isRepeated reports whether one of the earlier members has this name. It keeps

@@ -20,6 +20,12 @@ func (r *reader) quoted() (string, bool) {
 		case c > '"' && c != '\\':
 			i++
 		case c == '"':
+			// After a curly closing quote, this is the opening one of the next string.
+			if i+1 < len(text) && !followsString[text[i+1]] && !endsString(text[i+1:]) {
+				if contents, ok := r.misquoted(); ok {
+					return contents, true
+				}
+			}
 			r.pos = i + 1
 			if unescaped == nil {
 				return text[run:i], true
@@ -34,12 +40,22 @@ func (r *reader) quoted() (string, bool) {
 			i += size
 			run = i
 		case c < ' ':
-			return "", r.brokenString(i)
+			return r.unclosed(i)
 		default:
 			i++
 		}
 	}
-	return "", r.brokenString(len(text))
+	return r.unclosed(len(text))
+}
+
+var followsString = [256]bool{
+	':': true, ',': true, ']': true, '}': true, ' ': true, '\t': true, '\r': true, '\n': true, '/': true, '#': true,
+}
+
+// unclosed reads the string at pos, which has no straight closing quote before end.
+func (r *reader) unclosed(end int) (string, bool) {
+	contents, ok := r.misquoted()
+	return contents, ok || r.brokenString(end)
 }
 
 // Unescape returns the character that the escape at the start of text stands for,

@@ -37,13 +37,15 @@ func File(in *input.Reader, f source.Policy, fix bool) (r Result, err error) {
 }
 
 func rewrite(in *input.Reader, f source.Policy, mend bool) (canonical.Rewritten, error) {
+	if f.Err != nil {
+		return canonical.Rewritten{}, in.Wrap(f.Problems())
+	}
 	return canonical.Rewrite(f.Data, mend, func(data []byte) (jsontree.Node, string, error) {
-		f.Data = data
-		policy, err := in.Parse(f)
+		policy, tree, err := inspect.Parse(data, append(in.ParseOptions(), verdict.WithName(f.Name)))
 		if err != nil {
-			return jsontree.Node{}, "", err
+			return jsontree.Node{}, "", in.Wrap(err)
 		}
-		return inspect.Tree(data, in.ParseOptions()).Root, policy.Version, nil
+		return tree.Root, policy.Version, nil
 	})
 }
 

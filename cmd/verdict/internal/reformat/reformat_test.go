@@ -144,7 +144,8 @@ func FuzzFix(f *testing.F) {
 		text, done := original.Text, 0
 		for _, m := range mends {
 			require.True(t, strings.HasPrefix(text[m.Offset:], m.Old))
-			require.False(t, isInString(original.Root, m.Offset))
+			isQuote := strings.HasSuffix(m.New, `"`)
+			require.True(t, isQuote || !isInString(original.Root, m.Offset))
 			mended.WriteString(text[done:m.Offset] + m.New)
 			done = m.Offset + len(m.Old)
 		}
