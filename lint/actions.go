@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/verdict/verdict/internal/storage"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/vocab"
 	"github.com/verdict/verdict/internal/words"
@@ -207,7 +208,7 @@ func (p *policy) callActions(u unmatched) []string {
 	if actions := awsCalls[value.Lower(call)]; actions != nil && p.cloud == aws {
 		return actions
 	}
-	return vocab.CallActions(p.Dialect.Name, call)
+	return storage.CallActions(p.Dialect.Name, call)
 }
 
 func apiCall(p *policy, u unmatched) string {

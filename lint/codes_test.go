@@ -27,7 +27,8 @@ func TestEveryErrorIsListed(t *testing.T) {
 		}
 	}
 	require.NoError(t, filepath.WalkDir("..", func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.IsDir() && slices.Contains([]string{".git", "node_modules", "lint", "bench"}, entry.Name()) {
+		skipped := []string{".git", "node_modules", "lint", "bench", "objectstore"} // the last has the clouds' codes
+		if err == nil && entry.IsDir() && slices.Contains(skipped, entry.Name()) {
 			return fs.SkipDir
 		}
 		if strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") {

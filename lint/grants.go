@@ -9,6 +9,7 @@ import (
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/option"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/storage"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -28,7 +29,7 @@ var grantRules = []definition{
 		text: "Every caller is `*`, Alibaba Cloud's `[]` and `acs:ram::*:root`, and Tencent's `anyone` and " +
 			"`anonymous`. A condition keeps nobody out if it tests TLS, the time, the referer, the user agent " +
 			"or a header, if its value is `0.0.0.0/0` or `*`, if it is negated, or if it holds without its " +
-			"key.",
+			"key. For a bucket, the test is that of `objectstore.IsPublic`.",
 		example: example{alibaba, `"Principal": "*", "Resource": "acs:oss:*:*:photos/*"`, `"*"`, `"1234"`},
 	},
 	{
@@ -83,7 +84,17 @@ func allowEveryone(p *policy, s *statement, r *report) {
 	}
 	entry := s.Principal.Find(isEveryoneOfAKind)
 	keepsSomeOut := slices.ContainsFunc(s.Conditions, func(c condition) bool { return !admitsAnyone(&c) })
-	if s.Rule.Principal.Everyone == 0 && entry == nil || keepsSomeOut || p.isTakenBack(s, bindsStrangers) {
+	admitsAll := (s.Rule.Principal.Everyone != 0 || entry != nil) && !keepsSomeOut
+	isPublic := admitsAll
+	if storage.IsBucketGrant(p.Written, s.Written) {
+		isPublic = storage.IsPublicGrant(p.Written, s.Written)
+	}
+	if !isPublic || p.isTakenBack(s, bindsStrangers) {
+		return
+	}
+	if !admitsAll {
+		r.atName(p.principalOf(s).Node, "the bucket counts as public, since neither the principal nor a condition "+
+			"is fixed; name the callers, or test for one account, one network or a narrow range of addresses")
 		return
 	}
 	remedy := "; name the callers, or add a condition"

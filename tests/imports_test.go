@@ -44,12 +44,14 @@ var importRules = []struct {
 	},
 	{
 		target: "internal/vocab", indirect: true,
-		never: []string{root, "diff", "filter", "gateway", "policyd*", "verdicttest", "internal/inspect", "internal/compare"},
-		why:   "only a program that imports catalog or lint carries the catalogues",
+		never: []string{
+			root, "diff", "filter", "gateway", "objectstore", "policyd*", "verdicttest", "internal/inspect", "internal/compare",
+		},
+		why: "only a program that imports catalog or lint carries the catalogues",
 	},
 	{
 		target: "internal/compare", indirect: true,
-		never: []string{root, "catalog", "filter", "gateway", "policyd*"},
+		never: []string{root, "catalog", "filter", "gateway", "objectstore", "policyd*"},
 		why:   "a program that decides, lists or filters does not carry the solver",
 	},
 	{

@@ -58,7 +58,7 @@ func (c *Checker) value(typ rule.Type, text string) error {
 	case rule.Bool, rule.Presence:
 		_, ok = value.ParseBool(text)
 	case rule.Address:
-		_, ok = c.d.appendBlocks(make([]netip.Prefix, 0, 2), text)
+		_, ok = c.d.AppendBlocks(make([]netip.Prefix, 0, 2), text)
 	case rule.Binary:
 		_, ok = value.AppendBase64(nil, text)
 	default:
@@ -142,7 +142,7 @@ func (l *Lowerer) value(op *Operator, text string) {
 		b, _ := value.ParseBool(text)
 		c.True, c.False = c.True || b, c.False || !b
 	case rule.Address:
-		c.Blocks, _ = l.d.appendBlocks(c.Blocks, text)
+		c.Blocks, _ = l.d.AppendBlocks(c.Blocks, text)
 	case rule.Binary:
 		canonical, _ := value.AppendBase64(nil, text)
 		l.add(rule.Whole(rule.Pattern{Text: string(canonical)}))
@@ -174,7 +174,8 @@ func (l *Lowerer) textValue(op *Operator, text string) rule.Name {
 	}
 }
 
-func (d *Dialect) appendBlocks(blocks []netip.Prefix, text string) ([]netip.Prefix, bool) {
+// AppendBlocks appends the blocks that a value of an address operator stands for.
+func (d *Dialect) AppendBlocks(blocks []netip.Prefix, text string) ([]netip.Prefix, bool) {
 	if d.starBlocks && text == "*" {
 		return append(blocks, netip.PrefixFrom(netip.IPv4Unspecified(), 0), netip.PrefixFrom(netip.IPv6Unspecified(), 0)), true
 	}

@@ -11,8 +11,9 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/catalog"
-	"github.com/verdict/verdict/cmd/verdict/internal/objectstore"
+	"github.com/verdict/verdict/cmd/verdict/internal/storeurl"
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/storage"
 	"github.com/verdict/verdict/internal/value"
 )
 
@@ -66,11 +67,11 @@ func likelyDialects(cmd *cobra.Command, args []string) (dialects []verdict.Diale
 // Call offers the calls of the store that --url names, or else of all.
 func Call(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
 	url := cmd.Flag("url").Value.String()
-	at, _ := objectstore.ParseURL(url) // a URL that is wrong further on still names its store
+	at, _ := storeurl.ParseURL(url) // a URL that is wrong further on still names its store
 	var names []string
-	for _, store := range objectstore.Stores() {
+	for _, store := range storage.All() {
 		if at.Store == nil || at.Store == store {
-			names = append(names, store.CallNames()...)
+			names = append(names, storeurl.CallNames(store)...)
 		}
 	}
 	return startingWith(typed, names), cobra.ShellCompDirectiveNoFileComp

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/cmd/verdict/internal/objectstore"
+	"github.com/verdict/verdict/cmd/verdict/internal/storeurl"
 	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -24,7 +24,7 @@ type Call struct {
 // A need is one request of a call, and where its resource came from.
 type need struct {
 	verdict.Request
-	at objectstore.Location
+	at storeurl.Location
 }
 
 // needs returns the requests that the flags describe, without their caller.
@@ -36,7 +36,7 @@ func (c Call) needs() ([]need, error) {
 	if err != nil {
 		return nil, err
 	}
-	call, err := at.Store.Call(c.Name)
+	call, err := storeurl.FindCall(at.Store, c.Name)
 	if err != nil {
 		return nil, fmt.Errorf("--call: %w", err)
 	}
@@ -51,14 +51,14 @@ func (c Call) needs() ([]need, error) {
 	return append(needs, needsAt(at, requests)...), nil
 }
 
-func needsAt(at objectstore.Location, requests []verdict.Request) (needs []need) {
+func needsAt(at storeurl.Location, requests []verdict.Request) (needs []need) {
 	for _, r := range requests {
 		needs = append(needs, need{r, at})
 	}
 	return needs
 }
 
-func (c Call) sourceNeeds(call objectstore.Call) ([]need, error) {
+func (c Call) sourceNeeds(call storeurl.Call) ([]need, error) {
 	switch {
 	case !call.IsCopy() && c.Source == "":
 		return nil, nil
@@ -80,8 +80,8 @@ func (c Call) sourceNeeds(call objectstore.Call) ([]need, error) {
 
 var plainField = regexp.MustCompile(`^[a-z0-9-]*$`)
 
-func (c Call) locate(flag, url string) (objectstore.Location, error) {
-	at, err := objectstore.ParseURL(url)
+func (c Call) locate(flag, url string) (storeurl.Location, error) {
+	at, err := storeurl.ParseURL(url)
 	switch {
 	case err != nil:
 		return at, fmt.Errorf("%s: %w", flag, err)
@@ -169,7 +169,7 @@ func (n need) checkAgainst(l verdict.Layers) error {
 }
 
 // patternAbout finds, in a statement about the action, a resource that depends on gap.
-func patternAbout(gap objectstore.Gap, resource string, trace verdict.Trace) (string, bool) {
+func patternAbout(gap storeurl.Gap, resource string, trace verdict.Trace) (string, bool) {
 	for _, check := range trace.Checks {
 		if check.Result == verdict.CheckNoMatch && (check.Element == verdict.ActionElement || check.Element == verdict.AttachmentElement) {
 			break
@@ -189,10 +189,10 @@ func patternAbout(gap objectstore.Gap, resource string, trace verdict.Trace) (st
 // HintAtURL says what policies call the thing that a --resource names by its URL.
 func HintAtURL(w io.Writer, resource string) {
 	const advice = "--call and --url take a URL"
-	switch at, err := objectstore.ParseURL(resource); {
+	switch at, err := storeurl.ParseURL(resource); {
 	case err == nil:
 		fmt.Fprintf(w, "verdict: --resource is a URL, but in policies its name is %s (%s)\n", words.Printable(at.Name()), advice)
-	case !errors.Is(err, objectstore.ErrNoStore):
+	case !errors.Is(err, storeurl.ErrNoStore):
 		fmt.Fprintf(w, "verdict: --resource is a URL, which policies do not use (%s), and: %v\n", advice, err)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/storage"
 )
 
 // stranger is the name of a signed caller whom no policy names.
@@ -47,6 +48,10 @@ func InPolicies(sources []*verdict.Policy, q Question) (Answer, error) {
 
 	names := slices.Sorted(maps.Keys(f.attached))
 	answer := Answer{Callers: []Caller{}, Judged: len(names), Resource: ofResource, Notes: s.notes()}
+	if ofResource && slices.ContainsFunc(sources, storage.IsBucketPolicy) {
+		isPublic := slices.ContainsFunc(sources, storage.IsPublic)
+		answer.Public = &isPublic
+	}
 	anyone := judge(nil)
 	if anyone.Example == nil {
 		signed := judge([]string{stranger})

@@ -26,6 +26,12 @@ func Print(w io.Writer, answer Answer) error {
 			fmt.Fprintf(&out, "  not sure: %s\n", words.Printable(c.Unknown))
 		}
 	}
+	switch {
+	case answer.Public != nil && *answer.Public:
+		out.WriteString("\nthe bucket's policy counts as public\n")
+	case answer.Public != nil && answer.Everyone:
+		out.WriteString("\nthe bucket's policy does not count as public: its conditions keep strangers out\n")
+	}
 	_, err := io.WriteString(w, out.String())
 	return err
 }

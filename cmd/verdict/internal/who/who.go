@@ -33,6 +33,10 @@ type Answer struct {
 	Callers  []Caller `json:"callers"`
 	Judged   int      `json:"judged"` // the number of named callers that were looked at
 
+	// Public says whether a bucket's policy is public, as its cloud defines that for the
+	// whole policy. It is nil for any other policy.
+	Public *bool `json:"public,omitempty"`
+
 	Resource bool `json:"-"` // the policies were judged as a resource's
 
 	// Unattached says that everyone can through a policy that is not a resource's.

@@ -1,6 +1,10 @@
-package objectstore
+package storeurl
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/verdict/verdict/internal/storage"
+)
 
 // A Gap is a field of a resource's name that the URL does not give.
 type Gap struct {
@@ -17,6 +21,21 @@ const (
 	Region  Part = "region"
 	Account Part = "account"
 )
+
+// Gaps returns the fields of its name that l does not give.
+func (l Location) Gaps() (gaps []Gap) {
+	if l.Region == "" {
+		gaps = append(gaps, regionGaps[l.Store])
+	}
+	if l.Account == "" && l.Store == storage.OSS {
+		gaps = append(gaps, Gap{Account, 3, "*"})
+	}
+	return gaps
+}
+
+var regionGaps = map[*storage.Store]Gap{
+	storage.OSS: {Region, 2, "*"}, storage.COS: {Region, 3, "*"}, storage.S3: {Region, 1, storage.Partition("")},
+}
 
 // Matters reports whether a policy's pattern has a value of its own where resource
 // has the gap, and is not plainly about another cloud or service.

@@ -1,23 +1,19 @@
-package objectstore
+package storeurl
 
 import (
 	"errors"
 	"fmt"
 	"net/url"
-	"slices"
 	"strings"
 
-	"github.com/verdict/verdict/internal/words"
+	"github.com/verdict/verdict/internal/storage"
 )
 
 // A Location is what a URL says. Any part but Store may be empty.
 type Location struct {
-	Store           *Store
-	Region, Account string
-	Bucket, Key     string
-
+	storage.Input
+	storage.Place
 	scheme string
-	query  url.Values
 }
 
 // ErrNoStore is the error for a text that is not the URL of a store at all.
@@ -41,15 +37,18 @@ func ParseURL(text string) (Location, error) {
 	return l, err
 }
 
+var schemes = map[string]*storage.Store{
+	"oss": storage.OSS, "cos": storage.COS, "cosn": storage.COS, "s3": storage.S3, "s3a": storage.S3, "s3n": storage.S3,
+}
+
 func (l *Location) readPlain(rest string) error {
-	i := slices.IndexFunc(stores, func(s *Store) bool { return slices.Contains(s.schemes, l.scheme) })
-	if i < 0 {
+	l.Store = schemes[l.scheme]
+	if l.Store == nil {
 		return ErrNoStore
 	}
-	l.Store = stores[i]
 	l.Bucket, l.Key, _ = strings.Cut(rest, "/")
 	// Hadoop and its kin write the endpoint after the bucket.
-	if bucket, region, ok := l.Store.readHost(l.Bucket); ok && bucket != "" && l.Store != &s3 {
+	if bucket, region, ok := l.Store.ReadHost(l.Bucket); ok && bucket != "" && l.Store != storage.S3 {
 		l.Bucket, l.Region = bucket, region
 	}
 	return nil
@@ -61,8 +60,8 @@ func (l *Location) readWeb(rest string) error {
 	rest, query, _ := strings.Cut(rest, "?")
 	host, path, _ := strings.Cut(rest, "/")
 	host = strings.TrimSuffix(strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(host), ":443"), ":80"), ".")
-	for _, s := range stores {
-		if bucket, region, ok := s.readHost(host); ok {
+	for _, s := range storage.All() {
+		if bucket, region, ok := s.ReadHost(host); ok {
 			l.Store, l.Bucket, l.Region = s, bucket, region
 		}
 	}
@@ -72,33 +71,24 @@ func (l *Location) readWeb(rest string) error {
 	if l.Bucket == "" {
 		l.Bucket, path, _ = strings.Cut(path, "/")
 	}
-	if l.Store.plusIsSpace {
+	if l.Store.PlusIsSpace {
 		path = strings.ReplaceAll(path, "+", " ")
 	}
 	var err error
 	if l.Key, err = url.PathUnescape(path); err != nil {
 		return fmt.Errorf("its path cannot be read: %w", err)
 	}
-	if l.query, err = url.ParseQuery(strings.ReplaceAll(query, ";", "%3B")); err != nil {
+	values, err := url.ParseQuery(strings.ReplaceAll(query, ";", "%3B"))
+	if err != nil {
 		return fmt.Errorf("its query cannot be read: %w", err)
+	}
+	for name, texts := range values {
+		for _, text := range texts {
+			l.Query = append(l.Query, storage.Pair{Name: name, Value: text})
+		}
 	}
 	return nil
 }
-
-func (s *Store) readHost(host string) (bucket, region string, ok bool) {
-	for _, pattern := range s.hosts {
-		if m := pattern.FindStringSubmatch(host); m != nil {
-			if i := pattern.SubexpIndex("region"); i >= 0 {
-				region = m[i]
-			}
-			return m[pattern.SubexpIndex("bucket")], region, true
-		}
-	}
-	return "", "", false
-}
-
-// otherKindsOfBucket end the names that policies know by some other name.
-var otherKindsOfBucket = []string{"-s3alias", "--x-s3", "--ol-s3", "--op-s3", ".mrap", "-ossalias"}
 
 func (l *Location) checkBucket() error {
 	switch {
@@ -106,26 +96,9 @@ func (l *Location) checkBucket() error {
 		return nil
 	case strings.ContainsAny(l.Bucket, "@:?"):
 		return errors.New("want only a bucket's name before the key, with no credentials, port or ARN")
-	case !l.Store.bucket.MatchString(l.Bucket):
-		return fmt.Errorf("%s is not the name of a bucket in %s; want one such as %s", words.Quote(l.Bucket), l.Store.Title, l.Store.example)
-	case slices.ContainsFunc(otherKindsOfBucket, func(end string) bool { return strings.HasSuffix(l.Bucket, end) }):
-		return fmt.Errorf("%s is an access point or a directory bucket, whose name in policies the URL does not give", words.Quote(l.Bucket))
 	}
-	return nil
+	return l.Store.CheckBucket(l.Bucket)
 }
 
 // Name returns what policies call the object, bucket or account that l names.
-func (l Location) Name() string { return l.Store.name(l, l.target()) }
-
-// Gaps returns the fields of its name that l does not give.
-func (l Location) Gaps() []Gap { return l.Store.gaps(l) }
-
-func (l Location) target() target {
-	switch {
-	case l.Bucket == "":
-		return anAccount
-	case l.Key == "":
-		return aBucket
-	}
-	return anObject
-}
+func (l Location) Name() string { return l.Store.Name(l.Place, l.Target()) }

@@ -1,4 +1,4 @@
-package objectstore
+package storeurl
 
 import (
 	"fmt"
@@ -7,8 +7,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/verdict/verdict/internal/vocab"
 )
 
 var names = map[string]string{
@@ -78,7 +76,7 @@ func requestsOf(name, url string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	call, err := l.Store.Call(name)
+	call, err := FindCall(l.Store, name)
 	if err != nil {
 		return "", err
 	}
@@ -146,26 +144,6 @@ func TestACallThatDoesNotFitItsURLIsRefused(t *testing.T) {
 	} {
 		_, err := requestsOf(test.call, test.url)
 		assert.ErrorContains(t, err, test.want, "%s of %s", test.call, test.url)
-	}
-}
-
-func TestEveryListedActionIsInTheCatalogue(t *testing.T) {
-	for _, s := range stores {
-		actions := append([]string{s.listBuckets}, s.listings...)
-		for _, p := range s.parameters {
-			actions = append(actions, strings.Fields(p.adds)...)
-			for bare := range strings.FieldsSeq(p.on) {
-				actions = append(actions, s.service+":"+bare)
-			}
-		}
-		for _, c := range vocab.Calls(string(s.Dialect)) {
-			actions = append(actions, vocab.CallActions(string(s.Dialect), c.Name)...)
-		}
-		for _, name := range actions {
-			if a := s.actions().Action(name); assert.NotNil(t, a, name) {
-				assert.Equal(t, a.Name, name)
-			}
-		}
 	}
 }
 
