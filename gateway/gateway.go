@@ -39,6 +39,7 @@ import (
 	"time"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/front"
 )
 
 var (
@@ -64,7 +65,7 @@ var (
 	//   - with routes, its method has a lower-case letter, its host is another
 	//     spelling of a route's host, or a wildcard would add a field to a
 	//     template (see [Route]).
-	ErrAmbiguous = errors.New("ambiguous request")
+	ErrAmbiguous = front.ErrAmbiguous
 )
 
 // A Config says how requests are judged. It needs one of Evaluator and
@@ -155,8 +156,7 @@ func New(c Config) (func(http.Handler) http.Handler, error) {
 		return nil, fmt.Errorf("gateway: %w", err)
 	}
 	if c.ReportOnly {
-		warnings = append(warnings, verdict.Problem{Severity: verdict.SeverityWarning, Code: "report-only",
-			Message: "REPORT ONLY: the policies are not enforced, and every request is let through"})
+		warnings = append(warnings, front.ReportOnly)
 	}
 	for _, warning := range warnings {
 		g.OnWarning(warning)

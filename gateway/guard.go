@@ -2,16 +2,16 @@ package gateway
 
 import (
 	"errors"
-	"fmt"
 	"net/http"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/front"
 )
 
 // A guard is a Config that has been checked and has its defaults filled in.
 type guard struct {
 	Config
-	proxies proxies
+	proxies front.Proxies
 	table   *table // nil without routes
 	borrows bool   // see [Config.keepsNoKeys]
 }
@@ -21,7 +21,7 @@ func newGuard(c Config) (g *guard, warnings verdict.Problems, err error) {
 		return nil, nil, err
 	}
 	g = &guard{Config: c.withDefaults(), borrows: c.keepsNoKeys()}
-	if g.proxies, err = newProxies(c.TrustedProxies); err != nil {
+	if g.proxies, err = front.NewProxies(c.TrustedProxies); err != nil {
 		return nil, nil, err
 	}
 	if len(c.Routes) > 0 {
@@ -56,15 +56,16 @@ func (g *guard) wrap(next http.Handler) http.Handler {
 // logged. It fails if the policies could not be asked.
 func (g *guard) judge(v *visit) error {
 	r, result := &v.request, &v.result
-	client, err := g.proxies.client(r)
+	client, err := g.proxies.Client(r)
 	if err != nil {
 		return err
 	}
-	if v.facts = (facts{client, g.Now()}); g.borrows {
+	v.facts = front.Facts{Client: client, Now: g.Now()}
+	if g.borrows {
 		v.borrowKeys()
 		defer v.returnKeys()
 	} else {
-		result.Request.Context = v.facts.keys()
+		result.Request.Context = v.facts.Keys()
 	}
 	if err := g.describeTarget(r, result); err != nil {
 		return err
@@ -132,7 +133,7 @@ func (g *guard) describeCaller(r *http.Request, q *verdict.Request) (err error) 
 	if err != nil {
 		return err
 	}
-	return addKeys(q.Context, further)
+	return front.AddKeys(q.Context, further)
 }
 
 func (g *guard) evaluator(r *http.Request, q verdict.Request) (verdict.Evaluator, error) {
@@ -155,9 +156,4 @@ func evaluate(evaluator verdict.Evaluator, q verdict.Request) verdict.Decision {
 		return verdict.Decision{Err: decision.Err}
 	}
 	return decision
-}
-
-// ambiguous quotes only the start of text, which is the caller's.
-func ambiguous(part, text, fault string) error {
-	return fmt.Errorf("%w: %s %.200q %s", ErrAmbiguous, part, text, fault)
 }

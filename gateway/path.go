@@ -6,12 +6,14 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/verdict/verdict/internal/front"
 )
 
 // checkPath refuses a path that the application could read as another one.
 func checkPath(u *url.URL) error {
 	if fault := cmp.Or(spellingFault(u.RawPath), pathFault(u.Path)); fault != "" {
-		return ambiguous("path", cmp.Or(u.RawPath, u.Path), fault)
+		return front.Ambiguous("path", cmp.Or(u.RawPath, u.Path), fault)
 	}
 	return nil
 }

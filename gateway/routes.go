@@ -11,6 +11,7 @@ import (
 	"unicode"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/front"
 )
 
 // A Route gives the action and resource of the requests that match a pattern.
@@ -189,13 +190,13 @@ func (t *table) target(r *http.Request, result *Result) (err error) {
 // broader one here, and then be served as that method or host all the same.
 func (t *table) checkSpelling(r *http.Request) error {
 	if hasLower(r.Method) {
-		return ambiguous("method", r.Method, "is not in upper case")
+		return front.Ambiguous("method", r.Method, "is not in upper case")
 	}
 	if len(t.hosts) == 0 {
 		return nil
 	}
 	if name := canonicalHost(r.Host); t.hosts[name] && muxHost(r) != name {
-		return ambiguous("host", r.Host, "is another spelling of a route's host")
+		return front.Ambiguous("host", r.Host, "is another spelling of a route's host")
 	}
 	return nil
 }

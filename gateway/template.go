@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+
+	"github.com/verdict/verdict/internal/front"
 )
 
 // A template is text with holes for a pattern's wildcards.
@@ -54,7 +56,7 @@ func (t template) fill(r *http.Request) (string, error) {
 	for _, h := range t.holes {
 		value := r.PathValue(h.wildcard)
 		if h.inField && strings.Contains(value, ":") {
-			return "", ambiguous("path segment", value, "would add a field to the name that is judged")
+			return "", front.Ambiguous("path segment", value, "would add a field to the name that is judged")
 		}
 		text = append(append(text, h.before...), value...)
 	}

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/internal/front"
 	"github.com/verdict/verdict/policydir"
 )
 
@@ -17,7 +18,7 @@ type visit struct {
 
 	evaluator verdict.Evaluator // nil if the policies were not asked
 
-	facts    facts
+	facts    front.Facts
 	borrowed bool      // the result had its keys on loan, and has given them back
 	rebuilt  sync.Once // of the keys, for whoever asks after that
 }
@@ -42,7 +43,7 @@ func (*visit) String() string { return "gateway.visit" }
 
 // The map of condition keys is half of what a request allocates, so it is reused
 // where no code of the user's can see it.
-var spareKeys = sync.Pool{New: func() any { return make(verdict.Context, len(ownKeys)) }}
+var spareKeys = sync.Pool{New: func() any { return make(verdict.Context, len(front.OwnKeys)) }}
 
 // keepsNoKeys reports whether the keys go only to evaluators that are known to
 // keep nothing of a request.
@@ -60,7 +61,7 @@ func (c Config) keepsNoKeys() bool {
 
 func (v *visit) borrowKeys() {
 	v.result.Request.Context = spareKeys.Get().(verdict.Context)
-	v.facts.writeTo(v.result.Request.Context)
+	v.facts.AddTo(v.result.Request.Context)
 }
 
 func (v *visit) returnKeys() {
@@ -71,7 +72,7 @@ func (v *visit) returnKeys() {
 // lastingResult returns the result with keys that the user may keep.
 func (v *visit) lastingResult() Result {
 	if v.borrowed {
-		v.rebuilt.Do(func() { v.result.Request.Context = v.facts.keys() })
+		v.rebuilt.Do(func() { v.result.Request.Context = v.facts.Keys() })
 	}
 	return v.result
 }

@@ -49,7 +49,7 @@ func (s Store) accessDenied() *Error {
 // 500 that says nothing of it.
 func (e Endpoint) WriteError(w http.ResponseWriter, r *http.Request, err error) {
 	var refusal *Error
-	if !errors.As(err, &refusal) || refusal.Status < http.StatusMultipleChoices {
+	if !errors.As(err, &refusal) || refusal == nil || refusal.Status < http.StatusMultipleChoices {
 		refusal = &Error{Status: http.StatusInternalServerError, Code: "InternalError", Message: "Internal Error"}
 	}
 	idHeader := "x-amz-request-id"

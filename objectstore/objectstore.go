@@ -85,7 +85,6 @@ type Need struct {
 
 	Key, Version string // of the object; a listing's Key is its prefix
 
-	region string
 	target storage.Target
 	item   int // its place in a batch
 }

@@ -180,7 +180,7 @@ func (r *reader) need(in *storage.Input, actions []string, at Object, t storage.
 		}
 		n := Need{
 			Request: request, Bucket: at.Bucket, Key: at.Key, Version: at.Version,
-			region: at.Region, target: t, item: len(r.Objects),
+			target: t, item: len(r.Objects),
 		}
 		r.Needs = append(r.Needs, n)
 		for _, action := range further {

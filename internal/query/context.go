@@ -18,19 +18,21 @@ func (q *Query) Values(key *rule.Key) value.List {
 	return q.valuesOf(key.Name, key.Fold)
 }
 
-func (q *Query) valuesOf(name string, fold bool) value.List {
+func (q *Query) valuesOf(name string, fold bool) (values value.List) {
 	if q.Fixed != nil {
 		if values, fixed := q.Fixed.find(name, fold); fixed {
 			return values
 		}
 	}
 	if fold {
-		return q.inAnyCase(name)
+		values = q.inAnyCase(name)
+	} else if entry, ok := q.Context[name]; ok {
+		values = value.ListOf(entry)
 	}
-	if entry, ok := q.Context[name]; ok {
-		return value.ListOf(entry)
+	if values.Len() == 0 {
+		q.noteMiss(name)
 	}
-	return value.List{}
+	return values
 }
 
 // entries are a context as a list. To find a key in any letter case takes a pass over the
