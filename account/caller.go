@@ -49,7 +49,8 @@ func (c Caller) Err() error {
 	if !c.isUsable() {
 		return c.failure()
 	}
-	return c.flat().Layers.Evaluate(verdict.Request{Action: "-", Resource: "-"}).Err
+	_, err := inspect.OpenLayers(c.flatLayers("", ""))
+	return err
 }
 
 // Names returns the names by which policies know c, its own first.
@@ -69,10 +70,14 @@ func (c Caller) Evaluate(r verdict.Request) verdict.Decision {
 	if !c.isUsable() {
 		return verdict.Decision{Err: c.failure()}
 	}
+	layers := c.layers(r.Action, r.Resource)
+	return c.evaluateBy(&layers, &r)
+}
+
+func (c *Caller) evaluateBy(layers *verdict.Layers, r *verdict.Request) verdict.Decision {
 	id := c.identity()
 	r.Principal = id.names
-	layers := c.layers(r.Action, r.Resource)
-	return inspect.EvaluateLinked(&layers, c.directory.shared.sets, c.member.links.Value(), &id.keys, &r)
+	return inspect.EvaluateLinked(layers, c.directory.shared.sets, c.member.links.Value(), &id.keys, r)
 }
 
 // Explain decides r as [Caller.Evaluate] does, and traces every statement of c's layers.

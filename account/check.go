@@ -59,6 +59,7 @@ func (a *Account) check(shared *Shared) []fault {
 		c.entity(&entities[i])
 	}
 	c.distinct(entities)
+	c.notSessions(entities)
 	c.control()
 	return c.faults
 }
@@ -71,6 +72,10 @@ func (c *checker) fail(path []string, code, format string, args ...any) {
 
 func (c *checker) head() {
 	c.id([]string{"id"}, c.ID)
+	if slices.Contains(c.cloud.Resources.Owners, dialect.CallerForm(c.ID)) {
+		c.fail([]string{"id"}, codeBadName,
+			"%s stands for resources that belong to no account, which all take for their own", words.Quote(c.ID))
+	}
 	if c.Names != OwnNames && c.Names != CloudNames {
 		c.fail([]string{"names"}, codeBadAccount,
 			"unknown kind of names %s; want %q, or leave it out", words.Quote(string(c.Names)), CloudNames)
@@ -100,12 +105,16 @@ func nameFault(text string) string {
 		return fmt.Sprintf("is longer than %d bytes", maxName)
 	case strings.ContainsAny(text, "/*?"):
 		return `may not hold "/", "*" or "?"`
-	case !utf8.ValidString(text) || strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) }):
+	case !isPrintable(text):
 		return "holds a character that cannot be printed"
 	case strings.TrimSpace(text) != text:
 		return "starts or ends with a space"
 	}
 	return ""
+}
+
+func isPrintable(text string) bool {
+	return utf8.ValidString(text) && !strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) })
 }
 
 func (c *checker) name(path []string, text string) bool {
@@ -134,11 +143,11 @@ func (c *checker) documents(path []string, policies map[string]*verdict.Policy) 
 }
 
 func (c *checker) entity(e *entity) {
-	if c.name(e.at(), e.name) && c.cloud.Layers.IsOutsider(c.ID+"/"+e.String()) {
-		c.fail(e.at(), codeBadName, "%s would pass for a service of %s", words.Quote(e.name), c.cloud.Title)
-	}
+	c.name(e.at(), e.name)
+	c.notService(e.at(), e.name)
 	if e.ID != "" {
 		c.id(e.at("id"), e.ID)
+		c.notService(e.at("id"), e.ID)
 	}
 	if e.Path != "" && c.has(e.at("path"), c.cloud.Identities.Paths) && !isPath(e.Path) {
 		c.fail(e.at("path"), codeBadName, `the path %s is not names between slashes, as in "/staff/"`, words.Quote(e.Path))
@@ -160,9 +169,24 @@ func (c *checker) entity(e *entity) {
 	c.documents(e.at("inline"), e.Inline)
 }
 
+func (c *checker) notService(path []string, text string) {
+	if why := serviceFault(c.cloud, text); why != "" {
+		c.fail(path, codeBadName, "%s %s", words.Quote(text), why)
+	}
+}
+
+// serviceFault is for text that ends a caller's name, where the patterns for a cloud's
+// services would match it whatever comes before.
+func serviceFault(cloud *dialect.Dialect, text string) string {
+	if cloud.Layers.IsOutsider(text[strings.LastIndexByte(text, ':')+1:]) {
+		return "would pass for a service of " + cloud.Title
+	}
+	return ""
+}
+
 func isPath(path string) bool {
 	return len(path) <= 2*maxName && path[0] == '/' && path[len(path)-1] == '/' &&
-		nameFault(strings.ReplaceAll(path[:min(len(path), maxName)], "/", "-")) == ""
+		!strings.ContainsAny(path, "*?") && isPrintable(path)
 }
 
 func (c *checker) tags(e *entity) {
@@ -236,6 +260,24 @@ func (c *checker) distinct(entities []entity) {
 			c.fail(e.at(), codeBadName, "%s has the id %s, and so has %s", words.Quote(e.String()), words.Quote(e.id()), other)
 		}
 		ids[id] = words.Quote(e.String())
+	}
+}
+
+// notSessions refuses a user whose id, which defaults to its name, is like those that the
+// cloud gives to the sessions of a role: the role's id, a colon and any name.
+func (c *checker) notSessions(entities []entity) {
+	roles := map[string]string{}
+	for _, e := range entities {
+		if e.kind == roleKind && e.ID != "" {
+			roles[c.cloud.Identities.RoleUserID.Name(c.ID, e.ID)] = e.name
+		}
+	}
+	for _, e := range entities {
+		head, _, hasColon := strings.Cut(e.id(), ":")
+		if role := roles[head+":"]; role != "" && hasColon && e.kind == userKind {
+			c.fail(e.at(), codeBadName,
+				`%s would pass for a session of the role %s; give it an "id"`, words.Quote(e.name), words.Quote(role))
+		}
 	}
 }
 

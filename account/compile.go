@@ -129,6 +129,7 @@ func (r policyRef) in(s *Shared) *verdict.Set {
 type role struct {
 	entity              // without its policies, to name its sessions
 	trust  *verdict.Set // empty if nobody may assume it
+	names  []string     // as a resource, the usual one first
 }
 
 type compiler struct {
@@ -190,15 +191,16 @@ func (c *compiler) member(e *entity) member {
 	if e.kind != roleKind {
 		return m
 	}
-	m.role = &role{entity: e.withoutPolicies(), trust: verdict.Union()}
+	m.role = &role{entity: e.withoutPolicies(), trust: verdict.Union(), names: m.names}
 	if e.trust != nil {
 		m.role.trust = c.documents.compile(e.String()+"/trust", e.trust, verdict.ResourcePolicy)
 	}
-	for _, name := range m.names {
+	lower := strings.ToLower(m.names[0])
+	if c.out.cloud.Identities.LowerRoles && c.Names == CloudNames && lower != m.names[0] {
+		m.role.names = append(slices.Clip(m.names), lower)
+	}
+	for _, name := range m.role.names {
 		c.out.roles[name] = m.role
-		if c.out.cloud.Identities.LowerRoles {
-			c.out.roles[strings.ToLower(name)] = m.role
-		}
 	}
 	return m
 }

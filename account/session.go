@@ -1,6 +1,7 @@
 package account
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -67,12 +68,7 @@ func (d *Directory) Assume(by Caller, role string, terms Terms) (Session, error)
 		Account: d.account.id, Role: role, RoleID: target.member.role.ID,
 		Name: terms.Name, Expires: terms.Expires, Policy: terms.Policy,
 	}
-	by = by.On(Resource{Owner: d.account.id, Policy: target.member.role.trust})
-	decision := by.Evaluate(verdict.Request{
-		Action:   d.account.cloud.Identities.AssumeRole,
-		Resource: target.member.names[0],
-		Context:  withKey(terms.Context, d.account.cloud.Identities.SessionKey, terms.Name),
-	})
+	decision := d.account.admits(by, target.member.role, terms)
 	if !decision.Allowed() {
 		return Session{}, &DeniedError{decision}
 	}
@@ -84,6 +80,37 @@ func (d *Directory) Assume(by Caller, role string, terms Terms) (Session, error)
 		s.Expires = by.session.expires
 	}
 	return s, nil
+}
+
+// admits decides whether by may assume a role of a. The usual name of the role must be
+// allowed, and none of its others denied.
+func (a *compiled) admits(by Caller, role *role, terms Terms) verdict.Decision {
+	if !by.isUsable() {
+		return verdict.Decision{Err: by.failure()}
+	}
+	home := by.directory.account
+	if home.cloud != a.cloud {
+		const message = "the caller's account and the role's are not of one dialect"
+		return verdict.Decision{Err: &verdict.DecisionError{Cause: verdict.MixedDialects, Message: message}}
+	}
+	// The caller may come from an earlier version of a, whose trust policy no longer counts.
+	layers := by.layers("", "")
+	layers.Resource, layers.SameAccount = role.trust, home.id == a.id
+
+	forms := &a.cloud.Identities
+	r := verdict.Request{Action: forms.AssumeRole, Context: withKey(terms.Context, forms.SessionKey, terms.Name)}
+	var usual verdict.Decision
+	for i, name := range role.names {
+		r.Resource = name
+		decision := by.evaluateBy(&layers, &r)
+		if decision.Outcome == verdict.ExplicitDeny {
+			return decision
+		}
+		if i == 0 {
+			usual = decision
+		}
+	}
+	return usual
 }
 
 // withKey returns context with only this value for a key, or none if it is empty.
@@ -132,7 +159,7 @@ func (d *Directory) Resume(s Session, now time.Time) Caller {
 func (a *compiled) open(s *Session, m *member) (*resumed, error) {
 	session := &resumed{identity: m.identity, expires: s.Expires}
 	if s.Name != "" {
-		if why := nameFault(s.Name); why != "" {
+		if why := cmp.Or(nameFault(s.Name), serviceFault(a.cloud, s.Name)); why != "" {
 			return nil, fmt.Errorf("the session's name %s %s", words.Quote(s.Name), why)
 		}
 		session.identity = a.identify(&m.role.entity, nil, s.Name)
