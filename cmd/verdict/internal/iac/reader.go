@@ -34,6 +34,7 @@ type Found struct {
 	Before   []*Policy        // of a plan: as they are before it is applied
 	Skipped  verdict.Problems // a warning or a note for each part that is not searched
 
+	stray  located.Place  // the first statement of a file that is not read
 	review func() *review // for [Found.ToCheck]; it may be nil
 }
 

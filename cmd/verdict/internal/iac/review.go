@@ -104,8 +104,10 @@ func reviewChanges(found *Found, changes []*Change) *review {
 		}
 		if located.MentionsStatement(text) {
 			for _, name := range c.After.Attributes() {
-				if !c.Unset(name) && !slices.Contains(PolicyAttributes(c.Type), name) {
-					r.search(c.Address, c.After.Attribute(name))
+				v := c.After.Attribute(name)
+				isEcho := c.Unset(name) && v.Kind != located.List // blocks may be dynamic
+				if !isEcho && !slices.Contains(PolicyAttributes(c.Type), name) {
+					r.search(c.Address, v)
 				}
 			}
 		}

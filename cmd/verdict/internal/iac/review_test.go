@@ -3,6 +3,7 @@ package iac
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -141,6 +142,46 @@ func TestEveryStatementOfATemplateIsCheckedOrReported(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) { assert.Equal(t, c.want, findings(t, "t.yaml", "Resources:\n "+c.text)) })
 	}
+}
+
+func TestAStatementInPiecesIsReported(t *testing.T) {
+	const text = `Resources: {R: {Type: "AWS::X::Y", Properties: {A: !Join ["", ['{"Effect":"Allow",', '"Action":"*"}']]}}}`
+	assert.Equal(t, "1 unread-part", findings(t, "t.yaml", text))
+}
+
+func TestASearchReportsStatementsInFilesThatItDoesNotRead(t *testing.T) {
+	enter(t, spelt.Replace(`
+-- main.tf --
+variable "p" {}
+resource "aws_iam_policy" "off" {
+  count  = 0
+  policy = jsonencode(yamldecode(file("used.yaml")).policy)
+}
+-- used.yaml --
+policy: GOOD_JSON
+-- serverless.yml --
+provider: {iam: [GOOD]}
+-- wrapped.json --
+[GOOD_JSON]
+-- prod.tfvars --
+p = GOOD_JSON
+-- given.tfvars --
+p = GOOD_JSON
+-- suite.json --
+{"policies": [GOOD_JSON], "cases": [{"expect": "allow"}]}
+-- taints.json --
+{"effect": "NoSchedule", "action": "drain"}
+`))
+	found, err := (&Reader{VarFiles: []string{"./given.tfvars"}}).Search(".", func(int, int) {})
+	require.NoError(t, err)
+	var warned []string
+	for _, f := range slices.Backward(found) {
+		_, problems := f.ToCheck()
+		for _, p := range problems {
+			warned = append(warned, p.File)
+		}
+	}
+	assert.Equal(t, []string{"wrapped.json", "serverless.yml", "prod.tfvars"}, warned)
 }
 
 func TestROSTakesTheUncheckedDocument(t *testing.T) {

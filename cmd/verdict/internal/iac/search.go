@@ -48,9 +48,10 @@ func (r *Reader) Search(dir string, progress func(done, total int)) ([]*Found, e
 		problems = append(problems, source.ProblemsOf(errs[i])...)
 		if results[i] != nil {
 			found = append(found, results[i])
-			tf.policyFiles[file] = !terraform.IsSource(file)
+			tf.policyFiles[file] = !terraform.IsSource(file) && results[i].stray.Source == nil
 		}
 	}
+	warnOfStrays(found, tf)
 	if problems != nil {
 		return found, problems
 	}
@@ -81,7 +82,7 @@ func hasAddresses(f *Found) bool {
 	return f != nil && slices.ContainsFunc(f.Policies, func(p *Policy) bool { return p.Address != "" })
 }
 
-var searchedExtensions = []string{".tf", ".tofu", ".tfstate", ".json", ".yaml", ".yml", ".template"}
+var searchedExtensions = []string{".tf", ".tofu", ".tfstate", ".json", ".yaml", ".yml", ".template", ".tfvars"}
 
 // candidates lists the files whose names may be those of a format. It follows no
 // link to a folder.
@@ -133,8 +134,8 @@ func (r *Reader) readIfRelevant(file string) (*Found, error) {
 	if err != nil {
 		return nil, source.Unreadable(file, err).Problems()
 	}
-	if !isRelevant(file, head) {
-		return nil, refuseIfRelevant(file, head, in)
+	if isVariables(file) || !isRelevant(file, head) {
+		return r.stray(file, head), refuseIfRelevant(file, head, in)
 	}
 	f, err := Load(file, io.MultiReader(bytes.NewReader(head), in), r.Decode)
 	if err != nil {
@@ -144,8 +145,11 @@ func (r *Reader) readIfRelevant(file string) (*Found, error) {
 		return r.Read(f)
 	}
 	root, err := f.root()
-	if err != nil || !isTemplate(root) && !hasStatements(root) {
+	switch {
+	case err != nil:
 		return nil, err
+	case !isTemplate(root) && !hasStatements(root):
+		return r.stray(file, head), nil
 	}
 	return r.readTree(file, root)
 }

@@ -31,6 +31,7 @@ type declared struct {
 	off                   bool   // a switch keeps it from being deployed
 	count                 string // the fingerprint of what else decides whether it is
 	name                  string // the fingerprint of the name that the cloud gives it
+	isSetting             bool   // it applies to other resources, so it counts only if both trees have it
 	unread                string // why nothing can be said of a change to it
 
 	attributes   []string
@@ -61,7 +62,7 @@ func (r *Reader) ReadSources(dir string, progress func(done, total int)) (*Sourc
 		return nil, err
 	}
 	s := &Sources{dir: dir, byAddress: map[string]*declared{}}
-	err = cmp.Or(s.addTerraform(&own), s.addOthers(&own, found), s.addSettings(own.VarFiles))
+	err = cmp.Or(s.addTerraform(&own), s.addOthers(&own, found), s.addSettings(&own))
 	if s.weight > maxSourcesWeight {
 		return nil, fileError(dir, located.CodeTooLarge,
 			"the resources are too large in all: the limit is %d MiB", maxSourcesWeight>>20)
@@ -115,10 +116,11 @@ func (s *Sources) set(d *declared, name string, v located.Value, unknown func() 
 func fingerprint(text string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(text))) }
 
 // addUnread adds a part of which only the text can be compared.
-func (s *Sources) addUnread(address, text, why string) {
+func (s *Sources) addUnread(address, text, why string) *declared {
 	d := &declared{address: address, count: "1", unread: why}
 	s.set(d, "text", located.NewString(located.Place{}, text), nil)
 	s.add(d)
+	return d
 }
 
 // namesResource reports whether an argument may have a part in a resource's name or ARN.
@@ -133,32 +135,22 @@ func (d *declared) symbol(attribute string) located.Value {
 	return located.NewString(located.Place{}, fmt.Sprintf("${%s.%s %s %.8s}", d.address, attribute, d.resourceType, d.name))
 }
 
-func mapItems(v located.Value, change func(located.Value) located.Value) located.Value {
-	items := make([]located.Value, len(v.Items))
-	for i, item := range v.Items {
-		items[i] = change(item).Named(item.Name, item.NameAt)
-	}
-	switch v.Kind {
-	case located.List:
-		return located.NewList(v.At, items...)
-	case located.Object:
-		return located.NewObject(v.At, items...)
-	}
-	return v
-}
-
 // addOthers adds the templates, and the policies that are files of their own. A plan,
 // a state or an export is no source.
 func (s *Sources) addOthers(r *Reader, found []*Found) error {
 	for _, f := range found {
-		if terraform.IsSource(f.File) {
+		if terraform.IsSource(f.File) || isVariables(f.File) {
 			continue
 		}
-		if root := readTemplate(f.File, r.Decode); root.Kind != located.Absent {
+		root := readTemplate(f.File, r.Decode)
+		switch {
+		case root.Kind != located.Absent:
 			if err := s.addTemplate(r, f.File, root); err != nil {
 				return err
 			}
-		} else if len(f.Policies) == 1 && f.Policies[0].Address == "" {
+		case f.stray.Source != nil:
+			s.addUnread(s.within(f.File), f.stray.Source.Text, "this file has a statement, and no format that is read")
+		case len(f.Policies) == 1 && f.Policies[0].Address == "":
 			d := &declared{address: s.within(f.File), folder: s.within(f.File), count: "1", policies: f.Policies}
 			f.Policies[0].Key = "document"
 			s.set(d, "document", f.Policies[0].document, func() string { return "" })
@@ -169,19 +161,18 @@ func (s *Sources) addOthers(r *Reader, found []*Found) error {
 }
 
 // addSettings adds the files that may change what is deployed, and have not been read.
-func (s *Sources) addSettings(varFiles []string) error {
+func (s *Sources) addSettings(r *Reader) error {
 	return fs.WalkDir(os.DirFS(s.dir), ".", func(path string, entry fs.DirEntry, err error) error {
-		file, name := filepath.Join(s.dir, path), strings.TrimSuffix(filepath.Base(path), ".json")
-		why := ""
+		file, why := filepath.Join(s.dir, path), ""
 		switch {
 		case err != nil:
 			return source.Unreadable(file, err).Problems()
 		case entry.IsDir() && path != "." && isPassedOver(entry.Name()):
 			return fs.SkipDir
-		case entry.IsDir() || slices.Contains(varFiles, file):
-		case source.IsAttachments(path), name == "terragrunt.hcl":
+		case entry.IsDir():
+		case source.IsAttachments(path), strings.TrimSuffix(entry.Name(), ".json") == "terragrunt.hcl":
 			why = "this file is not read"
-		case strings.HasSuffix(name, ".tfvars") && !isAutomatic(file, name):
+		case isVariables(file) && !r.readsVariables(file):
 			why = "these variables are not read; give --var-file " + path
 		}
 		if why == "" {
@@ -201,11 +192,4 @@ func (s *Sources) addSettings(varFiles []string) error {
 
 func isPassedOver(name string) bool {
 	return strings.HasPrefix(name, ".") || name == "node_modules"
-}
-
-// isAutomatic reports a file of variables that Terraform reads unasked, for the sources beside it.
-func isAutomatic(file, name string) bool {
-	beside, _ := os.ReadDir(filepath.Dir(file)) // the walk reports the error
-	return (name == "terraform.tfvars" || strings.HasSuffix(name, ".auto.tfvars")) &&
-		slices.ContainsFunc(beside, func(e fs.DirEntry) bool { return terraform.IsSource(e.Name()) })
 }

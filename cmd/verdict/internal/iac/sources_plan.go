@@ -45,7 +45,9 @@ func (s *Sources) beside(other *Sources) map[string]*declared {
 		}
 	}
 	resources := maps.Clone(s.byAddress)
-	maps.DeleteFunc(resources, func(address string, d *declared) bool { return d.off && on[withoutKeys(address)] })
+	maps.DeleteFunc(resources, func(address string, d *declared) bool {
+		return d.off && on[withoutKeys(address)] || d.isSetting && other.byAddress[address] == nil
+	})
 	return resources
 }
 

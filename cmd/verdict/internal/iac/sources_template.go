@@ -21,15 +21,9 @@ func readTemplate(file string, decode func([]byte) ([]byte, error)) located.Valu
 	if err != nil || f.Format != TemplateFormat && (f.Format != YAMLFormat || !looksLikeTemplate(f.Text)) {
 		return located.Value{}
 	}
-	var w walk
-	var root located.Value
-	if f.Format == YAMLFormat {
-		root, w.fault = located.DecodeYAML(f.Contents(), located.TemplateYAML)
-	} else {
-		root = w.value(f.open(&w))
-	}
+	root, fault := f.decode()
 	switch {
-	case w.fault != nil:
+	case fault != nil:
 		return f.Contents()
 	case isTemplate(root):
 		return root
@@ -109,7 +103,7 @@ func nameOf(resource located.Value) located.Value {
 // withSymbols puts a symbol for each reference to a resource that stands in no other function.
 func (t templateSources) withSymbols(v located.Value) located.Value {
 	if !template.IsFunction(v) {
-		return mapItems(v, t.withSymbols)
+		return v.MapItems(t.withSymbols)
 	}
 	name, attribute := v.Get("Ref").Text, "id"
 	if get := v.Get("Fn::GetAtt"); len(get.Items) == 2 {

@@ -74,11 +74,8 @@ func (r *terraformSources) addFile(file string, contents *terraform.Contents, of
 			count: r.prints.OfCount(resource), name: r.prints.OfName(resource),
 		}
 		if skipped == nil {
-			o := owner{
-				file: file, address: resource.Address, resourceType: resource.Type, entry: resource.Entry,
-				names: resource.Attributes(), get: resource.Attribute,
-			}
-			d.policies = o.policies(terraformTypes)
+			d.policies = ownerOf(file, resource).policies(terraformTypes)
+			r.addProviders(folder, resource)
 		} else {
 			d.resourceType, d.unread = "", "the module "+skipped.Why
 			if skipped.Unread {
@@ -93,6 +90,16 @@ func (r *terraformSources) addFile(file string, contents *terraform.Contents, of
 	}
 	for _, call := range contents.Skipped {
 		add(call.Resource, call.Why)
+	}
+}
+
+// addProviders adds the settings that say in which account and region a resource is.
+func (r *terraformSources) addProviders(folder string, resource *terraform.Resource) {
+	for address, fingerprint := range r.prints.OfProviders(resource) {
+		if DialectOf(resource.Type) != "" && r.byAddress[folder+address] == nil {
+			why := "the provider's settings change, so its resources may go to another account or region"
+			r.addUnread(folder+address, fingerprint, why).isSetting = true
+		}
 	}
 }
 
@@ -122,5 +129,5 @@ func (r *terraformSources) withSymbols(v located.Value, folder string) located.V
 	if v.Known() || v.Open() != nil {
 		return v
 	}
-	return mapItems(v, func(item located.Value) located.Value { return r.withSymbols(item, folder) })
+	return v.MapItems(func(item located.Value) located.Value { return r.withSymbols(item, folder) })
 }

@@ -9,19 +9,26 @@ import (
 	"github.com/verdict/verdict/cmd/verdict/internal/iac/template"
 )
 
-// root reads all of a YAML or JSON file.
-func (f *File) root() (located.Value, error) {
-	var w walk
-	var root located.Value
+// decode reads all of a YAML or JSON file.
+func (f *File) decode() (located.Value, *located.Fault) {
 	if f.Format == YAMLFormat {
-		root, w.fault = located.DecodeYAML(f.Contents(), located.TemplateYAML)
-	} else {
-		root = w.value(f.open(&w))
+		return located.DecodeYAML(f.Contents(), located.TemplateYAML)
 	}
-	if w.fault != nil && (f.Format == TemplateFormat || looksLikeTemplate(f.Text)) && isHarmless(w.fault) {
+	var w walk
+	root := w.value(f.open(&w))
+	return root, w.fault
+}
+
+// root is [File.decode], but a template with a harmless fault is an empty one.
+func (f *File) root() (located.Value, error) {
+	root, fault := f.decode()
+	switch {
+	case fault == nil:
+		return root, nil
+	case (f.Format == TemplateFormat || looksLikeTemplate(f.Text)) && isHarmless(fault):
 		return located.NewObject(f.At(0), located.NewObject(f.At(0)).Named("Resources", f.At(0))), nil
 	}
-	return root, w.err()
+	return root, fault.Problems()
 }
 
 func isTemplate(root located.Value) bool {

@@ -49,19 +49,22 @@ func (t *tree) read(file string) (*Found, error) {
 	return found, nil
 }
 
+func ownerOf(file string, r *terraform.Resource) *owner {
+	return &owner{
+		file: file, address: r.Address, resourceType: r.Type, entry: r.Entry,
+		names: r.Attributes(), get: r.Attribute,
+	}
+}
+
 // eachOwner calls visit with each block that may have policies, and the way to find them.
 func eachOwner(file string, contents *terraform.Contents, visit func(o owner, find func(*owner) []*Policy)) {
-	ownerOf := func(r *terraform.Resource, resourceType string) owner {
-		return owner{
-			file: file, address: r.Address, resourceType: resourceType, entry: r.Entry,
-			names: r.Attributes(), get: r.Attribute,
-		}
-	}
 	for _, resource := range contents.Resources {
-		visit(ownerOf(resource, resource.Type), func(o *owner) []*Policy { return o.policies(terraformTypes) })
+		visit(*ownerOf(file, resource), func(o *owner) []*Policy { return o.policies(terraformTypes) })
 	}
 	for _, call := range contents.Skipped {
-		visit(ownerOf(call.Resource, ""), moduleArguments)
+		o := ownerOf(file, call.Resource)
+		o.resourceType = ""
+		visit(*o, moduleArguments)
 	}
 	for _, d := range contents.Documents {
 		if !hasStatements(d.Value) {

@@ -74,7 +74,7 @@ var (
 		words: phrasesOf(`
 			grant grantee permission privilege principal trusted entitlement rbac iam ram_user admin$ administrator
 			admin_group admin_pro_group admin_user_list admin_access super_admin super_user author_group
-			author_pro_group reader_group ^reader$ ^writer$ ^viewer$ ^editor$ collaborator delegate delegated share shared
+			author_pro_group reader_group ^reader$ ^writer$ ^viewer$ ^editor$ ^collaborator$ delegate delegated share shared
 			sharing login_profile ^use_api$ dba_uid database_owner cross_account target_account allowed_account
 			allowed_organization allowed_user allowed_group aliyun_uid whitelist_uin ami_account_id ^user$ ^user_group
 			user_id_list end_user_id kubernetes_group ^member$ member_ability member_definition authorized auth_user
@@ -101,7 +101,7 @@ var negations = phrasesOf(`
 	not no_public no_anonymous`)
 
 // grantees are the attributes that make a whole resource a grant, since the others say what is granted.
-var grantees = phrasesOf(`^principal$ ^principal_id$ ^principal_arn$ ^grantee$ ^effect$`)
+var grantees = phrasesOf(`^principal$ ^principal_id$ ^principal_arn$ ^grantee$`)
 
 // iamName is the start of the name of a role, a user or a policy.
 const iamName = `(arn:[\w-]+:iam|acs:ram|qcs::cam):[^:\s]*:[^:\s]*:`

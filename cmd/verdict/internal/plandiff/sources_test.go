@@ -16,6 +16,14 @@ import (
 // tree has resources that are wholly known, and others that only a deployment completes.
 var tree = map[string]string{
 	"main.tf": `
+provider "aws" {
+  region = "eu-west-1"
+  default_tags { tags = { team = "blue" } }
+}
+provider "alicloud" {
+  alias   = "audit"
+  profile = "auditor"
+}
 variable "env" {}
 variable "size" { default = "small" }
 variable "extra" { default = false }
@@ -60,6 +68,7 @@ resource "aws_instance" "i" { instance_type = var.size }
 module "m" {
   source = "./m"
   name   = "${var.env}-m"
+  providers = { alicloud = alicloud.audit }
 }
 module "remote" {
   source  = "example/vpc/aws"
@@ -69,7 +78,9 @@ module "remote" {
 	"m/main.tf": `
 variable "name" {}
 output "out" { value = upper(var.name) }
-resource "alicloud_oss_bucket" "b" { acl = "private" }`,
+resource "alicloud_oss_bucket" "b" { acl = "private" }
+resource "alicloud_ram_access_key" "k" {}`,
+	"serverless.yml":   "provider: {iam: [{Effect: Allow, Action: 'ses:Get*'}]}",
 	"prod.tfvars":      `env = "live"`,
 	"other/plain.json": aws("Allow", "ec2:Describe*", ""),
 	"stack.yaml": `
@@ -135,6 +146,12 @@ func TestTwoSourceTrees(t *testing.T) {
 		{"a module opens a bucket", `"private"`, `"public-read"`, "module.m.alicloud_oss_bucket.b unknown"},
 		{"a module that is not read changes", `"1.0"`, `"2.0"`, "module.remote unknown"},
 		{"variables that are not read change", `"live"`, `"prod"`, "prod.tfvars unknown"},
+		{"a file of another format changes", "ses:Get*", "ses:*", "serverless.yml unknown"},
+		{"a provider's tags change", `"blue"`, `"green"`, ""},
+		{"a provider gets another alias", `variable "env" {}`, "variable \"env\" {}\nprovider \"aws\" { alias = \"b\" }", ""},
+		{"a provider goes to another region", "eu-west-1", "us-east-1", "provider.aws unknown"},
+		{"a module's provider goes to another account", `"auditor"`, `"admin"`, "provider.alicloud.audit unknown"},
+		{"a module gets another provider", "= alicloud.audit", "= alicloud", "module.m.alicloud_ram_access_key.k narrower, module.m.alicloud_ram_access_key.k unknown"},
 		{"a policy's own file changes", "ec2:Describe*", "ec2:*", "other/plain.json wider"},
 
 		{"a template's function grows", "512", "1024", ""},

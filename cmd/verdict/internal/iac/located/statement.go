@@ -36,6 +36,16 @@ func MentionsStatement(text string) bool {
 	return mayHave && effectInText.MatchString(text) && actionInText.MatchString(text)
 }
 
+var effectWithValue = regexp.MustCompile(`(?i)effect\\*["']?\s*[:=]\s*\\*["']?(allow|deny)\b`)
+
+// StatementIn returns the offset of the first statement's effect in text, or -1.
+func StatementIn(text string) int {
+	if !MentionsStatement(text) {
+		return -1
+	}
+	return append(effectWithValue.FindStringIndex(text), -1)[0]
+}
+
 // IsProse reports whether a member is only for people to read. It may show an example.
 func IsProse(name string) bool { return strings.EqualFold(name, "description") }
 
@@ -74,7 +84,19 @@ func (v Value) Statements() (found []Range) {
 	for _, item := range v.Items {
 		found = append(found, item.Statements()...)
 	}
+	if found == nil && v.Kind == List && MentionsStatement(v.joined()) {
+		return []Range{{v.At, v.end()}}
+	}
 	return found
+}
+
+// joined returns what a function that joins the items of v makes of its strings.
+func (v Value) joined() string {
+	var text strings.Builder
+	for _, item := range v.Items {
+		text.WriteString(item.Text)
+	}
+	return text.String()
 }
 
 // end returns an offset inside the last part of v, or just past it.

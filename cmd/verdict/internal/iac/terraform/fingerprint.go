@@ -6,8 +6,10 @@ import (
 	"hash"
 	"io"
 	"io/fs"
+	"iter"
 	"maps"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -48,16 +50,40 @@ func (f *Fingerprints) OfName(r *Resource) string {
 	return p.sum()
 }
 
-// OfCount returns the fingerprint of what leaves it open whether r exists, and how often.
+// OfCount returns the fingerprint of what leaves it open whether r exists, how often, and
+// under which of a caller's providers.
 func (f *Fingerprints) OfCount(r *Resource) string {
 	p := f.printer(r.scope, r.declaration)
 	for ; r != nil; r = r.scope.call {
+		p.add(f.Of(r, "providers"))
 		if !strings.HasSuffix(r.Address, "]") {
 			p.add(f.Of(r, "count"), f.Of(r, "for_each"))
 		}
 	}
 	return p.sum()
 }
+
+// OfProviders yields the address and the fingerprint of each configuration of r's provider,
+// in its module and in those that call it. The root has a default one, written or not.
+func (f *Fingerprints) OfProviders(r *Resource) iter.Seq2[string, string] {
+	name, _, _ := strings.Cut(r.Type, "_")
+	return func(yield func(string, string) bool) {
+		var m *module
+		for call := r; call != nil; call = call.scope.call {
+			m = call.scope.module
+			for _, d := range m.config.byName["provider "+name] {
+				alias := (&scope{module: m}).attribute(d.body, "alias").Text
+				if !yield(strings.TrimSuffix(m.prefix+"provider."+name+"."+alias, "."), f.of(m, d, "")) {
+					return
+				}
+			}
+		}
+		yield("provider."+name, f.printer(&scope{module: m}, nil).sum())
+	}
+}
+
+// ofNoPlace finds the settings of a provider that have no say in where its resources are.
+var ofNoPlace = regexp.MustCompile(`tags$|^version$|retr|timeout|^skip_`)
 
 // ReferenceIn returns the address of the attribute that v is, if v is a plain
 // reference to one that only the deployment knows.
@@ -274,6 +300,11 @@ func (p *printer) declared(member string) {
 		}
 	case d.kind == "local" || d.kind == "output":
 		p.member(d.body, "value")
+	case d.kind == "provider":
+		for _, name := range slices.DeleteFunc(attributeNames(d.body), ofNoPlace.MatchString) {
+			p.member(d.body, name)
+		}
+		p.unread = false // credentials often lie outside the tree
 	case d.kind == "module":
 		p.outputs(member)
 	case d.kind == "resource" && member != "":

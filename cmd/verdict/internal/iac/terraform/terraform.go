@@ -106,6 +106,9 @@ func (r *Reader) Used(name string) bool { return r.used[name] }
 // Called reports whether something that was read calls the module in a folder.
 func (r *Reader) Called(dir string) bool { return r.called[filepath.Clean(dir)] }
 
+// Loaded reports whether a file has been read, as a source or by a function.
+func (r *Reader) Loaded(file string) bool { return r.sources[filepath.Clean(file)] != nil }
+
 // IsTemplate reports whether templatefile() has read a file.
 func (r *Reader) IsTemplate(file string) bool { return r.filled[filepath.Clean(file)] }
 
