@@ -22,11 +22,10 @@ type Plan struct {
 
 // A Change is what a plan does to one instance of a managed resource.
 type Change struct {
-	Address, Type   string
-	PreviousAddress string    // if the resource was moved
-	Actions         []string  // "no-op", "create", "update", "delete", "forget"; two for a replacement
-	Deposed         bool      // this is an old object, which the resource's own change has replaced
-	Before, After   *Instance // nil if there is none
+	Address, Type string
+	Actions       []string  // "no-op", "create", "update", "delete", "forget"; two for a replacement
+	Deposed       bool      // this is an old object, which the resource's own change has replaced
+	Before, After *Instance // nil if there is none
 
 	// Unread says why nothing is known of what a part of a source tree makes, or is "".
 	Unread string
@@ -178,8 +177,7 @@ func (r *planReader) change(c located.Cursor) *Change {
 	}
 	change := &Change{
 		Address: r.need(c, members, "address"), Type: r.need(c, members, "type"),
-		PreviousAddress: members["previous_address"].Text(), Deposed: members["deposed"].Text() != "",
-		module: members["module_address"].Text(),
+		Deposed: members["deposed"].Text() != "", module: members["module_address"].Text(),
 	}
 	change.config = r.configs[withoutKeys(change.Address)]
 	body := r.object(members["change"])

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -125,10 +126,13 @@ func (s *Sources) addUnread(address, text, why string) *declared {
 
 // namesResource reports whether an argument may have a part in a resource's name or ARN.
 func namesResource(argument string) bool {
-	return slices.ContainsFunc(namingEnds, func(end string) bool { return strings.HasSuffix(strings.ToLower(argument), end) })
+	return namingEnd.MatchString(argument) && !slices.Contains(codeLocations, argument)
 }
 
-var namingEnds = []string{"name", "prefix", "bucket", "path", "identifier", "url", "provider", "region", "key"}
+var namingEnd = regexp.MustCompile(`(?i)(name|prefix|bucket|path|identifier|url|provider|region|key)$`)
+
+// codeLocations say where a function's code is, and change with each release of it.
+var codeLocations = []string{"filename", "s3_bucket", "s3_key", "oss_bucket", "oss_key", "cos_object_name"}
 
 // symbol stands for an attribute of d that only the deployment knows, such as its ARN.
 func (d *declared) symbol(attribute string) located.Value {

@@ -13,7 +13,7 @@ import (
 // be a policy, and so never the body of an object or a secret.
 func (o *owner) unlisted() (found []*Policy) {
 	for _, name := range o.names {
-		if MayHoldPolicy(o.resourceType, name) {
+		if mayHoldPolicy(o.resourceType, name) {
 			found = append(found, o.within(name, o.get(name))...)
 		}
 	}
@@ -28,15 +28,15 @@ func (o *owner) within(path string, v located.Value) (found []*Policy) {
 	for i, item := range v.Items {
 		if v.Kind == located.List {
 			found = append(found, o.within(path+"["+strconv.Itoa(i)+"]", item)...)
-		} else if MayHoldPolicy(path, item.Name) {
+		} else if mayHoldPolicy(path, item.Name) {
 			found = append(found, o.within(path+"."+item.Name, item)...)
 		}
 	}
 	return found
 }
 
-// MayHoldPolicy goes by the name of an attribute, and that of its type or block.
-func MayHoldPolicy(parent, attribute string) bool {
+// mayHoldPolicy goes by the name of an attribute, and that of its type or block.
+func mayHoldPolicy(parent, attribute string) bool {
 	name := strings.ToLower(attribute)
 	if name == "document" || name == "content" {
 		name = strings.ToLower(parent)

@@ -63,6 +63,7 @@ resource "aws_lambda_function" "f" {
   function_name = "worker"
   role          = aws_iam_role.a.arn
   memory_size   = 128
+  filename      = "v1.zip"
 }
 resource "aws_instance" "i" { instance_type = var.size }
 module "m" {
@@ -130,6 +131,7 @@ func TestTwoSourceTrees(t *testing.T) {
 		{"only the layout changes", `lower(format("%s-a", var.env))`, "lower(\n format( \"%s-a\" , var.env ) # why\n)", ""},
 		{"a machine grows", `"small"`, `"large"`, ""},
 		{"a function that a policy names grows", "128", "256", ""},
+		{"its code changes", "v1.zip", "v2.zip", ""},
 		{"a default allows more", `["s3:Get*"]`, `["s3:*"]`, "aws_iam_policy.known wider"},
 		{"a default allows less", `["s3:Get*"]`, `["s3:GetObject"]`, "aws_iam_policy.known narrower"},
 		{"an included file denies less", "s3:Delete*", "s3:DeleteObject", "aws_iam_policy.guard wider"},
