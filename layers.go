@@ -50,7 +50,7 @@ func (l Layers) Evaluate(r Request) Decision {
 // decide also returns the step of the cloud's order that decided.
 func (l *Layers) decide(r *Request, more *linked) (Decision, dialect.Step) {
 	order, err := l.order()
-	if err == nil {
+	if err == nil && more.links != "" {
 		err = more.err()
 	}
 	if err == nil {
@@ -76,7 +76,7 @@ func (l *Layers) decide(r *Request, more *linked) (Decision, dialect.Step) {
 		if set != nil {
 			l.focus(&t, order, facts.Call, dialect.Layer(layer))
 			found[layer] = t.judge(set)
-			if dialect.Layer(layer) == dialect.IdentityLayer {
+			if more.links != "" && dialect.Layer(layer) == dialect.IdentityLayer {
 				found[layer] = t.judgeLinked(more, 0, found[layer])
 			}
 			facts.Of[layer] = found[layer].result()
@@ -173,7 +173,10 @@ func (l *Layers) judgeControl(t *trial, order *dialect.Layers, more *linked, wor
 		if order.ControlIsGates {
 			i = len(l.Control) - 1 - i
 		}
-		found := t.judgeLinked(more, i+1, t.judge(l.Control[i]))
+		found := t.judge(l.Control[i])
+		if more.links != "" {
+			found = t.judgeLinked(more, i+1, found)
+		}
 		result := found.result()
 		if level == 0 || result == dialect.Denies || result == dialect.Silent && worst.result() == dialect.Allows {
 			*worst, level = found, i+1

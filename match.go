@@ -32,6 +32,9 @@ func (t *trial) matchResource(e *program.Element) truth {
 	if e.Plain == nil {
 		return t.matchText(e, t.Resource)
 	}
+	if e.Plain.Cuts == 0 {
+		return rule.TruthOf(anyTail(e, t.Resource) != e.Not)
+	}
 	if e.Plain != t.frame {
 		t.frame, t.tailStart = e.Plain, t.TailStart(e.Plain.Head, e.Plain.Cuts, e.Plain.Passed)
 	}

@@ -30,11 +30,11 @@ var alibaba = Dialect{
 	Layers: Layers{Decide: alibabaLayers, ControlIsGates: true, Special: []SpecialCall{
 		{
 			Kind:      OutsiderAssumesRole,
-			Action:    NewPatterns(rule.LowerCase, "sts:AssumeRole"),
+			Action:    alibabaAssumeRole,
 			Caller:    NewPatterns(rule.LowerCase, "*.aliyuncs.com", "*:saml-provider/*", "*:oidc-provider/*"),
 			EveryName: true,
 		},
-		{Kind: AssumesRole, Action: NewPatterns(rule.LowerCase, "sts:AssumeRole")},
+		{Kind: AssumesRole, Action: alibabaAssumeRole},
 		{Kind: UsesStorage, Action: NewPatterns(rule.LowerCase, "oss:*")},
 	}},
 
@@ -108,6 +108,8 @@ var alibabaWays = []Way{
 func alibabaResource(l *Lowerer, entry string) {
 	l.add(rule.Name{Fields: l.cut(l.glob(entry, starAndOne), "acs:", 4)})
 }
+
+var alibabaAssumeRole = NewPatterns(rule.LowerCase, "sts:AssumeRole")
 
 // alibabaEveryOne is what "*" stands for under each key.
 var alibabaEveryOne = map[string]string{

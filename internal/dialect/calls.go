@@ -36,11 +36,13 @@ type SpecialCall struct {
 // KindOf returns the kind of the first special call that a request fits.
 func (l *Layers) KindOf(principal []string, action, resource string) CallKind {
 	word := firstWord(action)
+	var matched *Patterns // neighbours may share their action, which is then matched once
 	for i := range l.Special {
 		c := &l.Special[i]
-		if a := c.Action; a != nil && (!a.start.fits(word) || !a.start.decides && !a.Match(action)) {
+		if a := c.Action; a != nil && (!a.start.fits(word) || !a.start.decides && a != matched && !a.Match(action)) {
 			continue
 		}
+		matched = c.Action
 		if c.Resource.Match(resource) && c.FitsCaller(principal) {
 			return c.Kind
 		}

@@ -2,6 +2,7 @@ package dialect
 
 import (
 	"encoding/binary"
+	"math"
 	"slices"
 	"strings"
 
@@ -25,12 +26,11 @@ type Patterns struct {
 // A start tests the first four bytes of a text at once. The zero start fits every text.
 type start struct {
 	word    uint32
-	ignored uint32 // the bits that play no part
-	isSet   bool
-	decides bool // the patterns ask no more of a text
+	mask    uint32 // the bits that count
+	decides bool   // the patterns ask no more of a text
 }
 
-func (s *start) fits(word uint32) bool { return !s.isSet || word|s.ignored == s.word }
+func (s *start) fits(word uint32) bool { return word&s.mask == s.word }
 
 func firstWord(text string) uint32 {
 	if len(text) < 4 {
@@ -46,9 +46,10 @@ func startOf(p *Patterns) start {
 		return start{}
 	}
 	head := p.parts[0].head[:4]
-	s := start{word: firstWord(head), isSet: true, decides: p.Texts[0] == head+rule.Star}
+	s := start{word: firstWord(head), mask: math.MaxUint32, decides: p.Texts[0] == head+rule.Star}
 	if p.View == rule.LowerCase {
-		s.ignored = s.word ^ firstWord(strings.ToUpper(head))
+		s.mask = ^(s.word ^ firstWord(strings.ToUpper(head)))
+		s.word &= s.mask
 	}
 	return s
 }

@@ -36,13 +36,6 @@ func (m *met) addToMany(id uint32) bool {
 	return m.many.add(id)
 }
 
-func (m *met) release() {
-	if m.many != nil {
-		m.many.clear()
-		bitSets.Put(m.many)
-	}
-}
-
 // A bitSet is cleared in the time that it took to fill, however large the index is.
 type bitSet struct {
 	words []uint64
@@ -64,9 +57,11 @@ func (b *bitSet) add(id uint32) bool {
 	return word&bit == 0
 }
 
-func (b *bitSet) clear() {
+// release clears b, and gives it back.
+func (b *bitSet) release() {
 	for _, at := range b.used {
 		b.words[at] = 0
 	}
 	b.used = b.used[:0]
+	bitSets.Put(b)
 }

@@ -43,7 +43,9 @@ func (x *Index) Search(q *query.Query, bound uint32, visit Visit) {
 	if w.gaveUp {
 		x.offer(x.below, &w, visit)
 	}
-	w.met.release()
+	if w.met.many != nil {
+		w.met.many.release()
+	}
 }
 
 // offer visits those of ids that are new. It takes a few at a time, since the first may
@@ -101,8 +103,9 @@ func (x *Index) follow(q *query.Query, s *split, w *walk, visit Visit) {
 		w.gaveUp = true
 		return
 	}
-	if w.allowance -= int(s.price.fixed); s.price.perEightBytes > 0 {
-		w.allowance -= s.priceOfLength(q)
+	w.allowance -= int(s.price.fixed)
+	if s.price.perEightBytes > 0 && s.probe.Key.Source != rule.FromContext {
+		w.allowance -= s.priceOfLength(lengthOf(q, s.probe.Key.Source))
 	}
 	var space [usualChildren]node
 	children := found(space[:0])
@@ -141,12 +144,16 @@ func (x *Index) follow(q *query.Query, s *split, w *walk, visit Visit) {
 func (s *split) findValues(children found, values value.List, w *walk) (found, value.Span) {
 	probe, span := &s.probe, value.Nowhere()
 	if text, ok := values.OnlyText(); ok && probe.Type == rule.Text {
+		w.allowance -= s.priceOfLength(len(text))
 		return s.find(children, text), span
 	}
 	if probe.NeedsSingle && values.Len() > 1 || probe.NeedsValue && values.Len() == 0 {
 		return s.children, span
 	}
 	w.allowance -= priceOfList(values.Len())
+	if s.price.perEightBytes > 0 {
+		w.allowance -= s.priceOfLength(lengthOfValues(values))
+	}
 	var space [value.UsualTextLength]byte
 	for i := range values.Len() {
 		v := values.At(i)

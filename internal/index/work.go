@@ -5,6 +5,7 @@ import (
 
 	"github.com/verdict/verdict/internal/query"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/value"
 )
 
 // Hostile entries can make a search dearer than checking them all. So a search counts its
@@ -49,22 +50,26 @@ func priceOf(s *split) price {
 }
 
 // priceOfLength is for the splits that read all of their text.
-func (s *split) priceOfLength(q *query.Query) int {
-	bytes := 0
-	switch source := s.probe.Key.Source; source {
-	case rule.FromPrincipal:
-		for _, caller := range q.Principal {
-			bytes += len(caller)
-		}
-	case rule.FromContext:
-		values := q.Values(&s.probe.Key)
-		for i := range values.Len() {
-			bytes += len(values.At(i).Text)
-		}
-	default:
-		bytes = len(q.Text(source))
-	}
+func (s *split) priceOfLength(bytes int) int {
 	return int(s.price.perEightBytes) * min(bytes, maxBytes) / 8
+}
+
+// lengthOf counts the bytes of a request's action, resource or names.
+func lengthOf(q *query.Query, source rule.Source) (bytes int) {
+	if source != rule.FromPrincipal {
+		return len(q.Text(source))
+	}
+	for _, caller := range q.Principal {
+		bytes += len(caller)
+	}
+	return bytes
+}
+
+func lengthOfValues(values value.List) (bytes int) {
+	for i := range values.Len() {
+		bytes += len(values.At(i).Text)
+	}
+	return bytes
 }
 
 func priceOfList(texts int) int { return 8 * min(texts, maxTexts) }

@@ -19,6 +19,9 @@ import (
 // the text. For each of the others the leftmost place is never a wrong choice, so nothing is
 // retried: the text is read once, and once more for each further [Block] of a long run.
 func Match(marked, text string) bool {
+	if strings.IndexByte(marked, rule.One[0]) < 0 {
+		return MatchStars(marked, text)
+	}
 	marked, text, ok := cutFirstRun(marked, text)
 	if !ok || marked == "" {
 		return ok && text == ""
