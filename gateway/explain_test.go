@@ -68,6 +68,16 @@ func TestWhatAuthenticateFindsReachesEveryLaterFunction(t *testing.T) {
 	assert.True(t, allowed)
 }
 
+func TestAuthenticateAloneCanReadTheWildcards(t *testing.T) {
+	c, path := open(t), ""
+	c.Authenticate = func(r *http.Request) (context.Context, error) {
+		path = r.PathValue("path")
+		return r.Context(), nil
+	}
+	send(t, c, request(t, "GET /a"))
+	assert.Equal(t, "a", path)
+}
+
 func TestAuthenticateFailsClosedAndSkipsPublicRoutes(t *testing.T) {
 	for _, test := range []struct {
 		ctx    context.Context

@@ -29,7 +29,7 @@ func newGuard(c Config) (g *guard, warnings verdict.Problems, err error) {
 		if g.table, faults, warnings = newTable(c.Routes); faults != nil {
 			return nil, nil, faults
 		}
-		g.table.setsPathValues = c.Context != nil || c.EvaluatorFor != nil || c.ShadowFor != nil
+		g.table.setsPathValues = c.Authenticate != nil || c.Context != nil || c.EvaluatorFor != nil || c.ShadowFor != nil
 	}
 	return g, warnings, nil
 }

@@ -21,8 +21,8 @@ import (
 // colon anywhere after it in its template fills one field of a name, and a
 // request that puts a colon into it is refused.
 //
-// [Config.Context], [Config.EvaluatorFor] and [Config.ShadowFor] can read the
-// wildcards with [http.Request.PathValue], unless an outer mux has used the same name.
+// [Config.Authenticate], [Config.Context], [Config.EvaluatorFor] and [Config.ShadowFor] can
+// read the wildcards with [http.Request.PathValue], unless an outer mux has used the same name.
 // They find the route's pattern in the request's Pattern, unless an outer mux has set it.
 type Route struct {
 	// Pattern is as for [http.ServeMux]: the most specific one wins, GET also
