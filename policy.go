@@ -89,7 +89,8 @@ func (p *Principal) Entries(kind string) []string {
 //
 // Only AWS's "2012-10-17" has escapes. For any other version, text that could be read
 // as a wildcard or a variable is an error. A colon stays a colon, so put the result
-// after the last one that parts the fields of a cloud's name.
+// after the last one that parts the fields of a cloud's name. Text that starts like such
+// a name and leaves a field open, as "arn:aws" does, is an error too.
 func Literal(version, text string) (string, error) {
 	d := dialect.ByVersion(version)
 	if d == nil {

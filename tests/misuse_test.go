@@ -50,6 +50,8 @@ func TestLiteralTextMatchesOnlyItself(t *testing.T) {
 }
 
 func TestLiteralRefusesOnlyWhatADialectCannotSpell(t *testing.T) {
+	_, err := verdict.Literal(awsVersion, "arn:*")
+	assert.ErrorContains(t, err, "match other names")
 	for _, test := range []struct{ version, text, refusal string }{
 		{alibabaVersion, "what?", `version "1" of Alibaba Cloud cannot spell the "?" of "what?" as plain text`},
 		{alibabaVersion, "${a}$", ""},
@@ -57,6 +59,14 @@ func TestLiteralRefusesOnlyWhatADialectCannotSpell(t *testing.T) {
 		{tencentVersion, "${uin}", `cannot spell the "$"`},
 		{"2008-10-17", "a*", `cannot spell the "*"`},
 		{awsVersion, "\xff", "is not UTF-8"},
+
+		// As a whole resource, each of these would match other names too.
+		{awsVersion, "arn:aws", "match other names"},
+		{tencentVersion, "qcs::cos:::b/k", "match other names"},
+		{jdVersion, "jrn:oss:::b/k", "match other names"},
+		{awsVersion, "arn:aws:s3:::b/k", ""},
+		{alibabaVersion, "acs:oss:::b/k", ""},
+		{jdVersion, "jrn:oss:r:1:b/k", ""},
 		{"aws", "a", `unknown version "aws"`},
 	} {
 		got, err := verdict.Literal(test.version, test.text)

@@ -2,9 +2,11 @@ package dialect
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/verdict/verdict/internal/rule"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -32,5 +34,24 @@ func (d *Dialect) Literal(version, text string) (string, error) {
 		}
 		out.WriteString(escape)
 	}
+	if d.widens(version, out.String()) {
+		return "", fmt.Errorf("as a resource of %s, %s would match other names too; want only the last part of a name",
+			d.Title, words.Quote(text))
+	}
 	return out.String(), nil
+}
+
+// widens reports whether the cloud reads a star into a resource that has none, as in a
+// field that is empty or left out.
+func (d *Dialect) widens(version, resource string) bool {
+	if !strings.HasPrefix(resource, d.Resources.Scheme+":") {
+		return false
+	}
+	lowerer := d.Lowerer(version)
+	for _, name := range lowerer.Resources([]string{resource}).Names {
+		if slices.ContainsFunc(name.Fields, func(p rule.Pattern) bool { return strings.Contains(p.Text, rule.Star) }) {
+			return true
+		}
+	}
+	return false
 }
