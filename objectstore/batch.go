@@ -2,7 +2,7 @@ package objectstore
 
 import (
 	"bytes"
-	"crypto/md5" //nolint:gosec // the protocol asks for it
+	"crypto/md5"
 	"encoding/base64"
 	"encoding/xml"
 	"errors"
@@ -150,7 +150,7 @@ func (v *visit) dropDenied() {
 		name = strings.ToLower(name)
 		return name == "accept-encoding" || strings.Contains(name, "checksum") || strings.HasSuffix(name, "content-sha256")
 	})
-	digest := md5.Sum(body) //nolint:gosec // the protocol asks for it
+	digest := md5.Sum(body)
 	r.Header.Set("Content-Md5", base64.StdEncoding.EncodeToString(digest[:]))
 	r.Header.Set("Content-Length", strconv.Itoa(len(body)))
 	r.Body, r.ContentLength = io.NopCloser(bytes.NewReader(body)), int64(len(body))

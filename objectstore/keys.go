@@ -32,9 +32,9 @@ func (g *guard) watchKeys() error {
 	if len(g.Keys) > maxKeyNames {
 		return fmt.Errorf("want at most %d names in Keys, not %d", maxKeyNames, len(g.Keys))
 	}
-	g.watch(addFacts, front.OwnKeys...)
+	g.watch(g.addFacts, front.OwnKeys...)
 	g.watch(addOwner, ownerKeys...)
-	g.watch(addRemainingDays, remainingDaysKey)
+	g.watch(g.addRemainingDays, remainingDaysKey)
 	for _, name := range slices.Sorted(maps.Keys(g.Keys)) {
 		own := query.Watched{Name: name}
 		overlaps := func(w query.Watched) bool { return w.Covers(name) || own.Covers(w.Name) }
@@ -53,7 +53,16 @@ func (g *guard) watch(source keySource, names ...string) {
 	g.sources = append(g.sources, source)
 }
 
-func addFacts(v *visit, need *Need, _ string) error {
+// now reads the clock once for a request, and only if a policy asks.
+func (g *guard) now(v *visit) time.Time {
+	if v.facts.Now.IsZero() {
+		v.facts.Now = g.Now()
+	}
+	return v.facts.Now
+}
+
+func (g *guard) addFacts(v *visit, need *Need, _ string) error {
+	g.now(v)
 	v.facts.AddTo(need.Request.Context)
 	return nil
 }
@@ -67,7 +76,7 @@ func addOwner(_ *visit, need *Need, owner string) error {
 	return nil
 }
 
-func addRemainingDays(v *visit, need *Need, _ string) error {
+func (g *guard) addRemainingDays(v *visit, need *Need, _ string) error {
 	const day = 24 * time.Hour
 	context := need.Request.Context
 	text, given := context[retainUntilKey].(string)
@@ -76,7 +85,7 @@ func addRemainingDays(v *visit, need *Need, _ string) error {
 	}
 	context[remainingDaysKey] = nil // unreadable, so that a deny applies
 	if until, err := time.Parse(time.RFC3339, text); err == nil {
-		context[remainingDaysKey] = math.Ceil(float64(until.Unix()-v.facts.Now.Unix()) / day.Seconds())
+		context[remainingDaysKey] = math.Ceil(float64(until.Unix()-g.now(v).Unix()) / day.Seconds())
 	}
 	return nil
 }
@@ -137,10 +146,11 @@ func (g *guard) complete(v *visit, need *Need, caller *Caller, owner string) err
 		q.Resource = g.protocol.Name(at, need.target)
 	}
 	q.Context[g.cloudKeys[dialect.SourceAddress]] = v.address
-	q.Context[g.cloudKeys[dialect.SecureTransport]] = "false"
+	var secure any = "false"
 	if v.facts.Secure {
-		q.Context[g.cloudKeys[dialect.SecureTransport]] = "true"
+		secure = "true"
 	}
+	q.Context[g.cloudKeys[dialect.SecureTransport]] = secure
 	if len(caller.Context) == 0 {
 		return nil
 	}

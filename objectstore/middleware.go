@@ -192,7 +192,7 @@ func (g *guard) receive(v *visit) (Caller, error) {
 	if err != nil {
 		return Caller{}, err
 	}
-	v.facts = front.Facts{Client: client, Now: g.Now()}
+	v.facts.Client = client
 	if client.Addr.IsValid() {
 		v.address = client.Addr.String()
 	}

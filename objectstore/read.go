@@ -165,6 +165,9 @@ func (r *reader) readNeeds(route *route) error {
 		headers := storage.Input{Store: r.Store, Header: r.input.Header} // the query is about the copy
 		return r.need(&headers, route.sourceActions, *r.Source, storage.Object)
 	}
+	if r.request.Method != http.MethodPut {
+		return nil
+	}
 	return r.readBodyKeys()
 }
 
