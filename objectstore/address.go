@@ -128,7 +128,7 @@ func (r *reader) readQuery() (sub string, err error) {
 		switch {
 		case err != nil:
 			return "", err
-		case r.isCompanion(name):
+		case r.isCompanion(name, strings.Contains(part, "=")):
 		case sub != "":
 			return "", invalid("the query has two sub-resources, %.200q and %.200q; want one", sub, name)
 		default:
@@ -167,6 +167,8 @@ func (r *reader) addParameter(part string) (string, error) {
 	return value.Lower(name), nil
 }
 
-func (r *reader) isCompanion(name string) bool {
-	return companions[name] || value.HasPrefixFold(name, r.HeaderPrefix) || strings.HasPrefix(name, "response-")
+// isCompanion wants a value with a header's name, since some of OSS's sub-resources start so.
+func (r *reader) isCompanion(name string, hasValue bool) bool {
+	isHeader := value.HasPrefixFold(name, r.HeaderPrefix) || strings.HasPrefix(name, "response-")
+	return isHeader && hasValue || companions[name]
 }

@@ -121,6 +121,12 @@ type visit struct {
 
 type visitKey struct{}
 
+func newVisit(r *http.Request) *visit {
+	v := &visit{Context: r.Context()}
+	v.request = *r.WithContext(v)
+	return v
+}
+
 func (v *visit) Value(key any) any {
 	if key == (visitKey{}) {
 		return v
@@ -133,8 +139,7 @@ func (*visit) String() string { return "objectstore.visit" }
 
 func (g *guard) wrap(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		v := &visit{Context: r.Context()}
-		v.request = *r.WithContext(v)
+		v := newVisit(r)
 		refusal := g.judge(v)
 		switch {
 		case g.ReportOnly || refusal == nil && v.denied == nil:

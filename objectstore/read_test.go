@@ -171,6 +171,7 @@ func TestWhatIsNotUnderstoodIsRefused(t *testing.T) {
 		{"oss", "GET /%5Ck", "InvalidObjectName"},
 		{"s3", "OPTIONS *", "start with a slash"},
 		{"s3", "GET /k?frob", "no known call"},
+		{"oss", "PUT /k?x-oss-rename", "no known call"},
 		{"s3", "GET /k?ACL", "no known call"},
 		{"s3", "GET /k?VersionId=1", "no known call"},
 		{"s3", "HEAD /k?acl", "no known call"},

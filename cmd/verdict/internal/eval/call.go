@@ -130,6 +130,7 @@ func (j *Judge) DecideCall(call Call, caller verdict.Request) (verdict.Outcome, 
 	judged := judgedCall{Outcome: verdict.Allowed}
 	for _, n := range needs {
 		n.Principal = caller.Principal
+		n.addCopySource(needs[0].at, call, j.layers)
 		for key := range caller.Context {
 			maps.DeleteFunc(n.Context, func(own string, _ any) bool { return strings.EqualFold(own, key) })
 		}
@@ -146,10 +147,28 @@ func (j *Judge) DecideCall(call Call, caller verdict.Request) (verdict.Outcome, 
 	return judged.Outcome, judged, nil
 }
 
+// addCopySource gives the write of an S3 copy the key for its source. It would only repeat
+// --source in the output, so it is left out unless a policy asks for it.
+func (n need) addCopySource(source storeurl.Location, call Call, l verdict.Layers) {
+	if call.Source == "" || n.Action != "s3:PutObject" || n.Context[storeurl.CopySourceKey] != nil {
+		return
+	}
+	isKey := func(key string) bool { return strings.EqualFold(key, storeurl.CopySourceKey) }
+	for _, set := range setsOf(l) {
+		if slices.ContainsFunc(set.Keys(), isKey) {
+			n.Context[storeurl.CopySourceKey] = source.AsCopySource()
+		}
+	}
+}
+
+func setsOf(l verdict.Layers) []*verdict.Set {
+	return append([]*verdict.Set{l.Identity, l.Resource, l.Boundary, l.Session}, l.Control...)
+}
+
 // checkAgainst refuses to judge a request that a deny would miss only because the
 // URL left a part of the name out.
 func (n need) checkAgainst(l verdict.Layers) error {
-	for _, set := range append([]*verdict.Set{l.Identity, l.Resource, l.Boundary, l.Session}, l.Control...) {
+	for _, set := range setsOf(l) {
 		inside, err := inspect.Open(set)
 		if err != nil {
 			continue

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -75,6 +76,18 @@ func (c Call) Requests(l Location) ([]verdict.Request, error) {
 		return nil, errors.New("it saves a processed image; give --call PostProcessTask, with --source and --url")
 	}
 	return c.requests(c.Actions, l)
+}
+
+// CopySourceKey is S3's condition key for the header that names what a copy reads.
+const CopySourceKey = "s3:x-amz-copy-source"
+
+// AsCopySource returns l as the SDKs write it in that header.
+func (l Location) AsCopySource() string {
+	source := l.Bucket + "/" + strings.NewReplacer("+", "%20", "%2F", "/").Replace(url.QueryEscape(l.Key))
+	if version, _, _ := l.InQuery("versionId"); version != "" {
+		source += "?versionId=" + url.QueryEscape(version)
+	}
+	return source
 }
 
 // SourceRequests returns what a copy asks about the object that it reads.
