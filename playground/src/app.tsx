@@ -1,16 +1,19 @@
 import { useLayoutEffect, useMemo } from "preact/hooks";
-import { useAddress } from "./address";
-import type { Opened } from "./address";
 import { useAnswer } from "./engine/answer";
 import { decider } from "./engine/engine";
+import { useHistory } from "./history";
+import type { Entry } from "./history";
 import { usePreference } from "./preferences";
 import { Language, languages } from "./text";
 import { CompareView } from "./views/compare";
 import { DecideView } from "./views/decide";
 import { Header } from "./views/header";
+import { UndoNotice } from "./views/undo";
+import { workOf } from "./work";
 
-export function App({ opened }: { opened: Opened }) {
-  const { state, fault, unlinkable, update, leaveFor } = useAddress(opened);
+export function App({ first }: { first: Entry }) {
+  const { entry, unlinkable, update, undo } = useHistory(first);
+  const { work: state, fault, step } = entry;
   const [language, setLanguage] = usePreference("language", ["en", "zh"], navigator.language.startsWith("zh") ? "zh" : "en");
   const [theme, setTheme] = usePreference("theme", ["light", "dark"], matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
   const t = languages[language];
@@ -34,7 +37,7 @@ export function App({ opened }: { opened: Opened }) {
       <Header
         state={state}
         update={update}
-        onExample={(example) => void leaveFor({ ...example, view: state.view })}
+        onExample={(example) => update(({ view }) => workOf({ ...example, view }), "example")}
         onLanguage={() => setLanguage(language === "en" ? "zh" : "en")}
         otherTheme={theme === "dark" ? "light" : "dark"}
         onTheme={setTheme}
@@ -42,6 +45,7 @@ export function App({ opened }: { opened: Opened }) {
       {fault && <p class="notice" role="alert">{t.linkFaults[fault]}</p>}
       {unlinkable && <p class="notice" role="alert">{t.unlinkable}</p>}
       <View state={state} update={update} answer={answer} />
+      {step && <UndoNotice key={entry.key} step={step} onUndo={undo} />}
     </Language.Provider>
   );
 }

@@ -37,6 +37,8 @@ function officeReports(): State {
   );
 }
 
+const tencentUser = "qcs::cam::uin/100000000001:uin/100000000011";
+
 function uploads(): State {
   const bucket = "qcs::cos:ap-guangzhou:uid/1250000000:uploads-1250000000";
   const fromOffice = (...action: string[]) => ({
@@ -52,7 +54,7 @@ function uploads(): State {
       text: tencent(fromOffice("name/cos:GetObject", "name/cos:PutObject"), keepArchive),
       old: tencent(fromOffice("name/cos:GetObject"), keepArchive),
     }],
-    { action: "name/cos:PutObject", resource: `${bucket}/cat.png`, context: [["qcs:ip", "203.0.113.7"]] },
+    { principal: [tencentUser], action: "name/cos:PutObject", resource: `${bucket}/cat.png`, context: [["qcs:ip", "203.0.113.7"]] },
     ["explicit_deny", { resource: `${bucket}/archive/2019.zip` }],
     ["implicit_deny", { action: "name/cos:DeleteObject" }],
   );
@@ -121,17 +123,37 @@ export const firstExample = examples.alibaba;
 
 const starters: Record<Dialect, (isResource: boolean, Action: string, Resource: string) => string> = {
   alibaba: (named, Action, Resource) =>
-    alibaba({ Effect: "Allow", ...(named && { Principal: { RAM: "acs:ram::1234:root" } }), Action, Resource }),
+    alibaba({
+      Effect: "Allow",
+      ...(named && { Principal: Action.startsWith("oss:") ? ["1234"] : { RAM: "acs:ram::1234:root" } }),
+      Action,
+      Resource: Resource.replace(/^acs:(oss|ram):[^:]+/, "acs:$1:*"), // policies name no region for these
+    }),
   tencent: (named, action, resource) =>
-    tencent({ effect: "allow", ...(named && { principal: { qcs: "qcs::cam::uin/100000000001:uin/100000000011" } }), action, resource }),
+    tencent({ effect: "allow", ...(named && { principal: { qcs: tencentUser } }), action, resource }),
   jdcloud: (named, Action, Resource) =>
     jdcloud({ Effect: "Allow", ...(named && { Principal: { JDCloud: "jrn:iam::859150329790:root" } }), Action, Resource }),
   aws: (named, Action, Resource) =>
     aws({ Effect: "Allow", ...(named && { Principal: { AWS: "111122223333" } }), Action, Resource }),
 };
 
-/** Returns the policy that a new tab starts with. It is about the request's action and resource. */
-export function starter(dialect: Dialect, layer: Layer, { action, resource }: Request): Policy {
-  const text = starters[dialect](layer === "resource", action || "*", resource || "*");
-  return { layer, text, old: text };
+export const dialects = Object.keys(starters) as Dialect[];
+
+const schemeOf = (request: Request) => request.resource.split(":")[0];
+
+/** Returns the cloud whose resource a request names. */
+export function dialectOf(request: Request): Dialect | undefined {
+  return dialects.find((dialect) => schemeOf(examples[dialect].request) === schemeOf(request));
+}
+
+/** Returns the request, or the cloud's example in place of one that is unfinished or of another cloud. */
+export function requestIn(dialect: Dialect, request: Request): Request {
+  const fits = request.action && request.resource && (dialectOf(request) ?? dialect) === dialect;
+  return fits ? request : examples[dialect].request;
+}
+
+/** Returns a policy to start from. It is about the request's action and resource. */
+export function starter(dialect: Dialect, layer: Layer, request: Request): string {
+  const { action, resource } = requestIn(dialect, request);
+  return starters[dialect](layer === "resource", action, resource);
 }

@@ -31,7 +31,8 @@ export async function encode(state: State): Promise<string> {
 /** Returns the state in a fragment, or throws a LinkError. */
 export async function decode(fragment: string): Promise<State> {
   if (fragment.length > maxFragment) throw new LinkError("oversized");
-  const [, format, base64url] = /^(v[1-9]\d*)\.(.*)$/s.exec(fragment) ?? [];
+  // A link in a sentence often takes the punctuation after it along.
+  const [, format, base64url] = /^(v[1-9]\d*)\.([\w-]*)/.exec(fragment) ?? [];
   if (base64url === undefined) throw new LinkError("broken");
   if (format !== version) throw new LinkError("newer");
   try {

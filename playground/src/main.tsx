@@ -1,9 +1,9 @@
 import { render } from "preact";
-import { openAddress } from "./address";
 import { App } from "./app";
+import { firstEntry } from "./history";
 import "./style/index.css";
 
-void openAddress().then((opened) => {
+void firstEntry().then((entry) => {
   document.body.replaceChildren();
-  render(<App opened={opened} />, document.body);
+  render(<App first={entry} />, document.body);
 });

@@ -43,20 +43,13 @@ export interface Case {
 /** The longest lists that the page makes, and that a link may hold. */
 export const most = { policies: 20, cases: 200, context: 100 };
 
-export type Update = (change: (state: State) => Partial<State>) => void;
-
-export function selectedPolicy(state: State): Policy {
-  const policy = state.policies[state.selected];
-  if (!policy) throw new RangeError(`there is no policy ${state.selected}`);
-  return policy;
-}
-
-export function changeSelected(state: State, change: Partial<Policy>): Partial<State> {
-  return { policies: state.policies.with(state.selected, { ...selectedPolicy(state), ...change }) };
-}
-
 export function isLayered(policies: { layer: Layer }[]): boolean {
   return policies.some((policy) => policy.layer !== "identity");
+}
+
+/** Returns the layer that a policy is checked in. One that is decided by alone has none. */
+export function checkedLayer(policies: { layer: Layer }[], layer: Layer): Layer | undefined {
+  return isLayered(policies) ? layer : undefined;
 }
 
 export function sameRequest(a: Request, b: Request): boolean {

@@ -9,7 +9,9 @@ import type { AddressInfo } from "node:net";
 import { basename, extname, join } from "node:path";
 import { after } from "node:test";
 import type { TestContext } from "node:test";
-import { chromium } from "playwright-core";
+import { setTimeout } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
+import { chromium, firefox } from "playwright-core";
 import type { BrowserContextOptions, Page } from "playwright-core";
 import { firstExample } from "../src/examples";
 import { encode } from "../src/link";
@@ -37,26 +39,49 @@ await once(server, "listening");
 export const host = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 export const site = `${host}/plain/`;
 
-const browser = await chromium.launch({
-  executablePath: setting("CHROMIUM"),
-  args: ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
-});
+// Only Chromium knows this name. A page under it is not a secure context, as one on 127.0.0.1 is.
+const insecureName = "playground.test";
+const insecureHost = host.replace("127.0.0.1", insecureName);
+export const insecureSite = `${insecureHost}/plain/`;
+
+// Neither browser can look up a name, so each reaches only the host above.
+const browser = process.env.FIREFOX
+  ? await firefox.launch({
+      channel: "moz-firefox", // a stock Firefox, driven by WebDriver BiDi
+      executablePath: setting("FIREFOX"),
+      firefoxUserPrefs: {
+        "network.dns.disabled": true,
+        "network.proxy.type": 0,
+        "network.trr.mode": 5,
+        "network.captive-portal-service.enabled": false,
+        "network.connectivity-service.enabled": false,
+      },
+    })
+  : await chromium.launch({
+      executablePath: setting("CHROMIUM"),
+      args: [
+        "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
+        "--no-proxy-server", `--host-resolver-rules=MAP ${insecureName} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1`,
+      ],
+    });
 
 after(async () => {
   await browser.close();
   server.close();
 });
 
+const patience = Number(process.env.PATIENCE ?? 120_000); // milliseconds; generous, for a busy machine
+
 /** Returns a blank page. The test fails if the page throws, is blocked, or asks for anything but the site's files. */
 export async function newPage(t: TestContext, options: BrowserContextOptions = {}): Promise<Page> {
   const context = await browser.newContext({ locale: "en-US", viewport: { width: 1280, height: 800 }, ...options });
-  context.setDefaultTimeout(120_000); // generous, for a busy machine
+  context.setDefaultTimeout(patience);
   const faults: string[] = [];
   context.on("weberror", (error) => faults.push(String(error.error())));
   context.on("console", (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()));
   context.on("request", (request) => {
     if (request.url().startsWith("blob:")) return;
-    const file = request.url().replace(host, "").replace(/#.*/, "");
+    const file = request.url().replace(host, "").replace(insecureHost, "").replace(/#.*/, "");
     if (request.method() !== "GET" || !/^\/(plain|declared)\/[\w.]*$/.test(file)) faults.push(`a request for ${request.url()}`);
   });
   t.after(async () => {
@@ -93,6 +118,13 @@ export async function texts(page: Page, selector: string): Promise<string[]> {
   return (await page.locator(selector).allTextContents()).map((text) => text.trim());
 }
 
+/** Waits for these texts, which a move in the browser's history brings a moment later. */
+export async function shows(page: Page, selector: string, wanted: string[]) {
+  const end = Date.now() + patience;
+  while (Date.now() < end && !isDeepStrictEqual(await texts(page, selector), wanted)) await setTimeout(50);
+  assert.deepEqual(await texts(page, selector), wanted);
+}
+
 export const button = (page: Page, name: string | RegExp) => page.getByRole("button", { name, exact: true });
 
 export async function pickExample(page: Page, name: string) {
@@ -105,9 +137,10 @@ export async function paste(page: Page, text: string, editor = 0) {
   await page.locator(".cm-content").nth(editor).focus();
   await page.keyboard.press("ControlOrMeta+a");
   await page.evaluate((pasted) => {
-    const clipboardData = new DataTransfer();
-    clipboardData.setData("text/plain", pasted);
-    document.activeElement?.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+    // Firefox makes the event's data by itself, and Chromium must be given it.
+    const event = new ClipboardEvent("paste", { clipboardData: new DataTransfer(), bubbles: true, cancelable: true });
+    event.clipboardData?.setData("text/plain", pasted);
+    document.activeElement?.dispatchEvent(event);
   }, text);
 }
 

@@ -39,7 +39,40 @@ test("a gained request can be tried", async (t) => {
 test("a resource policy is compared in its layer", async (t) => {
   const page = await open(t, { ...examples.layers, view: "compare", selected: 1 });
   assert.equal(await relation(page), "wider");
-  assert.match((await texts(page, ".gained .remark"))[0] ?? "", /^if Identity allows it/);
+  assert.match((await texts(page, ".gained .remark"))[0] ?? "", /if Identity allows it/);
+});
+
+test("among layers, an example is marked with what a click on it gives", async (t) => {
+  const page = await open(t, { ...examples.layers, view: "compare" });
+  const marks = [];
+  for (const [tab, side] of [["Identity", "gained"], ["Resource", "gained"], ["Boundary", "lost"]] as const) {
+    await button(page, tab).click();
+    for (let i = 0; i < (await texts(page, `.${side} .case`)).length; i++) {
+      const example = page.locator(`.${side} .case`).nth(i);
+      const mark = await example.locator(".badge").last().innerText();
+      await example.click();
+      assert.deepEqual(await texts(page, ".banner strong"), [mark], tab);
+      await button(page, "Compare").click();
+      marks.push(mark);
+    }
+  }
+  assert.ok(marks.includes("Implicitly denied"), marks.join());
+});
+
+test("an author's policy is compared with what it started as, and not with a sample's past", async (t) => {
+  const page = await open(t);
+  await page.locator(".cm-content").press("Space");
+  await button(page, "Compare").click();
+  assert.equal(await relation(page), "same");
+
+  await button(page, "Decide").click();
+  await paste(page, allow("s3:GetObject").replaceAll('"Allow"', "“Allow”"));
+  await button(page, "Fix and format").click();
+  await page.locator(".fix-report").waitFor();
+  await paste(page, allow("s3:GetObject", "s3:PutObject"));
+  await button(page, "Compare").click();
+  assert.equal(await relation(page), "wider");
+  assert.deepEqual(await texts(page, ".gained .actions code"), ["s3:PutObject"]);
 });
 
 test("a comparison that never ends freezes nothing, and gives way to the next", async (t) => {

@@ -78,6 +78,7 @@ test("a layer limits the decision until it is removed", async (t) => {
 test("across accounts, both sides must allow", async (t) => {
   const page = await open(t, { ...examples.layers, request: { ...examples.layers.request, action: "s3:DeleteObject" } });
   assert.equal(await outcome(page), "implicit_deny");
+  assert.match((await texts(page, ".step")).join(), /^the request crosses accounts, so/);
   await page.getByRole("checkbox").uncheck();
   assert.equal(await outcome(page), "allow");
 });
@@ -105,7 +106,8 @@ test("every layer can be added in every cloud", async (t) => {
       await button(page, "Add a layer").click();
       await button(page, new RegExp(`^${en.layers[layer]} A`)).click();
       await page.locator(".tab").nth(i + 1).waitFor();
-      assert.notEqual(await outcome(page), null, await editorText(page));
+      assert.equal(await outcome(page), "allow", await editorText(page));
+      assert.deepEqual(await texts(page, ".findings li"), ["No findings"], await editorText(page));
     }
     verdict(await saveSuite(page), "test", "-");
   }
@@ -117,6 +119,7 @@ test("a kept case shows when an edit changes it, and is saved as it is now", asy
   await page.getByLabel("Action").fill("oss:PutObject");
   await paste(page, firstExample.policies[0]?.text.replace("oss:GetObject*", "oss:ListParts") ?? "");
   assert.deepEqual(await texts(page, ".outcomes > *"), ["Implicitly denied", "was: Allowed"]);
+  assert.deepEqual(await texts(page, ".caution"), ["1 case changed. A saved suite will expect the new outcome."]);
   const suite = await saveSuite(page);
   assert.deepEqual(suite.match(/"expect": "\w+"/g), ['"expect": "implicit_deny"', '"expect": "allow"']);
   assert.match(verdict(suite, "test", "-"), /\b2 passed/);
@@ -125,9 +128,62 @@ test("a kept case shows when an edit changes it, and is saved as it is now", asy
 test("a policy with an action set asks for the set", async (t) => {
   const page = await open(t, { ...examples.tencent, ...onePolicy('{"version":"2.0","statement":{"effect":"allow","action":"permid/7","resource":"*"}}') });
   assert.equal(await outcome(page), null);
+  assert.match((await texts(page, ".finding")).join(), /give its actions under "Action sets"/);
   await page.getByLabel("Action sets").fill('{"7": ');
   assert.match((await texts(page, ".banner")).join(), /the action sets/);
   await page.getByLabel("Action sets").fill('{"7": ["cos:Put*"]}');
   assert.equal(await outcome(page), "allow");
   verdict(await saveSuite(page), "test", "-");
+});
+
+test("a changed case that is out of sight is told beside the decision", async (t) => {
+  const { request } = firstExample;
+  const same = Array.from({ length: 30 }, () => ({ request, outcome: "allow" as const }));
+  const page = await open(t, { cases: [...same, { request, outcome: "explicit_deny" }] });
+  await page.locator(".banner").getByRole("button", { name: "1 case changed" }).click();
+  const box = await page.getByText("was: Explicitly denied").boundingBox();
+  assert.ok(box && box.y < 800, JSON.stringify(box));
+});
+
+test("white space and hidden characters in a request are shown at their field", async (t) => {
+  const { request } = firstExample;
+  const page = await open(t, {
+    ...onePolicy('{"Version": "1", "Statement": [{"Effect": "Allow", "Action": "*", "Resource": "*"}, {"Effect": "Deny", "Action": "oss:GetObject", "Resource": "a"}]}'),
+    request: { ...request, action: " oss:GetObject", resource: "a\n", principal: ["me\u200b", ""], context: [["k ", "v\u3000"]] },
+  });
+  assert.equal(await outcome(page), "allow");
+  assert.deepEqual(await texts(page, ".unseen code"), ["␣oss:GetObject", "a↵", "me<U+200B>", "k␣", "v<U+3000>"]);
+  for (let left = 5; left > 0; left--) await button(page, "Remove it").first().click();
+  assert.deepEqual(await texts(page, ".unseen"), []);
+  assert.equal(await outcome(page), "explicit_deny");
+});
+
+test("findings follow the tab's layer", async (t) => {
+  const page = await open(t, { ...examples.layers, selected: 1 });
+  await paste(page, examples.layers.policies[0]?.text ?? "");
+  assert.match((await texts(page, ".finding")).join(), /^Warning.*a resource policy must name one/);
+  await button(page, /^Identity/).click();
+  assert.deepEqual(await texts(page, ".findings li"), ["No findings"]);
+});
+
+test("a layer that is not there is not blamed", async (t) => {
+  const page = await open(t, examples.tencent);
+  await button(page, "Add a layer").click();
+  await button(page, /^Boundary /).click();
+  await button(page, "Remove Boundary").waitFor();
+  assert.equal(await outcome(page), "allow");
+  await page.getByRole("checkbox").check();
+  assert.match((await texts(page, ".banner")).join(), /needs a policy in the Resource layer, and there is none/);
+  await page.getByLabel("Principal").fill("");
+  assert.match((await texts(page, ".banner")).join(), /because the caller is anonymous/);
+});
+
+test("a new layer is of the policy's cloud, also while the policy has errors", async (t) => {
+  for (const text of ['{“Version”：“2012-10-17”', ""]) {
+    const page = await open(t, { ...onePolicy(text), request: text ? firstExample.request : examples.aws.request });
+    await button(page, "Add a layer").click();
+    await button(page, /^Session /).click();
+    await button(page, "Remove Session").waitFor();
+    assert.match(await editorText(page), /"2012-10-17".*"arn:aws:s3/s);
+  }
 });

@@ -80,6 +80,12 @@ test("a faulty link is refused for its reason", async () => {
   }
 });
 
+test("a link opens with the punctuation of a sentence after it", async () => {
+  for (const after of [".", ")", ").", ",", "%E3%80%82", "%EF%BC%89%E8%AF%B7%E7%9C%8B"]) {
+    assert.deepEqual(await decode(whole + after), firstExample, after);
+  }
+});
+
 test("no link is made that would not open", async () => {
   for (const actionSets of [" ".repeat(3 << 20), randomBytes(80_000).toString("hex")]) {
     await assert.rejects(encode({ ...firstExample, actionSets }), new LinkError("oversized"));

@@ -110,6 +110,10 @@ test("nothing is wider than a phone, and the decision stays in sight", async (t)
       await settled(page);
       const cut = await page.locator("html, .panel").evaluateAll((all) => all.filter((e) => e.scrollWidth > e.clientWidth).map((e) => e.classList.value));
       assert.deepEqual(cut, [], locale);
+      await page.locator(".tabs > button").click();
+      const menu = await page.locator(".menu").boundingBox();
+      assert.ok(menu && menu.x >= 0 && menu.x + menu.width <= 320 && menu.y >= 0 && menu.y + menu.height <= 640, JSON.stringify(menu));
+      await page.keyboard.press("Escape");
     }
   }
 });

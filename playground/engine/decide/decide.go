@@ -27,8 +27,8 @@ type Request struct {
 	CrossAccount bool        `json:"crossAccount"`
 }
 
-// plain leaves out the form's blank lines and rows.
-func (r Request) plain() verdict.Request {
+// Plain leaves out the form's blank lines and rows.
+func (r Request) Plain() verdict.Request {
 	context := verdict.Context{}
 	for _, row := range r.Context {
 		key, value := row[0], row[1]
@@ -49,6 +49,7 @@ func (r Request) plain() verdict.Request {
 // An Answer has an explanation only if every policy and the action sets can be used.
 type Answer struct {
 	Errors          []verdict.Problems   `json:"errors"` // of each policy
+	Dialect         verdict.Dialect      `json:"dialect,omitempty"`
 	ActionSetsError string               `json:"actionSetsError,omitempty"`
 	Explanation     *verdict.Explanation `json:"explanation,omitempty"`
 	Starts          [][]Place            `json:"starts,omitempty"`   // of each statement of each policy
@@ -61,19 +62,20 @@ type Answer struct {
 func Decide(q Question) (Answer, error) {
 	sets, err := ReadActionSets(q.ActionSets)
 	j, problems := compile(q.Policies, sets)
-	a := Answer{Errors: problems}
+	a := Answer{Errors: problems, Dialect: j.dialect}
 	if err != nil {
 		a.ActionSetsError = err.Error()
 	}
-	if j == nil || a.ActionSetsError != "" {
+	if !j.sound || a.ActionSetsError != "" {
 		return a, nil
 	}
-	e := j.of(q.Request).Explain(q.Request.plain())
+	e := j.of(q.Request).Explain(q.Request.Plain())
+	e.Step = inPageWords.Replace(e.Step)
 	a.Unexplained = max(0, len(e.Statements)-maxTraces)
 	e.Statements = append([]verdict.Trace{}, e.Statements[:len(e.Statements)-a.Unexplained]...)
 	a.Explanation, a.Starts = &e, j.starts
 	for _, r := range q.Cases {
-		a.Outcomes = append(a.Outcomes, j.of(r).Evaluate(r.plain()).Outcome)
+		a.Outcomes = append(a.Outcomes, j.of(r).Evaluate(r.Plain()).Outcome)
 	}
 	a.Keys = slices.Compact(slices.Sorted(slices.Values(j.keys)))
 	return a, nil

@@ -1,6 +1,7 @@
 package decide_test
 
 import (
+	"encoding/json"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -109,4 +110,39 @@ func TestBlankLinesAndRowsAreNoPartOfARequest(t *testing.T) {
 	require.NoError(t, err)
 	assert.NotContains(t, suite, `"principal"`)
 	assert.NotContains(t, suite, `"context"`)
+}
+
+func TestASuiteOrAnAccountIsNotTakenForAPolicy(t *testing.T) {
+	policy := aws("", allowAll).Text
+	for _, text := range []string{
+		`{"policies": [` + policy + `], "cases": []}`,
+		`{"policies": [` + policy + `], "rules": [{"never": {"action": "*"}}]}`,
+		`{"account": {"policies": {"all": ` + policy + `}}, "cases": []}`,
+		strings.TrimSuffix(policy, "}") + `, "rules": []}`,
+	} {
+		q := decide.Question{Policies: []decide.Policy{{Layer: "identity", Text: text}}, Request: read}
+		a, err := decide.Decide(q)
+		require.NoError(t, err)
+		assert.NotEmpty(t, a.Errors[0], text)
+		assert.Nil(t, a.Explanation, text)
+		_, err = decide.Suite(q)
+		assert.Error(t, err, text)
+	}
+}
+
+func TestNoOptionOrFlagIsNamed(t *testing.T) {
+	across := read
+	across.CrossAccount = true
+	needsSet := `{"version": "2.0", "statement": {"effect": "allow", "action": "permid/7", "resource": "*"}}`
+	for want, policy := range map[string]decide.Policy{
+		"the request crosses accounts, so": aws("resource", allowAnn),
+		"give its actions under":           {Layer: "identity", Text: needsSet},
+	} {
+		a, err := decide.Decide(decide.Question{Policies: []decide.Policy{policy}, Request: across})
+		require.NoError(t, err)
+		shown, err := json.Marshal(a)
+		require.NoError(t, err)
+		assert.Contains(t, string(shown), want)
+		assert.NotRegexp(t, `SameAccount|With[A-Z]|--[a-z]`, string(shown))
+	}
 }

@@ -1,7 +1,9 @@
 package decide
 
 import (
+	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/source"
@@ -27,9 +29,19 @@ func Load(text, name string, actionSets map[string][]string) (*verdict.Policy, *
 	return policy, set, err
 }
 
+// inPageWords replaces what the library says of its own options and the command's flags.
+var inPageWords = strings.NewReplacer(
+	"with WithActionSets or --action-sets", `under "Action sets"`,
+	" (SameAccount is not set)", "",
+)
+
 // ProblemsOf returns the problems in an error of Parse or Compile.
 func ProblemsOf(err error) verdict.Problems {
-	return append(verdict.Problems{}, source.ProblemsOf(err)...)
+	problems := append(verdict.Problems{}, source.ProblemsOf(err)...)
+	for i := range problems {
+		problems[i].Message = inPageWords.Replace(problems[i].Message)
+	}
+	return problems
 }
 
 // ReadActionSets reads what --action-sets takes. No text is no sets.
@@ -48,7 +60,9 @@ func ReadActionSets(text string) (map[string][]string, error) {
 // A judge is the page's policies, compiled.
 type judge struct {
 	layers  verdict.Layers
-	layered bool // some policy is not in the identity layer
+	sound   bool            // no policy has an error
+	layered bool            // some policy is not in the identity layer
+	dialect verdict.Dialect // of the first policy without an error
 	keys    []string
 	starts  [][]Place
 }
@@ -59,16 +73,13 @@ type Place struct {
 	Column int `json:"column"`
 }
 
-// compile returns the errors of each policy, and a judge only if there are none. A
+// compile returns the errors of each policy. The judge decides only if it is sound. A
 // policy's name is its index, and each control policy is a level of its own.
 func compile(policies []Policy, actionSets map[string][]string) (*judge, []verdict.Problems) {
-	j, problems, sound := &judge{}, make([]verdict.Problems, len(policies)), true
+	j, problems := &judge{sound: true}, make([]verdict.Problems, len(policies))
 	for i, p := range policies {
 		err := j.add(p, fmt.Sprint(i), actionSets)
-		problems[i], sound = ProblemsOf(err), sound && err == nil
-	}
-	if !sound {
-		return nil, problems
+		problems[i], j.sound = ProblemsOf(err), j.sound && err == nil
 	}
 	return j, problems
 }
@@ -82,6 +93,7 @@ func (j *judge) add(p Policy, name string, actionSets map[string][]string) error
 	for i, s := range policy.Statements {
 		starts[i] = Place{s.Line, s.Column}
 	}
+	j.dialect = cmp.Or(j.dialect, policy.Dialect())
 	j.starts = append(j.starts, starts)
 	j.keys = append(j.keys, set.Keys()...)
 	j.layered = j.layered || p.Layer != verdict.IdentityLayer

@@ -9,7 +9,6 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/canonical"
-	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/suite"
 )
@@ -44,7 +43,7 @@ func Suite(q Question) (string, error) {
 		return "", err
 	}
 	j, _ := compile(q.Policies, sets)
-	if j == nil {
+	if !j.sound {
 		return "", errors.New("a policy has errors")
 	}
 	file := suiteFile{Name: "playground", ActionSets: sets, Cases: j.cases(append(q.Cases, q.Request))}
@@ -71,7 +70,7 @@ func Suite(q Question) (string, error) {
 // cases leaves out repeats, and the unfinished requests that a suite would refuse.
 func (j *judge) cases(requests []Request) (cases []suiteCase) {
 	for _, r := range requests {
-		plain := r.plain()
+		plain := r.Plain()
 		if len(plain.Principal) == 0 {
 			plain.Principal = nil
 		}
@@ -95,11 +94,11 @@ func inline(policies []Policy) (l suiteLayers, err error) {
 		verdict.BoundaryLayer: &l.Boundary, verdict.SessionLayer: &l.Session,
 	}
 	for _, p := range policies {
-		policy, err := verdict.Parse([]byte(p.Text), ParseOptions()...)
+		policy, tree, err := inspect.Parse([]byte(p.Text), ParseOptions())
 		if err != nil {
 			return l, err
 		}
-		text := canonical.Format(inspect.Tree([]byte(p.Text), ParseOptions()).Root, dialect.ByVersion(policy.Version))
+		text := canonical.Format(tree.Root, inspect.Dialect(policy))
 		if p.Layer == verdict.ControlLayer {
 			l.Control = append(l.Control, []json.RawMessage{text})
 		} else {

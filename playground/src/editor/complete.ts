@@ -1,13 +1,15 @@
 import type { Completion, CompletionContext, CompletionResult } from "@codemirror/autocomplete";
-import { insertCompletionText } from "@codemirror/autocomplete";
+import { pickedCompletion } from "@codemirror/autocomplete";
+import type { EditorState } from "@codemirror/state";
 import { decider, reviewer } from "../engine/engine";
 import type { Dialect, Grammar, Names } from "../engine/protocol";
-import { cursorAfter } from "./cursor";
+import { cursorAfter, plainly } from "./cursor";
 import type { Cursor } from "./cursor";
+import { nearest } from "./nearest";
 
 /** Returns the grammar that a policy's version selects. The policy need not parse. */
 export async function grammarOf(policy: string): Promise<Grammar | undefined> {
-  const version = /"version"\s*:\s*"?([\d.-]+)/i.exec(policy)?.[1] ?? "";
+  const version = /"version"\s*:\s*"?([\d.-]+)/i.exec(plainly(policy))?.[1] ?? "";
   return (await decider.call("grammars", null)).find((grammar) => grammar.versions.includes(version));
 }
 
@@ -19,24 +21,66 @@ export async function namesOf(dialect: Dialect): Promise<Names> {
   return names;
 }
 
-export async function complete(context: CompletionContext): Promise<CompletionResult | null> {
-  const cursor = cursorAfter(context.state.sliceDoc(0, context.pos));
-  const bare = context.matchBefore(/[\w:]*/)?.text.replace(/^:/, "") ?? "";
-  if (cursor.typed === undefined && !context.explicit && !/^[a-z]/i.test(bare)) return null;
-  const options = await optionsAt(cursor, context.state.doc.toString());
-  // Tencent's actions may be written with "name/" before them.
-  const typed = (cursor.typed ?? bare).replace(/^name\//i, "");
+/** The string or bare word at the cursor, or beside it. */
+interface Word {
+  cursor: Cursor;
+  /** Around all of it, with its quotes. */
+  from: number;
+  to: number;
+  /** Tencent's actions may be written with "name/" before them. */
+  prefix: string;
+  /** What stands before and after the cursor, without the prefix. */
+  typed: string;
+  rest: string;
+  /** The cursor is not in the string, but next to one of its quotes. */
+  beside: boolean;
+}
+
+function wordAt(state: EditorState, pos: number, beside = false): Word {
+  const line = state.doc.lineAt(pos);
+  const [before, after] = [plainly(state.sliceDoc(line.from, pos)), plainly(state.sliceDoc(pos, line.to))];
+  const cursor = cursorAfter(state.sliceDoc(0, pos));
+  const inString = cursor.typed !== undefined;
+  const written = cursor.typed ?? /\w[\w:./*-]*$/.exec(before)?.[0] ?? "";
+  if (!inString && !written && !beside) {
+    if (before.endsWith('"')) return wordAt(state, pos - 1, true);
+    if (after.startsWith('"')) return wordAt(state, pos + 1, true);
+  }
+  const closed = inString ? /^[^",\]}]*(?=")/.exec(after)?.[0] : undefined;
+  const rest = closed ?? /^(?:[\w./*-]|:\w)*/.exec(after)?.[0] ?? "";
+  const prefix = /^name\//i.exec(written + rest)?.[0] ?? "";
   return {
-    from: context.pos - typed.length,
-    options: options.map((option) => ({ ...option, apply: cursor.typed === undefined ? JSON.stringify(option.label) : replaceRest })),
-    validFor: /^[\w:.-]*$/,
+    cursor,
+    from: pos - written.length - Number(inString),
+    to: pos + rest.length + Number(closed !== undefined),
+    prefix,
+    typed: written.slice(prefix.length),
+    rest: rest.slice(Math.max(0, prefix.length - written.length)),
+    beside,
   };
 }
 
-/** Completing in the middle of a string replaces the rest of it. */
-const replaceRest: Completion["apply"] = (view, { label }, from, to) => {
-  const rest = /^[\w:.*?/-]*(?=")/.exec(view.state.sliceDoc(to, view.state.doc.lineAt(to).to))?.[0] ?? "";
-  view.dispatch({ ...insertCompletionText(view.state, label, from, to), changes: { from, to: to + rest.length, insert: label } });
+export async function complete({ state, pos, explicit }: CompletionContext): Promise<CompletionResult | null> {
+  const { cursor, typed, rest, beside } = wordAt(state, pos);
+  if (!explicit && (beside || (cursor.typed === undefined && !/^[a-z]/i.test(typed)))) return null;
+  const options = (await optionsAt(cursor, state.doc.toString())).map((option) => ({ ...option, apply: replaceWord }));
+  const startsSome = (text: string) => options.some(({ label }) => label.toLowerCase().startsWith(text.toLowerCase()));
+
+  const whole = typed + rest;
+  const near = beside || !startsSome(whole) ? nearest(whole, options) : [];
+  if (near.length > 0) return { from: pos, options: near, filter: false };
+  return { from: beside ? pos : pos - typed.length, options, validFor: (text) => startsSome(text + rest) };
+}
+
+const replaceWord: Completion["apply"] = (view, option) => {
+  const { from, to, prefix } = wordAt(view.state, view.state.selection.main.head);
+  const insert = JSON.stringify(prefix + option.label);
+  view.dispatch({
+    changes: { from, to, insert },
+    selection: { anchor: from + insert.length - 1 }, // in the string, since the name of a tag may be still to come
+    annotations: pickedCompletion.of(option),
+    userEvent: "input.complete",
+  });
 };
 
 async function optionsAt({ path, atName }: Cursor, policy: string): Promise<Completion[]> {

@@ -14,6 +14,9 @@ interface Open {
   hasColon?: boolean;
 }
 
+/** Returns text with JSON's quotes and punctuation in place of an input method's. Every offset stays. */
+export const plainly = (text: string) => text.replace(/[“”„‟＂]/g, '"').replace(/[：，｛｝［］]/g, (char) => char.normalize("NFKC"));
+
 /**
  * Reads the text before the cursor. A syntax tree would not do: while a string is
  * being typed, the parser can only guess at what is around it.
@@ -21,7 +24,7 @@ interface Open {
 export function cursorAfter(text: string): Cursor {
   const open: Open[] = [];
   let typed: string | undefined;
-  for (const { 0: token, 1: contents, 2: closed, index } of text.matchAll(/"((?:[^"\\\n]|\\.)*)(")?|[{}[\],:]/g)) {
+  for (const { 0: token, 1: contents, 2: closed, index } of plainly(text).matchAll(/"((?:[^"\\\n]|\\.)*)(")?|[{}[\],:]/g)) {
     const inner = open.at(-1);
     if (token === "{" || token === "[") open.push({ isObject: token === "{" });
     else if (token === "}" || token === "]") open.pop();

@@ -1,5 +1,7 @@
+import { historyField, isolateHistory } from "@codemirror/commands";
 import { setDiagnostics } from "@codemirror/lint";
-import { Annotation, Compartment } from "@codemirror/state";
+import { Annotation, Compartment, EditorState } from "@codemirror/state";
+import type { Transaction } from "@codemirror/state";
 import { EditorView } from "@codemirror/view";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Place, Problem } from "../engine/protocol";
@@ -10,9 +12,11 @@ import type { Deciding } from "./marks";
 import { setup } from "./setup";
 
 interface Props {
+  /** Each document has an undo history of its own, which outlasts its editor. */
+  document: string;
   label: string;
   text: string;
-  onChange: (text: string) => void;
+  onChange: (text: string, edit: "part" | "whole") => void;
   /** Undefined while the engine has not seen this text; the old marks then move with it. */
   problems: Problem[] | undefined;
   /** Undefined likewise, and null if no statement here decided. */
@@ -26,7 +30,11 @@ interface Props {
 const fromPage = Annotation.define<boolean>();
 const attributes = new Compartment();
 
-export function Editor({ label, text, onChange, problems, deciding, versus, target }: Props) {
+/** The text, cursor and undo history of each document whose editor has closed. */
+const closed = new Map<string, unknown>();
+const kept = { history: historyField };
+
+export function Editor({ document, label, text, onChange, problems, deciding, versus, target }: Props) {
   const t = useText();
   const parent = useRef<HTMLDivElement>(null);
   const editor = useRef<EditorView>(undefined);
@@ -36,11 +44,18 @@ export function Editor({ label, text, onChange, problems, deciding, versus, targ
 
   useLayoutEffect(() => {
     const report = EditorView.updateListener.of(({ docChanged, transactions, state }) => {
-      if (docChanged && !transactions.some((t) => t.annotation(fromPage))) listener.current(state.doc.toString());
+      if (!docChanged || transactions.some((t) => t.annotation(fromPage))) return;
+      listener.current(state.doc.toString(), transactions.some(replacesAll) ? "whole" : "part");
     });
-    const view = new EditorView({ parent: parent.current ?? undefined, doc: text, extensions: [setup, attributes.of([]), report] });
+    const extensions = [setup, attributes.of([]), report];
+    const earlier = closed.get(document);
+    const state = earlier ? EditorState.fromJSON(earlier, { extensions }, kept) : EditorState.create({ doc: text, extensions });
+    const view = new EditorView({ parent: parent.current ?? undefined, state });
     editor.current = view;
-    return () => view.destroy();
+    return () => {
+      closed.set(document, view.state.toJSON(kept));
+      view.destroy();
+    };
   }, []);
 
   const useView = (effect: (view: EditorView) => void, inputs: unknown[]) =>
@@ -49,8 +64,8 @@ export function Editor({ label, text, onChange, problems, deciding, versus, targ
   useView((view) => view.dispatch({ effects: attributes.reconfigure(EditorView.contentAttributes.of({ "aria-label": label })) }), [label]);
 
   useView((view) => {
-    if (view.state.doc.toString() === text) return;
-    view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert: text }, annotations: fromPage.of(true) });
+    if (view.state.doc.eq(view.state.toText(text))) return;
+    view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert: text }, annotations: [fromPage.of(true), isolateHistory.of("full")] });
   }, [text]);
 
   useView((view) => {
@@ -77,6 +92,13 @@ export function Editor({ label, text, onChange, problems, deciding, versus, targ
   }, [target]);
 
   return <div class="editor" ref={parent} />;
+}
+
+/** Reports whether a change leaves nothing of the old text but white space. */
+function replacesAll({ changes, startState }: Transaction): boolean {
+  let left = "";
+  changes.iterGaps((from, _, length) => (left += startState.sliceDoc(from, from + length)));
+  return left.trim() === "";
 }
 
 /** Scrolls the editor alone. CodeMirror's own way would move the page under a phone's keyboard. */

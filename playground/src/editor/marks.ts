@@ -16,8 +16,17 @@ export function offsetOf(state: EditorState, { line, column }: Place): number {
   return from + units;
 }
 
+const pastedString = /^["“”„‟＂‘’](?:[^"“”„‟＂‘’\\]|\\.)*["“”„‟＂‘’](?=\s*(?:[:,\]}：，］｝/#]|$))/;
+
+/** Returns the string that starts at from, with its quotes, which may be curly. */
+export function stringAt(state: EditorState, from: number): string | undefined {
+  return pastedString.exec(state.sliceDoc(from, state.doc.lineAt(from).to))?.[0];
+}
+
 /** Returns where the JSON value or name that starts at from ends. */
 function endOf(state: EditorState, from: number): number {
+  const string = stringAt(state, from);
+  if (string) return from + string.length;
   const node = ensureSyntaxTree(state, state.doc.length)?.resolveInner(from, 1);
   const whole = node && "{[".includes(node.name) ? node.parent : node;
   return whole?.from === from ? whole.to : Math.min(from + 1, state.doc.length);

@@ -9,7 +9,8 @@ export interface Methods {
   suite: (question: Question) => string;
   grammars: (nothing: null) => Grammar[];
 
-  check: (text: string) => Problem[];
+  /** Only warnings and notes. */
+  check: (policy: { text: string; layer?: Layer }) => Problem[];
   fix: (text: string) => Fixed;
   names: (dialect: Dialect) => Names;
   compare: (versions: Versions) => Comparison;
@@ -47,6 +48,8 @@ export interface Question {
 
 export interface Answer {
   errors: Problem[][];
+  /** Of the first policy without an error. */
+  dialect?: Dialect;
   actionSetsError?: string;
   explanation?: Explanation;
   starts?: Place[][];
@@ -118,10 +121,11 @@ export interface Fixed {
 }
 
 export interface Versions {
+  policies: Question["policies"];
+  selected: number;
   old: string;
-  new: string;
-  layer: Layer;
   actionSets: string;
+  principal: string[];
 }
 
 export type Relation = "same" | "wider" | "narrower" | "different" | "unknown";
@@ -140,7 +144,21 @@ export interface Comparison {
 
 export interface Changes {
   actions?: string[];
-  examples?: { request: Request; old: Outcome; new: Outcome; given?: Setting }[];
+  examples?: Example[];
+}
+
+export interface Example {
+  request: Request;
+  /** By the compared policy. */
+  alone: Shift;
+  given?: Setting;
+  /** By all the policies, unless one has an error. */
+  onPage?: Shift;
+}
+
+export interface Shift {
+  old: Outcome;
+  new: Outcome;
 }
 
 /** What an example about a resource policy assumes of the other layers. */

@@ -2,14 +2,18 @@ import { useMemo } from "preact/hooks";
 import { useAnswer } from "../engine/answer";
 import type { Answered } from "../engine/answer";
 import { comparer } from "../engine/engine";
-import type { Changes, Problem, Setting } from "../engine/protocol";
-import { changeSelected, selectedPolicy } from "../state";
-import type { Policy, Request } from "../state";
+import type { Changes, Example, Problem, Setting } from "../engine/protocol";
+import { checkedLayer } from "../state";
+import type { Request } from "../state";
 import { useText } from "../text";
+import type { Text } from "../text/en";
+import { changeTab, editText, selectedTab, stepOf } from "../work";
+import type { Step } from "../work";
 import { Banner } from "./decision";
 import { Badge, Panel, RequestSummary, Values } from "./parts";
 import type { ViewProps } from "./parts";
 import { PolicyPanel } from "./policy";
+import { Starters } from "./starters";
 import { ActionSets, Tabs } from "./tabs";
 
 // The old version is checked without waiting for a slow comparison.
@@ -19,34 +23,38 @@ const noneKnown: Problem[] = [];
 export function CompareView(props: ViewProps) {
   const t = useText();
   const { state, update } = props;
-  const { selected, actionSets } = state;
-  const { layer, old, text } = selectedPolicy(state);
-  const versions = useMemo(() => ({ old, new: text, layer, actionSets }), [old, text, layer, actionSets]);
+  const { policies, selected, actionSets, request: { principal } } = state;
+  const { id, layer, old, text } = selectedTab(state);
+  const versions = useMemo(() => ({ policies, selected, old, actionSets, principal }), [policies, selected, old, actionSets, principal]);
   const comparison = useAnswer(comparer, "compare", versions);
   const { input, output } = comparison;
-  const change = (part: Partial<Policy>) => update((now) => changeSelected(now, part));
-  const tryRequest = (request: Request) => update(() => ({ view: "decide", request }));
+  const setOld = (next: string, step?: Step) => update((now) => changeTab(now, id, () => ({ old: next, borrowed: false })), step);
+  const tryRequest = (request: Request) => update(() => ({ view: "decide", request }), "request");
   const settled = output?.relation !== "unknown";
 
   return (
     <main class="compare">
       <RelationBanner comparison={comparison} />
-      {state.policies.length > 1 && <section class="panel which" tabIndex={-1}><Tabs {...props} /></section>}
+      {policies.length > 1 && <section class="panel which" tabIndex={-1}><Tabs {...props} /></section>}
       <PolicyPanel
         title={t.old}
-        tools={<button onClick={() => change({ old: text })}>{t.copyNew}</button>}
-        document={selected}
+        tools={<button onClick={() => old === text || setOld(text, "text")}>{t.copyNew}</button>}
+        document={`${id}.old`}
         text={old}
+        layer={checkedLayer(policies, layer)}
+        whenEmpty={t.noOld}
         versus={text}
-        onChange={(next) => change({ old: next })}
+        onChange={(next, edit) => setOld(next, stepOf(edit))}
         errors={(input?.old === old && output?.oldErrors) || noneKnown}
       />
       <PolicyPanel
         title={t.new}
-        document={selected}
+        document={id}
         text={text}
+        layer={checkedLayer(policies, layer)}
+        whenEmpty={<Starters {...props} />}
         versus={old}
-        onChange={(next) => change({ text: next })}
+        onChange={(next, edit) => update((now) => editText(now, id, next, edit), stepOf(edit))}
         errors={props.answer.input?.policies[selected]?.text === text ? props.answer.output?.errors[selected] : undefined}
       />
       <ActionSets {...props} />
@@ -63,12 +71,12 @@ export function CompareView(props: ViewProps) {
   );
 }
 
-function RelationBanner({ comparison: { output, error, stale } }: { comparison: Answered<"compare"> }) {
+function RelationBanner({ comparison: { input, output, error, stale } }: { comparison: Answered<"compare"> }) {
   const t = useText();
   if (error !== undefined) return <Banner title={t.uncompared} busy={stale}>{t.failed} {error}</Banner>;
   if (!output) return <Banner title={t.comparing} busy />;
   const { relation, doubts = [], reachChanges } = output;
-  if (!relation) return <Banner title={t.uncompared} busy={stale}>{t.mendBoth}</Banner>;
+  if (!relation) return <Banner title={t.uncompared} busy={stale}>{input?.old.trim() ? t.mendBoth : t.noOld}</Banner>;
   return (
     <Banner title={t.relations[relation]} busy={stale} icon={relation === "unknown" ? "unknown" : "compare"} relation={relation}>
       <span>{t.meanings[relation]}</span>
@@ -99,8 +107,7 @@ function ChangesPanel({ side, changes: { actions = [], examples = [] }, settled,
           <li>
             <button class="case" title={t.tryIt} onClick={() => onTry(example.request)}>
               <RequestSummary request={example.request} />
-              {example.given && <Given setting={example.given} />}
-              <span class="shift"><Badge outcome={example.old} /> → <Badge outcome={example.new} /></span>
+              <Outcomes example={example} />
             </button>
           </li>
         ))}
@@ -109,8 +116,21 @@ function ChangesPanel({ side, changes: { actions = [], examples = [] }, settled,
   );
 }
 
-function Given({ setting: { allowing = [], silent = [] } }: { setting: Setting }) {
+/** The badges say what a click will give. Where other layers make a difference, a remark says so. */
+function Outcomes({ example: { alone, given, onPage } }: { example: Example }) {
   const t = useText();
+  const differs = alone.old !== onPage?.old || alone.new !== onPage.new;
+  const shift = `${t.outcomes[alone.old]} → ${t.outcomes[alone.new]}`;
+  return (
+    <>
+      {given && !differs && <span class="remark">{assumptions(t, given)}</span>}
+      <span class="shift"><Badge outcome={onPage?.old} /> → <Badge outcome={onPage?.new} /></span>
+      {differs && <span class="remark">{t.otherLayersDiffer(shift, given && assumptions(t, given))}</span>}
+    </>
+  );
+}
+
+function assumptions(t: Text, { allowing = [], silent = [] }: Setting): string {
   const refusing = allowing.includes("identity") ? silent : ["identity" as const, ...silent];
-  return <span class="remark">{t.given(allowing.map((layer) => t.layers[layer]), refusing.map((layer) => t.layers[layer]))}</span>;
+  return t.given(allowing.map((layer) => t.layers[layer]), refusing.map((layer) => t.layers[layer]));
 }

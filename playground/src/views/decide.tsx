@@ -1,18 +1,20 @@
 import { useMemo } from "preact/hooks";
-import { changeSelected, selectedPolicy } from "../state";
+import { checkedLayer } from "../state";
 import { policyNames, useText } from "../text";
-import { Cases } from "./cases";
+import { editText, selectedTab, stepOf } from "../work";
+import { Cases, ChangedCases } from "./cases";
 import { DecisionBanner } from "./decision";
 import { ExplanationPanel } from "./explanation";
 import type { ViewProps } from "./parts";
 import { PolicyPanel } from "./policy";
 import { RequestForm } from "./request";
+import { Starters } from "./starters";
 import { ActionSets, Tabs } from "./tabs";
 
 export function DecideView(props: ViewProps) {
   const { state, update, answer } = props;
   const { selected } = state;
-  const { text } = selectedPolicy(state);
+  const { id, layer, text } = selectedTab(state);
   const current = answer.input?.policies[selected]?.text === text ? answer.output : undefined;
   const deciding = useMemo(() => {
     if (!current) return undefined;
@@ -25,11 +27,13 @@ export function DecideView(props: ViewProps) {
     <main class="decide">
       <div class="column">
         <PolicyPanel
-          document={selected}
+          document={id}
           title={policyNames(useText(), state.policies)[selected] ?? ""}
           heading={<Tabs {...props} />}
           text={text}
-          onChange={(next) => update((now) => changeSelected(now, { text: next }))}
+          layer={checkedLayer(state.policies, layer)}
+          onChange={(next, edit) => update((now) => editText(now, id, next, edit), stepOf(edit))}
+          whenEmpty={<Starters {...props} />}
           errors={current?.errors[selected]}
           deciding={deciding}
         />
@@ -37,7 +41,7 @@ export function DecideView(props: ViewProps) {
         <Cases {...props} />
       </div>
       <div class="column">
-        <DecisionBanner answer={answer} />
+        <DecisionBanner answer={answer}><ChangedCases {...props} /></DecisionBanner>
         <RequestForm {...props} />
         <ExplanationPanel answer={answer} />
       </div>

@@ -25,8 +25,9 @@ export function Banner({ title, busy, icon = "unknown", outcome, relation, child
 }
 
 /** It carries data-outcome only while there is a decision. */
-export function DecisionBanner({ answer: { input, output, error, stale } }: { answer: Answered<"decide"> }) {
+export function DecisionBanner({ answer, children }: { answer: Answered<"decide">; children: ComponentChildren }) {
   const t = useText();
+  const { input, output, error, stale } = answer;
   if (error !== undefined) return <Banner title={t.undecided} busy={stale}>{t.failed} {error}</Banner>;
   if (!input || !output) return <Banner title={t.loading} busy />;
 
@@ -37,13 +38,18 @@ export function DecisionBanner({ answer: { input, output, error, stale } }: { an
     return <Banner title={t.undecided} busy={stale}>{t.mendFirst(broken ?? t.theActionSets)}</Banner>;
   }
   const { outcome, statement, sid, policy, layer, level } = decision;
-  const reason = statement
-    ? t.byStatement(statement, names.length > 1 ? names[Number(policy)] : undefined)
-    : t.nothingAllows(layer && t.layers[layer] + (level ? ` ${level}` : ""));
+  let reason = t.nothingAllows(layer && t.layers[layer] + (level ? ` ${level}` : ""));
+  if (statement) {
+    reason = t.byStatement(statement, names.length > 1 ? names[Number(policy)] : undefined);
+  } else if (layer && !input.policies.some((given) => given.layer === layer)) {
+    const anonymous = output.explanation?.step?.includes("anonymous");
+    reason = anonymous ? t.needsCaller : t.needsLayer(t.layers[layer]);
+  }
   return (
     <Banner title={t.outcomes[outcome]} busy={stale} icon={outcome} outcome={outcome}>
       {(statement || !decision.error) && <span>{reason} {sid && <code>{sid}</code>}</span>}
       {decision.error && <p>{t.decisionError(decision)}</p>}
+      {children}
     </Banner>
   );
 }

@@ -1,13 +1,14 @@
 import { useEffect, useState } from "preact/hooks";
-import { linkTo } from "../address";
 import { examples } from "../examples";
+import { linkTo } from "../history";
 import { views } from "../state";
-import type { State, Update } from "../state";
+import type { State } from "../state";
 import { useText } from "../text";
-import { Icon } from "./parts";
+import type { Update, Work } from "../work";
+import { Icon, isRepeat } from "./parts";
 
 interface Props {
-  state: State;
+  state: Work;
   update: Update;
   onExample: (example: State) => void;
   onLanguage: () => void;
@@ -41,7 +42,9 @@ export function Header({ state, update, onExample, onLanguage, otherTheme, onThe
         <nav class="examples" aria-label={t.examplesLabel}>
           <span aria-hidden>{t.examplesLabel}</span>
           {(Object.keys(examples) as (keyof typeof examples)[]).map((name) => (
-            <button aria-pressed={shows(examples[name])} onClick={() => onExample(examples[name])}>{t.examples[name]}</button>
+            <button aria-pressed={shows(examples[name])} onClick={(event) => isRepeat(event) || onExample(examples[name])}>
+              {t.examples[name]}
+            </button>
           ))}
         </nav>
       </div>
@@ -49,20 +52,33 @@ export function Header({ state, update, onExample, onLanguage, otherTheme, onThe
   );
 }
 
-function CopyLink({ state }: { state: State }) {
+function CopyLink({ state }: { state: Work }) {
   const t = useText();
-  const [label, setLabel] = useState<"copyLink" | "copied" | "notCopied">("copyLink");
+  const [label, setLabel] = useState<"copyLink" | "copied" | "notCopied" | "tooLarge">("copyLink");
   useEffect(() => setLabel("copyLink"), [state]);
   const copy = async () => {
     const link = await linkTo(state);
-    if (!link) return; // the page already says that it is too large
-    history.replaceState(null, "", link);
-    try {
-      await navigator.clipboard.writeText(link);
-      setLabel("copied");
-    } catch {
-      setLabel("notCopied"); // there is no clipboard without HTTPS
-    }
+    if (!link) return setLabel("tooLarge");
+    history.replaceState(history.state, "", link);
+    setLabel((await toClipboard(link)) ? "copied" : "notCopied");
   };
   return <button class="primary" aria-live="polite" onClick={() => void copy()}>{t[label]}</button>;
+}
+
+async function toClipboard(text: string): Promise<boolean> {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    // Without HTTPS there is only the old way.
+    const fill = (event: ClipboardEvent) => {
+      event.clipboardData?.setData("text/plain", text);
+      event.preventDefault();
+      event.stopPropagation();
+    };
+    addEventListener("copy", fill, true);
+    const copied = document.execCommand("copy");
+    removeEventListener("copy", fill, true);
+    return copied;
+  }
 }

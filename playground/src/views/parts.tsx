@@ -1,11 +1,12 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import type { Answered } from "../engine/answer";
-import type { Outcome, Request, State, Update } from "../state";
+import type { Outcome, Request } from "../state";
 import { useText } from "../text";
+import type { Update, Work } from "../work";
 
 export interface ViewProps {
-  state: State;
+  state: Work;
   update: Update;
   answer: Answered<"decide">;
 }
@@ -32,6 +33,9 @@ export function Icon({ name, label }: { name: IconName; label?: string }) {
   );
 }
 
+/** The second click of a double click may land on whatever has moved under the pointer. */
+export const isRepeat = (event: MouseEvent) => event.detail > 1;
+
 export function RemoveButton({ what, onClick }: { what: string; onClick: () => void }) {
   const label = useText().remove(what);
   const remove = (button: HTMLElement) => {
@@ -40,7 +44,7 @@ export function RemoveButton({ what, onClick }: { what: string; onClick: () => v
     onClick();
   };
   return (
-    <button class="quiet square" aria-label={label} title={label} onClick={(event) => remove(event.currentTarget)}>
+    <button class="quiet square" aria-label={label} title={label} onClick={(event) => isRepeat(event) || remove(event.currentTarget)}>
       <Icon name="explicit_deny" />
     </button>
   );

@@ -1,11 +1,14 @@
 import type { ComponentChildren } from "preact";
-import { useRef, useState } from "preact/hooks";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { Editor } from "../editor/editor";
 import type { Deciding } from "../editor/marks";
 import { messageOf, useAnswer } from "../engine/answer";
 import { reviewer } from "../engine/engine";
 import type { Fixed, Place, Problem } from "../engine/protocol";
+import type { Layer } from "../state";
 import { useText } from "../text";
+import type { Edit } from "../work";
+import { Findings } from "./findings";
 import { Icon, Panel } from "./parts";
 
 interface Props {
@@ -13,9 +16,13 @@ interface Props {
   heading?: ComponentChildren;
   tools?: ComponentChildren;
   /** Each document gets an editor, and so an undo history, of its own. */
-  document: number;
+  document: string;
   text: string;
-  onChange: (text: string) => void;
+  /** Undefined for a policy that stands alone, which may be of any kind. */
+  layer: Layer | undefined;
+  onChange: (text: string, edit: Edit) => void;
+  /** Shown in place of the findings while there is no text. */
+  whenEmpty?: ComponentChildren;
   /** What keeps text from compiling. Undefined until the engine has seen it. */
   errors: Problem[] | undefined;
   deciding?: Deciding | null;
@@ -23,20 +30,27 @@ interface Props {
 }
 
 /** An editor with its findings, and the button that fixes what it can. */
-export function PolicyPanel({ title, heading, tools, document, text, onChange, errors, deciding, versus }: Props) {
+export function PolicyPanel({ title, heading, tools, document, text, layer, onChange, whenEmpty, errors, deciding, versus }: Props) {
   const t = useText();
   const [target, setTarget] = useState<Place>();
-  const fix = useFix(text, onChange);
+  const fix = useFix(text, (fixed) => onChange(fixed, "fix"));
 
   // The check waits for the errors, so that the catalogues load after the first decision.
-  const check = useAnswer(reviewer, "check", errors?.length === 0 ? text : undefined);
-  const problems = errors?.length ? errors : check.input === text ? (check.output ?? errors) : undefined;
+  const policy = useMemo(() => ({ text, layer }), [text, layer]);
+  const check = useAnswer(reviewer, "check", errors && policy);
+  const checked = check.input === policy;
+  const problems = useMemo(() => {
+    if (!errors || (!checked && errors.length === 0)) return undefined;
+    return [...errors, ...((checked && check.output) || [])].sort((a, b) => a.line - b.line || a.column - b.column);
+  }, [errors, checked, check.output]);
   const listed = useLatest(problems);
+  const offer = text.trim() === "" && whenEmpty;
 
   return (
-    <Panel name="policy" title={title} heading={heading} tools={<>{tools}<button onClick={fix.run} title="verdict fmt --fix">{t.fix}</button></>}>
+    <Panel name="policy" title={title} heading={heading} tools={<>{tools}<button onClick={fix.run}>{t.fix}</button></>}>
       <Editor
         key={document}
+        document={document}
         label={title}
         text={text}
         onChange={onChange}
@@ -45,19 +59,15 @@ export function PolicyPanel({ title, heading, tools, document, text, onChange, e
         versus={versus}
         target={target}
       />
-      <ul class="findings" aria-label={t.findings} aria-busy={!problems}>
+      <ul class="findings" aria-label={t.findings} aria-busy={!problems || !checked}>
         {fix.result && <FixReport fixed={fix.result} />}
         {(check.error ?? fix.error) && <li class="error">{t.failed} {check.error ?? fix.error}</li>}
         {!listed && <li>{t.checking}</li>}
         {listed?.length === 0 && !check.error && <li class="clean"><Icon name="allow" /> {t.noFindings}</li>}
-        {listed?.map((problem) => (
-          <li>
-            <button class="finding" onClick={() => setTarget({ ...problem })}>
-              <b class={problem.severity}>{t.severities[problem.severity]}</b> <span class="faint">{t.line(problem.line)}</span>{" "}
-              {t.headline(problem.code)}<span lang="en">{problem.message}</span> <code class="faint">{problem.code}</code>
-            </button>
-          </li>
-        ))}
+        {offer && <li>{offer}</li>}
+        {listed && !offer && (
+          <Findings problems={listed} text={problems && text} onGo={setTarget} onApply={(next) => onChange(next, "suggestion")} />
+        )}
       </ul>
     </Panel>
   );
@@ -71,14 +81,15 @@ function useLatest<T>(value: T | undefined): T | undefined {
 
 function useFix(text: string, onChange: (text: string) => void) {
   const [report, setReport] = useState<{ about: string; result?: Fixed; error?: string }>();
-  const now = useRef(text);
+  const now = useRef<string>(undefined);
   now.current = text;
+  useEffect(() => () => (now.current = undefined), []);
   const run = () => {
     reviewer.call("fix", text).then(
       (result) => {
         if (now.current !== text) return; // what was typed meanwhile must not be lost
         const done = result.errors.length === 0;
-        if (done) onChange(result.text);
+        if (done && result.text !== text) onChange(result.text);
         setReport({ about: done ? result.text : text, result });
       },
       (error: unknown) => setReport({ about: text, error: messageOf(error) }),

@@ -1,8 +1,10 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { grammarOf, namesOf } from "../editor/complete";
-import { isLayered, most, selectedPolicy } from "../state";
+import { isLayered, most } from "../state";
 import type { Request } from "../state";
 import { useText } from "../text";
+import { selectedTab } from "../work";
+import type { Step } from "../work";
 import { Icon, Panel, RemoveButton } from "./parts";
 import type { ViewProps } from "./parts";
 
@@ -11,11 +13,11 @@ const verbatim = { spellcheck: false, autocomplete: "off", autocapitalize: "off"
 export function RequestForm({ state, update, answer }: ViewProps) {
   const t = useText();
   const { request } = state;
-  const change = (part: Partial<Request>) => update((now) => ({ request: { ...now.request, ...part } }));
+  const change = (part: Partial<Request>, step?: Step) => update((now) => ({ request: { ...now.request, ...part } }), step);
   const [actions, setActions] = useState<string[]>([]);
   const typeAction = (action: string) => {
     change({ action });
-    actionsLike(action, selectedPolicy(state).text).then(setActions, () => setActions([]));
+    actionsLike(action, selectedTab(state).text).then(setActions, () => setActions([]));
   };
   return (
     <Panel name="request" title={t.request}>
@@ -23,6 +25,7 @@ export function RequestForm({ state, update, answer }: ViewProps) {
         <label for="action">{t.action}</label>
         <input id="action" list="actions" {...verbatim} value={request.action} onInput={(e) => typeAction(e.currentTarget.value)} />
         <datalist id="actions">{actions.map((name) => <option value={name} />)}</datalist>
+        <Unseen field={t.action} values={[request.action]} onClean={() => change({ action: clean(request.action) })} />
 
         <label for="resource">{t.resource}</label>
         <textarea
@@ -33,6 +36,7 @@ export function RequestForm({ state, update, answer }: ViewProps) {
           onKeyDown={(e) => e.key === "Enter" && !e.isComposing && e.preventDefault()}
           onInput={(e) => change({ resource: e.currentTarget.value })}
         />
+        <Unseen field={t.resource} values={[request.resource]} onClean={() => change({ resource: clean(request.resource) })} />
 
         <label for="principal">{t.principal}</label>
         <textarea
@@ -43,9 +47,10 @@ export function RequestForm({ state, update, answer }: ViewProps) {
           value={request.principal.join("\n")}
           onInput={({ currentTarget: { value } }) => change({ principal: value ? value.split("\n") : [] })}
         />
+        <Unseen field={t.principal} values={request.principal} onClean={() => change({ principal: request.principal.map(clean) })} />
 
         <span id="context">{t.context}</span>
-        <ContextRows rows={request.context} wanted={answer.output?.keys ?? []} onChange={(context) => change({ context })} />
+        <ContextRows rows={request.context} wanted={answer.output?.keys ?? []} onChange={(context, step) => change({ context }, step)} />
 
         {isLayered(state.policies) && (
           <label class="choice">
@@ -56,6 +61,26 @@ export function RequestForm({ state, update, answer }: ViewProps) {
       </div>
     </Panel>
   );
+}
+
+const unseen = /^\s+|\s+$|[\p{Cc}\p{Cf}]/gu;
+const clean = (value: string) => value.replace(unseen, "").trim();
+
+/** Warns of what comes along with pasted text. It counts in a match, so it can take a request past a deny. */
+function Unseen({ field, values, onClean }: { field: string; values: string[]; onClean: () => void }) {
+  const t = useText();
+  const value = values.find((text) => text !== clean(text));
+  if (value === undefined) return null;
+  const shown = value.replace(unseen, (run) => Array.from(run, visible).join(""));
+  return (
+    <p class="unseen warning" role="alert">
+      {t.unseen(field)} <code>{shown}</code> <button class="link" onClick={onClean}>{t.clean}</button>
+    </p>
+  );
+}
+
+function visible(char: string): string {
+  return { " ": "␣", "\n": "↵" }[char] ?? `<U+${char.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}>`;
 }
 
 /** Returns a few of the catalogue's actions that start with what was typed. */
@@ -71,7 +96,7 @@ interface RowsProps {
   rows: Request["context"];
   /** The keys that the policies read. Each that is missing gets a button. */
   wanted: string[];
-  onChange: (rows: Request["context"]) => void;
+  onChange: (rows: Request["context"], step?: Step) => void;
 }
 
 function ContextRows({ rows, wanted, onChange }: RowsProps) {
@@ -93,7 +118,9 @@ function ContextRows({ rows, wanted, onChange }: RowsProps) {
         <div class="row">
           <input aria-label={t.key} placeholder={t.key} {...verbatim} value={key} onInput={(e) => onChange(rows.with(i, [e.currentTarget.value, value]))} />
           <input aria-label={key || t.value} placeholder={t.value} {...verbatim} value={value} onInput={(e) => onChange(rows.with(i, [key, e.currentTarget.value]))} />
-          <RemoveButton what={key || t.key} onClick={() => onChange(rows.toSpliced(i, 1))} />
+          <RemoveButton what={key || t.key} onClick={() => onChange(rows.toSpliced(i, 1), "key")} />
+          <Unseen field={t.key} values={[key]} onClean={() => onChange(rows.with(i, [clean(key), value]))} />
+          <Unseen field={t.value} values={[value]} onClean={() => onChange(rows.with(i, [key, clean(value)]))} />
         </div>
       ))}
       {rows.length < most.context && (

@@ -1,9 +1,10 @@
 import { useRef } from "preact/hooks";
 import { grammarOf } from "../editor/complete";
-import { starter } from "../examples";
-import { layers, most, selectedPolicy } from "../state";
+import { dialectOf, starter } from "../examples";
+import { layers, most } from "../state";
 import type { Layer } from "../state";
 import { policyNames, useText } from "../text";
+import { newTab } from "../work";
 import { Icon, RemoveButton } from "./parts";
 import type { ViewProps } from "./parts";
 
@@ -13,10 +14,15 @@ export function Tabs({ state, update, answer }: ViewProps) {
   const names = policyNames(t, state.policies);
   const decision = state.view === "decide" ? answer.output?.explanation?.decision : undefined;
   const remove = (index: number) =>
-    update(({ policies }) => ({ policies: policies.toSpliced(index, 1), selected: Math.max(0, index - 1) }));
+    update(({ policies }) => ({ policies: policies.toSpliced(index, 1), selected: Math.max(0, index - 1) }), "policy");
   const add = async (layer: Layer) => {
-    const dialect = (await grammarOf(selectedPolicy(state).text))?.dialect ?? "alibaba";
-    update(({ policies, request }) => ({ policies: [...policies, starter(dialect, layer, request)], selected: policies.length }));
+    // Even a policy with an error may tell its cloud.
+    const grammars = await Promise.all(state.policies.map(({ text }) => grammarOf(text)));
+    const dialect = answer.output?.dialect ?? grammars.find(Boolean)?.dialect ?? dialectOf(state.request) ?? "alibaba";
+    update(({ policies, request }) => {
+      const text = starter(dialect, layer, request);
+      return { policies: [...policies, { ...newTab({ layer, text, old: text }), borrowed: true }], selected: policies.length };
+    });
   };
   return (
     <div class="tabs">
@@ -43,7 +49,7 @@ function LayerMenu({ onPick }: { onPick: (layer: Layer) => void }) {
   const open = (button: HTMLElement) => {
     const { left, bottom } = button.getBoundingClientRect();
     menu.current?.style.setProperty("--left", `${left}px`);
-    menu.current?.style.setProperty("top", `${bottom + scrollY + 4}px`);
+    menu.current?.style.setProperty("--top", `${bottom + 4}px`);
   };
   return (
     <>
