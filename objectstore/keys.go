@@ -118,9 +118,9 @@ func (g *guard) decide(v *visit, need *Need, caller *Caller, bucket *Bucket) (ve
 	context := need.Request.Context
 	for known := uint64(0); ; {
 		v.misses = query.Misses{Watched: g.watched}
-		context[query.MissesKey] = &v.misses
+		v.misses.Watch(context)
 		decision := caller.evaluate(need.Request, bucket)
-		delete(context, query.MissesKey)
+		query.Unwatch(context)
 
 		wanted := v.misses.Seen &^ known
 		if wanted == 0 {

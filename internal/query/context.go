@@ -29,7 +29,7 @@ func (q *Query) valuesOf(name string, fold bool) (values value.List) {
 	} else if entry, ok := q.Context[name]; ok {
 		values = value.ListOf(entry)
 	}
-	if values.Len() == 0 {
+	if everWatched.Load() && values.Len() == 0 {
 		q.noteMiss(name)
 	}
 	return values

@@ -2,12 +2,16 @@ package query
 
 import (
 	"strings"
+	"sync/atomic"
 
 	"github.com/verdict/verdict/internal/value"
 )
 
-// MissesKey is where a request's context may hold a [*Misses]. No policy can name it.
-const MissesKey = ""
+// missesKey is where a request's context may hold a [*Misses]. No policy can name it.
+const missesKey = ""
+
+// everWatched spares a program that never watches a second look-up for each missing key.
+var everWatched atomic.Bool
 
 // Misses learns which keys a decision looked for and did not find. If it looked for none
 // of those that a server has put off fetching, their values could not have changed it.
@@ -15,6 +19,17 @@ type Misses struct {
 	Watched []Watched
 	Seen    uint64 // the bits of those that were missed
 }
+
+// Watch has the decisions on context report to m, until [Unwatch].
+func (m *Misses) Watch(context map[string]any) {
+	if !everWatched.Load() { // a store each time would make the cores contend
+		everWatched.Store(true)
+	}
+	context[missesKey] = m
+}
+
+// Unwatch undoes [Misses.Watch].
+func Unwatch(context map[string]any) { delete(context, missesKey) }
 
 // A Watched is a key in any letter case, or if it ends in a slash, all that start with it.
 type Watched struct {
@@ -28,7 +43,7 @@ func (w Watched) Covers(key string) bool {
 }
 
 func (q *Query) noteMiss(key string) {
-	m, ok := q.Context[MissesKey].(*Misses)
+	m, ok := q.Context[missesKey].(*Misses)
 	if !ok {
 		return
 	}
