@@ -38,6 +38,7 @@ type declared struct {
 	attributes   []string
 	values       map[string]located.Value
 	fingerprints map[string]string // of the values; "" equals nothing
+	switches     map[string]string // of how they are written, for those with a part that may be switched off
 	policies     []*Policy
 }
 

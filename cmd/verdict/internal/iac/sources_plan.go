@@ -72,7 +72,22 @@ func changeOf(old, now *declared) *Change {
 		}
 	}
 	c.Before, c.After = old.instance(c, same), now.instance(c, same)
+	for name := range same {
+		if old.switches[name] != now.switches[name] {
+			now.doubt(c, name)
+		}
+	}
 	return c
+}
+
+// doubt makes an attribute unknown that stays only as the variables now stand.
+func (d *declared) doubt(c *Change, name string) {
+	const why = "changes in a part that the variables switch off"
+	c.Actions = []string{"update"}
+	c.After.declared[name] = located.Unread(d.values[name].At, name, why, "").Value()
+	if slices.ContainsFunc(d.policies, func(p *Policy) bool { return slices.Contains(d.attributesOf(p), name) }) {
+		c.Unread = "its policy " + why + "; run it with each environment's --var-file"
+	}
 }
 
 // instance returns d as one side of c, and names c after it. same has the attributes that stay.

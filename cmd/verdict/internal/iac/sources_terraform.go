@@ -28,8 +28,11 @@ func (s *Sources) addTerraform(reader *Reader) error {
 		}
 		live, surveyed = append(live, contents), append(surveyed, survey)
 	}
-	r := terraformSources{Sources: s, seen: map[*terraform.Resource]bool{}, deployed: map[string]bool{}}
+	r := terraformSources{Sources: s, seen: map[*terraform.Resource]bool{}, deployed: map[string][]*declared{}}
 	r.prints.Names = namesResource
+	if len(reader.VarFiles) == 0 { // or else each environment has its own run
+		r.switches = &terraform.Fingerprints{Names: namesResource, IgnoresVariables: true}
+	}
 	for pass, contents := range [][]*terraform.Contents{live, surveyed} {
 		for i, file := range files {
 			if dir := filepath.Dir(file); !t.Called(dir) || s.within(dir) == "." {
@@ -52,8 +55,9 @@ func (s *Sources) addTerraform(reader *Reader) error {
 type terraformSources struct {
 	*Sources
 	prints   terraform.Fingerprints
+	switches *terraform.Fingerprints      // it may be nil
 	seen     map[*terraform.Resource]bool // an override file has it again
-	deployed map[string]bool              // by address without keys
+	deployed map[string][]*declared       // by address without keys
 	later    []func()                     // values refer to resources, so they are set once all are there
 }
 
@@ -65,10 +69,14 @@ func (r *terraformSources) addFile(file string, contents *terraform.Contents, of
 	}
 	add := func(resource *terraform.Resource, skipped *located.Gap) {
 		block := folder + withoutKeys(resource.Address)
-		if r.seen[resource] || off && r.deployed[block] {
+		if r.seen[resource] {
 			return
 		}
-		r.seen[resource], r.deployed[block] = true, !off
+		r.seen[resource] = true
+		if off && r.deployed[block] != nil {
+			r.addSwitches(r.deployed[block], resource)
+			return
+		}
 		d := &declared{
 			address: folder + resource.Address, folder: folder, resourceType: resource.Type, off: off,
 			count: r.prints.OfCount(resource), name: r.prints.OfName(resource),
@@ -83,6 +91,9 @@ func (r *terraformSources) addFile(file string, contents *terraform.Contents, of
 			}
 		}
 		r.add(d)
+		if !off {
+			r.deployed[block] = append(r.deployed[block], d)
+		}
 		r.later = append(r.later, func() { r.setAttributes(d, resource, folder) })
 	}
 	for _, resource := range contents.Resources {
@@ -90,6 +101,25 @@ func (r *terraformSources) addFile(file string, contents *terraform.Contents, of
 	}
 	for _, call := range contents.Skipped {
 		add(call.Resource, call.Why)
+	}
+}
+
+// addSwitches tells the instances of a block what a survey makes of its arguments.
+func (r *terraformSources) addSwitches(instances []*declared, surveyed *terraform.Resource) {
+	if r.switches == nil {
+		return
+	}
+	if d := r.byAddress[instances[0].folder+surveyed.Address]; d != nil {
+		instances = []*declared{d}
+	} else if instances[0].switches != nil {
+		return
+	}
+	switches := map[string]string{}
+	for _, name := range surveyed.Attributes() {
+		switches[name] = r.switches.OfSwitches(surveyed, name)
+	}
+	for _, d := range instances {
+		d.switches = switches
 	}
 }
 

@@ -180,6 +180,40 @@ func TestTwoSourceTrees(t *testing.T) {
 	}
 }
 
+func TestAChangeToWhatIsSwitchedOffIsUnknown(t *testing.T) {
+	files := map[string]string{"main.tf": `
+variable "settings" { default = { live = false, disk = 10 } }
+data "aws_iam_policy_document" "d" {
+  statement {
+    actions   = ["s3:Get*"]
+    resources = ["*"]
+  }
+  dynamic "statement" {
+    for_each = var.settings.live ? [1] : []
+    content {
+      actions   = ["sqs:Get*"]
+      resources = ["*"]
+    }
+  }
+}
+resource "aws_iam_policy" "p" { policy = data.aws_iam_policy_document.d.json }
+resource "aws_s3_bucket" "b" { acl = var.settings.live ? "log-delivery-write" : "private" }
+resource "aws_instance" "i" { instance_type = var.settings.live ? "large" : "small" }`}
+	old, err := sources(t, files, "", "")
+	require.NoError(t, err)
+	for _, tt := range []struct{ from, to, want string }{
+		{"sqs:Get*", "sqs:*", "changed unknown"},
+		{"log-delivery-write", "public-read", "changed unknown"},
+		{"s3:Get*", "s3:GetObject", "changed narrower"},
+		{"large", "huge", ""},
+		{"disk = 10", "disk = 20", ""},
+	} {
+		now, err := sources(t, files, tt.from, tt.to)
+		require.NoError(t, err)
+		assert.Equal(t, tt.want, summary(plandiff.Compare(iac.Between(old, now), plandiff.Options{})), tt.to)
+	}
+}
+
 func TestAFileThatIsChosenLaterMayBeAny(t *testing.T) {
 	files := map[string]string{"main.tf": `resource "aws_iam_policy" "p" { policy = file("${var.env}.txt") }`, "a.txt": "first"}
 	old, err := sources(t, files, "", "")

@@ -26,6 +26,9 @@ type Fingerprints struct {
 	// Names reports whether an argument has a part in the name that the cloud gives a resource.
 	Names func(argument string) bool
 
+	// IgnoresVariables leaves the values of the root's variables out.
+	IgnoresVariables bool
+
 	done  map[fingerprintKey]string
 	files string // see otherFiles
 }
@@ -42,6 +45,18 @@ func (f *Fingerprints) Of(r *Resource, name string) string {
 	p.member(r.declaration.body, name)
 	return p.sum()
 }
+
+// OfSwitches returns the fingerprint of an argument in a survey, whatever the variables
+// are, or "" unless it has a part that they may switch off.
+func (f *Fingerprints) OfSwitches(r *Resource, name string) string {
+	if sum := f.Of(r, name); strings.HasSuffix(sum, switched) {
+		return sum
+	}
+	return ""
+}
+
+// switched ends a fingerprint that covers a condition or a dynamic block.
+const switched = "?"
 
 // OfName returns the fingerprint of the name that the cloud gives r.
 func (f *Fingerprints) OfName(r *Resource) string {
@@ -101,6 +116,7 @@ type printer struct {
 	declaration *declaration
 	hash        hash.Hash
 	unread      bool
+	end         string                          // switched, or ""
 	wanted      map[hclsyntax.Expression]string // the attribute that follows a reference with an index
 }
 
@@ -116,6 +132,9 @@ func (p *printer) write(parts ...any) {
 
 func (p *printer) add(fingerprints ...string) {
 	p.unread = p.unread || slices.Contains(fingerprints, "")
+	if strings.Contains(strings.Join(fingerprints, ""), switched) {
+		p.end = switched
+	}
 	p.write(fingerprints)
 }
 
@@ -123,7 +142,7 @@ func (p *printer) sum() string {
 	if p.unread || p.scope.stopped != nil {
 		return ""
 	}
-	return fmt.Sprintf("%x", p.hash.Sum(nil))
+	return fmt.Sprintf("%x%s", p.hash.Sum(nil), p.end)
 }
 
 func (p *printer) value(v located.Value) {
@@ -156,6 +175,9 @@ func (p *printer) member(body *hclsyntax.Body, name string) {
 	}
 	for _, b := range body.Blocks {
 		if blockName(b) == name {
+			if b.Type == "dynamic" {
+				p.end = switched
+			}
 			p.write(b.Type, "{")
 			p.body(b.Body)
 			p.write("}")
@@ -179,6 +201,8 @@ func (p *printer) Enter(node hclsyntax.Node) hcl.Diagnostics {
 		p.write(e.Val)
 	case *hclsyntax.ObjectConsKeyExpr:
 		p.write(hcl.ExprAsKeyword(e.Wrapped), e.ForceNonLiteral)
+	case *hclsyntax.ConditionalExpr:
+		p.end = switched
 	case *hclsyntax.BinaryOpExpr:
 		fmt.Fprintf(p.hash, "%p", e.Op)
 	case *hclsyntax.UnaryOpExpr:
@@ -247,6 +271,9 @@ func (p *printer) reference(e *hclsyntax.ScopeTraversalExpr) {
 	if len(e.Traversal) == length {
 		member = p.wanted[e]
 	}
+	if root == "var" && m.call == nil && p.IgnoresVariables {
+		return
+	}
 	if root == "var" && m.call == nil {
 		p.value(m.given[strings.TrimPrefix(name, "var.")])
 	}
@@ -284,8 +311,10 @@ func (f *Fingerprints) of(m *module, d *declaration, member string) string {
 const repetition = "count or for_each"
 
 func (p *printer) repetition() {
+	end := p.end
 	p.member(p.declaration.body, "count")
 	p.member(p.declaration.body, "for_each")
+	p.end = end // an instance that is switched off is compared by itself
 }
 
 func (p *printer) declared(member string) {
