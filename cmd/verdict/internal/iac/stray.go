@@ -41,7 +41,8 @@ func warnOfStrays(found []*Found, tf *tree) {
 		if f.stray.Source == nil {
 			continue
 		}
-		why, remedy := "is in a file that is no policy, template or Terraform source", "check it as FILE#/POINTER, or --exclude it"
+		why := "is in a file that is no policy, template or Terraform source"
+		remedy := "check it as FILE#/POINTER, or --exclude it"
 		if isVariables(f.File) {
 			why, remedy = "is in variables that are not read", "give them with --var-file"
 		}
