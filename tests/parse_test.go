@@ -169,4 +169,7 @@ func TestAThingInTheWrongPlaceIsCalledWhatItIs(t *testing.T) {
 		_, err := verdict.Parse([]byte(text))
 		assert.ErrorContains(t, err, want)
 	}
+	account := `{"dialect": "aws", "id": "acme", "policies": {"p": {"Statement": []}}}`
+	_, err := verdict.Parse([]byte(account), verdict.WithEnvelopes())
+	assert.ErrorContains(t, err, "an account, not a policy")
 }

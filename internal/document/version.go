@@ -51,6 +51,7 @@ func (l *Faults) Version(name *string) string {
 var otherFiles = []struct{ member, what string }{
 	{"cases", `a test suite, not a policy; run it with "verdict test"`},
 	{"routes", `a routes file, not a policy; give it to "verdict serve --routes"`},
+	{"dialect", `an account, not a policy; ask for one of its callers, as with "verdict eval --as user/NAME"`},
 }
 
 const noVersion = `the policy has no "Version"`

@@ -57,6 +57,9 @@ func open(doc *jsontree.Document, faults []jsontree.Fault, layers int) (*jsontre
 		return doc, faults
 	}
 	s := searchIn(root)
+	if len(s.known) == 0 && has(root, "dialect") { // one of our own files, which the parser will name
+		return doc, faults
+	}
 	if fault := s.doubt(doc); fault != nil {
 		return &jsontree.Document{Text: doc.Text}, append(faults, *fault)
 	}

@@ -137,8 +137,10 @@ func (s *search) doubt(doc *jsontree.Document) *jsontree.Fault {
 	return nil
 }
 
-func hasStatements(n jsontree.Node) bool {
-	return slices.ContainsFunc(n.Items, func(member jsontree.Node) bool { return strings.EqualFold(member.Name, "Statement") })
+func hasStatements(n jsontree.Node) bool { return has(n, "Statement") }
+
+func has(n jsontree.Node, name string) bool {
+	return slices.ContainsFunc(n.Items, func(member jsontree.Node) bool { return strings.EqualFold(member.Name, name) })
 }
 
 func looksLikePolicy(n jsontree.Node) bool {
