@@ -4,7 +4,7 @@
 // IT VERIFIES NO SIGNATURES. It takes a request's access key id for the name of a user,
 // so anyone can be anyone. It listens on loopback alone.
 //
-//	go run . -store s3 -dir /tmp/objects
+//	go run . -store s3 -dir objects
 package main
 
 import (

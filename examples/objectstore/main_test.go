@@ -65,9 +65,10 @@ func assertHolds(t *testing.T, c client, key, want string) {
 func fetch(t *testing.T, web *http.Client, url string) (status int, body string) {
 	response, err := web.Get(url)
 	require.NoError(t, err)
-	body, err = readAll(response.Body)
+	defer response.Body.Close()
+	data, err := io.ReadAll(response.Body)
 	require.NoError(t, err)
-	return response.StatusCode, body
+	return response.StatusCode, string(data)
 }
 
 func readAll(body io.ReadCloser) (string, error) {
@@ -121,7 +122,9 @@ func TestTheSDKsParseADenial(t *testing.T) {
 }
 
 func TestWhatIsServedIsWhatWasJudged(t *testing.T) {
-	keys := []string{"al/x", "al//x", "al/./x", "al/y/../x", "al/../bo/secret", "al/X", "al/a+b", "al/a b", "al/a%2Bb", "al/a;b"}
+	keys := []string{
+		"al/x", "al//x", "al/./x", "al/y/../x", "al/../bo/secret", "al/X", "al/a+b", "al/a b", "al/a%2Bb", "al/a;b",
+	}
 	eachSDK(t, func(t *testing.T, c client, _ *http.Client, dir string) {
 		secret := disk{dir: dir}.file("bo/secret")
 		require.NoError(t, os.WriteFile(secret, []byte("secret"), 0o600))
