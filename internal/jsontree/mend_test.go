@@ -1,6 +1,7 @@
 package jsontree_test
 
 import (
+	"encoding/json"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -57,4 +58,27 @@ func TestEachMisquotedStringIsReportedWithTheOtherFaults(t *testing.T) {
 		got = append(got, position(doc, f.Offset)+" "+f.Code)
 	}
 	assert.Equal(t, []string{"1:2 curly-quote", "1:8 curly-quote", "1:11 trailing-comma", "2:3 curly-quote"}, got)
+}
+
+func TestEveryShortMixOfQuotesIsMendedAsItWasReadOrNotAtAll(t *testing.T) {
+	var try func(items string, room int)
+	try = func(items string, room int) {
+		text := "[" + items + "]"
+		doc, mends, faults := jsontree.ReadMending([]byte(text), jsontree.PolicyDepth)
+		mended, left := jsontree.Read(jsontree.Mended(doc.Text, mends), jsontree.PolicyDepth)
+		switch {
+		case len(mends) > 0 && json.Valid([]byte(text)):
+			t.Errorf("%s is sound, and was mended", text)
+		case (len(faults) == 0) != (len(left) == 0):
+			t.Errorf("%s has the faults %v, and once mended %v", text, faults, left)
+		case len(faults) == 0:
+			assert.Equal(t, plain(doc.Root), plain(mended.Root), text)
+		}
+		for _, next := range []string{`"`, "”", ",", "1"} {
+			if room > 0 {
+				try(items+next, room-1)
+			}
+		}
+	}
+	try("", 8)
 }

@@ -26,10 +26,13 @@ const present = () => history.state as Partial<Entry> | null;
 const unsaved = new Map<string, Entry>();
 const unsavedItem = "verdict.unsaved";
 
-// The history cannot be written while the page unloads, but the tab's storage can.
-function storeUnsaved(): boolean {
+/**
+ * Keeps the unsaved entries in the tab's storage, and reports whether they are safe. The latest
+ * goes there even if it was saved: Firefox forgets what is saved once a reload has begun.
+ */
+function storeUnsaved(latest: Entry): boolean {
   try {
-    sessionStorage.setItem(unsavedItem, JSON.stringify([...unsaved]));
+    sessionStorage.setItem(unsavedItem, JSON.stringify([...unsaved.values(), latest]));
     return true;
   } catch {
     return unsaved.size === 0;
@@ -38,7 +41,7 @@ function storeUnsaved(): boolean {
 
 function loadUnsaved() {
   try {
-    for (const [key, entry] of JSON.parse(sessionStorage.getItem(unsavedItem) ?? "[]") as [string, Entry][]) unsaved.set(key, entry);
+    for (const entry of JSON.parse(sessionStorage.getItem(unsavedItem) ?? "[]") as Entry[]) unsaved.set(entry.key, entry);
     sessionStorage.removeItem(unsavedItem);
   } catch {
     // Where storage is refused, nothing was stored.
@@ -114,9 +117,9 @@ export function useHistory(first: Entry) {
     setUnlinkable(false);
     void readEntry().then((next) => next.key === present()?.key && show(next));
   });
-  useListener("pagehide", storeUnsaved);
+  useListener("pagehide", () => storeUnsaved(latest.current));
   useListener("beforeunload", (event) => {
-    if (!storeUnsaved() || unlinkable) event.preventDefault(); // the browser then asks
+    if (!storeUnsaved(latest.current) || unlinkable) event.preventDefault(); // the browser then asks
   });
 
   useEffect(() => {

@@ -47,7 +47,7 @@ export const insecureSite = `${insecureHost}/plain/`;
 // Neither browser can look up a name, so each reaches only the host above.
 const browser = process.env.FIREFOX
   ? await firefox.launch({
-      channel: "moz-firefox", // a stock Firefox, driven by WebDriver BiDi
+      channel: "moz-firefox", // a stock one, by WebDriver BiDi; Playwright 1.65 needs a command that ESR 153 lacks
       executablePath: setting("FIREFOX"),
       firefoxUserPrefs: {
         "network.dns.disabled": true,

@@ -48,6 +48,17 @@ test("a double click removes one thing, and Ctrl+Z brings it back", async (t) =>
   }
 });
 
+test("a double tap that is counted as two clicks removes one thing", async (t) => {
+  const page = await open(t);
+  await page.evaluate(async () => {
+    for (let taps = 2; taps > 0; taps--) {
+      document.querySelector(".cases .square")?.dispatchEvent(new MouseEvent("click", { detail: 1, clientX: 99, clientY: 99 }));
+      await Promise.resolve(); // the page is drawn
+    }
+  });
+  assert.equal((await texts(page, ".cases li")).length, 2);
+});
+
 test("what is typed just before a reload, or before Back, is kept", async (t) => {
   const page = await open(t);
   await pickExample(page, "AWS");

@@ -36,6 +36,16 @@ export function Icon({ name, label }: { name: IconName; label?: string }) {
 /** The second click of a double click may land on whatever has moved under the pointer. */
 export const isRepeat = (event: MouseEvent) => event.detail > 1;
 
+let removal = { x: 0, y: 0, timeStamp: -Infinity };
+
+/** Not every double click or tap is counted as one, so a removal also goes by place and time. */
+function isSecondRemoval(event: MouseEvent): boolean {
+  const { x, y, timeStamp } = event;
+  const [distance, delay] = [Math.hypot(x - removal.x, y - removal.y), timeStamp - removal.timeStamp];
+  removal = { x, y, timeStamp };
+  return isRepeat(event) || (event.detail === 1 && distance < 10 && delay < 600);
+}
+
 export function RemoveButton({ what, onClick }: { what: string; onClick: () => void }) {
   const label = useText().remove(what);
   const remove = (button: HTMLElement) => {
@@ -44,7 +54,7 @@ export function RemoveButton({ what, onClick }: { what: string; onClick: () => v
     onClick();
   };
   return (
-    <button class="quiet square" aria-label={label} title={label} onClick={(event) => isRepeat(event) || remove(event.currentTarget)}>
+    <button class="quiet square" aria-label={label} title={label} onClick={(event) => isSecondRemoval(event) || remove(event.currentTarget)}>
       <Icon name="explicit_deny" />
     </button>
   );

@@ -44,6 +44,7 @@ export function PolicyPanel({ title, heading, tools, document, text, layer, onCh
     return [...errors, ...((checked && check.output) || [])].sort((a, b) => a.line - b.line || a.column - b.column);
   }, [errors, checked, check.output]);
   const listed = useLatest(problems);
+  const refused = fix.result?.errors.length !== 0; // a list of what was mended must not hide what is left
   const offer = text.trim() === "" && whenEmpty;
 
   return (
@@ -60,7 +61,7 @@ export function PolicyPanel({ title, heading, tools, document, text, layer, onCh
         target={target}
       />
       <ul class="findings" aria-label={t.findings} aria-busy={!problems || !checked}>
-        {fix.result && <FixReport fixed={fix.result} />}
+        {fix.result && refused && <FixReport fixed={fix.result} />}
         {(check.error ?? fix.error) && <li class="error">{t.failed} {check.error ?? fix.error}</li>}
         {!listed && <li>{t.checking}</li>}
         {listed?.length === 0 && !check.error && <li class="clean"><Icon name="allow" /> {t.noFindings}</li>}
@@ -68,6 +69,7 @@ export function PolicyPanel({ title, heading, tools, document, text, layer, onCh
         {listed && !offer && (
           <Findings problems={listed} text={problems && text} onGo={setTarget} onApply={(next) => onChange(next, "suggestion")} />
         )}
+        {fix.result && !refused && <FixReport fixed={fix.result} />}
       </ul>
     </Panel>
   );
