@@ -113,9 +113,13 @@ export async function outcome(page: Page): Promise<string | null> {
   return page.locator(".banner").getAttribute("data-outcome");
 }
 
+/** Finds and reads in one step. Between two, the editor may reuse its elements for other lines. */
+const readAll = (page: Page, selector: string) =>
+  page.evaluate((css) => Array.from(document.querySelectorAll(css), (element) => element.textContent), selector);
+
 export async function texts(page: Page, selector: string): Promise<string[]> {
   await settled(page);
-  return (await page.locator(selector).allTextContents()).map((text) => text.trim());
+  return (await readAll(page, selector)).map((text) => text.trim());
 }
 
 /** Waits for these texts, which a move in the browser's history brings a moment later. */
@@ -146,7 +150,7 @@ export async function paste(page: Page, text: string, editor = 0) {
 
 /** Returns the text of a policy that is short enough to be drawn whole. */
 export async function editorText(page: Page): Promise<string> {
-  return (await page.locator(".cm-line").allTextContents()).join("\n");
+  return (await readAll(page, ".cm-line")).join("\n");
 }
 
 /** Runs the real command. It throws unless that exits with 0. */
