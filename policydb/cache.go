@@ -11,11 +11,11 @@ type cache struct {
 // replace counts next in the place of old, which may be nil.
 func (c *cache) replace(old, next *entry) {
 	c.memory += next.memory
-	if old == nil {
+	if old != nil {
+		c.memory -= old.memory
+	} else if next.name != sharedKey { // which is never dropped
 		c.queue = append(c.queue, next.name)
 		c.memory += entryMemory
-	} else {
-		c.memory -= old.memory
 	}
 }
 

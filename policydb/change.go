@@ -6,15 +6,18 @@ import (
 	"slices"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/account"
 )
 
 // A Change is one step of a write, or a condition on it. The zero Change is refused.
 type Change struct {
 	kind     changeKind
-	set      string
-	policies []Policy // to put
-	name     string   // to delete
-	revision Revision // to expect
+	scope    Scope
+	policies []Policy                  // to put; in an account, its parts
+	name     string                    // to delete, or the entity to put or alter, or the author
+	update   func(*account.User) error // to alter it with
+	revision Revision                  // to expect
+	err      error                     // why it cannot be made
 }
 
 type changeKind int
@@ -23,77 +26,116 @@ const (
 	put changeKind = iota + 1
 	remove
 	replace
+	alter
 	expect
+	sign
 )
 
 // Put adds a policy to a set, or replaces the one of that name.
 func Put(set string, policy Policy) Change {
-	return Change{kind: put, set: set, policies: []Policy{policy}}
+	return Change{kind: put, scope: Set(set), policies: []Policy{policy}}
 }
 
 // Delete removes a policy from a set. If there is none of that name the write
 // fails with [ErrNotFound], so that a misspelt revocation is noticed.
-func Delete(set, name string) Change { return Change{kind: remove, set: set, name: name} }
+func Delete(set, name string) Change { return Set(set).Delete(name) }
 
 // Replace makes policies the whole of a set. With none, it removes the set.
 func Replace(set string, policies ...Policy) Change {
-	return Change{kind: replace, set: set, policies: policies}
+	return Change{kind: replace, scope: Set(set), policies: policies}
 }
 
 // IfRevision makes the write fail with [ErrConflict] unless the set was last
 // changed at this revision, as [Store.Read] or an earlier write returned it.
 // With 0, the set must not exist. Changes to other sets do not matter.
-func IfRevision(set string, revision Revision) Change {
-	return Change{kind: expect, set: set, revision: revision}
+func IfRevision(set string, revision Revision) Change { return Set(set).IfRevision(revision) }
+
+// A plan is a write that has been checked as far as it can be without the database.
+type plan struct {
+	edits  map[string]*edit // by key
+	author string
 }
 
-// An edit is the sum of a write's changes to one set.
+// An edit is the sum of a write's changes to one scope.
 type edit struct {
 	expected []Revision
 	replaced bool
 	rows     map[string]*row // by name; nil to delete
 	needed   []string        // policies that must be stored already, to be deleted
+
+	// Outside a set, the rows depend on what is stored. The plan has only steps, and
+	// [conn.resolve] makes another edit of them.
+	steps   []step
+	shares  []reference // from the rows that are put, to shared policies
+	dialect string      // that those must have
 }
 
 func (e *edit) writes() bool { return e.replaced || len(e.rows) > 0 }
 
-// plan checks changes as far as it can without the database, and sums them by set.
-func (s *Store) plan(changes []Change) (map[string]*edit, error) {
+// touches reports whether the row of this name is put or deleted.
+func (e *edit) touches(name string) bool {
+	_, listed := e.rows[name]
+	return listed || e.replaced
+}
+
+// plan reports the problems of all the policies, unless there is another fault.
+func (s *Store) plan(changes []Change) (plan, error) {
+	p := plan{edits: map[string]*edit{}}
 	if err := s.usable(); err != nil {
-		return nil, err
+		return p, err
 	}
-	if !slices.ContainsFunc(changes, func(c Change) bool { return c.kind != expect }) {
-		return nil, fmt.Errorf("%w: a write needs a Put, a Delete or a Replace", ErrInvalid)
+	if !slices.ContainsFunc(changes, func(c Change) bool { return c.kind != expect && c.kind != sign }) {
+		return p, fmt.Errorf("%w: a write needs a Put, a Delete or a Replace", ErrInvalid)
 	}
-	edits := map[string]*edit{}
 	var all verdict.Problems
 	for _, c := range changes {
-		if err := checkName("set", c.set); err != nil {
-			return nil, err
-		}
-		if edits[c.set] == nil {
-			edits[c.set] = &edit{rows: map[string]*row{}}
-		}
-		if err := edits[c.set].add(c); err != nil {
-			return nil, inSet(c.set, err)
-		}
 		var problems verdict.Problems
-		if err := s.check(c.policies); errors.As(err, &problems) {
+		if err := s.addTo(&p, c); errors.As(err, &problems) {
 			all = append(all, problems...)
 		} else if err != nil {
-			return nil, err
+			return p, err
 		}
 	}
 	if all != nil {
-		return nil, all
+		return p, all
 	}
-	return edits, nil
+	return p, nil
+}
+
+func (s *Store) addTo(p *plan, c Change) error {
+	if c.kind == sign {
+		if p.author != "" {
+			return fmt.Errorf("%w: a write has one author", ErrInvalid)
+		}
+		p.author = c.name
+		return checkName("author", c.name)
+	}
+	if err := c.scope.check(); err != nil {
+		return err
+	}
+	key := c.scope.key
+	if p.edits[key] == nil {
+		p.edits[key] = &edit{rows: map[string]*row{}}
+	}
+	switch e := p.edits[key]; {
+	case c.err != nil:
+		return inSet(key, c.err)
+	case c.kind == expect:
+		e.expected = append(e.expected, c.revision)
+		return nil
+	case !isSet(key):
+		rows, err := s.partRows(c.policies)
+		e.steps = append(e.steps, step{c, rows})
+		return err
+	}
+	if err := p.edits[key].add(c); err != nil {
+		return inSet(key, err)
+	}
+	return s.check(c.policies)
 }
 
 func (e *edit) add(c Change) error {
 	switch c.kind {
-	case expect:
-		e.expected = append(e.expected, c.revision)
 	case remove:
 		return e.remove(c.name)
 	case replace:

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 )
 
@@ -25,8 +26,9 @@ type conn struct {
 		ExecContext(context.Context, string, ...any) (sql.Result, error)
 		QueryContext(context.Context, string, ...any) (*sql.Rows, error)
 	}
-	grammar *grammar
-	writing bool // its queries must see the latest commit
+	grammar  *grammar
+	upgraded *atomic.Bool // the Store's
+	writing  bool         // its queries must see the latest commit
 
 	// With a watchdog, ctx ends when a query has been silent for this long.
 	patience time.Duration
@@ -37,7 +39,7 @@ type conn struct {
 // silence and not the whole time, so that a large load may take what it needs.
 func (s *Store) connect(ctx context.Context, patience time.Duration) (c *conn, release func()) {
 	ctx, cancel := context.WithCancelCause(ctx)
-	c = &conn{ctx: ctx, db: s.db, grammar: s.grammar, patience: patience}
+	c = &conn{ctx: ctx, db: s.db, grammar: s.grammar, upgraded: &s.upgraded, patience: patience}
 	if patience > 0 {
 		c.watchdog = time.AfterFunc(patience, func() {
 			cancel(fmt.Errorf("the database has not answered for %v", patience))
@@ -96,6 +98,16 @@ func (c *conn) query(statement string, args []any, each func(*sql.Rows) error) e
 func (c *conn) delete(statement string, names []string) error {
 	for batch := range slices.Chunk(names, batchRows) {
 		if err := c.exec(statement+placeholders(len(batch)), arguments(batch)...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// execNamed runs a statement that lacks its WHERE clause on some rows of a set.
+func (c *conn) execNamed(statement, set string, names []string, args ...any) error {
+	for where, picked := range c.grammar.named(set, names) {
+		if err := c.exec(statement+where, slices.Concat(args, picked)...); err != nil {
 			return err
 		}
 	}

@@ -72,29 +72,40 @@ func (w *Watcher) Set(name string) *verdict.Set {
 // There is a set for each name even with an error, which is a
 // [*verdict.DecisionError] about the first set whose policies are not known.
 func (w *Watcher) Sets(ctx context.Context, names ...string) ([]*verdict.Set, error) {
-	sets, fault := w.holding(ctx, names)
+	keys := make([]string, len(names))
+	for i, name := range names {
+		if isSet(name) { // any other is left empty, and no set has that name
+			keys[i] = name
+		}
+	}
+	sets, fault := w.holding(ctx, keys)
 	if fault != nil {
 		return slices.Repeat([]*verdict.Set{failedSet(fault)}, len(names)), fault
 	}
 	var err error
 	found := make([]*verdict.Set, len(names))
-	for i, name := range names {
-		switch e := sets.get(name); {
-		case e == nil:
+	for i, key := range keys {
+		if e := sets.get(key); e == nil {
 			found[i] = emptySet
-		case e.err != nil:
-			fault = &verdict.DecisionError{Cause: UnusableSet, Message: deniesEverything(name, e.err).Error()}
-		case e.behind != nil && w.isTooOld(e.behind):
-			message := fmt.Sprintf("a change to set %q has been loading for over %v", name, w.config.maxStaleness)
-			fault = &verdict.DecisionError{Cause: Stale, Message: message}
-		default:
-			found[i] = e.set
-		}
-		if found[i] == nil {
+		} else if fault := w.fault(e); fault != nil {
 			found[i], err = failedSet(fault), cmp.Or(err, error(fault))
+		} else {
+			found[i] = e.set
 		}
 	}
 	return found, err
+}
+
+// fault says why an entry's form may not decide, or returns nil.
+func (w *Watcher) fault(e *entry) *verdict.DecisionError {
+	switch {
+	case e.err != nil:
+		return &verdict.DecisionError{Cause: UnusableSet, Message: deniesEverything(e.name, e.err).Error()}
+	case e.behind != nil && w.isTooOld(e.behind):
+		message := fmt.Sprintf("a change to %s has been loading for over %v", describe(e.name), w.config.maxStaleness)
+		return &verdict.DecisionError{Cause: Stale, Message: message}
+	}
+	return nil
 }
 
 func (w *Watcher) isTooOld(b *behind) bool {
@@ -106,7 +117,7 @@ func (w *Watcher) ready(name string) *verdict.Set {
 	if w == nil || w.done == nil || w.stale.Load() {
 		return nil
 	}
-	e := w.sets.Load().get(name)
+	e := w.sets.Load().find("", name)
 	switch lazy := w.config.lazy(); {
 	case e == nil && lazy:
 		return nil
@@ -149,8 +160,8 @@ func (w *Watcher) holding(ctx context.Context, names []string) (*table, *verdict
 	return a.sets, nil
 }
 
-// isImpossible reports whether no set can have a name, which the database might refuse.
-func isImpossible(name string) bool { return checkName("set", name) != nil }
+// isImpossible reports whether no scope can have a key, which the database might refuse.
+func isImpossible(key string) bool { return checkName("set", idOf(key)) != nil }
 
 // unavailable keeps a driver's words out of a decision, which callers may see.
 // They go to OnReload.

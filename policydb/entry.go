@@ -5,12 +5,17 @@ import (
 	"time"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/account"
 )
 
-// An entry is one set as a Watcher holds it. Only used ever changes.
+// An entry is one scope as a Watcher holds it. Only used ever changes.
 type entry struct {
-	name  string
-	ready *verdict.Set // nil if a decision has more to do than to ask it
+	name string // its key
+
+	// These are nil if a decision has more to do than to ask them.
+	ready        *verdict.Set
+	readyAccount *account.Directory
+
 	*details
 }
 
@@ -29,7 +34,7 @@ type behind struct {
 	withheld  bool      // decisions wait for the next
 }
 
-// never stands for a set that has not been loaded yet, or whose history is lost.
+// never stands for a set that has not been loaded yet, or whose changes are not known.
 const never Revision = -1
 
 // isKnown reports whether the form was the set's at some revision.
@@ -38,7 +43,7 @@ func (b *behind) isKnown() bool { return b == nil || b.until != never }
 func newEntry(name string, d details) *entry {
 	e := &entry{name: name, details: &d}
 	if d.behind == nil {
-		e.ready = d.set
+		e.ready, e.readyAccount = d.set, d.directory
 	}
 	if d.used == nil {
 		e.used = new(atomic.Bool)

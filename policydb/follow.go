@@ -36,7 +36,7 @@ type follower struct {
 
 func newFollower(w *Watcher, s *Store) *follower {
 	return &follower{
-		watcher: w, loader: loader{s, w.config.maxMemory},
+		watcher: w, loader: loader{s, w.config.maxMemory, door.NewLinker()},
 		sets: newTable(), unusable: map[string]bool{},
 		cache:    cache{maxSets: w.config.maxSets, maxMemory: w.config.maxMemory},
 		backlogs: map[string]*backlog{}, slots: make(chan struct{}, maxJobs), finished: make(chan *job),
@@ -154,7 +154,7 @@ func (f *follower) fail(ctx context.Context, t task, err error) {
 // updateBacklogs adds the large sets to an update.
 func (f *follower) updateBacklogs(u *update, t task) {
 	for _, name := range u.large {
-		f.postpone(u, name, t.everything || !u.history.complete)
+		f.postpone(u, name, t.everything || !u.delta.complete)
 	}
 	for name, b := range f.backlogs {
 		switch {
@@ -162,7 +162,7 @@ func (f *follower) updateBacklogs(u *update, t task) {
 		case b.job.err != nil:
 			f.abandon(u, name)
 		case b.job.at == u.at:
-			f.finish(u, name, history{complete: true})
+			f.finish(u, name, delta{complete: true})
 		default:
 			f.finish(u, name, u.later[name])
 		}
@@ -202,8 +202,8 @@ func (f *follower) install(u *update) *table {
 
 func (f *follower) status() Status {
 	s := Status{
-		Revision: f.at.revision, Confirmed: f.confirmed,
-		Sets: f.sets.size, Unusable: len(f.unusable), Loading: len(f.backlogs),
+		Revision: f.at.revision, Confirmed: f.confirmed, Unusable: len(f.unusable), Loading: len(f.backlogs),
+		Sets: f.sets.size - 1, // the shared policies always have an entry
 	}
 	for name := range f.backlogs {
 		if b := f.sets.get(name).behind; b != nil && !b.withheld {

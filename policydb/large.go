@@ -2,7 +2,6 @@ package policydb
 
 import (
 	"context"
-	"crypto/sha256"
 	"fmt"
 	"slices"
 	"time"
@@ -56,9 +55,9 @@ func (f *follower) postpone(u *update, name string, reread bool) {
 	if held != nil {
 		d = *held.details
 	}
-	changes := u.history.changes[name]
+	changes := u.delta.changes[name]
 	switch {
-	case !u.history.complete || held == nil && f.lazy():
+	case !u.delta.complete || held == nil && f.lazy():
 		b.changes, b.needed = nil, u.at.revision
 		d.behind = &behind{until: never}
 	case changes == nil && held != nil:
@@ -69,7 +68,7 @@ func (f *follower) postpone(u *update, name string, reread bool) {
 	b.changes = append(b.changes, changes...)
 	for _, revision := range changes {
 		// The other sets of that write are in force, and no decision may see half of it.
-		if u.history.sets[revision] > 1 {
+		if u.delta.sets[revision] > 1 {
 			b.needed = max(b.needed, revision)
 		}
 	}
@@ -77,7 +76,7 @@ func (f *follower) postpone(u *update, name string, reread bool) {
 }
 
 // finish takes in a job that is done. later is what has happened since it read its set.
-func (f *follower) finish(u *update, name string, later history) {
+func (f *follower) finish(u *update, name string, later delta) {
 	b := f.backlogs[name]
 	j := b.job
 	b.job, b.err = nil, nil
@@ -99,7 +98,7 @@ func (f *follower) finish(u *update, name string, later history) {
 // abandon notes a job that could not read its set. A later look starts another.
 func (f *follower) abandon(u *update, name string) {
 	b := f.backlogs[name]
-	err := fmt.Errorf("set %q cannot be read: %w", name, b.job.err)
+	err := fmt.Errorf("%s cannot be read: %w", describe(name), b.job.err)
 	if b.err == nil || b.err.Error() != err.Error() {
 		u.faults = append(u.faults, err)
 	}
@@ -123,14 +122,18 @@ func (f *follower) startJob(ctx context.Context, name string, b *backlog) {
 	j := &job{cancel: cancel}
 	b.job = j
 	old, reread := f.sets.get(name).form, b.reread
+	slots := f.slots
+	if name == sharedKey {
+		slots = make(chan struct{}, 1) // every account may be waiting for it, so it waits for none
+	}
 	f.jobs.Add(1)
 	go func() {
 		defer f.jobs.Done()
 		defer cancel()
 		select {
-		case f.slots <- struct{}{}:
+		case slots <- struct{}{}:
 			j.run(ctx, f.loader, f.watcher.config.timeout, name, old, reread)
-			<-f.slots
+			<-slots
 		case <-ctx.Done():
 			return
 		}
@@ -143,8 +146,7 @@ func (f *follower) startJob(ctx context.Context, name string, b *backlog) {
 
 // run compiles only after its transaction has ended, to leave the connection to others.
 func (j *job) run(ctx context.Context, l loader, patience time.Duration, name string, old *form, reread bool) {
-	var stored *storedSet
-	var p *patch
+	var compile func() *form
 	j.began = time.Now()
 	j.err = l.view(ctx, patience, func(c *conn, now state) error {
 		j.at = now
@@ -152,21 +154,16 @@ func (j *job) run(ctx context.Context, l loader, patience time.Duration, name st
 		if err != nil {
 			return err
 		}
-		stored = sets[name]
-		if old.pieces != nil && !reread {
-			if m, _ := stored.parseManifest(); len(m) > 0 {
-				p, err = readPatch(m, old.pieces, func(m manifest) ([]row, error) { return c.readRows(name, m) })
+		if old.large && !reread {
+			if m, _ := sets[name].parseManifest(); len(m) > 0 {
+				compile, err = l.readChanges(c, sets[name], m, old)
 				return err
 			}
 		}
+		compile = func() *form { return l.whole(sets[name], old) }
 		return c.addRows(sets, []string{name})
 	})
-	switch {
-	case j.err != nil:
-	case p == nil:
-		j.form = l.whole(stored, old)
-	default:
-		p.digest = sha256.Sum256(stored.manifest)
-		j.form = l.patched(p)
+	if j.err == nil {
+		j.form = compile()
 	}
 }

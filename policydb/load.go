@@ -13,10 +13,10 @@ const maxFaults = 20
 
 // An update is what one look found, compiled but not yet in force.
 type update struct {
-	at      state
-	history history            // since the last look
-	large   []string           // the sets that were to be read, and are left to jobs
-	later   map[string]history // by set: since the job that is done read it
+	at    state
+	delta delta            // since the last look
+	large []string         // the sets that were to be read, and are left to jobs
+	later map[string]delta // by set: since the job that is done read it
 
 	entries map[string]*entry // those that differ; nil for a set that has gone
 	changed bool              // a set has changed, and was not just loaded for its first use
@@ -26,8 +26,8 @@ type update struct {
 
 func newUpdate() *update {
 	return &update{
-		history: history{complete: true},
-		later:   map[string]history{}, entries: map[string]*entry{}, failed: map[string]error{},
+		delta: delta{complete: true},
+		later: map[string]delta{}, entries: map[string]*entry{}, failed: map[string]error{},
 	}
 }
 
@@ -63,10 +63,10 @@ func (f *follower) read(ctx context.Context, t task) (*update, error) {
 	}
 	return u, f.loader.view(ctx, f.watcher.config.timeout, func(c *conn, now state) error {
 		u.at = now
-		if err := f.readHistories(c, u); err != nil {
+		if err := f.readDeltas(c, u); err != nil {
 			return err
 		}
-		names, err := f.toRead(c, t, u.history)
+		names, err := f.toRead(c, t, u.delta)
 		if err != nil {
 			return err
 		}
@@ -89,21 +89,21 @@ func (f *follower) isAsKnown(t task) bool {
 	return t.wanted == nil && !t.everything && !t.retry
 }
 
-func (f *follower) readHistories(c *conn, u *update) (err error) {
+func (f *follower) readDeltas(c *conn, u *update) (err error) {
 	if f.confirmed.IsZero() {
-		u.history = history{}
+		u.delta = delta{}
 		return nil
 	}
-	if u.history, err = c.readHistory(f.at, u.at); err != nil {
+	if u.delta, err = c.readDelta(f.at, u.at); err != nil {
 		return err
 	}
-	if u.history.restored {
+	if u.delta.restored {
 		u.faults = append(u.faults, fmt.Errorf("%w: revision %d was in force, and the restored revision %d now is",
 			ErrRestored, f.at.revision, u.at.revision))
 	}
 	for name, b := range f.backlogs {
 		if b.job != nil && b.job.done && b.job.err == nil && b.job.at != u.at {
-			if u.later[name], err = c.readHistory(b.job.at, u.at); err != nil {
+			if u.later[name], err = c.readDelta(b.job.at, u.at); err != nil {
 				return err
 			}
 		}
@@ -112,7 +112,7 @@ func (f *follower) readHistories(c *conn, u *update) (err error) {
 }
 
 // toRead returns the names of the sets to read, in order.
-func (f *follower) toRead(c *conn, t task, h history) ([]string, error) {
+func (f *follower) toRead(c *conn, t task, h delta) ([]string, error) {
 	var names []string
 	for name := range h.changes {
 		if !f.lazy() || f.sets.get(name) != nil {
@@ -126,11 +126,12 @@ func (f *follower) toRead(c *conn, t task, h history) ([]string, error) {
 		names = slices.AppendSeq(names, maps.Keys(f.unusable))
 	}
 	if t.everything || !h.complete {
+		names = append(names, sharedKey) // they are always held, since every account needs them
 		for held := range f.sets.all() {
 			names = append(names, held.name)
 		}
 		if !f.lazy() {
-			stored, err := c.readNames()
+			stored, err := c.readKeys()
 			if err != nil {
 				return nil, err
 			}
@@ -164,7 +165,7 @@ func (f *follower) readSmall(c *conn, u *update, names []string, reportAgain boo
 // isLarge reports whether a set is known to need a job.
 func (f *follower) isLarge(name string) bool {
 	held := f.sets.get(name)
-	return f.backlogs[name] != nil || held != nil && held.pieces != nil
+	return f.backlogs[name] != nil || held != nil && held.large
 }
 
 // put adds a set's new form to an update, with any fault that is news.
@@ -181,7 +182,7 @@ func (f *follower) put(u *update, name string, d details, reportAgain bool) {
 	if d.err != nil && (reportAgain || !isKnown) {
 		u.faults = append(u.faults, deniesEverything(name, d.err))
 	}
-	if d.form == noSet && d.behind == nil && !f.lazy() {
+	if d.form == noSet && d.behind == nil && !f.lazy() && name != sharedKey {
 		u.entries[name] = nil
 	} else {
 		u.entries[name] = newEntry(name, d)
@@ -189,5 +190,5 @@ func (f *follower) put(u *update, name string, d details, reportAgain bool) {
 }
 
 func deniesEverything(set string, err error) error {
-	return fmt.Errorf("set %q denies everything: %w", set, err)
+	return fmt.Errorf("%s denies everything: %w", describe(set), err)
 }

@@ -1,6 +1,8 @@
 package policydb
 
 import (
+	"crypto/subtle"
+	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -96,6 +98,50 @@ func (m manifest) find(name string) (at int, found bool) {
 		return 0, true
 	}
 	return slices.BinarySearchFunc(m, name, func(l listing, name string) int { return strings.Compare(l.name, name) })
+}
+
+// withPrefix returns the listings whose names start with prefix.
+func (m manifest) withPrefix(prefix string) manifest {
+	start, _ := m.find(prefix)
+	end := start
+	for end < len(m) && strings.HasPrefix(m[end].name, prefix) {
+		end++
+	}
+	return m[start:end]
+}
+
+// differences returns, in order, the names that next has otherwise, and those of them that m has.
+func (m manifest) differences(next manifest) (changed, old []string) {
+	changed = []string{}
+	for len(m)+len(next) > 0 {
+		switch {
+		case len(m) > 0 && len(next) > 0 && m[0] == next[0]:
+			m, next = m[1:], next[1:]
+		case len(m) == 0 || len(next) > 0 && next[0].name < m[0].name:
+			changed, next = append(changed, next[0].name), next[1:]
+		default:
+			changed, old = append(changed, m[0].name), append(old, m[0].name)
+			if len(next) > 0 && next[0].name == m[0].name {
+				next = next[1:]
+			}
+			m = m[1:]
+		}
+	}
+	return changed, old
+}
+
+// fingerprint is part of the stored format. Each checksum covers its name, so it is enough
+// to mix them, which is quicker than a hash.
+func (m manifest) fingerprint() string {
+	if m == nil {
+		return "unreadable"
+	}
+	var sum, next [checksumSize]byte
+	for _, l := range m {
+		copy(next[:], l.checksum)
+		subtle.XORBytes(sum[:], sum[:], next[:])
+	}
+	return hex.EncodeToString(sum[:])
 }
 
 // with returns a copy of m with rows put, or deleted where they are nil.

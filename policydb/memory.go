@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/dialect"
 )
 
@@ -14,8 +15,16 @@ const entryMemory = 768
 
 // memoryOf returns about how many bytes a value keeps alive. It measures, since a
 // compiled set may take a tenth of its text or fifty times as much.
-func memoryOf(value any) int {
-	w := memoryWalk{seen: map[visit]bool{}}
+func memoryOf(value any) int { return measure(value, sharedByAll) }
+
+// memoryBesidePrograms leaves out the compiled policies, which an account has measured one by one.
+func memoryBesidePrograms(f *form) int {
+	programs, _ := reflect.TypeFor[verdict.Set]().FieldByName("programs")
+	return measure(f, sharedByAll, programs.Type.Elem())
+}
+
+func measure(value any, skipped ...reflect.Type) int {
+	w := memoryWalk{seen: map[visit]bool{}, skipped: skipped}
 	w.walk(reflect.ValueOf(value))
 	slices.SortFunc(w.spans, func(a, b span) int { return cmp.Compare(a.start, b.start) })
 	total, counted := w.inMaps, uintptr(0)
@@ -32,9 +41,10 @@ func memoryOf(value any) int {
 // A memoryWalk collects spans of addresses. They may overlap, since a compiled set
 // shares much and points into its own arrays.
 type memoryWalk struct {
-	spans  []span
-	inMaps uintptr
-	seen   map[visit]bool
+	spans   []span
+	inMaps  uintptr
+	seen    map[visit]bool
+	skipped []reflect.Type // of pointers
 }
 
 type span struct{ start, end uintptr }
@@ -52,7 +62,7 @@ func (w *memoryWalk) walk(v reflect.Value) {
 	case reflect.String:
 		w.add(v, uintptr(v.Len()))
 	case reflect.Pointer:
-		if !v.IsNil() && v.Type() != sharedByAll && w.enter(v, v.Type().Elem().Size()) {
+		if !v.IsNil() && !slices.Contains(w.skipped, v.Type()) && w.enter(v, v.Type().Elem().Size()) {
 			w.walk(v.Elem())
 		}
 	case reflect.Slice:

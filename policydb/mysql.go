@@ -10,11 +10,14 @@ import (
 const (
 	mysqlRowChanged    = "Error 1020" // under MariaDB's snapshot isolation
 	mysqlDuplicate     = "Error 1062" // what a write may meet once its transaction is lost
+	mysqlDenied        = "Error 1142"
 	mysqlNoTable       = "Error 1146"
 	mysqlDeadlock      = "Error 1213" // also a conflict between Galera's nodes
+	mysqlReadOnly      = "Error 1290"
 	mysqlNoSavepoint   = "Error 1305"
 	mysqlInTransaction = "Error 1568"
 	mysqlStatementLog  = "Error 1665"
+	mysqlReadOnlyTx    = "Error 1792"
 )
 
 // A mysqlSession is a connection for one transaction.

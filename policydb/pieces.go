@@ -2,7 +2,6 @@ package policydb
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"maps"
 	"slices"
 	"strings"
@@ -39,7 +38,6 @@ type member struct {
 
 // A patch is what it takes to bring a set's form up to date.
 type patch struct {
-	digest [sha256.Size]byte // of the set's manifest
 	kept   []piece
 	listed manifest // the policies that are in none of those
 	rows   []row    // as they were read for it

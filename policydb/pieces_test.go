@@ -58,7 +58,8 @@ func TestAPatchedSetIsLikeTheWholeAndCompilesLittle(t *testing.T) {
 		p, err := readPatch(m, held.pieces, func(m manifest) ([]row, error) { return rowsOf(m), nil })
 		require.NoError(t, err)
 		compiled += len(p.rows)
-		held = l.patched(p)
+		held, err = l.patched(p)
+		require.NoError(t, err)
 		require.NoError(t, held.err)
 		require.LessOrEqual(t, len(held.pieces), 6)
 		if i%50 != 0 {
@@ -112,7 +113,7 @@ func TestTheMemoryThatIsCountedIsAboutWhatIsTaken(t *testing.T) {
 		entries, counted, before := map[string]*entry{}, 0, heap()
 		for i := range copies {
 			name := fmt.Sprint("tenant-", i)
-			entries[name] = newEntry(name, details{form: loader{&Store{}, 1 << 30}.whole(stored, nil)})
+			entries[name] = newEntry(name, details{form: loader{Store: &Store{}, maxMemory: 1 << 30}.whole(stored, nil)})
 			require.NoError(t, entries[name].err)
 			counted += entries[name].memory + entryMemory
 		}

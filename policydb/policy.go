@@ -112,10 +112,12 @@ func (r row) policy() (Policy, error) {
 // size is as the grammars' rowSize.
 func (r row) size() int { return len(r.text) + len(r.attachedTo) }
 
+const checksumSize = 32 // hexadecimal digits
+
 // checksum is part of the stored format.
 func (r row) checksum() string {
 	h := sha256.New()
 	fmt.Fprintf(h, "%s\x00%s\x00", r.name, r.attachedTo)
 	h.Write(r.text)
-	return hex.EncodeToString(h.Sum(nil)[:16])
+	return hex.EncodeToString(h.Sum(nil)[:checksumSize/2])
 }

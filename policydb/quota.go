@@ -5,10 +5,11 @@ import (
 	"fmt"
 )
 
-// A Quota limits each set. A zero field is no limit.
+// A Quota limits each set and each account, but not the shared policies. A zero field is no limit.
 type Quota struct {
-	Policies int
-	Bytes    int // of the policies' texts and attachments together
+	Policies int // an account's inline and trust policies count too
+	Bytes    int // of the policies' texts and attachments, and of an account's entities as JSON
+	Entities int // an account's users, groups and roles together
 }
 
 // WithQuota refuses, with [ErrQuota], a write that makes a set grow and leaves it over
@@ -17,10 +18,37 @@ func WithQuota(q Quota) Option {
 	return func(s *Store) { s.quota = q }
 }
 
+func checkCount(what string, limit int, before, after manifest, counts func(name string) bool) error {
+	if limit == 0 {
+		return nil
+	}
+	count := func(m manifest) (n int) {
+		for _, l := range m {
+			if counts(l.name) {
+				n++
+			}
+		}
+		return n
+	}
+	if n := count(after); n > limit && n > count(before) {
+		return fmt.Errorf("%w: it would have %d %s, and may have %d", ErrQuota, n, what, limit)
+	}
+	return nil
+}
+
 // checkQuota is for an edit that takes a set from one manifest to another.
 func (c *conn) checkQuota(q Quota, set string, e *edit, before, after manifest) error {
-	if q.Policies > 0 && len(after) > max(q.Policies, len(before)) {
-		return fmt.Errorf("%w: it would have %d policies, and may have %d", ErrQuota, len(after), q.Policies)
+	if set == sharedKey {
+		return nil
+	}
+	isPolicy := func(name string) bool { return isSet(set) || isDocument(name) }
+	if err := checkCount("policies", q.Policies, before, after, isPolicy); err != nil {
+		return err
+	}
+	if !isSet(set) {
+		if err := checkCount("users, groups and roles", q.Entities, before, after, isEntity); err != nil {
+			return err
+		}
 	}
 	var bytesBefore, bytesAfter int
 	for _, r := range e.rows {
@@ -31,7 +59,7 @@ func (c *conn) checkQuota(q Quota, set string, e *edit, before, after manifest) 
 	if q.Bytes == 0 || bytesAfter == 0 {
 		return nil
 	}
-	sizes := "SELECT name, " + c.grammar.rowSize + " FROM verdict_policies WHERE set_name = ?"
+	sizes := "SELECT name, " + c.grammar.rowSize + " FROM " + tablesOf(set).rows + " WHERE set_name = ?"
 	err := c.query(sizes, []any{set}, func(r *sql.Rows) error {
 		var name []byte
 		var size int

@@ -6,12 +6,14 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/verdict/verdict/internal/words"
 )
 
 // A storedSet is what the tables hold of one set, not yet checked.
 type storedSet struct {
+	key      string
 	listed   bool // it has a row in verdict_sets
 	revision Revision
 	manifest []byte
@@ -24,14 +26,14 @@ type storedSet struct {
 func (c *conn) readHeads(names []string, manifest string) (map[string]*storedSet, error) {
 	sets := make(map[string]*storedSet, len(names))
 	for _, name := range names {
-		sets[name] = &storedSet{}
+		sets[name] = &storedSet{key: name}
 	}
-	err := c.queryIn("SELECT set_name, revision, "+manifest+" FROM verdict_sets", names, "", func(r *sql.Rows) error {
+	err := c.queryScopes("SELECT set_name, revision, "+manifest+" FROM {heads}", names, "", func(r *sql.Rows) error {
 		var name, revision, manifest []byte
 		err := r.Scan(&name, &revision, &manifest)
 		if set := sets[string(name)]; set != nil {
 			number, _ := strconv.ParseInt(string(revision), 10, 64)
-			*set = storedSet{listed: true, revision: Revision(number), manifest: manifest}
+			set.listed, set.revision, set.manifest = true, Revision(number), manifest
 		}
 		return err
 	})
@@ -40,13 +42,21 @@ func (c *conn) readHeads(names []string, manifest string) (map[string]*storedSet
 
 // addRows reads all the rows of the named sets.
 func (c *conn) addRows(sets map[string]*storedSet, names []string) error {
-	return c.queryIn(selectRows, names, "", func(r *sql.Rows) error {
+	return c.queryScopes(selectRows+"{rows}", names, "", func(r *sql.Rows) error {
 		of, found, err := scanRow(r)
 		if set := sets[of]; set != nil {
 			set.rows = append(set.rows, found)
 		}
 		return err
 	})
+}
+
+func (c *conn) readWhole(key string) (*storedSet, error) {
+	sets, err := c.readHeads([]string{key}, "manifest")
+	if err != nil {
+		return nil, err
+	}
+	return sets[key], c.addRows(sets, []string{key})
 }
 
 // readRows returns those rows of a set that m lists.
@@ -56,7 +66,7 @@ func (c *conn) readRows(set string, m manifest) (rows []row, err error) {
 		names[i] = l.name
 	}
 	for where, args := range c.grammar.named(set, names) {
-		err := c.query(selectRows+where, args, func(r *sql.Rows) error {
+		err := c.query(selectRows+tablesOf(set).rows+where, args, func(r *sql.Rows) error {
 			_, found, err := scanRow(r)
 			rows = append(rows, found)
 			return err
@@ -68,7 +78,7 @@ func (c *conn) readRows(set string, m manifest) (rows []row, err error) {
 	return rows, nil
 }
 
-const selectRows = "SELECT set_name, name, attached_to, document FROM verdict_policies"
+const selectRows = "SELECT set_name, name, attached_to, document FROM "
 
 func scanRow(r *sql.Rows) (set string, _ row, _ error) {
 	var of, name, attachedTo, text []byte
@@ -89,7 +99,7 @@ func (c *conn) readSmallSets(names []string) (map[string]*storedSet, error) {
 	ifLarge := fmt.Sprintf(" GROUP BY set_name HAVING SUM(%s) > %d", c.grammar.rowSize, smallSize)
 	large := map[string]bool{}
 	names = slices.Sorted(maps.Keys(sets))
-	err = c.queryIn("SELECT set_name FROM verdict_policies", names, ifLarge, func(r *sql.Rows) error {
+	err = c.queryScopes("SELECT set_name FROM {rows}", names, ifLarge, func(r *sql.Rows) error {
 		return scanName(r, large)
 	})
 	if err != nil {
@@ -97,6 +107,24 @@ func (c *conn) readSmallSets(names []string) (map[string]*storedSet, error) {
 	}
 	maps.DeleteFunc(sets, func(name string, _ *storedSet) bool { return large[name] })
 	return sets, c.addRows(sets, slices.Sorted(maps.Keys(sets)))
+}
+
+// queryScopes is queryIn on the tables of each key, which selection calls {heads} and {rows}.
+// Where there are no tables for accounts, there are no accounts.
+func (c *conn) queryScopes(selection string, keys []string, suffix string, each func(*sql.Rows) error) error {
+	for _, t := range []tablePair{setTables, accountTables} {
+		held := t.keysIn(keys)
+		if t == accountTables && len(held) > 0 {
+			if upgraded, err := c.isUpgraded(); !upgraded {
+				return err
+			}
+		}
+		filled := strings.Replace(strings.Replace(selection, "{heads}", t.heads, 1), "{rows}", t.rows, 1)
+		if err := c.queryIn(filled, held, suffix, each); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (c *conn) queryIn(selection string, sets []string, suffix string, each func(*sql.Rows) error) error {
@@ -111,15 +139,28 @@ func (c *conn) queryIn(selection string, sets []string, suffix string, each func
 
 // readNames asks both tables, so that a set is found even if it has lost its
 // rows in one of them.
-func (c *conn) readNames() ([]string, error) {
+func (c *conn) readNames(t tablePair) ([]string, error) {
 	names := map[string]bool{}
-	for _, table := range []string{"verdict_sets", "verdict_policies"} {
+	for _, table := range []string{t.heads, t.rows} {
 		err := c.query("SELECT set_name FROM "+table, nil, func(r *sql.Rows) error { return scanName(r, names) })
 		if err != nil {
 			return nil, err
 		}
 	}
 	return slices.Sorted(maps.Keys(names)), nil
+}
+
+// readKeys returns the keys of all scopes.
+func (c *conn) readKeys() ([]string, error) {
+	sets, err := c.readNames(setTables)
+	if err != nil {
+		return nil, err
+	}
+	if upgraded, err := c.isUpgraded(); !upgraded {
+		return sets, err
+	}
+	accounts, err := c.readNames(accountTables)
+	return append(sets, accounts...), err
 }
 
 func scanName(r *sql.Rows, into map[string]bool) error {
@@ -142,19 +183,19 @@ func damaged(policy, how string) error {
 	return fmt.Errorf("%w: the policy %s %s; put it again or delete it", ErrDamaged, words.Quote(policy), how)
 }
 
-// A history is what happened between two states.
-type history struct {
+// A delta is what happened between two states.
+type delta struct {
 	changes  map[string][]Revision // by set
 	sets     map[Revision]int      // how many each write changed
 	complete bool                  // false: any set may have changed
 	restored bool                  // the later state does not descend from the earlier
 }
 
-func (c *conn) readHistory(from, to state) (history, error) {
+func (c *conn) readDelta(from, to state) (delta, error) {
 	if to.revision <= from.revision {
-		return history{complete: to == from, restored: to != from}, nil
+		return delta{complete: to == from, restored: to != from}, nil
 	}
-	h := history{changes: map[string][]Revision{}, sets: map[Revision]int{}}
+	h := delta{changes: map[string][]Revision{}, sets: map[Revision]int{}}
 	err := c.query("SELECT revision, set_name, parent FROM verdict_changes WHERE revision > ? AND revision <= ?",
 		[]any{int64(from.revision), int64(to.revision)}, func(r *sql.Rows) error {
 			var revision Revision
@@ -166,7 +207,7 @@ func (c *conn) readHistory(from, to state) (history, error) {
 					h.restored = true
 				}
 			}
-			return nil // an unreadable row leaves the history incomplete
+			return nil // an unreadable row leaves the delta incomplete
 		})
 	h.complete = !h.restored && Revision(len(h.sets)) == to.revision-from.revision
 	return h, err

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"time"
 )
@@ -38,6 +39,10 @@ type grammar struct {
 
 	upsert string // makes an INSERT into verdict_policies replace a row that is there
 
+	// upgraded gives a row if verdict_accounts is there for this user. Unlike a query of
+	// the table itself, it cannot fail and so end a transaction.
+	upgraded string
+
 	// These give sizes in bytes, without reading the values where the engine can.
 	rowSize, manifestSize string
 
@@ -59,39 +64,48 @@ var grammars = map[Engine]*grammar{
 		upsert:       onConflictUpdate,
 		rowSize:      "LENGTH(document) + OCTET_LENGTH(attached_to)",
 		manifestSize: "OCTET_LENGTH(manifest)",
+		upgraded:     "SELECT 1 WHERE has_table_privilege(to_regclass('verdict_accounts'), 'SELECT')",
 		pairs:        true,
 		numbered:     true,
 		autocommits:  true,
-		types:        strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BYTEA", "{options}", ""),
+		types:        columnTypes("TEXT", "TEXT", "TEXT", "BYTEA", ""),
 		ifAbsent:     " ON CONFLICT DO NOTHING",
 		snapshot:     sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true},
 		writing:      sql.TxOptions{Isolation: sql.LevelReadCommitted},
 	},
 	MySQL: {
-		types:        strings.NewReplacer("{name}", "VARBINARY(255)", "{json}", "LONGBLOB", "{bytes}", "LONGBLOB", "{options}", " ENGINE=InnoDB"),
+		types:        columnTypes("VARBINARY(255)", "VARBINARY(600)", "LONGBLOB", "LONGBLOB", " ENGINE=InnoDB"),
 		ifAbsent:     " ON DUPLICATE KEY UPDATE id = id",
 		upsert:       " ON DUPLICATE KEY UPDATE attached_to = VALUES(attached_to), document = VALUES(document)",
 		rowSize:      "OCTET_LENGTH(document) + OCTET_LENGTH(attached_to)",
 		manifestSize: "OCTET_LENGTH(manifest)",
-		savepoints:   true,
-		latest:       " FOR UPDATE",
-		unlimited:    " LIMIT 9223372036854775807",
-		snapshot:     sql.TxOptions{Isolation: sql.LevelRepeatableRead},
-		writing:      sql.TxOptions{Isolation: sql.LevelReadCommitted},
+		upgraded: "SELECT 1 FROM information_schema.tables" +
+			" WHERE table_schema = DATABASE() AND table_name = 'verdict_accounts'",
+		savepoints: true,
+		latest:     " FOR UPDATE",
+		unlimited:  " LIMIT 9223372036854775807",
+		snapshot:   sql.TxOptions{Isolation: sql.LevelRepeatableRead},
+		writing:    sql.TxOptions{Isolation: sql.LevelReadCommitted},
 	},
 	SQLite: {
 		upsert:       onConflictUpdate,
 		rowSize:      "LENGTH(document) + LENGTH(CAST(attached_to AS BLOB))",
 		manifestSize: "LENGTH(manifest)",
-		types:        strings.NewReplacer("{name}", "TEXT", "{json}", "TEXT", "{bytes}", "BLOB", "{options}", ""),
+		types:        columnTypes("TEXT", "TEXT", "TEXT", "BLOB", ""),
+		upgraded:     "SELECT 1 FROM sqlite_master WHERE name = 'verdict_accounts'",
 		ifAbsent:     " ON CONFLICT DO NOTHING",
 		snapshot:     sql.TxOptions{ReadOnly: true},
 		autocommits:  true,
 	},
 }
 
-// format is the version of the tables. Every later format keeps the columns of
-// verdict_state, so that this code can refuse it by its number.
+func columnTypes(name, part, json, bytes, options string) *strings.Replacer {
+	return strings.NewReplacer("{name}", name, "{part}", part, "{json}", json, "{bytes}", bytes, "{options}", options)
+}
+
+// format is the version of the tables that a program must know to use them at all. Every
+// later format keeps the columns of verdict_state, so that this code can refuse it by its
+// number. [laterTables] did not raise it, since a program that knows only sets can ignore them.
 const format = 1
 
 // verdict_state sorts last, so the usual dumps restore it last, and a Watcher
@@ -121,6 +135,90 @@ var tables = []string{
 		revision BIGINT NOT NULL,
 		stamp BIGINT NOT NULL,
 		PRIMARY KEY (id))`,
+}
+
+// laterTables hold accounts and history. Sets work without them. verdict_accounts is created
+// last, so that it stands for them all.
+var laterTables = []string{
+	`verdict_history (
+		set_name {name} NOT NULL,
+		revision BIGINT NOT NULL,
+		written BIGINT NOT NULL,
+		author {name},
+		previous BIGINT NOT NULL,
+		sum_before {name} NOT NULL,
+		sum_after {name} NOT NULL,
+		changed {json} NOT NULL,
+		PRIMARY KEY (set_name, revision))`,
+	`verdict_history_rows (
+		set_name {name} NOT NULL,
+		revision BIGINT NOT NULL,
+		name {part} NOT NULL,
+		attached_to {json} NOT NULL,
+		document {bytes} NOT NULL,
+		PRIMARY KEY (set_name, revision, name))`,
+	// UNIQUE makes the index by policy, in words that every engine has.
+	`verdict_account_shares (
+		set_name {name} NOT NULL,
+		name {part} NOT NULL,
+		policy {part} NOT NULL,
+		PRIMARY KEY (set_name, name, policy),
+		UNIQUE (policy, set_name, name))`,
+	`verdict_account_parts (
+		set_name {name} NOT NULL,
+		name {part} NOT NULL,
+		attached_to {json} NOT NULL,
+		document {bytes} NOT NULL,
+		PRIMARY KEY (set_name, name))`,
+	`verdict_accounts (
+		set_name {name} NOT NULL,
+		revision BIGINT NOT NULL,
+		manifest {json} NOT NULL,
+		PRIMARY KEY (set_name))`,
+}
+
+// A tablePair holds scopes: a manifest for each in heads, and what it lists in rows. Accounts
+// have a pair of their own, or a program that knows only sets would take them for broken ones.
+type tablePair struct{ heads, rows string }
+
+var (
+	setTables     = tablePair{"verdict_sets", "verdict_policies"}
+	accountTables = tablePair{"verdict_accounts", "verdict_account_parts"}
+)
+
+func tablesOf(key string) tablePair {
+	if isSet(key) {
+		return setTables
+	}
+	return accountTables
+}
+
+// keysIn returns those of keys that t holds.
+func (t tablePair) keysIn(keys []string) []string {
+	return slices.DeleteFunc(slices.Clone(keys), func(key string) bool { return tablesOf(key) != t })
+}
+
+// isUpgraded reports whether [laterTables] are there. It asks until they are.
+func (c *conn) isUpgraded() (bool, error) {
+	if c.upgraded.Load() {
+		return true, nil
+	}
+	plain, found := *c, false
+	plain.writing = false // a catalogue cannot be locked
+	if err := plain.query(c.grammar.upgraded, nil, func(*sql.Rows) error { found = true; return nil }); err != nil {
+		return false, err
+	}
+	c.upgraded.Store(found)
+	return found, nil
+}
+
+func (c *conn) needLaterTables() error {
+	upgraded, err := c.isUpgraded()
+	if err != nil || upgraded {
+		return err
+	}
+	return fmt.Errorf("%w: those for accounts and history are not there for this user; "+
+		"call Init, or run 'verdict db init', as one who may create tables", ErrFormat)
 }
 
 // A state is the one row of verdict_state.
@@ -166,29 +264,47 @@ func explainMissingTable(err error) error {
 // Init creates the tables, whose names start with "verdict_", unless they are
 // there. Any number of processes may call it, at once or again. If the tables
 // have a newer format, it changes nothing and the error is [ErrFormat].
+//
+// To tables that hold only sets, it adds those for accounts and history. If the database
+// does not let it, that is no error: sets go on working, and keep no history.
 func (s *Store) Init(ctx context.Context) error {
 	if err := s.usable(); err != nil {
 		return err
 	}
-	check := func() error { return s.view(ctx, 0, func(*conn, state) error { return nil }) }
+	upgraded := false
+	check := func() error {
+		return s.view(ctx, 0, func(c *conn, _ state) (err error) {
+			s.upgraded.Store(false) // a restore may have dropped them
+			upgraded, err = c.isUpgraded()
+			return err
+		})
+	}
 	err := check()
-	if err == nil || errors.Is(err, ErrFormat) && !errors.Is(err, errNoTables) {
+	if upgraded || errors.Is(err, ErrFormat) && !errors.Is(err, errNoTables) {
 		return err
 	}
+	hasSets := err == nil
 	// Of two that create one table at once, PostgreSQL fails one, in spite of IF NOT EXISTS.
-	for attempt := range len(tables) + 1 {
+	for attempt := range len(tables) + len(laterTables) + 1 {
 		if !sleep(ctx, time.Duration(attempt)*20*time.Millisecond) {
 			return ctx.Err()
 		}
-		if err = s.createTables(ctx); err == nil {
+		if err = s.createTables(ctx); err == nil || hasSets && isForbidden(err) {
 			return check()
 		}
 	}
 	return err
 }
 
+// isForbidden reports whether a statement has failed for want of a right, or on a replica.
+func isForbidden(err error) bool {
+	const noPrivilege, readOnly = "42501", "25006"
+	return hasState(err, noPrivilege, readOnly) ||
+		mentions(err, mysqlDenied, mysqlReadOnly, mysqlReadOnlyTx, "readonly database")
+}
+
 func (s *Store) createTables(ctx context.Context) error {
-	for _, table := range tables {
+	for _, table := range slices.Concat(tables, laterTables) {
 		statement := s.grammar.types.Replace("CREATE TABLE IF NOT EXISTS " + table + "{options}")
 		if _, err := s.db.ExecContext(ctx, statement); err != nil {
 			return err

@@ -1,4 +1,4 @@
-// Package policydb keeps policies in an SQL database, and keeps every copy of a
+// Package policydb keeps policies and accounts in an SQL database, and keeps every copy of a
 // service in step with it. It works on PostgreSQL, MySQL and SQLite, through
 // [database/sql] and the driver that the program brings.
 //
@@ -13,6 +13,8 @@
 //	…
 //	decision := watcher.Evaluate("acme", request)
 //
+// An [Account] has users, groups and roles, and is asked with [Watcher.Caller].
+//
 // The copies never talk to each other. docs/database.md says what the package
 // promises, and what it asks of the database.
 package policydb
@@ -23,6 +25,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"github.com/verdict/verdict"
 )
@@ -32,8 +35,12 @@ import (
 var (
 	// ErrInvalid is a name, an attachment or a change that cannot be stored.
 	ErrInvalid = errors.New("invalid change")
-	// ErrNotFound is a [Delete] of a policy that is not there.
+	// ErrNotFound is a change that names a policy, or a part of an account, that is not there.
 	ErrNotFound = errors.New("no such policy")
+	// ErrInUse is the deletion of a policy that is attached, or of a group that has members.
+	ErrInUse = errors.New("in use")
+	// ErrNoHistory is a [Store.Revert] to a revision that the history does not reach.
+	ErrNoHistory = errors.New("the history does not lead back there")
 	// ErrConflict is an [IfRevision] that does not hold.
 	ErrConflict = errors.New("the set has changed since it was read")
 	// ErrQuota is a set that is over [WithQuota], or on its own over [WithMaxMemory].
@@ -59,6 +66,9 @@ type Store struct {
 	onWrite []verdict.ParseOption
 	compile []verdict.Option
 	quota   Quota
+	history int // how many revisions of a scope to keep
+
+	upgraded atomic.Bool // [laterTables] have been found
 }
 
 // An Option changes which policies a [Store] and its watchers accept.
@@ -86,7 +96,7 @@ func WithCompileOptions(opts ...verdict.Option) Option {
 // New returns a Store on db, which the caller still owns and closes. It makes
 // no query.
 func New(db *sql.DB, engine Engine, opts ...Option) (*Store, error) {
-	s := &Store{db: db, grammar: grammars[engine]}
+	s := &Store{db: db, grammar: grammars[engine], history: defaultHistory}
 	if db == nil {
 		return nil, errors.New("policydb: the database is nil")
 	}
@@ -98,8 +108,8 @@ func New(db *sql.DB, engine Engine, opts ...Option) (*Store, error) {
 			opt(s)
 		}
 	}
-	if s.quota.Policies < 0 || s.quota.Bytes < 0 {
-		return nil, errors.New("policydb: a quota is negative")
+	if min(s.quota.Policies, s.quota.Bytes, s.quota.Entities, s.history) < 0 {
+		return nil, errors.New("policydb: a quota or a limit is negative")
 	}
 	return s, nil
 }
@@ -152,28 +162,28 @@ func (s *Store) parseAll(policies []Policy, opts ...verdict.ParseOption) ([]*ver
 //
 // If the set's rows were changed by hand, the error is [ErrDamaged].
 func (s *Store) Read(ctx context.Context, set string) ([]Policy, Revision, error) {
-	if err := checkName("set", set); err != nil {
+	return s.read(ctx, Set(set))
+}
+
+func (s *Store) read(ctx context.Context, scope Scope) ([]Policy, Revision, error) {
+	if err := scope.check(); err != nil {
 		return nil, 0, err
 	}
 	var stored *storedSet
-	err := s.view(ctx, 0, func(c *conn, _ state) error {
-		sets, err := c.readHeads([]string{set}, "manifest")
-		if err != nil {
-			return err
-		}
-		stored = sets[set]
-		return c.addRows(sets, []string{set})
+	err := s.view(ctx, 0, func(c *conn, _ state) (err error) {
+		stored, err = c.readWhole(scope.key)
+		return err
 	})
 	if err != nil {
 		return nil, 0, err
 	}
 	m, err := stored.parseManifest()
 	if err != nil {
-		return nil, 0, inSet(set, err)
+		return nil, 0, inSet(scope.key, err)
 	}
 	policies, err := m.policies(stored.rows)
 	if err != nil {
-		return nil, 0, inSet(set, err)
+		return nil, 0, inSet(scope.key, err)
 	}
 	return policies, stored.revision, nil
 }
@@ -181,10 +191,8 @@ func (s *Store) Read(ctx context.Context, set string) ([]Policy, Revision, error
 // Names returns the names of all sets, sorted by their bytes.
 func (s *Store) Names(ctx context.Context) (names []string, err error) {
 	err = s.view(ctx, 0, func(c *conn, _ state) error {
-		names, err = c.readNames()
+		names, err = c.readNames(setTables)
 		return err
 	})
 	return names, err
 }
-
-func inSet(set string, err error) error { return fmt.Errorf("set %q: %w", set, err) }

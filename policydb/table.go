@@ -16,13 +16,23 @@ const shardBits = 8
 type table struct {
 	seed   maphash.Seed
 	size   int
+	shared *entry // at hand, since each decision by an account needs it
 	shards [1 << shardBits][]entry
 }
 
 func newTable() *table { return &table{seed: maphash.MakeSeed()} }
 
 // get returns nil if there is no such entry.
-func (t *table) get(name string) *entry {
+func (t *table) get(key string) *entry {
+	name := idOf(key)
+	return t.find(key[:len(key)-len(name)], name)
+}
+
+// hash leaves out the mark of an account, so that a lookup need not join it to the id.
+func (t *table) hash(key string) uint64 { return maphash.String(t.seed, idOf(key)) }
+
+// find is get(mark + name), where mark is an account's or empty.
+func (t *table) find(mark, name string) *entry {
 	hash := maphash.String(t.seed, name)
 	slots := t.shards[hash>>(64-shardBits)]
 	if slots == nil {
@@ -32,7 +42,7 @@ func (t *table) get(name string) *entry {
 		switch e := &slots[hash&mask]; {
 		case e.details == nil:
 			return nil
-		case e.name == name:
+		case len(e.name) == len(mark)+len(name) && e.name[len(mark):] == name && e.name[:len(mark)] == mark:
 			return e
 		}
 	}
@@ -57,7 +67,7 @@ func (t *table) with(changes map[string]*entry) *table {
 	}
 	byShard := map[uint64][]*entry{}
 	for name, e := range changes {
-		shard := maphash.String(t.seed, name) >> (64 - shardBits)
+		shard := t.hash(name) >> (64 - shardBits)
 		entries := byShard[shard]
 		if e != nil {
 			entries = append(entries, e)
@@ -77,6 +87,7 @@ func (t *table) with(changes map[string]*entry) *table {
 		next.size += len(entries)
 		next.shards[shard] = t.newShard(entries)
 	}
+	next.shared = next.get(sharedKey)
 	return &next
 }
 
@@ -87,7 +98,7 @@ func (t *table) newShard(entries []*entry) []entry {
 	slots := make([]entry, max(16, 1<<bits.Len(uint(4*len(entries)-1))))
 	mask := uint64(len(slots) - 1)
 	for _, e := range entries {
-		hash := maphash.String(t.seed, e.name)
+		hash := t.hash(e.name)
 		for slots[hash&mask].details != nil {
 			hash++
 		}

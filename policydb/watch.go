@@ -40,7 +40,7 @@ type Status struct {
 	// See [WithMaxStaleness].
 	Stale bool
 
-	// Sets counts the sets in memory, and Unusable those of them that deny
+	// Sets counts the sets and accounts in memory, and Unusable those of them that deny
 	// everything because they are damaged or do not compile.
 	Sets, Unusable int
 

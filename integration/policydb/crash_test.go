@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -15,6 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/account"
 	"github.com/verdict/verdict/internal/dbtest"
 	"github.com/verdict/verdict/policydb"
 )
@@ -25,8 +27,9 @@ type storm struct {
 	fixture
 	writers   []*writerProcess
 	copies    []*follower
-	decisions atomic.Int64
-	before    int // writes that the database had already
+	decisions atomic.Int64 // by pairs of sets
+	byName    atomic.Int64 // by accounts
+	before    int          // writes that the database had already
 
 	stop    context.CancelFunc
 	running sync.WaitGroup
@@ -57,13 +60,15 @@ func startStorm(f fixture, nodes ...*dbtest.Database) *storm {
 		s.writers = append(s.writers, newWriterProcess(f.t, node))
 	}
 	// The last copy has room for only half of the sets.
-	for i, maxSets := range []int{0, 0, 3} {
+	for i, maxSets := range []int{0, 0, 4} {
 		f.db = nodes[i]
 		s.copies = append(s.copies, f.another().watch(policydb.WithInterval(5*time.Millisecond), policydb.WithMaxSets(maxSets)))
 	}
 	for _, w := range s.copies {
 		seen := make([]int, len(s.writers))
 		repeat(func() { s.decide(w, seen) })
+		seenByName := make([]int, len(s.writers))
+		repeat(func() { s.decideByName(w, seenByName) })
 	}
 	for i := range s.writers {
 		next := step{Writer: i, Number: 1}
@@ -127,6 +132,36 @@ func (s *storm) decide(w *follower, seen []int) {
 	}
 }
 
+// numberOfCaller is numberOf for the user of a writer's account.
+func (s *storm) numberOfCaller(bo account.Caller) int {
+	d := bo.Evaluate(reading("none"))
+	if fault := new(verdict.DecisionError); errors.As(d.Err, &fault) && fault.Cause == account.UnknownCaller {
+		return 0
+	}
+	assert.Equal(s.t, verdict.ExplicitDeny, d.Outcome, "an account without its deny: %v", d)
+	number := strings.TrimPrefix(d.Policy, "deny ")
+	assert.True(s.t, bo.Evaluate(reading(number)).Allowed(), "half a transaction across an account and a shared policy")
+	n, _ := strconv.Atoi(number)
+	return n
+}
+
+func (s *storm) decideByName(w *follower, seen []int) {
+	for i := range s.writers {
+		ctx, cancel := context.WithTimeout(s.t.Context(), time.Second) // the large account may never catch up
+		view, err := w.View(ctx, policydb.Account(step{Writer: i}.accountID()))
+		cancel()
+		if fault := new(verdict.DecisionError); errors.As(err, &fault) {
+			assert.Equal(s.t, policydb.Unavailable, fault.Cause, err)
+			assert.True(s.t, w == s.copies[2] || i == 1, "only a first use or a large account needs the database")
+			continue
+		}
+		number := s.numberOfCaller(view.Directory.Caller("user/bo"))
+		assert.GreaterOrEqual(s.t, number, seen[i], "a copy went back")
+		seen[i] = number
+		s.byName.Add(1)
+	}
+}
+
 // progress waits for some more writes and decisions.
 func (s *storm) progress() {
 	s.t.Helper()
@@ -135,8 +170,10 @@ func (s *storm) progress() {
 		defer s.mu.Unlock()
 		return len(s.acknowledged)
 	}
-	enoughWrites, enoughDecisions := writes()+30, s.decisions.Load()+100
-	eventually(s.t, func() bool { return writes() >= enoughWrites && s.decisions.Load() >= enoughDecisions }, "progress")
+	enoughWrites, enoughDecisions, enoughByName := writes()+30, s.decisions.Load()+100, s.byName.Load()+30
+	eventually(s.t, func() bool {
+		return writes() >= enoughWrites && s.decisions.Load() >= enoughDecisions && s.byName.Load() >= enoughByName
+	}, "progress")
 }
 
 // outage waits until every copy has noticed it.
@@ -168,11 +205,15 @@ func (s *storm) finish() {
 			for _, set := range (step{Writer: i}).sets() {
 				assert.Equal(t, stored, s.numberOf(w.Set(set)))
 			}
+			assert.Equal(t, stored, s.numberOfCaller(w.Caller(step{Writer: i}.accountID(), "user/bo")))
 			assert.NotErrorIs(t, errors.Join(w.takeReports()...), policydb.ErrRestored)
 		}
+		history := s.recorded(policydb.Account(step{Writer: i}.accountID()))
+		assert.Len(t, slices.DeleteFunc(history, func(revision int) bool { return revision < 0 }), min(stored, 100))
 	}
 	assert.EqualValues(t, s.before+steps+1, last, "each step is one revision")
-	t.Logf("%d writes, %d of them acknowledged; %d pairs of sets checked", steps, len(s.acknowledged), s.decisions.Load())
+	t.Logf("%d writes, %d of them acknowledged; %d pairs of sets and %d accounts checked",
+		steps, len(s.acknowledged), s.decisions.Load(), s.byName.Load())
 }
 
 func TestTheDatabaseIsKilledAndRestarted(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	_ "modernc.org/sqlite"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/account"
 	"github.com/verdict/verdict/policydb"
 )
 
@@ -53,6 +54,39 @@ func Example() {
 	// Output:
 	// allow
 	// implicit_deny
+}
+
+func ExampleWatcher_Caller() {
+	ctx := context.Background()
+	db, remove := temporaryDatabase()
+	defer remove()
+
+	store, err := policydb.New(db, policydb.SQLite)
+	check(err)
+	check(store.Init(ctx))
+	watcher, err := store.Watch(ctx)
+	check(err)
+	defer watcher.Close()
+
+	acme := policydb.Account("acme")
+	revision, err := store.Write(ctx, policydb.By("ann"),
+		policydb.PutAccount(&account.Account{Dialect: verdict.AWS, ID: "acme"}),
+		policydb.Shared().PutPolicy("readers", text),
+		acme.PutGroup("staff", account.Group{}),
+		acme.Attach("shared/readers", "group/staff"),
+		acme.PutUser("al", account.User{}),
+		acme.Join("al", "staff"))
+	check(err)
+	check(watcher.Wait(ctx, revision))
+
+	al := watcher.Caller("acme", "user/al").On(account.Resource{Owner: "acme"})
+	fmt.Println(al.Evaluate(verdict.Request{Action: "docs:Read", Resource: "plan"}).Outcome)
+
+	_, err = store.Write(ctx, policydb.Shared().Delete("policy/readers"))
+	fmt.Println(err)
+	// Output:
+	// allow
+	// account "acme": "shared/readers" is in use by "group/staff"
 }
 
 func ExampleIfRevision() {

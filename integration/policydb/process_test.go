@@ -15,6 +15,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/verdict/verdict/account"
 	"github.com/verdict/verdict/internal/dbtest"
 	"github.com/verdict/verdict/policydb"
 )
@@ -22,7 +23,8 @@ import (
 // writerVariable makes the test binary a process that writes to a database.
 const writerVariable = "POLICYDB_TEST_WRITER"
 
-// A step is one transaction of a writer. It takes two sets to the same number.
+// A step is one transaction of a writer. It takes two sets, an account and a shared
+// policy to the same number.
 type step struct {
 	Writer, Number int
 }
@@ -46,7 +48,25 @@ func (s step) changes() (changes []policydb.Change) {
 			changes = append(changes, policydb.Delete(set, fmt.Sprint("deny ", s.Number-1)))
 		}
 	}
-	return changes
+	return append(changes, s.accountChanges(others)...)
+}
+
+func (s step) accountID() string { return fmt.Sprint("account", s.Writer) }
+
+// accountChanges move a user to a new group, which has the deny. The allow is shared.
+func (s step) accountChanges(deny []byte) (changes []policydb.Change) {
+	id, own := s.accountID(), policydb.Account(s.accountID())
+	now, last := fmt.Sprint(s.Number), fmt.Sprint(s.Number-1)
+	if s.Number == 1 {
+		changes = append(changes, policydb.PutAccount(newAccount(id)), own.Attach("shared/"+id, "user/bo"))
+	} else {
+		changes = append(changes, own.Leave("bo", last), own.Delete("group/"+last), own.Delete("policy/deny "+last))
+	}
+	if s.Number == 1 && s.Writer == 1 {
+		changes = append(changes, own.PutPolicy("padding", padded(text)))
+	}
+	return append(changes, shared.PutPolicy(id, document("Allow", now)), own.PutPolicy("deny "+now, deny),
+		own.PutGroup(now, account.Group{}), own.Attach("deny "+now, "group/"+now), own.Join("bo", now))
 }
 
 // runWriter makes each step on its standard input, and answers with the

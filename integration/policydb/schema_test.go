@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/account"
 	"github.com/verdict/verdict/internal/dbtest"
 	"github.com/verdict/verdict/policydb"
 )
@@ -79,14 +80,39 @@ func TestANewerFormatIsRefused(t *testing.T) {
 	})
 }
 
+func fromDump(t *testing.T, db *dbtest.Database, number string) fixture {
+	dump, err := os.ReadFile("../../testdata/released/policydb/" + number + "-" + string(db.Engine) + ".sql")
+	require.NoError(t, err)
+	f := fixture{t: t, db: db}.another()
+	f.byHand(strings.Split(strings.TrimSuffix(string(dump), ";\n"), ";\n")...)
+	require.NoError(t, f.Init(t.Context()))
+	return f
+}
+
+func TestTheDumpWithAccountsAndHistoryOpensWhole(t *testing.T) {
+	dbtest.Each(t, func(t *testing.T, db *dbtest.Database) {
+		f := fromDump(t, db, "2")
+		w := f.watch()
+		assert.True(t, w.may("user/bo", "plan") && w.may("user/张三", "plan") && w.allows("acme", "new"))
+		assert.False(t, w.may("user/al", "plan") || w.may("user/张三", "other"))
+		f.refuses(policydb.ErrInUse, "control", shared.Delete("policy/all"))
+		assert.Equal(t, "bo", f.history(acme)[0].Author)
+
+		require.NoError(t, f.revert(acme, 1))
+		require.NoError(t, f.revert(policydb.Set("acme"), 1))
+		want := newAccount("acme")
+		want.Control = [][]string{{"shared/all"}}
+		want.Users["张三"] = account.User{
+			ID: "7", Boundary: "plan", Inline: map[string]*verdict.Policy{"own": parsed(text)}, Tags: map[string]string{"team": "red"},
+		}
+		assert.JSONEq(t, toJSON(want), f.accountJSON("acme"))
+		assert.Equal(t, []policydb.Policy{allow("p", "old")}, f.read("acme"))
+	})
+}
+
 func TestTheDumpOfTheFirstFormatOpensWhole(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, db *dbtest.Database) {
-		dump, err := os.ReadFile("../../testdata/released/policydb/1-" + string(db.Engine) + ".sql")
-		require.NoError(t, err)
-		f := fixture{t: t, db: db}.another()
-		f.byHand(strings.Split(strings.TrimSuffix(string(dump), ";\n"), ";\n")...)
-		require.NoError(t, f.Init(t.Context()))
-
+		f := fromDump(t, db, "1")
 		policies, revision, err := f.Read(t.Context(), "acme")
 		require.NoError(t, err)
 		assert.EqualValues(t, 1, revision)
@@ -106,5 +132,8 @@ func TestTheDumpOfTheFirstFormatOpensWhole(t *testing.T) {
 		w.wait(f.write(policydb.IfRevision("acme", revision), policydb.Put("acme", allow("new", "plan"))))
 		assert.True(t, w.allows("acme", "plan"))
 		assert.Equal(t, []error{nil}, w.takeReports())
+		assert.Equal(t, []int{4, -1}, f.recorded(policydb.Set("acme")))
+		require.NoError(t, f.revert(policydb.Set("acme"), 1))
+		assert.Equal(t, policies, f.read("acme"))
 	})
 }
