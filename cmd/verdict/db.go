@@ -1,10 +1,10 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -18,9 +18,9 @@ func newDBCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "db",
 		Short: "Keep policies in a PostgreSQL or MySQL database",
-		Long: `Keep policies in a PostgreSQL or MySQL database, by set and name. A set is
-usually a tenant. 'verdict serve --db' and the Go package policydb follow the
-database; docs/database.md says what they promise.
+		Long: `Keep policies in a PostgreSQL or MySQL database, by set and name, or in accounts.
+Either is usually a tenant. 'verdict serve --db' and the Go package policydb
+follow the database; docs/database.md says what they promise.
 
 Name the database with --db URL, or with ` + dbVariable + `, which keeps the password
 out of the list of processes.`,
@@ -40,7 +40,8 @@ out of the list of processes.`,
 			return usageErrorf(cmd, "unknown command %q; %s", args[0], words.Advise(args[0], names))
 		},
 	}
-	cmd.AddCommand(newDBInitCommand(), newDBPutCommand(), newDBDeleteCommand(), newDBImportCommand(), newDBExportCommand(), newDBListCommand())
+	cmd.AddCommand(newDBInitCommand(), newDBPutCommand(), newDBDeleteCommand(), newDBImportCommand(),
+		newDBExportCommand(), newDBListCommand(), newDBHistoryCommand(), newDBRevertCommand())
 	return cmd
 }
 
@@ -76,35 +77,50 @@ func newDBInitCommand() *cobra.Command {
 	}
 	db := addDBFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return db.withStore(nil, func(store *policydb.Store) error { return store.Init(cmd.Context()) })
+		return db.withStore(nil, func(store *policydb.Store) error {
+			if err := store.Init(cmd.Context()); err != nil {
+				return err
+			}
+			_, err := store.History(cmd.Context(), policydb.Shared(), 0) // Init passes where it may not add tables
+			return err
+		})
 	}
 	return cmd
 }
 
 func newDBListCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "list [SET]",
+		Use:     "list [SET | --accounts | --shared]",
 		Short:   "List the sets, or the policies of one with their attachments",
 		Example: "  verdict db list\n  verdict db list acme --json",
 	}
 	db := addDBFlag(cmd)
 	asJSON := cmd.Flags().Bool("json", false, "print JSON, which for a set has its revision too")
+	accounts := cmd.Flags().Bool("accounts", false, "list the accounts")
+	shared := cmd.Flags().Bool("shared", false, "list the policies that all accounts share")
+	cmd.MarkFlagsMutuallyExclusive("accounts", "shared")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if len(args) > 1 {
-			return usageErrorf(cmd, "name at most one set")
+		if len(args) > 1 || len(args) > 0 && (*accounts || *shared) {
+			return usageErrorf(cmd, "name at most one set, and none with --accounts or --shared")
 		}
 		return db.withStore(nil, func(store *policydb.Store) error {
-			if len(args) == 0 {
-				return listSets(cmd, store, *asJSON)
+			list := store.Names
+			switch {
+			case len(args) > 0:
+				return listPolicies(cmd, store, args[0], *asJSON)
+			case *accounts:
+				list = store.Accounts
+			case *shared:
+				list = func(ctx context.Context) ([]string, error) { return dbexport.SharedNames(ctx, store) }
 			}
-			return listPolicies(cmd, store, args[0], *asJSON)
+			return listNames(cmd, list, *asJSON)
 		})
 	}
 	return cmd
 }
 
-func listSets(cmd *cobra.Command, store *policydb.Store, asJSON bool) error {
-	names, err := store.Names(cmd.Context())
+func listNames(cmd *cobra.Command, list func(context.Context) ([]string, error), asJSON bool) error {
+	names, err := list(cmd.Context())
 	if err != nil {
 		return err
 	}
@@ -119,35 +135,13 @@ func listSets(cmd *cobra.Command, store *policydb.Store, asJSON bool) error {
 	return nil
 }
 
-type listedSet struct {
-	Set      string            `json:"set"`
-	Revision policydb.Revision `json:"revision"`
-	Policies []listedSetPolicy `json:"policies"`
-}
-
-type listedSetPolicy struct {
-	Name       string          `json:"name"`
-	AttachedTo json.RawMessage `json:"attachedTo"`
-}
-
 func listPolicies(cmd *cobra.Command, store *policydb.Store, set string, asJSON bool) error {
 	policies, revision, err := store.Read(cmd.Context(), set)
 	if err != nil {
 		return err
 	}
-	listed := listedSet{set, revision, []listedSetPolicy{}}
-	for _, p := range policies {
-		listed.Policies = append(listed.Policies, listedSetPolicy{p.Name, dbexport.Attachment(p)})
-	}
-	if asJSON {
-		return json.NewEncoder(cmd.OutOrStdout()).Encode(listed)
-	}
-	if len(policies) == 0 {
+	if len(policies) == 0 && !asJSON {
 		fmt.Fprintf(cmd.ErrOrStderr(), "the set %q has no policies\n", set)
 	}
-	table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-	for _, p := range listed.Policies {
-		fmt.Fprintf(table, "%s\t%s\n", words.Printable(p.Name), words.Printable(string(p.AttachedTo)))
-	}
-	return table.Flush()
+	return dbexport.List(cmd.OutOrStdout(), set, revision, policies, asJSON)
 }

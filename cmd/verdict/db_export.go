@@ -11,16 +11,25 @@ import (
 
 func newDBExportCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "export SET DIR",
-		Short: "Write a set as a folder of policies",
+		Use:   "export (SET DIR | --account ID)",
+		Short: "Write a set as a folder of policies, or print an account's file",
 		Long: `Write a set as a folder of policies with an attachments.json, which 'import' and
 the other commands read. DIR must be new or empty. Each policy keeps its text.
 One whose name is not the path of a *.json file gets a file name like it.`,
-		Example: "  verdict db export acme acme-policies",
-		Args:    wantArgs("SET", "DIR"),
+		Example: "  verdict db export acme acme-policies\n  verdict db export --account acme > acme.json",
 	}
+	var id string
+	addSingleFlag(cmd, &id, "account", "print the account with this `ID`, with every document inline")
 	db := addDBFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if id != "" && len(args) == 0 {
+			return db.withStore(nil, func(store *policydb.Store) error {
+				return dbexport.Account(cmd.Context(), cmd.OutOrStdout(), store, id)
+			})
+		}
+		if id != "" || len(args) != 2 {
+			return usageErrorf(cmd, "give SET DIR, or --account ID, and no other argument")
+		}
 		return db.withStore(nil, func(store *policydb.Store) error {
 			policies, err := readExisting(cmd, store, args[0])
 			if err != nil {

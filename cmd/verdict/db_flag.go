@@ -21,6 +21,7 @@ const dbVariable = "VERDICT_DB"
 type dbFlag struct {
 	cmd   *cobra.Command
 	given []string
+	opts  []policydb.Option
 }
 
 func addDBFlag(cmd *cobra.Command) *dbFlag {
@@ -56,7 +57,7 @@ func (f *dbFlag) open(in *input.Reader) (store *policydb.Store, closeDB func(), 
 	case len(f.given) > 1:
 		return nil, nil, usageErrorf(f.cmd, "--db is given twice")
 	}
-	var opts []policydb.Option
+	opts := slices.Clip(f.opts)
 	if in != nil {
 		compile, err := in.CompileOptions()
 		if err != nil {

@@ -1,14 +1,17 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/dbexport"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
@@ -21,11 +24,15 @@ type dbWriter struct {
 	db         *dbFlag
 	in         *input.Reader // nil for a command that reads no file
 	ifRevision string
+	author     string
+	keep       uint16
 }
 
 func newDBWriter(cmd *cobra.Command) *dbWriter {
 	w := &dbWriter{cmd: cmd, db: addDBFlag(cmd)}
-	addSingleFlag(cmd, &w.ifRevision, "if-revision", "fail unless the set is still at revision `N`, as 'list SET --json' gave it; 0 for a new set")
+	addSingleFlag(cmd, &w.ifRevision, "if-revision", "fail unless it was last changed at revision `N`; 0 if it is new")
+	addSingleFlag(cmd, &w.author, "author", "the `NAME` to put in the history (default: $USER)")
+	cmd.Flags().Uint16Var(&w.keep, "keep-history", 100, "erase all but the last `N` revisions of what is changed")
 	return w
 }
 
@@ -34,18 +41,31 @@ func (w *dbWriter) readingFiles(flags ...inputFlags) *dbWriter {
 	return w
 }
 
-// write makes a change to a set, and prints its revision.
-func (w *dbWriter) write(set string, change policydb.Change) error {
-	changes := []policydb.Change{change}
+func (w *dbWriter) write(scope policydb.Scope, change policydb.Change) error {
+	return w.commit(scope, func(store *policydb.Store, with []policydb.Change) (policydb.Revision, error) {
+		return store.Write(w.cmd.Context(), append(with, change)...)
+	})
+}
+
+// A writeFunc makes a write that has the changes which the flags ask for.
+type writeFunc func(store *policydb.Store, with []policydb.Change) (policydb.Revision, error)
+
+// commit makes a write, and prints its revision.
+func (w *dbWriter) commit(scope policydb.Scope, write writeFunc) error {
+	var changes []policydb.Change
+	if author := cmp.Or(w.author, os.Getenv("USER")); author != "" {
+		changes = append(changes, policydb.By(author))
+	}
 	if w.ifRevision != "" {
 		n, err := strconv.ParseUint(w.ifRevision, 10, 63)
 		if err != nil {
 			return usageErrorf(w.cmd, "--if-revision %q: want a whole number", w.ifRevision)
 		}
-		changes = append(changes, policydb.IfRevision(set, policydb.Revision(n)))
+		changes = append(changes, scope.IfRevision(policydb.Revision(n)))
 	}
+	w.db.opts = []policydb.Option{policydb.WithHistory(int(w.keep))}
 	return w.db.withStore(w.in, func(store *policydb.Store) error {
-		revision, err := store.Write(w.cmd.Context(), changes...)
+		revision, err := write(store, changes)
 		if err == nil {
 			_, err = fmt.Fprintln(w.cmd.OutOrStdout(), "revision", revision)
 		}
@@ -72,10 +92,11 @@ func newDBPutCommand() *cobra.Command {
 		Use:   "put SET NAME FILE (--attach NAME... | --everyone)",
 		Short: "Add a policy to a set, or replace the one of that name",
 		Long: `Add a policy to a set, or replace the one of that name, and print the revision.
-FILE may be - for standard input. A policy with an error changes nothing.`,
+FILE may be - for standard input. A policy with an error changes nothing.
+With --account or --shared, give only NAME FILE.`,
 		Example: "  verdict db put acme office examples/policies/office.json --attach user/ann --attach group/staff",
 	}
-	w := newDBWriter(cmd).readingFiles(embeddedFlags)
+	w, to := newDBWriter(cmd).readingFiles(embeddedFlags), addDBScope(cmd)
 	var policy policydb.Policy
 	argsBeforeAttach := 0
 	cmd.Flags().Func("attach", "the policy counts for callers who go by `NAME`; repeat it, or give several names", func(name string) error {
@@ -92,21 +113,27 @@ FILE may be - for standard input. A policy with an error changes nothing.`,
 		if argsBeforeAttach == 3 {
 			args, policy.AttachedTo = args[:3], append(policy.AttachedTo, args[3:]...)
 		}
-		if err := wantArgs("SET", "NAME", "FILE")(cmd, args); err != nil {
+		scope, rest, err := to.take(args, "NAME", "FILE")
+		switch {
+		case err != nil:
 			return err
-		}
-		if policy.Everyone == (policy.AttachedTo != nil) {
+		case to.isSet() && policy.Everyone == (policy.AttachedTo != nil):
 			return usageErrorf(cmd, "say whom the policy counts for, with either --attach NAME or --everyone")
+		case !to.isSet() && (policy.Everyone || policy.AttachedTo != nil):
+			return usageErrorf(cmd, "--attach and --everyone are for a set; an account's file says who has a policy")
 		}
-		file, err := w.in.ReadPolicy(args[2])
+		file, err := w.in.ReadPolicy(rest[1])
 		if err != nil {
 			return err
 		}
 		if err := w.check([]source.Policy{{File: file}}, nil); err != nil {
 			return err
 		}
-		policy.Name, policy.Text = args[1], file.Data
-		if err := w.write(args[0], policydb.Put(args[0], policy)); err != nil {
+		policy.Name, policy.Text = rest[0], file.Data
+		if !to.isSet() {
+			return w.write(scope, scope.PutPolicy(policy.Name, policy.Text))
+		}
+		if err := w.write(scope, policydb.Put(args[0], policy)); err != nil {
 			return err
 		}
 		for _, name := range policy.AttachedTo {
@@ -121,47 +148,67 @@ FILE may be - for standard input. A policy with an error changes nothing.`,
 
 func newDBDeleteCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "delete SET (NAME | --all)",
-		Short:   "Remove a policy from a set",
-		Long:    "Remove a policy from a set, and print the revision. It is an error if there is none of that name.",
+		Use:   "delete SET (NAME | --all)",
+		Short: "Remove a policy from a set",
+		Long: `Remove a policy from a set, and print the revision. It is an error if there is
+none of that name. With --account or --shared, NAME is policy/NAME, user/NAME,
+group/NAME or role/NAME, and nothing may still use it.`,
 		Example: "  verdict db delete acme office",
 	}
-	w := newDBWriter(cmd)
+	w, from := newDBWriter(cmd), addDBScope(cmd)
 	all := cmd.Flags().Bool("all", false, "remove every policy of the set")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		switch {
-		case len(args) == 2 && !*all:
-			return w.write(args[0], policydb.Delete(args[0], args[1]))
-		case len(args) != 1 || !*all:
+		if scope, rest, err := from.take(args, "NAME"); err == nil && !*all {
+			return w.write(scope, scope.Delete(rest[0]))
+		}
+		scope, _, err := from.take(args)
+		if err != nil || !*all {
 			return usageErrorf(cmd, "give SET NAME, or SET --all")
 		}
-		err := w.db.withStore(nil, func(store *policydb.Store) error {
-			_, err := readExisting(cmd, store, args[0])
+		err = w.db.withStore(nil, func(store *policydb.Store) (err error) {
+			if from.isSet() {
+				_, err = readExisting(cmd, store, args[0])
+			} else if !from.shared {
+				err = dbexport.NeedAccount(cmd.Context(), store, from.account)
+			}
 			return err
 		})
 		if err != nil && !errors.Is(err, policydb.ErrDamaged) {
 			return err
 		}
-		return w.write(args[0], policydb.Replace(args[0]))
+		return w.write(scope, scope.Clear())
 	}
 	return cmd
 }
 
 func newDBImportCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "import SET DIR",
-		Short: "Replace a set with a folder of policies",
+		Use:   "import (SET DIR | ACCOUNT)",
+		Short: "Replace a set with a folder of policies, or an account with its file",
 		Long: `Replace a set with a folder of policies, in one transaction, and print the
 revision. Each policy is named by its path in the folder, and attached as the
-folder's attachments.json says. If anything in the folder is wrong, nothing changes.`,
-		Example: "  verdict db import acme examples/deploy/policies",
-		Args:    wantArgs("SET", "DIR"),
+folder's attachments.json says. If anything in the folder is wrong, nothing changes.
+
+An account's file replaces the account that has its id. The shared policies that
+it attaches must be there: see 'verdict db put --shared'.`,
+		Example: "  verdict db import acme examples/deploy/policies\n  verdict db import examples/account/acme.json",
 	}
 	w := newDBWriter(cmd).readingFiles()
 	everyone := cmd.Flags().Bool("everyone", false, "policies that no attachments.json governs count for every caller")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 1 && !input.IsFolder(args[0]) && !*everyone {
+			a, err := w.in.ReadAccount(args[0])
+			if err != nil {
+				return err
+			}
+			return w.write(policydb.Account(a.ID), policydb.PutAccount(a))
+		}
+		if err := wantArgs("SET", "DIR")(cmd, args); err != nil {
+			return err
+		}
 		if !input.IsFolder(args[1]) {
-			return usageErrorf(cmd, "%s is not a folder; 'verdict db put' takes a file", words.Quote(args[1]))
+			return usageErrorf(cmd, "%s is not a folder; 'verdict db put' takes a policy's file, "+
+				"and an account's is imported without SET", words.Quote(args[1]))
 		}
 		files, problems := w.in.ReadFolder(args[1])
 		if err := w.check(files, problems); err != nil {
@@ -174,7 +221,7 @@ folder's attachments.json says. If anything in the folder is wrong, nothing chan
 			}
 			policies = append(policies, policydb.Policy{Name: f.Path, Text: f.Data, AttachedTo: f.AttachedTo, Everyone: f.AttachedTo == nil})
 		}
-		return w.write(args[0], policydb.Replace(args[0], policies...))
+		return w.write(policydb.Set(args[0]), policydb.Replace(args[0], policies...))
 	}
 	return cmd
 }

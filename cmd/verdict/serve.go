@@ -25,18 +25,20 @@ type serveCall struct {
 func newServeCommand() *cobra.Command {
 	c := serveCall{config: server.Config{Listen: "127.0.0.1:8181"}}
 	cmd := &cobra.Command{
-		Use:   "serve (--policies DIR | --db URL [--set SET]) [--routes FILE] [--listen ADDR] [--typed-ids] [--shadow DIR]",
+		Use:   "serve (--policies DIR | --db URL [--set SET] | --account FILE) [--routes FILE] [--listen ADDR] [--typed-ids] [--shadow DIR]",
 		Short: "Decide requests for gateways and services over HTTP",
 		Long: `Serve decisions by a folder of policies, which is reloaded when it changes, or
 by the policies that 'verdict db' keeps in a database.
 
   /access/v1/evaluation, /access/v1/evaluations    OpenID AuthZEN 1.0
   /access/v1/search/action                         its action search
+  /access/v1/search/subject                        with an account, its subject search
   /check                                           forward auth, with --routes
   /healthz, /readyz, /metrics
 
-With --db and without --set, each set has its own AuthZEN under /sets/SET/, and
-the routes file chooses the set of a check; see docs/database.md.
+With --db and without --set or --account, each set has its own AuthZEN under
+/sets/SET/, and each account under /accounts/ID/. The routes file chooses the set
+of a check; see docs/database.md.
 
 Off loopback, AuthZEN is served only with --token-file or --allow-unauthenticated.
 
@@ -69,12 +71,12 @@ status is then 0.`,
 	addSingleFlag(cmd, &c.config.PublicURL, "public-url", "the base `URL` in the AuthZEN well-known document (default: as requested)")
 	addSingleFlag(cmd, &c.decisionLog, "decision-log", "append a JSON line for each decision to `FILE`, or to standard output for -")
 	c.catalog = addCatalogFlag(cmd)
-	c.in = addInputFlags(cmd, actionSetsFlag)
+	c.in = addInputFlags(cmd, actionSetsFlag, sharedFlag)
 	return cmd
 }
 
 func (c *serveCall) run(cmd *cobra.Command, args []string) (err error) {
-	if len(args) > 0 || c.config.Policies == "" && !c.database.url.named() {
+	if len(args) > 0 || c.config.Policies == "" && c.config.Account == "" && !c.database.url.named() {
 		return usageErrorf(cmd, "name the folder of policies with --policies DIR, or a database with --db URL, and give no other argument")
 	}
 	closeDB, err := c.database.open(c.in, &c.config)

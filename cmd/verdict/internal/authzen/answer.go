@@ -28,7 +28,11 @@ func (a API) single(out []byte, t *ticket, body *jsontree.Node) ([]byte, error) 
 }
 
 func (p Policies) judge(request verdict.Request) gateway.Result {
-	result := gateway.Result{Request: request, Decision: p.Live.Evaluate(request)}
+	live, err := p.live(request)
+	if err != nil {
+		return gateway.Result{Request: request, Decision: verdict.Decision{Err: err}}
+	}
+	result := gateway.Result{Request: request, Decision: live.Evaluate(request)}
 	if p.Shadow != nil {
 		shadow := p.Shadow.Evaluate(request)
 		result.Shadow = &shadow

@@ -1,4 +1,4 @@
-// Package authzen serves the evaluation calls and the action search of the OpenID
+// Package authzen serves the evaluation calls and two searches of the OpenID
 // AuthZEN Authorization API 1.0. It leaves routing and authentication to its user.
 package authzen
 
@@ -14,6 +14,7 @@ import (
 	"sync"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/account"
 	"github.com/verdict/verdict/catalog"
 	"github.com/verdict/verdict/gateway"
 	"github.com/verdict/verdict/internal/jsontree"
@@ -63,6 +64,8 @@ type API struct {
 type Policies struct {
 	Live   verdict.Evaluator
 	Shadow verdict.Evaluator // may be nil; its decisions are only recorded
+
+	Account *account.Directory // if not nil, its callers decide in place of Live
 }
 
 // Evaluation answers a POST to [EvaluationPath].
@@ -72,14 +75,18 @@ func (a API) Evaluation(w http.ResponseWriter, r *http.Request) { a.serve(w, r, 
 func (a API) Evaluations(w http.ResponseWriter, r *http.Request) { a.serve(w, r, a.batch) }
 
 // Configuration writes the well-known document of the server at base.
-func Configuration(w http.ResponseWriter, base string) {
+func Configuration(w http.ResponseWriter, base string, hasAccount bool) {
 	root := strings.TrimSuffix(base, "/")
-	document, _ := json.Marshal(map[string]string{ // strings cannot fail
+	members := map[string]string{
 		"policy_decision_point":       base,
 		"access_evaluation_endpoint":  root + EvaluationPath,
 		"access_evaluations_endpoint": root + EvaluationsPath,
 		"search_action_endpoint":      root + SearchActionPath,
-	})
+	}
+	if hasAccount {
+		members["search_subject_endpoint"] = root + SearchSubjectPath
+	}
+	document, _ := json.Marshal(members) // strings cannot fail
 	writeJSON(w, document)
 }
 

@@ -34,70 +34,86 @@ func (a API) SearchAction(w http.ResponseWriter, r *http.Request) { a.serve(w, r
 // anyAction stands where a search has no action.
 var anyAction = jsontree.Node{Kind: jsontree.Object, Items: []jsontree.Node{{Kind: jsontree.String, Name: "name", Text: "*"}}}
 
-type searchAnswer struct {
-	Page struct {
-		NextToken string `json:"next_token"`
-		Count     int    `json:"count"`
-		Total     int    `json:"total"`
-	} `json:"page"`
-	Results []namedAction `json:"results"`
-}
-
 type namedAction struct {
 	Name string `json:"name"`
 }
 
 func (a API) searchAction(out []byte, t *ticket, body *jsontree.Node) ([]byte, error) {
 	q := question{}.with(body)
-	if q.action = &anyAction; q.size() > MaxSearch {
-		return nil, errSearchTooLarge
-	}
-	request, err := q.request(a.TypedIDs)
-	if err != nil {
-		return nil, err
-	}
-	at, err := readPage(member(body, "page"), request)
+	q.action = &anyAction
+	request, at, err := a.readSearch(q, body)
 	if err != nil {
 		return nil, err
 	}
 	ctx, cancel := t.work()
 	defer cancel()
-	policies := a.Policies(t.Request).Live
-	if err := cannotJudge(policies, request); err != nil {
+	policies, err := a.Policies(t.Request).searchable(request)
+	if err != nil {
 		return nil, err
 	}
-
 	actions, err := a.Catalog.AllowedContext(ctx, policies, request)
-	if err != nil {
-		return nil, errTooSlow // cannotJudge has found any other fault
+	if err != nil && !isUnknownCaller(err) {
+		return nil, errTooSlow // searchable has found any other fault
 	}
-	start, _ := slices.BinarySearch(actions, at.From)
-	shown := actions[start:]
-	answer := searchAnswer{Results: []namedAction{}}
+	return appendPage(out, at, actions, func(name string) namedAction { return namedAction{name} })
+}
+
+func (a API) readSearch(q question, body *jsontree.Node) (verdict.Request, cursor, error) {
+	if q.size() > MaxSearch {
+		return verdict.Request{}, cursor{}, errSearchTooLarge
+	}
+	request, err := q.request(a.TypedIDs)
+	if err != nil {
+		return request, cursor{}, err
+	}
+	at, err := readPage(member(body, "page"), request)
+	return request, at, err
+}
+
+// searchable returns what decides a request, unless it has a fault that denies everything,
+// for which an empty list would be a wrong answer.
+func (p Policies) searchable(request verdict.Request) (verdict.Evaluator, error) {
+	live, err := p.live(request)
+	if err != nil {
+		return nil, err
+	}
+	err = live.Evaluate(request).Err
+	var known *verdict.DecisionError
+	switch {
+	case errors.As(err, &known) && known.Key != "":
+		return live, nil // only the statements that ask about that key are in doubt
+	case isUnknownCaller(err):
+		return live, nil // who may do nothing
+	case known != nil || errors.Is(err, gateway.ErrUnavailable):
+		return nil, errUnavailable
+	}
+	return live, err
+}
+
+type searchAnswer[Result any] struct {
+	Page struct {
+		NextToken string `json:"next_token"`
+		Count     int    `json:"count"`
+		Total     int    `json:"total"`
+	} `json:"page"`
+	Results []Result `json:"results"`
+}
+
+// appendPage appends the page of names, which are in order, that starts at the cursor.
+func appendPage[Result any](out []byte, at cursor, names []string, result func(string) Result) ([]byte, error) {
+	start, _ := slices.BinarySearch(names, at.From)
+	shown := names[start:]
+	answer := searchAnswer[Result]{Results: []Result{}}
 	if at.Limit != noLimit && len(shown) > at.Limit {
 		shown, at.From = shown[:at.Limit], shown[at.Limit]
 		answer.Page.NextToken = at.token()
 	}
-	answer.Page.Count, answer.Page.Total = len(shown), len(actions)
+	answer.Page.Count, answer.Page.Total = len(shown), len(names)
 	for _, name := range shown {
-		answer.Results = append(answer.Results, namedAction{name})
+		answer.Results = append(answer.Results, result(name))
 	}
 	text, err := json.Marshal(answer)
 	return append(out, text...), err
-}
-
-// cannotJudge finds a fault that denies every action, for which an empty list
-// would be a wrong answer.
-func cannotJudge(policies verdict.Evaluator, request verdict.Request) error {
-	err := policies.Evaluate(request).Err
-	var known *verdict.DecisionError
-	switch {
-	case errors.As(err, &known) && known.Key != "":
-		return nil // only the statements that ask about that key are in doubt
-	case known != nil || errors.Is(err, gateway.ErrUnavailable):
-		return errUnavailable
-	}
-	return err
 }
 
 // A cursor is a place in the results of one search. It holds a name and not a

@@ -1,4 +1,5 @@
-// Package dbexport writes a set from a database as a folder of policies.
+// Package dbexport writes out what a database has: a set as a folder of policies, an account as
+// its file, and a history.
 package dbexport
 
 import (
@@ -22,8 +23,8 @@ func Write(dir string, policies []policydb.Policy) (files []string, err error) {
 	return files, writeFolder(dir, policies, files)
 }
 
-// Attachment writes a policy's attachment as attachments.json has it.
-func Attachment(p policydb.Policy) json.RawMessage {
+// attachment writes a policy's attachment as attachments.json has it.
+func attachment(p policydb.Policy) json.RawMessage {
 	if p.Everyone {
 		return json.RawMessage(`"*"`)
 	}
@@ -80,7 +81,7 @@ func writeFolder(dir string, policies []policydb.Policy, files []string) error {
 	var list bytes.Buffer
 	for i, p := range policies {
 		name, _ := json.Marshal(files[i]) // a string cannot fail
-		fmt.Fprintf(&list, ",\n  %s: %s", name, Attachment(p))
+		fmt.Fprintf(&list, ",\n  %s: %s", name, attachment(p))
 	}
 	if err := writeNewFile(filepath.Join(dir, attachmentsFile), fmt.Appendf(nil, "{%s\n}\n", list.Bytes()[1:])); err != nil {
 		return err

@@ -18,12 +18,9 @@ type Account struct {
 
 // Account reads and compiles the account that arg names.
 func (in *Reader) Account(arg string) (*Account, error) {
-	a, err := in.readAccount(arg)
+	a, err := in.ReadAccount(arg)
 	if err != nil {
-		return nil, in.Wrap(err)
-	}
-	if in.Dialect != "" && in.Dialect != string(a.Dialect) {
-		return nil, fmt.Errorf("the account's dialect is %s, and --dialect is %s", a.Dialect, in.Dialect)
+		return nil, err
 	}
 	compile, err := in.CompileOptions()
 	if err != nil {
@@ -37,7 +34,30 @@ func (in *Reader) Account(arg string) (*Account, error) {
 	return &Account{a, directory}, in.Wrap(source.InFile(arg, err))
 }
 
-func (in *Reader) readAccount(arg string) (*account.Account, error) {
+// ReadAccount is [Reader.Account] without compiling, so it needs no shared policies.
+func (in *Reader) ReadAccount(arg string) (*account.Account, error) {
+	a, err := in.parseAccount(arg)
+	if err != nil {
+		return nil, in.Wrap(err)
+	}
+	if in.Dialect != "" && in.Dialect != string(a.Dialect) {
+		return nil, fmt.Errorf("the account's dialect is %s, and --dialect is %s", a.Dialect, in.Dialect)
+	}
+	return a, nil
+}
+
+// AccountLoader returns a function that reads and compiles an account each time it is called.
+func (in *Reader) AccountLoader(arg string) func() (*account.Directory, error) {
+	return func() (*account.Directory, error) {
+		a, err := in.Account(arg)
+		if err != nil {
+			return nil, err
+		}
+		return a.Directory, nil
+	}
+}
+
+func (in *Reader) parseAccount(arg string) (*account.Account, error) {
 	opts := append(in.ParseOptions(), func(o *option.Parse) { o.Decode = in.Source().Decode })
 	if arg != "-" {
 		return account.Load(arg, opts...)

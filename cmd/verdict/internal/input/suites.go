@@ -26,7 +26,7 @@ func (in *Reader) Suites(args []string, strict bool) ([]verdicttest.Suite, error
 			Decode:   in.Source().Decode,
 			Open:     in.openSuite,
 			Embedded: in.embeddedInSuite,
-			Account:  in.readAccount,
+			Account:  in.parseAccount,
 			Warn:     func(p verdict.Problem) { in.warn(p) },
 			Strict:   strict,
 		}

@@ -1,12 +1,14 @@
 package server
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"log/slog"
 	"net/url"
 	"strings"
 
+	"github.com/verdict/verdict/account"
 	"github.com/verdict/verdict/catalog"
 	"github.com/verdict/verdict/cmd/verdict/internal/forwardauth"
 	"github.com/verdict/verdict/internal/source"
@@ -15,18 +17,21 @@ import (
 )
 
 // A Config is the flags of "verdict serve". It needs Listen, Log, and one of
-// Policies and Database.
+// Policies, Database and LoadAccount.
 type Config struct {
 	Policies      string
 	PolicyOptions []policydir.Option // for every folder
 	Listen        string
 	PublicURL     string
 
-	// Database has the policies in place of a folder. With Set, that set decides
-	// every request; without, each request chooses one.
+	// Database has the policies in place of a folder. With Set or Account, that one
+	// decides every request; without, each request chooses one.
 	Database        *policydb.Store
 	DatabaseOptions []policydb.WatchOption
-	Set             string
+	Set, Account    string
+
+	// LoadAccount reads an account that decides every request. Reload calls it again.
+	LoadAccount func() (*account.Directory, error)
 
 	// Control has a folder of guardrails for each level, root first.
 	Control []string
@@ -69,7 +74,7 @@ func (c Config) check() error {
 	if c.Shadow != "" && c.choosesSets() {
 		return errors.New("--shadow is one folder, so it can be compared with only one set; add --set")
 	}
-	if err := c.checkFolders(); err != nil {
+	if err := cmp.Or(c.checkAccount(), c.checkFolders()); err != nil {
 		return err
 	}
 	if c.PublicURL == "" {
@@ -85,7 +90,7 @@ func (c Config) check() error {
 	return nil
 }
 
-func (c Config) choosesSets() bool { return c.Database != nil && c.Set == "" }
+func (c Config) choosesSets() bool { return c.Database != nil && c.Set == "" && c.Account == "" }
 
 // publicPath is the path of a checked PublicURL, without a final slash.
 func (c Config) publicPath() string {

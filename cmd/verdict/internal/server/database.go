@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -10,13 +11,12 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
-	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/forwardauth"
 	"github.com/verdict/verdict/gateway"
 	"github.com/verdict/verdict/policydb"
 )
 
-// A database has one set for all requests, or lets each request choose.
+// A database has one set or account for all requests, or lets each request choose.
 type database struct {
 	server  *Server
 	watcher atomic.Pointer[policydb.Watcher] // nil during the first load
@@ -25,7 +25,7 @@ type database struct {
 func (s *Server) openDatabase() (policySource, error) {
 	c, d := s.config, &database{server: s}
 	opts := append([]policydb.WatchOption{policydb.OnReload(d.report)}, c.DatabaseOptions...)
-	if c.Set != "" {
+	if !c.choosesSets() {
 		opts = append(opts, policydb.WithMaxSets(1))
 	}
 	watcher, err := c.Database.Watch(context.Background(), opts...)
@@ -33,10 +33,10 @@ func (s *Server) openDatabase() (policySource, error) {
 		return nil, err
 	}
 	d.watcher.Store(watcher)
-	if c.Set != "" {
-		if err := d.loadOnlySet(); err != nil {
+	if !c.choosesSets() {
+		if err := d.loadOnly(); err != nil {
 			d.Close()
-			return nil, fmt.Errorf("--set: %w", err)
+			return nil, err
 		}
 	}
 	d.addMetrics()
@@ -44,31 +44,44 @@ func (s *Server) openDatabase() (policySource, error) {
 	return d, nil
 }
 
-// loadOnlySet keeps a server from starting on a set that it cannot use, as it
-// does not on a folder. A set that does not exist may yet be made.
-func (d *database) loadOnlySet() error {
-	c := d.server.config
-	policies, _, err := c.Database.Read(context.Background(), c.Set)
+// loadOnly keeps a server from starting on a set or an account that it cannot use, as it
+// does not on a folder. One that does not exist may yet be made.
+func (d *database) loadOnly() error {
+	c, ctx := d.server.config, context.Background()
+	kind, name, scope := "set", c.Set, policydb.Set(c.Set)
+	var revision policydb.Revision
+	var err error
+	if c.Account != "" {
+		kind, name, scope = "account", c.Account, policydb.Account(c.Account)
+		_, revision, err = c.Database.ReadAccount(ctx, name)
+	} else {
+		_, revision, err = c.Database.Read(ctx, name)
+	}
+	if err == nil {
+		_, err = d.watcher.Load().View(ctx, scope)
+	}
 	if err != nil {
-		return err
+		return fmt.Errorf("--%s: %w", kind, err)
 	}
-	if len(policies) == 0 {
-		c.Log.Warn("the set has no policies, so every request is denied until it has", "set", c.Set)
+	if revision == 0 {
+		c.Log.Warn("the "+kind+" has no policies, so every request is denied until it has", kind, name)
 	}
-	_, err = d.watcher.Load().Sets(context.Background(), c.Set)
-	return err
+	return nil
 }
 
-func (d *database) SetFor(r *http.Request) (*verdict.Set, error) {
-	name := d.server.config.Set
-	if name == "" {
-		name = r.PathValue(forwardauth.SetKey)
+func (d *database) ViewFor(r *http.Request) (policydb.View, error) {
+	c := &d.server.config
+	var scope policydb.Scope
+	if d.server.isForAccount(r) {
+		scope = policydb.Account(cmp.Or(c.Account, r.PathValue(accountKey)))
+	} else {
+		scope = policydb.Set(cmp.Or(c.Set, r.PathValue(forwardauth.SetKey)))
 	}
-	sets, err := d.watcher.Load().Sets(r.Context(), name)
+	view, err := d.watcher.Load().View(r.Context(), scope)
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", gateway.ErrUnavailable, err)
+		return view, fmt.Errorf("%w: %w", gateway.ErrUnavailable, err)
 	}
-	return sets[0], nil
+	return view, nil
 }
 
 func (d *database) Reload() error { return d.watcher.Load().Reload(context.Background()) }
@@ -99,7 +112,7 @@ func (d *database) addMetrics() {
 		func(s policydb.Status) float64 { return float64(s.Revision) })
 	gauge("verdict_db_revision_age_seconds", "Time since that revision was last confirmed to be the latest.",
 		func(s policydb.Status) float64 { return time.Since(s.Confirmed).Seconds() })
-	gauge("verdict_db_sets", "Sets in memory.",
+	gauge("verdict_db_sets", "Sets and accounts in memory.",
 		func(s policydb.Status) float64 { return float64(s.Sets) })
 	gauge("verdict_db_unusable_sets", "Sets that deny everything, because they are damaged or do not compile.",
 		func(s policydb.Status) float64 { return float64(s.Unusable) })

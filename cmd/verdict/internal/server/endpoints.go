@@ -23,9 +23,11 @@ func (s *Server) mount() {
 	get, post := []string{http.MethodGet, http.MethodHead}, []string{http.MethodPost}
 	api := authzen.API{
 		Policies: func(r *http.Request) authzen.Policies {
-			return authzen.Policies{Live: s.live(r), Shadow: s.candidate()}
+			policies := s.live(r)
+			policies.Shadow = s.candidate()
+			return policies
 		},
-		Capacity: authzen.NewCapacity(func(r *http.Request) string { return r.PathValue(forwardauth.SetKey) }),
+		Capacity: authzen.NewCapacity(chosenPath),
 		Catalog:  s.config.Catalog, TypedIDs: s.config.TypedIDs, ReportOnly: s.config.ReportOnly, Record: s.recorder(apiAuthZEN),
 	}
 	s.checkLatency = s.metrics.latency.WithLabelValues(apiForwardAuth)
@@ -39,6 +41,7 @@ func (s *Server) mount() {
 		s.add(base, authzen.EvaluationPath, endpoint{post, s.forServices(api.Evaluation)})
 		s.add(base, authzen.EvaluationsPath, endpoint{post, s.forServices(api.Evaluations)})
 		s.add(base, authzen.SearchActionPath, endpoint{post, s.forServices(api.SearchAction)})
+		s.add(base, authzen.SearchSubjectPath, endpoint{post, s.forServices(s.forAccounts(api.SearchSubject))})
 		s.add(authzen.ConfigurationPath+base, "", endpoint{get, s.configuration})
 		if s.config.choosesSets() { // for clients that append the well-known path
 			s.add(base, authzen.ConfigurationPath, endpoint{get, s.configuration})
@@ -106,7 +109,7 @@ func (s *Server) configuration(w http.ResponseWriter, r *http.Request) {
 		refuse(w, r, http.StatusForbidden, errNeedsToken.Error())
 		return
 	}
-	authzen.Configuration(w, s.baseOf(r))
+	authzen.Configuration(w, s.baseOf(r), s.isForAccount(r))
 }
 
 func sayOK(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") }

@@ -61,7 +61,7 @@ func newRig(t testing.TB) rig {
 	s := start(t, c)
 	guard := func(shadow verdict.Evaluator, hook func(*http.Request, gateway.Result)) func(http.Handler) http.Handler {
 		guard, err := gateway.New(gateway.Config{
-			Evaluator:  s.live(nil),
+			Evaluator:  s.live(new(http.Request)).Live,
 			Shadow:     shadow,
 			OnDecision: hook,
 			Routes:     []gateway.Route{{Pattern: "GET /docs/{id}", Action: "docs:Read", Resource: "docs/{id}"}},

@@ -2,18 +2,21 @@ package server
 
 import (
 	"net/http"
+	"strconv"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/cmd/verdict/internal/authzen"
+	"github.com/verdict/verdict/policydb"
 	"github.com/verdict/verdict/policydir"
 )
 
 // A policySource is where the live policies come from. It keeps them fresh, and
 // reports each reload to [Server.reloaded].
 type policySource interface {
-	// SetFor returns the policies in force for an AuthZEN call, or for the client's
-	// request behind a check, whose route's wildcards are its path values. An error
+	// ViewFor returns the set or the account in force for an AuthZEN call, or for the
+	// client's request behind a check, whose route's wildcards are its path values. An error
 	// denies. If it wraps gateway.ErrUnavailable, a check gets 503.
-	SetFor(*http.Request) (*verdict.Set, error)
+	ViewFor(*http.Request) (policydb.View, error)
 
 	Reload() error
 	Close()
@@ -22,6 +25,9 @@ type policySource interface {
 func (s *Server) openPolicies() (policySource, error) {
 	if s.config.Database != nil {
 		return s.openDatabase()
+	}
+	if s.config.LoadAccount != nil {
+		return s.openAccountFile()
 	}
 	watcher, err := s.watch(s.config.Policies, func(err error) { s.reloaded(sourcePolicies, err) })
 	if err != nil {
@@ -33,19 +39,36 @@ func (s *Server) openPolicies() (policySource, error) {
 // A folder has one set for all requests.
 type folder struct{ *policydir.Watcher }
 
-func (f folder) SetFor(*http.Request) (*verdict.Set, error) { return f.Set(), nil }
+func (f folder) ViewFor(*http.Request) (policydb.View, error) {
+	return policydb.View{Set: f.Set()}, nil
+}
 
 func (s *Server) watch(dir string, report func(error)) (*policydir.Watcher, error) {
 	return policydir.Watch(dir, append([]policydir.Option{policydir.OnReload(report)}, s.config.PolicyOptions...)...)
 }
 
 // live returns what decides r. Later reloads leave it as it is.
-func (s *Server) live(r *http.Request) verdict.Evaluator {
-	set, err := s.policies.SetFor(r)
-	if err != nil {
-		return failure{err}
+func (s *Server) live(r *http.Request) authzen.Policies {
+	view, err := s.policies.ViewFor(r)
+	if view.Revision > 0 {
+		r.SetPathValue(revisionKey, strconv.FormatInt(int64(view.Revision), 10))
 	}
-	return s.control.over(set)
+	switch {
+	case err != nil:
+		return authzen.Policies{Live: failure{err}}
+	case s.isForAccount(r):
+		return authzen.Policies{Account: view.Directory}
+	}
+	return authzen.Policies{Live: s.control.over(view.Set)}
+}
+
+// liveFor returns what decides a check.
+func (s *Server) liveFor(r *http.Request, q verdict.Request) (verdict.Evaluator, error) {
+	live := s.live(r)
+	if live.Account != nil {
+		return callerOf(live.Account, q), nil
+	}
+	return live.Live, nil
 }
 
 // candidate returns the shadow under the same guardrails, or nil.

@@ -3,6 +3,7 @@ package server
 import (
 	"log/slog"
 	"net/http"
+	"strconv"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -70,6 +71,10 @@ func logRecord(api string, r *http.Request, result gateway.Result, waived bool) 
 		line.text("path", r.URL.Path)
 	}
 	line.text("set", r.PathValue(forwardauth.SetKey))
+	line.text("account", r.PathValue(accountKey))
+	if revision, err := strconv.ParseInt(r.PathValue(revisionKey), 10, 64); err == nil {
+		line = append(line, slog.Int64("revision", revision))
+	}
 	if len(q.Principal) > 0 {
 		line = append(line, slog.Any("principal", q.Principal))
 	}

@@ -53,7 +53,7 @@ func (s *Server) loadSettings() (err error) {
 // judging says how forward auth judges a request.
 func (s *Server) judging() gateway.Config {
 	c := gateway.Config{
-		EvaluatorFor: func(r *http.Request, _ verdict.Request) (verdict.Evaluator, error) { return s.live(r), nil },
+		EvaluatorFor: s.liveFor,
 		ReportOnly:   s.config.ReportOnly,
 		OnDecision:   s.recorder(apiForwardAuth),
 		OnWarning:    func(p verdict.Problem) { s.config.Log.Warn("a route may not do what was meant", "problem", p.Error()) },
