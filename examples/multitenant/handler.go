@@ -7,36 +7,27 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
-	"regexp"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/account"
 	"github.com/verdict/verdict/gateway"
 	"github.com/verdict/verdict/policydb"
 )
 
-const (
-	maxBodySize = 1 << 20
-	maxPathSize = 1 << 10
-)
-
-var (
-	attachment    = regexp.MustCompile(`^(user|group)/[^/]+$`)
-	errAttachment = errors.New("attach the policy with ?attach=user/NAME or ?attach=group/NAME")
-)
+const maxBodySize, maxPathSize = 1 << 20, 1 << 10
 
 type service struct {
 	access    *access
-	callers   map[string]caller
 	documents documents
 }
 
 // A call is an authenticated request.
 type call struct {
 	*http.Request
-	caller caller
+	person person
+	caller account.Caller // the person or its role, on the documents of the tenant in the path
 	body   []byte
 }
 
@@ -45,12 +36,14 @@ type callHandler func(http.ResponseWriter, call)
 func (s *service) handler() http.Handler {
 	mux := http.NewServeMux()
 	for pattern, handle := range map[string]callHandler{
-		"GET /{tenant}/docs":               s.list,
-		"GET /{tenant}/docs/{path...}":     s.ifAllowed("docs:Read", s.read),
-		"PUT /{tenant}/docs/{path...}":     s.ifAllowed("docs:Write", s.write),
-		"DELETE /{tenant}/docs/{path...}":  s.ifAllowed("docs:Delete", s.delete),
-		"PUT /{tenant}/policies/{name}":    s.ifAdmin(s.uploadPolicy),
-		"DELETE /{tenant}/policies/{name}": s.ifAdmin(s.removePolicy),
+		"GET /{tenant}/docs":                     s.list,
+		"GET /{tenant}/docs/{path...}":           s.ifAllowed("docs:Read", s.read),
+		"PUT /{tenant}/docs/{path...}":           s.ifAllowed("docs:Write", s.write),
+		"DELETE /{tenant}/docs/{path...}":        s.ifAllowed("docs:Delete", s.delete),
+		"PUT /{tenant}/policies/{name}":          s.ifAdmin(uploadPolicy),
+		"DELETE /{tenant}/policies/{name}":       s.ifAdmin(removePolicy),
+		"PUT /{tenant}/groups/{group}/{user}":    s.ifAdmin(changeMember),
+		"DELETE /{tenant}/groups/{group}/{user}": s.ifAdmin(changeMember),
 	} {
 		mux.Handle(pattern, s.authenticated(handle))
 	}
@@ -59,7 +52,7 @@ func (s *service) handler() http.Handler {
 
 func (s *service) authenticated(next callHandler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		who, known := s.callers[strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer ")]
+		who, known := people[strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer ")]
 		if !known {
 			w.Header().Set("WWW-Authenticate", "Bearer")
 			http.Error(w, "unknown token", http.StatusUnauthorized)
@@ -70,7 +63,12 @@ func (s *service) authenticated(next callHandler) http.HandlerFunc {
 			http.Error(w, err.Error(), http.StatusBadRequest)
 			return
 		}
-		next(w, call{r, who, body})
+		caller, err := s.access.caller(r.Context(), who, r.URL.Query().Get("role"), r.PathValue("tenant"))
+		if err != nil {
+			answer(w, err)
+			return
+		}
+		next(w, call{r, who, caller, body})
 	}
 }
 
@@ -83,9 +81,9 @@ func (s *service) ifAllowed(action string, next func(http.ResponseWriter, call, 
 			http.Error(w, "a path is at most 1,024 bytes of UTF-8 text", http.StatusBadRequest)
 			return
 		}
-		if decision := s.access.decide(c.caller, action, doc); !decision.Allowed() {
+		if decision := c.caller.Evaluate(doc.request(action)); !decision.Allowed() {
 			// The cause names policies, so it goes to the log and not to the caller.
-			slog.Info("denied", "caller", c.caller.names(), "action", action, "path", c.URL.Path, "decision", decision.String())
+			slog.Info("denied", "caller", c.caller.Names(), "action", action, "path", c.URL.Path, "decision", decision.String())
 			status := gateway.Result{Decision: decision}.Status() // 503 in an outage
 			http.Error(w, strings.ToLower(http.StatusText(status)), status)
 			return
@@ -117,27 +115,35 @@ func (s *service) delete(w http.ResponseWriter, c call, doc document) {
 }
 
 // ifAdmin does not ask the policies, so a tenant cannot lock itself out.
-func (s *service) ifAdmin(change func(call) error) callHandler {
+func (s *service) ifAdmin(changes func(call, policydb.Scope) []policydb.Change) callHandler {
 	return func(w http.ResponseWriter, c call) {
-		if c.PathValue("tenant") != c.caller.tenant || !c.caller.admin {
+		if c.PathValue("tenant") != c.person.tenant || !c.person.admin {
 			http.Error(w, "forbidden", http.StatusForbidden)
 			return
 		}
-		answer(w, change(c))
+		answer(w, s.access.change(c.Context(), c.person, changes(c, policydb.Account(c.person.tenant))))
 	}
 }
 
-func (s *service) uploadPolicy(c call) error {
-	attachTo := c.URL.Query()["attach"]
-	malformed := func(who string) bool { return !attachment.MatchString(who) }
-	if len(attachTo) == 0 || slices.ContainsFunc(attachTo, malformed) {
-		return errAttachment
+func uploadPolicy(c call, own policydb.Scope) (changes []policydb.Change) {
+	for _, to := range c.URL.Query()["attach"] {
+		changes = append(changes, own.Attach(c.PathValue("name"), to))
 	}
-	return s.access.upload(c.Context(), c.caller.tenant, c.PathValue("name"), c.body, attachTo)
+	return append(changes, own.PutPolicy(c.PathValue("name"), c.body))
 }
 
-func (s *service) removePolicy(c call) error {
-	return s.access.remove(c.Context(), c.caller.tenant, c.PathValue("name"))
+func removePolicy(c call, own policydb.Scope) (changes []policydb.Change) {
+	for _, from := range c.URL.Query()["detach"] {
+		changes = append(changes, own.Detach(c.PathValue("name"), from))
+	}
+	return append(changes, own.Delete("policy/"+c.PathValue("name")))
+}
+
+func changeMember(c call, own policydb.Scope) []policydb.Change {
+	if c.Method == http.MethodDelete {
+		return []policydb.Change{own.Leave(c.PathValue("user"), c.PathValue("group"))}
+	}
+	return []policydb.Change{own.Join(c.PathValue("user"), c.PathValue("group"))}
 }
 
 // answer tells callers of their own mistakes, and only the log of the service's.
@@ -150,8 +156,10 @@ func answer(w http.ResponseWriter, err error) {
 		w.Header().Set("Content-Type", "application/json")
 		w.WriteHeader(http.StatusUnprocessableEntity)
 		_ = json.NewEncoder(w).Encode(problems)
-	case errors.Is(err, errAttachment), errors.Is(err, policydb.ErrQuota), errors.Is(err, policydb.ErrInvalid):
+	case errors.Is(err, policydb.ErrQuota), errors.Is(err, policydb.ErrInvalid), errors.Is(err, policydb.ErrInUse):
 		http.Error(w, err.Error(), http.StatusBadRequest)
+	case errors.As(err, new(*account.DeniedError)):
+		http.Error(w, "forbidden", http.StatusForbidden)
 	case errors.Is(err, sql.ErrNoRows), errors.Is(err, policydb.ErrNotFound):
 		http.Error(w, "not found", http.StatusNotFound)
 	default:

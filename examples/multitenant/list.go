@@ -20,15 +20,6 @@ type page struct {
 	Next  string   `json:"next,omitempty"`
 }
 
-// readable asks about all of a tenant's documents what decide asks about one.
-func (a *access) readable(c caller, tenant string) (filter.Filter, error) {
-	r := c.request("docs:Read", document{tenant: tenant})
-	return filter.New(a.layers(tenant), filter.Query{
-		Principal: r.Principal, Action: r.Action, Context: r.Context,
-		ResourcePrefix: tenant + "/", ResourceColumn: "path",
-	})
-}
-
 // list returns up to size of the paths that pass, starting at from.
 func (d documents) list(ctx context.Context, tenant string, visible filter.Filter, from string, size int) (page, error) {
 	p := page{Paths: []string{}}
@@ -67,9 +58,12 @@ func (s *service) list(w http.ResponseWriter, c call) {
 		http.Error(w, "want a limit from 1 to 100, and the last page's next as from", http.StatusBadRequest)
 		return
 	}
-	visible, err := s.access.readable(c.caller, tenant)
+	r := document{tenant: tenant}.request("docs:Read") // asked of all that start so
+	visible, err := filter.New(c.caller, filter.Query{
+		Action: r.Action, Context: r.Context, ResourcePrefix: r.Resource, ResourceColumn: "path",
+	})
 	if inexact := (*filter.InexactError)(nil); errors.As(err, &inexact) {
-		slog.Info("cannot list", "caller", c.caller.names(), "error", err)
+		slog.Info("cannot list", "caller", c.caller.Names(), "error", err)
 		http.Error(w, "a policy cannot be applied to a list; ask your admin", http.StatusConflict)
 		return
 	}

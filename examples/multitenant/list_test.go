@@ -32,7 +32,7 @@ func TestAListHasFullPagesOfWhatTheCallerMayRead(t *testing.T) {
 		}
 		assert.Equal(t, [][]string{{}}, c.pages("al", "acme"))
 
-		c.expect(204, "ann", "PUT /acme/policies/home?attach=group/staff", policy("Allow", "*/home/${app:user}/*"))
+		c.expect(204, "ann", "PUT /acme/policies/home?attach=group/staff", policy("Allow", "*/home/${aws:username}/*"))
 		c.expect(204, "ann", "PUT /acme/policies/keys?attach=group/staff", policy("Deny", "*.key"))
 		assert.Equal(t, [][]string{{"home/al/a", "home/al/c"}, {"home/al/d", "home/al/e"}, {"home/al/f"}}, c.pages("al", "acme"))
 		assert.Len(t, c.pages("ann", "acme"), 4)

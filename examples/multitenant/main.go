@@ -21,12 +21,10 @@ import (
 	"github.com/verdict/verdict/policydb"
 )
 
-// callers stands in for authentication. It maps a bearer token to its holder.
-var callers = map[string]caller{
-	"ann":  {tenant: "acme", user: "ann", admin: true},
-	"al":   {tenant: "acme", user: "al", groups: []string{"staff"}},
-	"gina": {tenant: "globex", user: "gina", admin: true},
-	"gus":  {tenant: "globex", user: "gus", groups: []string{"staff"}},
+// people stands in for authentication. It maps a bearer token to its holder.
+var people = map[string]person{
+	"ann": {"acme", "ann", true}, "al": {"acme", "al", false},
+	"gina": {"globex", "gina", true}, "gus": {"globex", "gus", false},
 }
 
 func main() {
@@ -78,5 +76,6 @@ func newService(ctx context.Context, db *sql.DB, engine policydb.Engine, guardra
 	if err != nil {
 		return nil, err
 	}
-	return &service{access: access, callers: callers, documents: documents}, nil
+	err = errors.Join(access.signUp(ctx, "acme", "ann", "al"), access.signUp(ctx, "globex", "gina", "gus"))
+	return &service{access, documents}, err
 }

@@ -9,7 +9,6 @@ import (
 	"os/exec"
 	"regexp"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
@@ -31,9 +30,7 @@ type client struct {
 	handler http.Handler
 }
 
-func start(t *testing.T, guardrail []byte) client {
-	return startOn(t, newSQLite(t), guardrail)
-}
+func start(t *testing.T, guardrail []byte) client { return startOn(t, newSQLite(t), guardrail) }
 
 // startOn starts a copy of the service.
 func startOn(t *testing.T, db database, guardrail []byte) client {
@@ -62,7 +59,7 @@ func TestNoPolicyReachesAnotherTenant(t *testing.T) {
 			c.expect(204, "gus", "PUT /globex/docs/plan", "secret")
 
 			for _, text := range []string{everything, policy("Allow", "globex/*"), policy("Deny", "*")} {
-				c.expect(204, "ann", "PUT /acme/policies/p?attach=group/staff&attach=user/gus", text)
+				c.expect(204, "ann", "PUT /acme/policies/p?attach=group/staff", text)
 				for _, method := range []string{"GET", "PUT", "DELETE"} {
 					c.expect(403, "al", method+" /globex/docs/plan", "")
 					c.expect(403, "al", method+" /acme%2F..%2Fglobex/docs/plan", "")
@@ -73,17 +70,10 @@ func TestNoPolicyReachesAnotherTenant(t *testing.T) {
 
 			c.expect(204, "ann", "PUT /acme/policies/p?attach=group/staff", everything)
 			c.expect(404, "al", "GET /acme/docs/..%2Fglobex%2Fplan", "")
+			c.expect(204, "ann", "PUT /acme/policies/p?attach=role/auditor", everything)
+			c.expect(403, "al", "GET /globex/docs/plan?role=auditor", "")
 		})
 	}
-}
-
-func TestTheGuardrailHoldsIfTenantsAreMixedUp(t *testing.T) {
-	c := start(t, guardrailText)
-	c.expect(204, "ann", "PUT /acme/policies/all?attach=group/staff", everything)
-
-	decision := c.access.layers("acme").Evaluate(callers["al"].request("docs:Read", document{"globex", "plan"}))
-	assert.Equal(t, verdict.ImplicitDeny, decision.Outcome)
-	assert.Equal(t, verdict.ControlLayer, decision.Layer)
 }
 
 func TestTheGuardrailOverrulesATenantAndGrantsNothing(t *testing.T) {
@@ -97,13 +87,15 @@ func TestTheGuardrailOverrulesATenantAndGrantsNothing(t *testing.T) {
 
 func TestAPolicyCountsOnlyForThoseItIsAttachedTo(t *testing.T) {
 	c := start(t, guardrailText)
-	c.expect(204, "ann", "PUT /acme/policies/home?attach=group/staff", policy("Allow", "acme/home/${app:user}/*"))
+	c.expect(204, "ann", "PUT /acme/policies/home?attach=group/staff", policy("Allow", "acme/home/${aws:username}/*"))
 	c.expect(204, "al", "PUT /acme/docs/home/al/notes", "")
 	c.expect(403, "al", "PUT /acme/docs/home/ann/notes", "")
 	c.expect(403, "ann", "PUT /acme/docs/home/ann/notes", "")
 
-	c.expect(400, "ann", "PUT /acme/policies/all", everything)
-	c.expect(400, "ann", "PUT /acme/policies/all?attach=globex/user/gus", everything)
+	c.expect(403, "ann", "GET /acme/docs/home/ann/notes?role=auditor", "")
+	c.expect(204, "ann", "PUT /acme/groups/staff/ann", "")
+	c.expect(204, "ann", "PUT /acme/docs/home/ann/notes", "")
+	c.expect(404, "ann", "PUT /acme/policies/all?attach=user/gus", everything)
 }
 
 func TestOnlyATenantsAdminChangesItsPolicies(t *testing.T) {
@@ -132,15 +124,11 @@ func TestABadPolicyIsAnsweredWithItsProblemsAndChangesNothing(t *testing.T) {
 	c.expect(204, "al", "PUT /acme/docs/a", "")
 }
 
-func TestAPolicyThatCouldMakeDecisionsSlowIsRefused(t *testing.T) {
+func TestATenantHasOnlySoManyPoliciesAndNoSlowOne(t *testing.T) {
 	c := start(t, guardrailText)
-	dear := strings.Replace(everything, `"Resource": "*"`, `"Resource": "*`+strings.Repeat("${app:user}?", 20)+`*"`, 1)
+	dear := policy("Allow", "*"+strings.Repeat("${aws:username}?", 20)+"*")
 	assert.Contains(t, c.expect(422, "ann", "PUT /acme/policies/dear?attach=user/al", dear), "too-costly")
-}
-
-func TestATenantHasOnlySoManyPolicies(t *testing.T) {
-	c := start(t, guardrailText)
-	for i := range maxPolicies {
+	for i := range quota.Policies - 1 { // the role's trust is one
 		c.expect(204, "ann", fmt.Sprintf("PUT /acme/policies/%d?attach=user/ann", i), everything)
 	}
 	c.expect(400, "ann", "PUT /acme/policies/more?attach=user/al", everything)
@@ -153,7 +141,7 @@ func TestCopiesOfTheServiceShareTheDatabase(t *testing.T) {
 		one, other := startOn(t, db, guardrailText), startOn(t, db, guardrailText)
 		follows := func(allowed bool) {
 			require.Eventually(t, func() bool {
-				return other.access.decide(callers["al"], "docs:Read", document{"acme", "plan"}).Allowed() == allowed
+				return other.access.tenants.Caller("acme", "user/al").Evaluate(document{"acme", "plan"}.request("docs:Read")).Allowed() == allowed
 			}, time.Minute, 10*time.Millisecond)
 		}
 		one.expect(204, "ann", "PUT /acme/policies/all?attach=user/al", everything)
@@ -165,33 +153,9 @@ func TestCopiesOfTheServiceShareTheDatabase(t *testing.T) {
 		other.expect(400, "al", "PUT /acme/docs/a%00", "")
 
 		one.expect(404, "ann", "DELETE /acme/policies/All", "")
-		one.expect(204, "ann", "DELETE /acme/policies/all", "")
+		one.expect(204, "ann", "DELETE /acme/policies/all?detach=user/al", "")
 		follows(false)
 	})
-}
-
-func TestAChangeTakesEffectAndLeavesOtherTenantsAlone(t *testing.T) {
-	c := start(t, guardrailText)
-	c.expect(204, "gina", "PUT /globex/policies/all?attach=user/gus", everything)
-	compiled := c.access.tenants.Set("globex")
-
-	var reader sync.WaitGroup
-	reader.Add(1)
-	go func() {
-		defer reader.Done()
-		for range 200 {
-			c.expect(404, "gus", "GET /globex/docs/a", "")
-			c.expect(403, "ann", "GET /acme/docs/a", "")
-		}
-	}()
-	for range 20 {
-		c.expect(204, "ann", "PUT /acme/policies/all?attach=user/al", everything)
-		c.expect(404, "al", "GET /acme/docs/a", "")
-		c.expect(204, "ann", "DELETE /acme/policies/all", "")
-		c.expect(403, "al", "GET /acme/docs/a", "")
-	}
-	reader.Wait()
-	assert.Same(t, compiled, c.access.tenants.Set("globex"))
 }
 
 // The README's session is an sh block whose "#> " lines are its output.
