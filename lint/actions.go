@@ -3,7 +3,6 @@ package lint
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -39,7 +38,7 @@ var actionRules = []definition{
 		summary: "A service has no such action.",
 		text: "The message gives the nearest real one. Where [the catalogue](catalog.md#what-it-knows) lists most " +
 			"of a service's actions, only a near miss is reported. Where it lists few, only one in a deny or " +
-			"under `NotAction` is, if it is one letter off.",
+			"under `NotAction` is, if it is one letter off and not a likely twin, such as the plural of a `Get`.",
 		example: example{alibaba, `"Action": "oss:GetObjects"`, "Objects", "Object"},
 	},
 	{
@@ -175,7 +174,7 @@ func (p *policy) servicesNear(prefix string) []*vocab.Service {
 	services := p.catalog.Services(p.Dialect.Name)
 	p.afford(4 * len(services))
 	for _, name := range services {
-		if distance(prefix, name, 1) == 1 {
+		if vocab.Distance(prefix, name, 1) == 1 {
 			near = append(near, p.catalog.Service(p.Dialect.Name, name))
 		}
 	}
@@ -245,40 +244,16 @@ var separators = strings.NewReplacer("-", "", "_", "", ".", "", ":", "")
 
 // nearestAction returns advice, or "" if no action is close to name.
 func (p *policy) nearestAction(s *vocab.Service, name string) string {
-	name = separators.Replace(name)
-	limit := min(2, len(name)/3)
-	switch {
-	case s.Coverage == vocab.Sparse:
-		limit = min(limit, 1)
-	case s.Coverage == vocab.Complete && len(name) > 12:
-		limit = 3
-	}
-	var nearest string
 	p.afford(8 * len(s.Actions))
-	for _, a := range s.Actions {
-		listed := a.Name[len(s.Name)+1:]
-		d := distance(name, listed, limit)
-		if d <= limit && (s.Coverage == vocab.Complete || !isSibling(name, listed)) {
-			nearest, limit = a.Name, d-1
-		}
-	}
-	return didYouMean(nearest)
-}
-
-var siblingParts = lazily(`^(?i:get|put|set)|[vV]?[0-9]+`)
-
-// isSibling reports whether two names differ only as real ones often do: in Get
-// against Put, or in a version.
-func isSibling(a, b string) bool {
-	stem := func(name string) string { return siblingParts().ReplaceAllString(name, "") }
-	return !value.EqualFold(a, b) && value.EqualFold(stem(a), stem(b))
+	return didYouMean(s.NearestAction(p.Dialect, separators.Replace(name)))
 }
 
 func unmatchedWildcard(p *policy, u unmatched) string {
 	if u.service == nil || !u.isPattern() || !u.nearMissCounts() {
 		return ""
 	}
-	advice := didYouMean(p.nearestPattern(u))
+	p.afford(32 * len(u.service.Actions))
+	advice := didYouMean(u.service.NearestPattern(p.Dialect, u.name))
 	if advice != "" || u.isSure() {
 		return "matches no action of " + u.service.Name + "; " +
 			cmp.Or(advice, "check its spelling against the service's list of actions")
@@ -286,31 +261,7 @@ func unmatchedWildcard(p *policy, u unmatched) string {
 	return ""
 }
 
-// nearestPattern mends the longest literal run of a pattern by one edit, to a run of
-// whole words in some action that the pattern then matches.
-func (p *policy) nearestPattern(u unmatched) string {
-	run := slices.MaxFunc(strings.Split(u.name, "*"), func(a, b string) int { return len(a) - len(b) })
-	limit := min(1, len(run)/4)
-	p.afford(32 * len(u.service.Actions))
-	for _, a := range u.service.Actions {
-		listed := a.Name[len(u.service.Name)+1:]
-		for start := range len(listed) {
-			last := min(start+len(run)+1, len(listed))
-			for end := max(start+len(run)-1, start+1); isWordEdge(listed, start) && end <= last; end++ {
-				part := listed[start:end]
-				if !isWordEdge(listed, end) || distance(strings.TrimSuffix(run, "."), part, limit) > limit {
-					continue
-				}
-				mended := u.service.Name + ":" + strings.Replace(u.name, run, part, 1)
-				if vocab.ActionGlob(p.Dialect.Name, mended).Match(a.Name) {
-					return mended
-				}
-			}
-		}
-	}
-	return ""
-}
-
-func isWordEdge(name string, i int) bool {
-	return i == 0 || i == len(name) || name[i] < 'a' || name[i] > 'z'
+// didYouMean returns "" for "".
+func didYouMean(name string) string {
+	return when(name != "", "did you mean "+words.Quote(name)+"?")
 }

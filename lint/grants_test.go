@@ -19,6 +19,12 @@ func TestASlipInADenyIsFoundInAnyService(t *testing.T) {
 		{alibaba, `'NotAction': 'log:DeleteProjct'`, "allow-not-action unknown-action", `"log:DeleteProject"`},
 		{tencent, `'Action': 'cvm:TerminateInstance'`, "", ""},
 		{tencent, deny + `'Action': 'cvm:SomethingUnlisted'`, "", ""},
+		{tencent, deny + `'Action': 'cls:createTopic'`, "", ""},
+		{tencent, deny + `'Action': 'cls:CreateTopik'`, "unknown-action", `"cls:CreateTopic"`},
+		{tencent, deny + `'Action': 'vpc:DescribeSubnet'`, "", ""},
+		{tencent, deny + `'Action': 'vpc:CreateSubnetz'`, "unknown-action", `"vpc:CreateSubnet`},
+		{alibaba, deny + `'Action': 'ros:CreateStack'`, "", ""},
+		{alibaba, deny + `'Action': 'eflo:CreateVsc'`, "", ""},
 		{tencent, deny + `'Action': 'cvm:TerminateInstance', 'Resource': 'machines/7'`, "", ""},
 	})
 }

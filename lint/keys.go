@@ -169,7 +169,7 @@ func nearestKey(s *vocab.Service, key string, limit int) (nearest string) {
 			}
 			tag = cmp.Or(tag, "NAME")
 		}
-		if d := distance(separators.Replace(head), separators.Replace(listed), limit); d <= limit {
+		if d := vocab.Distance(separators.Replace(head), separators.Replace(listed), limit); d <= limit {
 			nearest, limit = listed+tag, d-1
 		}
 	}

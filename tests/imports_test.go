@@ -45,7 +45,8 @@ var importRules = []struct {
 	{
 		target: "internal/vocab", indirect: true,
 		never: []string{
-			root, "diff", "filter", "gateway", "objectstore", "policyd*", "verdicttest", "internal/inspect", "internal/compare",
+			root, "diff", "filter", "gateway", "objectstore", "policyd*", "rules", "verdicttest",
+			"internal/inspect", "internal/compare",
 		},
 		why: "only a program that imports catalog or lint carries the catalogues",
 	},

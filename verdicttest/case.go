@@ -3,18 +3,21 @@ package verdicttest
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/account"
+	"github.com/verdict/verdict/internal/prove"
 	"github.com/verdict/verdict/internal/snapshot"
 	"github.com/verdict/verdict/internal/words"
 )
 
 // A Case is a request and the outcome that is expected of an evaluator.
+//
+// A suite's rule is a case too, so that no runner overlooks it. Its Expect is "never" or
+// "always", it has no request, and only [Case.Check] can judge it.
 type Case struct {
 	Name string
 	Line int // in its suite's file
@@ -25,6 +28,7 @@ type Case struct {
 
 	strict       bool
 	crossAccount bool // its suite says so
+	rule         *suiteRule
 }
 
 const eitherDeny = "deny"
@@ -34,12 +38,14 @@ const eitherDeny = "deny"
 // was loaded [WithStrict] also fails on its [Case.Warning].
 func (c Case) Check() error {
 	switch {
+	case c.rule != nil:
+		return c.rule.check()
 	case c.hasNoEvaluator():
 		return errors.New("the evaluator is nil, so the case tests nothing")
 	case c.hasUnknownCaller():
 		return fmt.Errorf("%w, so the case tests nothing", c.Evaluator.Evaluate(c.Request).Err)
 	case c.Request.Action == "" || c.Request.Resource == "":
-		return fmt.Errorf("request: %s\nit needs an action and a resource, or the case tests nothing", describe(c.Request))
+		return fmt.Errorf("request: %s\nit needs an action and a resource, or the case tests nothing", prove.InLines(c.Request))
 	}
 	got := c.Evaluator.Evaluate(c.Request)
 	if !c.expects(got) {
@@ -58,7 +64,7 @@ func (c Case) Check() error {
 // addresses the policy lists, and [verdict.Layers] that lack both SameAccount and
 // one side's policies deny whatever the other side says.
 func (c Case) Warning() error {
-	if c.hasNoEvaluator() {
+	if c.rule != nil || c.hasNoEvaluator() {
 		return nil
 	}
 	got := c.Evaluator.Evaluate(c.Request)
@@ -102,38 +108,9 @@ func (c Case) expects(d verdict.Decision) bool {
 
 func (c Case) failure(got verdict.Decision) error {
 	return fmt.Errorf("request: %s\nwant:    %s\ngot:     %s",
-		describe(c.Request), words.Printable(c.Expect), strings.TrimRight(c.explain(got).String(), "\n"))
+		prove.InLines(c.Request), words.Printable(c.Expect), strings.TrimRight(c.explain(got).String(), "\n"))
 }
 
 func (c Case) explain(d verdict.Decision) verdict.Explanation {
 	return snapshot.Explain(c.Evaluator, c.Request, d)
-}
-
-func describe(r verdict.Request) string {
-	text := words.Quote(r.Action) + " on " + words.Quote(r.Resource)
-	if len(r.Principal) > 0 {
-		text += " by " + strings.Join(words.QuoteAll(r.Principal), ", ")
-	}
-	keys := slices.Sorted(maps.Keys(r.Context))
-	for i, shown := range words.PlainAll(keys) {
-		text += "\n         " + shown + " = " + words.Printable(describeValue(r.Context[keys[i]]))
-	}
-	return text
-}
-
-// describeValue keeps apart what %v would not: 1 and "1", ["a b"] and ["a" "b"].
-func describeValue(value any) string {
-	switch value := value.(type) {
-	case nil:
-		return "null"
-	case string, []string:
-		return fmt.Sprintf("%q", value)
-	case []any:
-		items := make([]string, len(value))
-		for i, item := range value {
-			items[i] = describeValue(item)
-		}
-		return fmt.Sprint(items)
-	}
-	return fmt.Sprint(value)
 }

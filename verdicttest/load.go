@@ -7,6 +7,7 @@ import (
 	"github.com/verdict/verdict/account"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/suite"
+	"github.com/verdict/verdict/rules"
 )
 
 // An Option changes how suites are loaded.
@@ -29,10 +30,14 @@ func WithCompileOptions(opts ...verdict.Option) Option {
 // Go, there is [Strict].
 func WithStrict() Option { return func(c *suite.Config) { c.Strict = true } }
 
+// WithCatalog does for rules what [rules.Checker.Catalog] does. Give it a
+// *catalog.Catalog, and they are judged as "verdict test" judges them.
+func WithCatalog(c rules.Catalog) Option { return func(config *suite.Config) { config.Catalog = c } }
+
 // A Suite is the cases of a *.json file, or of one line of a *.jsonl file.
 type Suite struct {
 	Name, File string
-	Cases      []Case // at least one
+	Cases      []Case // at least one; its rules come last
 }
 
 // Load reads and compiles suites without running them, for a runner of one's
@@ -43,12 +48,7 @@ type Suite struct {
 // Any other file is an error, as are a malformed suite, a policy of a suite
 // that does not compile, and finding no suite. The error is [verdict.Problems].
 func Load(path string, opts ...Option) ([]Suite, error) {
-	b := builder{reported: map[verdict.Problem]bool{}}
-	for _, opt := range opts {
-		if opt != nil {
-			opt(&b.config)
-		}
-	}
+	b := builder{config: configure(opts), reported: map[verdict.Problem]bool{}}
 	found, problems := suite.Load(b.config, path)
 	b.report(problems)
 	suites := make([]Suite, len(found))
@@ -61,16 +61,27 @@ func Load(path string, opts ...Option) ([]Suite, error) {
 	return suites, nil
 }
 
+func configure(opts []Option) (c config) {
+	for _, opt := range opts {
+		if opt != nil {
+			opt(&c)
+		}
+	}
+	return c
+}
+
 // A builder compiles suites, and gathers their problems.
 type builder struct {
 	config   suite.Config
 	file     string // of the suite in hand
 	problems verdict.Problems
 	reported map[verdict.Problem]bool // many suites may name one bad policy
+	reports  int                      // with the repeats
 }
 
 func (b *builder) suite(s suite.Suite) Suite {
 	b.file = s.File
+	earlierReports := b.reports
 	attached := func(policies []suite.Policy) *verdict.Set {
 		if len(policies) == 0 && s.Layered {
 			return nil
@@ -104,6 +115,13 @@ func (b *builder) suite(s suite.Suite) Suite {
 			built.Cases[i].Evaluator = b.caller(directory, c, layers.Resource)
 		}
 	}
+	if b.reports > earlierReports {
+		return built // rules need their policies
+	}
+	layers.SameAccount = true
+	for _, r := range s.Rules {
+		built.Cases = append(built.Cases, b.rule(s, r, layers, directory))
+	}
 	return built
 }
 
@@ -134,5 +152,12 @@ func (b *builder) report(err error) {
 			b.problems = append(b.problems, p)
 		}
 		b.reported[p] = true
+		b.reports++
 	}
+}
+
+func (b *builder) reportAt(line, column int, code, message string) {
+	problem := source.FileError(b.file, code, message)
+	problem.Line, problem.Column = line, column
+	b.report(verdict.Problems{problem})
 }

@@ -31,9 +31,7 @@ func (b *builder) directory(s suite.Suite) *account.Directory {
 func (b *builder) caller(d *account.Directory, c suite.Case, resourcePolicy *verdict.Set) account.Caller {
 	caller := d.Caller(c.Request.Principal[0])
 	if err := caller.Err(); err != nil && d != nil {
-		problem := source.FileError(b.file, "unknown-name", err.Error())
-		problem.Line, problem.Column = c.Line, 1
-		b.report(verdict.Problems{problem})
+		b.reportAt(c.Line, 1, "unknown-name", err.Error())
 	}
 	resource := account.Resource{Policy: resourcePolicy}
 	if c.Request.CrossAccount {

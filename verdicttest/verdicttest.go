@@ -8,7 +8,7 @@
 //	}
 //
 // [Allowed], [Denied] and [ExplicitlyDenied] check cases that are written in Go,
-// and [Compile] gives them a set.
+// and [Compile] gives them a set. [Holds] proves a rule about all requests.
 //
 // A failure shows the request, the expectation, the decision and why each
 // statement applied or did not. A test that could not fail is a failure too.

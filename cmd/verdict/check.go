@@ -19,6 +19,7 @@ type checkCall struct {
 	strict, recursive, summary   bool
 	format, kind                 string
 	ignore, ignoreFiles, exclude []string
+	rules                        []string
 	baseline, writeBaseline      string
 }
 
@@ -37,6 +38,9 @@ template, or an AWS account export: see docs/infrastructure.md.
 Actions, resources and keys are looked up in the clouds' catalogues. Nothing is
 said about the names of another service, unless --catalog describes it.
 
+With --rules, it is an error if a policy allows what a rule forbids, or if that
+cannot be ruled out. docs/testing.md has their format; examples/rules has some.
+
 Tencent's permid/N needs no action sets here. With --action-sets, a set that is
 missing from the file is an error.
 
@@ -44,6 +48,7 @@ The exit status is 0 if there is no error, 1 if there is one (with --strict, als
 if there is a warning), and 2 if a file cannot be read. Notes never fail.`,
 		Example: `  verdict check examples/policies
   verdict check examples/policies --strict --ignore host-bits
+  verdict check examples/testing --rules examples/rules/alibaba.json
   verdict check -r examples/terraform --exclude tests --write-baseline verdict.baseline
   verdict check examples/policies --format sarif > verdict.sarif`,
 		RunE: c.run,
@@ -53,6 +58,7 @@ if there is a warning), and 2 if a file cannot be read. Notes never fail.`,
 	flags.BoolVar(&c.strict, "strict", false, "fail on warnings too")
 	flags.BoolVarP(&c.recursive, "recursive", "r", false,
 		"search each folder for Terraform, templates and exports, and for policies among other files")
+	flags.StringArrayVar(&c.rules, "rules", nil, "hold each policy to the \"never\" rules in `FILE`; repeat it")
 	flags.StringSliceVar(&c.ignore, "ignore", nil,
 		"leave out a warning or note: `CODE`, CODE@FILE, CODE@FILE:LINE or CODE@FILE#POINTER; repeat it, or use commas")
 	completeWith(cmd, "ignore", check.Codes())
@@ -105,7 +111,7 @@ func (c *checkCall) checker() (*check.Checker, error) {
 	known, err := c.catalog.load()
 	return &check.Checker{
 		In: c.in, Catalog: known, Kind: verdict.Kind(c.kind),
-		Recursive: c.recursive, Exclude: exclusions, Baseline: baseline,
+		Recursive: c.recursive, Exclude: exclusions, Baseline: baseline, Rules: c.rules,
 	}, err
 }
 

@@ -18,7 +18,8 @@ import (
 )
 
 type testCall struct {
-	in *input.Reader
+	in      *input.Reader
+	catalog *catalogFlag
 
 	verbose, strict, coverage bool
 	filter, junit             string
@@ -36,7 +37,13 @@ input. In a folder, the policies beside the suites are passed over. A suite is:
   {"name": "reports", "policies": ["office.json"], "cases": [
     {"name": "nobody writes",
      "request": {"action": "oss:PutObject", "resource": "acs:oss:*:1234:reports/a"},
-     "expect": "deny"}]}
+     "expect": "deny"}],
+   "rules": [{"name": "deletes need MFA",
+     "never": {"action": "*:Delete*", "resource": "*"},
+     "unless": {"Bool": {"acs:MFAPresent": "true"}}}]}
+
+A case tries one request. A rule is proved of all that fit it, and counts as a
+case; one that cannot be settled fails. docs/testing.md has the format.
 
 The exit status is 0 if all cases pass, 1 if one fails or coverage is too low,
 and 2 if a suite cannot be used or there is no case to run.
@@ -56,6 +63,7 @@ with a typo, passes with a warning. With --strict it fails.`,
 	flags.BoolVar(&c.coverage, "coverage", false, "list the statements and conditions that the cases leave untested")
 	flags.Float64Var(&c.minCoverage, "min-coverage", 0, "as --coverage, and fail below `N` percent")
 	addSingleFlag(cmd, &c.junit, "junit", "write JUnit XML to `FILE`")
+	c.catalog = addCatalogFlag(cmd)
 	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
 	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return junit.Stopped(cmp.Or(c.junit, junitFlagIn(os.Args[1:])), flagError(cmd, err))
@@ -92,7 +100,11 @@ func (c *testCall) suites(cmd *cobra.Command, args []string) ([]verdicttest.Suit
 	case !(c.minCoverage >= 0 && c.minCoverage <= 100):
 		return nil, usageErrorf(cmd, "--min-coverage is %v; want a percentage from 0 to 100", c.minCoverage)
 	}
-	suites, err := c.in.Suites(args, c.strict)
+	known, err := c.catalog.load()
+	if err != nil {
+		return nil, err
+	}
+	suites, err := c.in.Suites(args, c.strict, known)
 	if err != nil {
 		return nil, err
 	}

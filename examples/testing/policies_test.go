@@ -9,6 +9,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/policydir"
+	"github.com/verdict/verdict/rules"
 	"github.com/verdict/verdict/verdicttest"
 )
 
@@ -32,4 +33,8 @@ func TestTheOfficeOnlyReads(t *testing.T) {
 	verdicttest.Allowed(t, set, fromOffice("oss:GetObject", "q3.pdf"))
 	verdicttest.Denied(t, set, fromOffice("oss:DeleteObject", "q3.pdf"))
 	verdicttest.ExplicitlyDenied(t, set, fromOffice("oss:GetObject", "payroll/june.csv"))
+
+	// These are proved of every request.
+	verdicttest.Holds(t, set, rules.Never("*", "acs:oss:*:*:reports/payroll/*"))
+	verdicttest.Holds(t, set, rules.Never("oss:*", "*").Unless("IpAddress", "acs:SourceIp", "42.120.66.0/24"))
 }

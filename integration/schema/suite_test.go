@@ -21,6 +21,7 @@ const (
 )
 
 func withCase(text string) string { return `{"policies": [], "cases": [` + text + `]}` }
+func withRule(text string) string { return `{"policies": [], "rules": [{` + text + `}]}` }
 func withRequest(text string) string {
 	return withCase(`{"request": {` + text + `}, "expect": "deny"}`)
 }
@@ -64,6 +65,13 @@ func TestTheReaderAndTheSchemaRefuseAMalformedSuite(t *testing.T) {
 		`the context must be an object`:                    withRequest(read + `, "context": ["k"]`),
 		`must be a string or a list of strings`:            withRequest(read + `, "principal": 7`),
 		`only in a suite with "layers"`:                    withRequest(read + `, "crossAccount": true`),
+		`it has both "never" and "always"`:                 withRule(`"never": {` + read + `}, "always": {` + read + `}`),
+		`it has no "never" and no "always"`:                withRule(`"name": "x"`),
+		`"when" goes with "always"`:                        withRule(`"never": {` + read + `}, "when": {"Bool": {"k": true}}`),
+		`"except" goes with "never"`:                       withRule(`"always": {` + read + `}, "except": "x"`),
+		`"unless" is empty`:                                withRule(`"never": {` + read + `}, "unless": {}`),
+		`unknown member "principal" in "never"`:            withRule(`"never": {` + read + `, "principal": "x"}`),
+		`"never" has no "resource"`:                        withRule(`"never": {"action": "a"}`),
 		`neither a suite`:                                  `{"compilerOptions": {}}`,
 	} {
 		t.Run(cause, func(t *testing.T) {
@@ -85,7 +93,9 @@ func TestRealSuitesFitTheSchema(t *testing.T) {
 	require.NoError(t, err)
 	paths = slices.DeleteFunc(paths, func(path string) bool { return strings.Contains(path, "refused") })
 	require.NotEmpty(t, paths)
-	for _, path := range append(paths, "../../examples/testing/suites/reports.json") {
+	rules, err := filepath.Glob("../../examples/rules/*.json")
+	require.NoError(t, err)
+	for _, path := range slices.Concat(paths, rules, []string{"../../examples/testing/suites/reports.json"}) {
 		data, err := os.ReadFile(path)
 		require.NoError(t, err)
 		if filepath.Ext(path) == ".json" {

@@ -94,6 +94,9 @@ var Errors = []Group{
 	{Title: "Suites and other files", Codes: []Code{
 		{Name: "no-suite", Summary: "A folder or a file holds no test suite, or a suite has no cases."},
 		{Name: "suite", Summary: "A test suite has a value that cannot be used, such as an unknown outcome."},
+		{Name: "bad-rule", Summary: "A rule cannot be read in the policies' dialect, has a misspelt action, or fits no request."},
+		{Name: "broken-rule", Summary: "A policy allows a request that a rule of `--rules` forbids."},
+		{Name: "unsettled-rule", Summary: "It could not be proved that a policy keeps such a rule."},
 		{Name: "action-sets", Summary: "A file of action sets has a name that is not a number."},
 		{Name: "bad-name", Summary: "An id or a name in an account is not allowed, or cannot be told from another."},
 		{Name: "unknown-name", Summary: "An account names a group or a policy that it does not have."},

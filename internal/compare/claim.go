@@ -63,7 +63,29 @@ func refute(claim Claim, statements []Statement, o Options) Findings {
 	if c.budget.Spent() {
 		return Findings{Doubts: []Doubt{{0, OutOfWork}}}
 	}
-	return c.find(Gained, []question{{c.changes[0], c.And(given...), logic.True}})
+	q := question{c.changes[0], c.And(given...), logic.True}
+	if found, ok := c.realExample(q); ok {
+		return found
+	}
+	return c.settle(Gained, []question{q})
+}
+
+// realExample tries the catalogue's actions, and stops at the first that has an example.
+func (c *comparison) realExample(q question) (Findings, bool) {
+	questions := []question{q}
+	c.budget.Left = c.Work / 2
+	candidates := c.candidates(questions)
+	if candidates == nil {
+		return Findings{}, false
+	}
+	for _, alike := range c.classes(candidates) {
+		alike.example, _ = c.answerFor(Gained, questions, alike.actions[0].name, logic.True)
+		if alike.example != nil {
+			examples := c.illustrate(Gained, questions, []class{alike})
+			return Findings{Examples: examples, Actions: []string{examples[0].Action}}, true
+		}
+	}
+	return Findings{}, false
 }
 
 // appendRules lists each region's rule before those of its exceptions.

@@ -81,6 +81,11 @@ func (w *WellFormed) Learn(d *dialect.Dialect, r *rule.Rule) {
 	}
 }
 
+// Forget drops what has been learnt, and keeps the tests that took long to build.
+func (w *WellFormed) Forget() {
+	*w = WellFormed{Actions: w.Actions, PlainIdentities: w.PlainIdentities, Caller: w.Caller, check: w.check}
+}
+
 // LearnResource takes in the name of a resource, or a pattern with marks.
 func (w *WellFormed) LearnResource(name string) {
 	d := dialect.ByScheme(name)
@@ -175,9 +180,7 @@ func (b *builder) impossibleResources(w *WellFormed, d *dialect.Dialect) logic.F
 		faults = append(faults, with(namesOf(d, service, "*"), r.Index(dialect.RegionField), rule.One+"*"))
 	}
 	if w.PlainIdentities && !w.colonInIdentity {
-		for _, form := range []dialect.CallerForm{d.Identities.User, d.Identities.Group, d.Identities.Role} {
-			faults = append(faults, b.isIdentity(d, form, "*:*"))
-		}
+		faults = append(faults, b.fieldsMatch(namesOf(d, d.Identities.Service, "*:*")...))
 	}
 	return b.Or(faults...)
 }

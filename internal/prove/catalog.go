@@ -2,9 +2,11 @@ package prove
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/compare"
+	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/rule"
 )
 
@@ -12,6 +14,7 @@ import (
 type Catalog interface {
 	Actions(d verdict.Dialect, pattern string) []string
 	Forms(d verdict.Dialect, action string) []string
+	CheckSpelling(d verdict.Dialect, pattern string) error
 }
 
 // A cachedCatalog looks each pattern up once, however many policies have it.
@@ -68,6 +71,12 @@ func (a *realActions) among(pattern string) []string {
 	if !known {
 		actions := slices.Clone(a.catalog.Actions(a.dialect(), pattern))
 		actions = slices.DeleteFunc(actions, func(action string) bool { return !a.fitting[action] })
+		// Where the rule is about every action, its resource tells the service.
+		service, _ := a.reading.dialect.Resources.Field(a.reading.Resource[0], dialect.ServiceField)
+		isOthers := func(action string) bool { return !strings.HasPrefix(action, service+":") }
+		if own := slices.DeleteFunc(slices.Clone(actions), isOthers); len(own) > 0 {
+			actions = own
+		}
 		best = compare.MostTelling(actions, perPattern)
 		a.best[pattern] = best
 	}

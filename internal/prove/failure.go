@@ -1,6 +1,8 @@
 package prove
 
 import (
+	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -60,4 +62,72 @@ func (f *Failure) Hint() string {
 		return ""
 	}
 	return "if no action of " + words.Quote(service) + " has a second colon, give a catalogue of that service"
+}
+
+// Summary says in a few words what became of the rule.
+func (f *Failure) Summary() string {
+	switch {
+	case f.Request == nil:
+		return "the rule cannot be settled: " + f.Doubt
+	case f.Rule.Always:
+		return "the rule is broken: this request is denied"
+	}
+	return "the rule is broken: this request is allowed"
+}
+
+// Error has several lines: the request, and why it gets its decision.
+func (f *Failure) Error() string {
+	if f.Request == nil {
+		return f.Summary()
+	}
+	lines := []string{f.Summary(), "request: " + InLines(*f.Request)}
+	if setting := f.Setting(); setting != "" {
+		lines = append(lines, "         "+setting)
+	}
+	if f.Decision.Allowed() {
+		lines = append(lines, "by:      "+f.Origin().String())
+	} else {
+		lines = append(lines, "got:     "+strings.TrimRight(f.Explain().String(), "\n"))
+	}
+	if hint := f.Hint(); hint != "" {
+		lines = append(lines, "hint:    "+hint)
+	}
+	return strings.Join(lines, "\n")
+}
+
+// InLines writes a request with a line for each key, indented to follow "request: ".
+func InLines(r verdict.Request) string { return describe(r, "\n         ", "\n         ") }
+
+// InOneLine writes a request for a message.
+func InOneLine(r verdict.Request) string { return describe(r, " with ", ", ") }
+
+func describe(r verdict.Request, beforeKeys, betweenKeys string) string {
+	text := words.Quote(r.Action) + " on " + words.Quote(r.Resource)
+	if len(r.Principal) > 0 {
+		text += " by " + strings.Join(words.QuoteAll(r.Principal), ", ")
+	}
+	keys := slices.Sorted(maps.Keys(r.Context))
+	separator := beforeKeys
+	for i, shown := range words.PlainAll(keys) {
+		text += separator + shown + " = " + words.Printable(describeValue(r.Context[keys[i]]))
+		separator = betweenKeys
+	}
+	return text
+}
+
+// describeValue keeps apart what %v would not: 1 and "1", ["a b"] and ["a" "b"].
+func describeValue(value any) string {
+	switch value := value.(type) {
+	case nil:
+		return "null"
+	case string, []string:
+		return fmt.Sprintf("%q", value)
+	case []any:
+		items := make([]string, len(value))
+		for i, item := range value {
+			items[i] = describeValue(item)
+		}
+		return fmt.Sprint(items)
+	}
+	return fmt.Sprint(value)
 }

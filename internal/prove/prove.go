@@ -27,6 +27,7 @@ type Prover struct {
 
 	readings map[readingKey]*reading
 	cached   *cachedCatalog
+	names    compare.WellFormed
 }
 
 func (p *Prover) work() int { return cmp.Or(p.Work, DefaultWork) }
@@ -169,7 +170,9 @@ func (p *Prover) wellFormed(r *reading, statements []statement) *compare.WellFor
 	if r.isOdd {
 		return nil
 	}
-	w := &compare.WellFormed{PlainIdentities: true}
+	w := &p.names
+	w.Forget()
+	w.PlainIdentities = true
 	if p.Catalog != nil {
 		w.Actions = p.catalog().Actions
 	}

@@ -49,8 +49,13 @@ func (r *Rule) Word() string {
 	return "never"
 }
 
-// ErrMisspelt is wrapped by the error for a rule with an action that its service lacks.
-var ErrMisspelt = errors.New("a misspelt action would test nothing")
+// CodeBadRule is the code of the problem with a rule that cannot be used.
+const CodeBadRule = "bad-rule"
+
+// Refusal returns the message about a rule that cannot be used for a reason.
+func (r *Rule) Refusal(reason error) string {
+	return fmt.Sprintf("the rule %s cannot be used: %v", words.Quote(r.Name), reason)
+}
 
 // A reading is a rule in one dialect.
 type reading struct {
@@ -113,6 +118,11 @@ func (p *Prover) fill(r *reading) error {
 	}
 	if err != nil {
 		return err
+	}
+	for i := 0; p.Catalog != nil && i < len(r.Action); i++ {
+		if err := p.Catalog.CheckSpelling(verdict.Dialect(r.dialect.Name), r.Action[i]); err != nil {
+			return err
+		}
 	}
 	r.examples = &realActions{catalog: p.catalog(), reading: r}
 	return p.checkReach(r)

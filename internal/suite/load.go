@@ -17,6 +17,7 @@ import (
 	"github.com/verdict/verdict/internal/envelope"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/option"
+	"github.com/verdict/verdict/internal/prove"
 	"github.com/verdict/verdict/internal/source"
 )
 
@@ -44,6 +45,8 @@ type Config struct {
 	// and is not read because of its name.
 	Warn func(verdict.Problem)
 
+	Catalog prove.Catalog // for the rules; it may be nil
+
 	// Strict fails a case that passes only because a value cannot be read.
 	Strict bool
 }
@@ -66,7 +69,7 @@ func Load(c Config, name string) ([]Suite, verdict.Problems) {
 		l.readFile(read(l.suiteReader, l.Open, name))
 	}
 	if l.suites == nil && l.problems == nil {
-		l.problems = verdict.Problems{source.FileError(name, "no-suite", `no suite found; a suite is a *.json or *.jsonl file with "cases"`)}
+		l.problems = verdict.Problems{source.FileError(name, "no-suite", `no suite found; a suite is a *.json or *.jsonl file with "cases" or "rules"`)}
 	}
 	return l.suites, l.problems
 }
@@ -156,21 +159,30 @@ func (l *loader) readSuite(doc *source.Doc) bool {
 	return meant
 }
 
-// Is reports whether f is beyond doubt a suite, so that a reader of policies may
-// pass over it. A file that is in doubt may be a policy with a deny.
+// Is reports whether f is beyond doubt a suite or a file of rules, so that a reader of
+// policies may pass over it. A file that is in doubt may be a policy with a deny.
 func Is(f source.File) bool {
-	if !bytes.Contains(f.Data, []byte(`"cases"`)) && bytes.IndexByte(f.Data, 0) < 0 {
+	mayBe := bytes.Contains(f.Data, []byte(`"cases"`)) || bytes.Contains(f.Data, []byte(`"rules"`))
+	if !mayBe && bytes.IndexByte(f.Data, 0) < 0 {
 		return false // spares most policies a second reading; a zero byte shows UTF-16
 	}
 	doc := source.ReadDoc(f, 1)
-	return doc.OK() && hasMember(doc.Root, "cases") && hasMember(doc.Root, "policies", "layers", "account") &&
-		!hasMember(doc.Root, "version", "statement")
+	hasCases := hasMember(doc.Root, "cases") && hasMember(doc.Root, "policies", "layers", "account")
+	return doc.OK() && (hasCases || hasRules(doc.Root)) && !hasMember(doc.Root, "version", "statement")
+}
+
+// hasRules goes by the shape of a rule, since many other files have "rules".
+func hasRules(root jsontree.Node) bool {
+	isRule := func(n jsontree.Node) bool { return hasMember(n, "never", "always") }
+	return slices.ContainsFunc(root.Items, func(n jsontree.Node) bool {
+		return n.Name == "rules" && slices.ContainsFunc(n.Items, isRule)
+	})
 }
 
 // looksLikeSuite also looks for cases under a wrong name, lest a misspelt suite
 // pass for an envelope around its policy.
 func looksLikeSuite(root jsontree.Node) bool {
-	isCase := func(n jsontree.Node) bool { return hasMember(n, "request", "expect") }
+	isCase := func(n jsontree.Node) bool { return hasMember(n, "request", "expect", "never", "always") }
 	return hasMember(root, "cases", "policies", "layers", "actionSets") ||
 		slices.ContainsFunc(root.Items, func(n jsontree.Node) bool { return n.Kind == jsontree.Array && slices.ContainsFunc(n.Items, isCase) })
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/jsontree"
+	"github.com/verdict/verdict/internal/prove"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -18,6 +19,7 @@ type Suite struct {
 	Name, File string
 	ActionSets map[string][]string
 	Cases      []Case
+	Rules      []*prove.Rule
 
 	// Without layers, all the policies are in Identity.
 	Layered                               bool
@@ -70,6 +72,7 @@ func (r *suiteReader) suite() Suite {
 	s := Suite{File: r.Name}
 	var cases []jsontree.Node
 	var plain bool
+	var rules prove.Reader
 	ignore := func(n jsontree.Node) { r.String(n, words.Quote(n.Name)) }
 	r.Object(r.Root, "the suite",
 		source.Member{Name: "name", Read: func(n jsontree.Node) { s.Name = r.String(n, "the name") }},
@@ -79,14 +82,16 @@ func (r *suiteReader) suite() Suite {
 		source.Member{Name: "layers", Read: func(n jsontree.Node) { r.layers(n, &s) }},
 		source.Member{Name: "account", Read: func(n jsontree.Node) { s.Account = r.account(r.Doc, n) }},
 		source.Member{Name: "shared", Read: func(n jsontree.Node) { s.Shared = r.policies(n, `"shared"`) }},
-		source.Member{Name: "cases", Required: true, Read: func(n jsontree.Node) {
+		source.Member{Name: "cases", Required: !hasMember(r.Root, "rules"), Read: func(n jsontree.Node) {
 			cases = r.Items(n, jsontree.Array, `"cases"`)
-			if n.Kind == jsontree.Array && len(cases) == 0 {
-				r.Fail(n.Offset, "empty-value", "the suite has no cases, so it cannot fail")
-			}
 		}},
+		rules.Rules(r.Doc), rules.Dialect(r.Doc),
 		source.Member{Name: "$schema", Read: ignore},
 	)
+	s.Rules = rules.Result()
+	if len(cases)+len(s.Rules) == 0 && r.OK() {
+		r.Fail(r.Root.Offset, "empty-value", "the suite has no cases, so it cannot fail")
+	}
 	switch {
 	case s.Account != nil:
 		s.Layered = true
@@ -95,6 +100,9 @@ func (r *suiteReader) suite() Suite {
 		r.Fail(r.Root.Offset, "missing-member", `the suite has "shared" policies, but no "account" to attach them`)
 	case plain && s.Layered:
 		r.Fail(r.Root.Offset, "conflicting-members", `the suite has both "policies" and "layers"; keep one`)
+	case !plain && !s.Layered && r.OK() && cases == nil:
+		r.Fail(r.Root.Offset, "missing-member",
+			`the suite has no "policies" and no "layers"; rules by themselves are for 'verdict check --rules'`)
 	case !plain && !s.Layered && r.OK():
 		r.Fail(r.Root.Offset, "missing-member", `the suite has no "policies" and no "layers"`)
 	}

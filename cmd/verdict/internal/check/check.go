@@ -24,9 +24,11 @@ type Checker struct {
 	Kind      verdict.Kind // the only one that is accepted, if any
 	Recursive bool         // search folders for files of every format
 	Exclude   Exclusions
-	Baseline  string // the file that the report will be held against, if any
+	Baseline  string   // the file that the report will be held against, if any
+	Rules     []string // the files of --rules
 
 	actionSets []verdict.Option
+	gate       *gate // nil without rules
 	report     Report
 }
 
@@ -41,6 +43,10 @@ func (c *Checker) Check(args []string) (*Report, error) {
 	c.report = Report{examined: map[string]bool{}, excluded: map[string]bool{}}
 	c.Exclude.startAt(args)
 	c.In.Embedded.Exclude = c.excludes
+	c.gate, err = c.newGate()
+	if err != nil {
+		return nil, err
+	}
 
 	var plain []string
 	var embedded []Finding
@@ -58,7 +64,10 @@ func (c *Checker) Check(args []string) (*Report, error) {
 	for _, f := range files {
 		findings = append(findings, c.checkFile(f)...)
 	}
-	c.report.add(findings, c.In.WithHint)
+	if err := c.gate.unusable(); err != nil {
+		return nil, err
+	}
+	c.report.add(slices.Concat(findings, c.gate.unread(findings)), c.In.WithHint)
 	return &c.report, nil
 }
 
@@ -105,7 +114,8 @@ func (c *Checker) checkFile(f source.Policy) []Finding {
 		return c.inPolicy("", nil, f.Problems())
 	}
 	c.report.Counts.Checked++
-	return c.inPolicy("", f.Data, c.judge(f.Data, append(c.parseOptions(), verdict.WithName(f.Name))...))
+	findings := c.inPolicy("", f.Data, c.judge(f.Data, append(c.parseOptions(), verdict.WithName(f.Name))...))
+	return append(findings, c.gate.holdFile(f, c.parseOptions())...)
 }
 
 // checkEmbedded checks the policies inside a file, or inside the files of a tree.
@@ -122,10 +132,14 @@ func (c *Checker) checkEmbedded(arg string) []Finding {
 		c.report.examined[wholePath(f.File)] = true
 	}
 
+	isHeld := c.gate.among(policies)
 	progress := terminal.NewProgress(c.In.ErrOrStderr(), "policies")
 	for i, p := range policies {
 		progress.Update(i, len(policies))
 		findings = append(findings, c.checkPolicy(p)...)
+		if isHeld[p] {
+			findings = append(findings, c.gate.holdEmbedded(p, c.parseOptions())...)
+		}
 	}
 	progress.Clear()
 

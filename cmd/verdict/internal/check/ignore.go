@@ -119,11 +119,11 @@ func (r *Report) Ignore(ignores Ignores) {
 		for i, e := range ignores {
 			if f.Severity != verdict.SeverityError && e.silences(f.Problem, file) {
 				used[i] = true
-				silenced[placeOf(f.Problem)] = true
+				silenced[placeOf(f)] = true
 			}
 		}
 	}
-	r.findings = slices.DeleteFunc(r.findings, func(f Finding) bool { return silenced[placeOf(f.Problem)] })
+	r.findings = slices.DeleteFunc(r.findings, func(f Finding) bool { return silenced[placeOf(f)] })
 
 	r.hideUnused = slices.ContainsFunc(ignores, func(e ignoreEntry) bool { return e.text == codeUnusedIgnore })
 	for i, e := range ignores {

@@ -6,14 +6,16 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
+	"github.com/verdict/verdict/internal/prove"
 	"github.com/verdict/verdict/internal/source"
 )
 
 // A Finding is a problem, with what tells it from others at the same place.
 type Finding struct {
 	verdict.Problem
-	address string // of its policy inside a file of another format
-	digest  string // of the text that it is about
+	address string      // of its policy inside a file of another format
+	digest  string      // of the text that it is about
+	rule    *prove.Rule // of --rules, that it is about
 }
 
 // A Report is the result of a check.
@@ -90,9 +92,10 @@ type place struct {
 	line, column int
 	severity     verdict.Severity
 	code         string
+	rule         *prove.Rule
 }
 
-func placeOf(p verdict.Problem) place { return place{p.File, p.Line, p.Column, p.Severity, p.Code} }
+func placeOf(f Finding) place { return place{f.File, f.Line, f.Column, f.Severity, f.Code, f.rule} }
 
 func (p place) wholeLine() place {
 	p.column = 0
@@ -107,14 +110,14 @@ const maxPlacesOnLine = 10
 func (r *Report) Entries() Entries {
 	isKnown, placesOnLine := map[place]bool{}, map[place]int{}
 	for _, f := range r.findings {
-		if at := placeOf(f.Problem); !isKnown[at] {
+		if at := placeOf(f); !isKnown[at] {
 			isKnown[at] = true
 			placesOnLine[at.wholeLine()]++
 		}
 	}
 	entries, indexes := Entries{}, map[place]int{}
 	for _, f := range r.findings {
-		at := placeOf(f.Problem)
+		at := placeOf(f)
 		if placesOnLine[at.wholeLine()] > maxPlacesOnLine {
 			at = at.wholeLine()
 		}

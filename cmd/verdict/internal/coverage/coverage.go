@@ -49,6 +49,11 @@ func Measure(suites []verdicttest.Suite) *Report {
 }
 
 func (c *Report) add(suiteFile string, test verdicttest.Case) {
+	// A rule has no request. It covers nothing, but its policies count.
+	isRule := !slices.Contains(suite.Expectations, test.Expect)
+	if isRule {
+		test.Request = verdict.Request{Action: "-", Resource: "-"}
+	}
 	for _, trace := range test.Evaluator.(explainer).Explain(test.Request).Statements {
 		key := verdict.Origin{Policy: trace.Policy, Line: trace.Line, Statement: trace.Statement, Sid: trace.Sid}
 		statement := c.byOrigin[key]
@@ -57,7 +62,7 @@ func (c *Report) add(suiteFile string, test verdicttest.Case) {
 			c.statements = append(c.statements, statement)
 			c.byOrigin[key] = statement
 		}
-		statement.add(trace)
+		statement.add(trace, !isRule)
 	}
 }
 
@@ -72,9 +77,9 @@ func newStatement(trace verdict.Trace, suiteFile string) *statementCoverage {
 
 // add counts a condition's result only if the rest of its statement matched. A
 // request for some other action shows nothing about the condition.
-func (s *statementCoverage) add(trace verdict.Trace) {
-	s.applied = s.applied || trace.Applied
-	reached := !slices.ContainsFunc(trace.Checks, func(c verdict.Check) bool {
+func (s *statementCoverage) add(trace verdict.Trace, counts bool) {
+	s.applied = s.applied || counts && trace.Applied
+	reached := counts && !slices.ContainsFunc(trace.Checks, func(c verdict.Check) bool {
 		return c.Element != verdict.ConditionElement && c.Result == verdict.CheckNoMatch
 	})
 	i := 0

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/catalog"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/internal/source"
 	"github.com/verdict/verdict/internal/suite"
@@ -14,7 +15,7 @@ import (
 )
 
 // Suites loads the suites that args name, with their policies.
-func (in *Reader) Suites(args []string, strict bool) ([]verdicttest.Suite, error) {
+func (in *Reader) Suites(args []string, strict bool, known *catalog.Catalog) ([]verdicttest.Suite, error) {
 	compileOptions, err := in.CompileOptions()
 	if err != nil {
 		return nil, err
@@ -28,6 +29,7 @@ func (in *Reader) Suites(args []string, strict bool) ([]verdicttest.Suite, error
 			Embedded: in.embeddedInSuite,
 			Account:  in.parseAccount,
 			Warn:     func(p verdict.Problem) { in.warn(p) },
+			Catalog:  known,
 			Strict:   strict,
 		}
 	}

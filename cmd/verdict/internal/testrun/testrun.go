@@ -14,6 +14,7 @@ import (
 	"github.com/verdict/verdict/cmd/verdict/internal/eval"
 	"github.com/verdict/verdict/cmd/verdict/internal/junit"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
+	"github.com/verdict/verdict/internal/suite"
 	"github.com/verdict/verdict/internal/words"
 	"github.com/verdict/verdict/verdicttest"
 )
@@ -67,8 +68,7 @@ func (r *Run) runCase(s verdicttest.Suite, c verdicttest.Case) junit.Case {
 		r.failed++
 		details := strings.ReplaceAll(terminal.PrintableLines(failure.Error()), "\n", "\n    ")
 		fmt.Fprintf(&r.text, "%s %s %s\n    %s\n", place, terminal.Paint(r.Stdout, terminal.Red, "FAIL"), name, details)
-		message := fmt.Sprintf("want %s, got %s", c.Expect, c.Evaluator.Evaluate(c.Request))
-		result.Failure = &junit.Fault{Message: message, Details: failure.Error()}
+		result.Failure = &junit.Fault{Message: summary(c, failure), Details: failure.Error()}
 		return result
 	}
 
@@ -82,6 +82,14 @@ func (r *Run) runCase(s verdicttest.Suite, c verdicttest.Case) junit.Case {
 		result.Warning = "warning: " + warning.Error()
 	}
 	return result
+}
+
+func summary(c verdicttest.Case, failure error) string {
+	if slices.Contains(suite.Expectations, c.Expect) {
+		return fmt.Sprintf("want %s, got %s", c.Expect, c.Evaluator.Evaluate(c.Request))
+	}
+	firstLine, _, _ := strings.Cut(failure.Error(), "\n") // of a rule
+	return firstLine
 }
 
 // Cover lists what the cases leave untested, and fails the run below a percentage.
