@@ -105,6 +105,9 @@ func (c *evalCall) run(cmd *cobra.Command, args []string) error {
 	default:
 		eval.HintAtURL(stderr, c.resource)
 		request.Action, request.Resource = c.action, eval.Name(stderr, c.resource)
+		if err := judge.Unknown(request); err != nil {
+			return err
+		}
 		outcome, reply = judge.Decide(request)
 	}
 	return answer(outcome == verdict.Allowed, c.print(stdout, outcome, reply))

@@ -52,6 +52,8 @@ var alibaba = Dialect{
 	},
 	Identities: Identities{
 		Service: "ram", AssumeRole: "sts:AssumeRole", Ways: alibabaWays,
+		Calls:   WayCalls{Administrator: "AdministratorAccess", SystemOwner: "system"},
+		Policy:  "acs:ram::{account}:policy/{name}",
 		Root:    "acs:ram::{account}:root",
 		User:    "acs:ram::{account}:user/{name}",
 		Group:   "acs:ram::{account}:group/{name}",

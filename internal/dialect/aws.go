@@ -77,6 +77,15 @@ var aws = Dialect{
 	},
 	Identities: Identities{
 		Service: "iam", AssumeRole: "sts:AssumeRole", Ways: awsWays,
+		Calls: WayCalls{
+			Administrator: "AdministratorAccess", SystemOwner: "aws", TrustSuffices: true,
+			PolicyKey: "iam:PolicyARN", BoundaryKey: "iam:PermissionsBoundary", ServiceKey: "iam:PassedToService",
+			Inline: []string{
+				"iam:PutUserPolicy", "iam:PutGroupPolicy", "iam:PutRolePolicy",
+				"iam:DeleteUserPolicy", "iam:DeleteGroupPolicy", "iam:DeleteRolePolicy",
+			},
+		},
+		Policy:  "arn:aws:iam::{account}:policy/{name}",
 		Root:    "arn:aws:iam::{account}:root",
 		User:    "arn:aws:iam::{account}:user/{name}",
 		Group:   "arn:aws:iam::{account}:group/{name}",

@@ -171,6 +171,7 @@ type Identities struct {
 	AssumeRole string // the action, as the cloud spells it
 
 	Root, User, Group, Role CallerForm
+	Policy                  CallerForm // if some way is judged on one
 	Session                 CallerForm // of a role
 	UserByID, RoleByID      CallerForm // second names, with the id as {name}
 	RoleUserID              CallerForm // what the key [UserID] holds for a role, with its id as {name}
@@ -182,7 +183,8 @@ type Identities struct {
 	UserType, RoleType string // what the key [CallerType] holds
 	SessionKey         string // tells a trust policy the name of the session
 
-	Ways       []Way               // to gain rights
+	Ways       []Way // to gain rights
+	Calls      WayCalls
 	OtherPaths map[Entity][]string // see [Identities.PathStarts]
 
 	Anyone []string // the entries of a principal element, beside "*", that stand for the public

@@ -59,6 +59,7 @@ var tencent = Dialect{
 	},
 	Identities: Identities{
 		Service: "cam", AssumeRole: "sts:AssumeRole", Ways: tencentWays,
+		Calls: WayCalls{Administrator: "AdministratorAccess"},
 		OtherPaths: map[Entity][]string{
 			UserEntity: {"uin/"}, GroupEntity: {"groupid/"}, RoleEntity: {"roleName/"}, PolicyEntity: {"policyid/"},
 		},

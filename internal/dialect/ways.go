@@ -15,6 +15,20 @@ type Way struct {
 	With []ServiceCall
 }
 
+// WayCalls is what a cloud's ways have in common.
+type WayCalls struct {
+	Administrator string // the cloud's own policy that allows everything
+	SystemOwner   string // the account in the names of the cloud's own policies
+
+	Inline []string // the actions that put or delete an inline policy, and no managed one
+
+	// The condition keys that hold the policy that is attached or detached, the boundary
+	// of the user or the role, and the service that a role is passed to.
+	PolicyKey, BoundaryKey, ServiceKey string
+
+	TrustSuffices bool // a trust policy that names a caller of its account needs no other allow
+}
+
 // A WayKind is what a [Way] does to its target.
 type WayKind string
 

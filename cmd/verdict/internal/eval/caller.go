@@ -1,12 +1,17 @@
 package eval
 
 import (
+	"errors"
+	"fmt"
 	"strings"
 	"time"
 
+	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/account"
+	"github.com/verdict/verdict/cmd/verdict/internal/export"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/internal/snapshot"
+	"github.com/verdict/verdict/internal/words"
 )
 
 // compileCaller reads the one argument as an account, and judges by its caller l.As.
@@ -40,11 +45,29 @@ func (l Layers) compileCaller(in *input.Reader) (*Judge, error) {
 	if err != nil {
 		return nil, err
 	}
-	j := &Judge{layers: *now.Layers, caller: &caller, resource: resource}
+	j := &Judge{layers: *now.Layers, caller: &caller, account: a, resource: resource}
+	if scoped := a.ScopedPolicies(l.As); len(scoped) > 0 {
+		fmt.Fprintf(in.ErrOrStderr(), "note: this leaves out %s, which %s has only in a resource group\n",
+			words.SomePlain(scoped), words.Printable(l.As))
+	}
+	if why := a.Missing(export.Anybody, export.Scopes); why != "" {
+		fmt.Fprintln(in.ErrOrStderr(), "note: grants in resource groups are unknown:", words.Printable(why))
+	}
 	if l.CrossAccount {
 		j = j.acrossAccounts()
 	}
 	return j, nil
+}
+
+// Unknown returns an error if r depends on a trust policy that the account lacks.
+func (j *Judge) Unknown(r verdict.Request) error {
+	if j.account == nil || !j.account.Cloud().Layers.AssumesRole(r.Action) {
+		return nil
+	}
+	if why := j.account.UnknownTrust(r.Resource); why != "" {
+		return errors.New("whom the role trusts is unknown: " + why)
+	}
+	return nil
 }
 
 // inSession returns the role l.As, under the session's policy.

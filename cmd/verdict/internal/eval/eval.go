@@ -60,6 +60,7 @@ type Judge struct {
 	layered bool // if not, the identity layer is judged as a plain set
 
 	caller   *account.Caller // if not nil, it decides, and the layers are its own
+	account  *input.Account
 	resource account.Resource
 }
 

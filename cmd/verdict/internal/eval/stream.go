@@ -41,7 +41,9 @@ func (j *Judge) Stream(in *input.Reader, arg string, stdout io.Writer) (allRead 
 			_ = out.Flush() // keeps the two outputs in order; Encode reports a failure
 			answer = refuseLine(in.ErrOrStderr(), line, in.WithHints(problems))
 		default:
-			answer = j.decideLine(in.ErrOrStderr(), request)
+			var known bool
+			answer, known = j.decideLine(in.ErrOrStderr(), request)
+			allRead = allRead && known
 		}
 		if err := encoder.Encode(answer); err != nil {
 			return false, err
@@ -50,14 +52,17 @@ func (j *Judge) Stream(in *input.Reader, arg string, stdout io.Writer) (allRead 
 	return allRead, out.Flush()
 }
 
-func (j *Judge) decideLine(stderr io.Writer, r suite.Request) Answer {
+func (j *Judge) decideLine(stderr io.Writer, r suite.Request) (answer Answer, known bool) {
 	if r.CrossAccount {
 		j = j.acrossAccounts()
 	}
 	r.Resource = Name(stderr, r.Resource)
 	r.Principal = Names(stderr, r.Principal)
-	_, answer := j.Decide(r.Request)
-	return answer
+	if err := j.Unknown(r.Request); err != nil {
+		return verdict.Decision{Err: err}, false
+	}
+	_, answer = j.Decide(r.Request)
+	return answer, true
 }
 
 func refuseLine(stderr io.Writer, line source.File, problems verdict.Problems) Answer {

@@ -11,9 +11,22 @@ import (
 // An Account is what "aws iam get-account-authorization-details" prints.
 type Account struct {
 	Users, Groups, Roles []*Entity
-	Policies             []*Policy // all of them, each once
+	Policies             []*Policy // all that are in force, each once
+	Managed              []*Managed
 
 	boundaries map[*Policy]bool // the managed policies that are in use, but only as boundaries
+}
+
+// A Managed policy has its ARN as the address of each version.
+type Managed struct {
+	Default *Policy
+	Others  []Version
+}
+
+// A Version is a text of a managed policy that is not in force.
+type Version struct {
+	ID string
+	*Policy
 }
 
 // An Entity is a user, a group or a role.
@@ -74,8 +87,15 @@ type accountReader struct {
 	groups  map[string]*Entity // by name
 }
 
-// add records a policy. If its document is absent, it is unknown, and placed at owner.
+// add records a policy that is in force.
 func (r *accountReader) add(address string, use Use, document, owner located.Cursor) *Policy {
+	p := r.policy(address, use, document, owner)
+	r.Policies = append(r.Policies, p)
+	return p
+}
+
+// policy returns an unknown policy, placed at owner, if the document is absent.
+func (r *accountReader) policy(address string, use Use, document, owner located.Cursor) *Policy {
 	p := &Policy{Address: address, Dialect: verdict.AWS, Use: use, Key: address, file: r.file, kind: use.kind()}
 	p.at = document.At()
 	if kind := document.Kind(); kind == located.Absent || kind == located.Null {
@@ -86,7 +106,6 @@ func (r *accountReader) add(address string, use Use, document, owner located.Cur
 		p.document = urlDecoded(document.Document())
 	}
 	p.entry = p.at
-	r.Policies = append(r.Policies, p)
 	return p
 }
 
@@ -94,9 +113,11 @@ func (r *accountReader) readManaged(c located.Cursor) {
 	members := r.object(c)
 	arn, wanted := r.need(c, members, "Arn"), members["DefaultVersionId"].Text()
 	var document located.Cursor
+	var others []Version
 	for _, item := range r.list(members["PolicyVersionList"]) {
 		version := r.object(item)
 		if version["IsDefaultVersion"].Raw() != "true" && (wanted == "" || version["VersionId"].Text() != wanted) {
+			others = append(others, Version{version["VersionId"].Text(), r.policy(arn, Identity, version["Document"], item)})
 			continue
 		}
 		if document.Kind() != located.Absent {
@@ -108,6 +129,7 @@ func (r *accountReader) readManaged(c located.Cursor) {
 		r.fail(c.At(), "repeated-member", "this policy is listed twice")
 	}
 	r.managed[arn] = r.add(arn, Identity, document, c)
+	r.Managed = append(r.Managed, &Managed{r.managed[arn], others})
 	asBoundary := cmp.Or(members["PermissionsBoundaryUsageCount"].Raw(), "0")
 	r.boundaries[r.managed[arn]] = members["AttachmentCount"].Raw() == "0" && asBoundary != "0"
 }
@@ -117,6 +139,7 @@ func (r *accountReader) attached(c located.Cursor, member string) *Policy {
 	arn := r.need(c, r.object(c), member)
 	if r.managed[arn] == nil {
 		r.managed[arn] = r.add(arn, Identity, located.Cursor{}, c)
+		r.Managed = append(r.Managed, &Managed{Default: r.managed[arn]})
 	}
 	return r.managed[arn]
 }

@@ -16,6 +16,7 @@ import (
 // A peeked is a file that is open, and whose first bytes have been put back.
 type peeked struct {
 	name string
+	head []byte
 	io.Reader
 	io.Closer
 }
@@ -59,9 +60,18 @@ func (in *Reader) IsEmbedded(arg string) bool {
 	if IsFolder(arg) || isAttachments(arg) {
 		return false
 	}
+	name, head := in.peek(arg)
+	return head != nil && (iac.Sniff(name, head) != iac.OtherFormat || iac.IsArchive(head))
+}
+
+// peek returns the start of a file, and keeps it for whoever opens the file next.
+func (in *Reader) peek(arg string) (name string, start []byte) {
+	if p, ok := in.peeked[arg]; ok {
+		return p.name, p.head
+	}
 	name, r, err := in.Open(arg)
 	if err != nil {
-		return false // whoever opens it next reports this
+		return name, nil // whoever opens it next reports this
 	}
 	var head bytes.Buffer
 	// After an error the file stays open, and the next read meets it again.
@@ -70,8 +80,8 @@ func (in *Reader) IsEmbedded(arg string) bool {
 		r.Close() // a call may name thousands of files
 		r = io.NopCloser(strings.NewReader(""))
 	}
-	in.peeked[arg] = peeked{name, io.MultiReader(bytes.NewReader(head.Bytes()), r), r}
-	return iac.Sniff(name, head.Bytes()) != iac.OtherFormat || iac.IsArchive(head.Bytes())
+	in.peeked[arg] = peeked{name, head.Bytes(), io.MultiReader(bytes.NewReader(head.Bytes()), r), r}
+	return name, head.Bytes()
 }
 
 // Load reads a file of any format, once.

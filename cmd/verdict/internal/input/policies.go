@@ -91,6 +91,9 @@ func (in *Reader) Policies(args []string) ([]*verdict.Policy, error) {
 	var policies []*verdict.Policy
 	var problems verdict.Problems
 	for _, arg := range args {
+		if err := in.refuseAccount(arg); err != nil {
+			return nil, err
+		}
 		switch {
 		case isAttachments(arg) && !IsFolder(arg):
 			return nil, UsageError(arg + " is not a policy; name its folder, so that it takes effect")

@@ -27,7 +27,7 @@ func (in *Reader) Suites(args []string, strict bool, known *catalog.Catalog) ([]
 			Decode:   in.Source().Decode,
 			Open:     in.openSuite,
 			Embedded: in.embeddedInSuite,
-			Account:  in.parseAccount,
+			Account:  in.wholeAccount,
 			Warn:     func(p verdict.Problem) { in.warn(p) },
 			Catalog:  known,
 			Strict:   strict,
