@@ -44,8 +44,8 @@ https://github.com/verdict/verdict`,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
-		newActionsCommand(), newCheckCommand(), newDBCommand(), newDiffCommand(), newEvalCommand(), newFilterCommand(),
-		newFmtCommand(), newListCommand(), newServeCommand(), newTestCommand(), newWhoCommand())
+		newActionsCommand(), newAuditCommand(), newCheckCommand(), newDBCommand(), newDiffCommand(), newEvalCommand(),
+		newFilterCommand(), newFmtCommand(), newListCommand(), newServeCommand(), newTestCommand(), newWhoCommand())
 
 	root.SetFlagErrorFunc(flagError)
 	completeActionFlags(root)

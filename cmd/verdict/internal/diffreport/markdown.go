@@ -28,7 +28,7 @@ func printMarkdown(w io.Writer, report plandiff.Report) error {
 	var table, evidence strings.Builder
 	cutRows, cutEvidence := 0, 0
 	for _, change := range changes {
-		address, relation := "<code>"+escapeMarkdown(words.Printable(change.Address))+"</code>", change.Result.Relation.String()
+		address, relation := "<code>"+EscapeMarkdown(words.Printable(change.Address))+"</code>", change.Result.Relation.String()
 		if !change.Result.Relation.Within() {
 			relation = "**" + relation + "**"
 		}
@@ -38,7 +38,7 @@ func printMarkdown(w io.Writer, report plandiff.Report) error {
 			cutRows++
 		}
 		text := strings.TrimSuffix(evidenceOf(io.Discard, change), "\n")
-		details := fmt.Sprintf("\n<details><summary>%s is %v</summary>\n\n<pre>%s</pre>\n\n</details>\n", address, change.Result.Relation, escapeMarkdown(text))
+		details := fmt.Sprintf("\n<details><summary>%s is %v</summary>\n\n<pre>%s</pre>\n\n</details>\n", address, change.Result.Relation, EscapeMarkdown(text))
 		switch {
 		case text == "":
 		case evidence.Len()+len(details) <= maxEvidence:
@@ -62,10 +62,10 @@ func printMarkdown(w io.Writer, report plandiff.Report) error {
 	return err
 }
 
-// escapeMarkdown makes text plain inside a code or pre element, where GitHub sees
+// EscapeMarkdown makes text plain inside a code or pre element, where GitHub sees
 // no mentions and no emoji. Character references mean the same in HTML and in
 // Markdown, so it does not matter which of them a renderer takes the place for.
-func escapeMarkdown(text string) string {
+func EscapeMarkdown(text string) string {
 	inWord := func(i int) bool {
 		return i >= 0 && i < len(text) && text[i] < unicode.MaxASCII && (unicode.IsLetter(rune(text[i])) || unicode.IsDigit(rune(text[i])))
 	}

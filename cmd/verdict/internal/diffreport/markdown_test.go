@@ -14,10 +14,10 @@ import (
 
 func TestMarkdownKeepsTextAsText(t *testing.T) {
 	const text = "</code></pre><img src=x> &amp; `a` | *b* _c_ ~d~ [e](f) \\ $g$ @h https://i www.j 名_字"
-	escaped := strings.Replace(escapeMarkdown(text), "&#64;<wbr>", "&#64;", 1)
+	escaped := strings.Replace(EscapeMarkdown(text), "&#64;<wbr>", "&#64;", 1)
 	assert.NotRegexp(t, "[<>`|*_~\\[\\]\\\\$@]|://|www\\.", escaped)
 	assert.Equal(t, text, html.UnescapeString(escaped))
-	assert.Equal(t, "aws_iam_policy.a", escapeMarkdown("aws_iam_policy.a"))
+	assert.Equal(t, "aws_iam_policy.a", EscapeMarkdown("aws_iam_policy.a"))
 }
 
 func TestALongCommentIsCutAndKeepsWhatFailsTheGate(t *testing.T) {
