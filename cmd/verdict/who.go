@@ -1,19 +1,15 @@
 package main
 
 import (
-	"bufio"
 	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 
-	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/eval"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 	"github.com/verdict/verdict/cmd/verdict/internal/input"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/cmd/verdict/internal/who"
-	"github.com/verdict/verdict/internal/source"
 )
 
 type whoCall struct {
@@ -21,7 +17,7 @@ type whoCall struct {
 	catalog *catalogFlag
 
 	action, resource string
-	json             bool
+	chains, json     bool
 }
 
 func newWhoCommand() *cobra.Command {
@@ -32,8 +28,8 @@ func newWhoCommand() *cobra.Command {
 		Long: `List the callers who can do some action that fits one pattern to some resource
 that fits the other. Each comes with a request that is allowed. PATH is one of:
 
-  the output of 'aws iam get-account-authorization-details': its users and roles,
-    and the outsiders whom those roles trust
+  an account, as 'verdict audit' takes it: its users and roles, and the outsiders
+    whom those roles trust
   a folder with an attachments.json: the names in that file
   a resource's policy: everyone, and the principals that it names
 
@@ -45,9 +41,10 @@ somebody can or may be able to, and 1 if nobody can.`,
 	cmd.Flags().SortFlags = false
 	addSingleFlag(cmd, &c.action, "action", "a `PATTERN` for the action, as in a policy")
 	addSingleFlag(cmd, &c.resource, "resource", "a `PATTERN` for the resource; '*' for any")
+	cmd.Flags().BoolVar(&c.chains, "chains", false, "also list the callers of an account who can gain the right")
 	cmd.Flags().BoolVar(&c.json, "json", false, "print JSON")
 	c.catalog = addCatalogFlag(cmd)
-	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag)
+	c.in = addInputFlags(cmd, embeddedFlags, actionSetsFlag, sharedFlag)
 	return cmd
 }
 
@@ -61,7 +58,7 @@ func (c *whoCall) run(cmd *cobra.Command, args []string) error {
 		return usageErrorf(cmd, "--resource is missing; for any resource, give --resource '*'")
 	}
 	eval.HintAtURL(cmd.ErrOrStderr(), c.resource)
-	q := who.Question{Action: c.action, Resource: eval.Name(cmd.ErrOrStderr(), c.resource)}
+	q := who.Question{Action: c.action, Resource: eval.Name(cmd.ErrOrStderr(), c.resource), Chains: c.chains}
 	var err error
 	if q.Compile, err = c.in.CompileOptions(); err != nil {
 		return err
@@ -94,42 +91,25 @@ func (c *whoCall) run(cmd *cobra.Command, args []string) error {
 	return err
 }
 
-// ask reads an export, or else policies. It reads a pipe only once.
+// ask reads an account, or else policies.
 func (c *whoCall) ask(arg string, q who.Question) (who.Answer, error) {
-	inPolicies := func(policies []*verdict.Policy, err error) (who.Answer, error) {
+	if c.in.IsAccount(arg) {
+		a, err := c.in.Account(arg)
 		if err != nil {
 			return who.Answer{}, err
 		}
-		return who.InPolicies(policies, q)
+		return who.InAccount(a.Account, q)
 	}
-	info, err := os.Stat(arg)
-	if arg != "-" && (err != nil || info.IsDir()) {
-		return inPolicies(c.in.Policies([]string{arg}))
+	if q.Chains {
+		return who.Answer{}, input.UsageError("--chains needs an account, and " + arg + " is none")
 	}
-	name, file, err := c.in.Open(arg)
+	if name, format := c.in.Sniff(arg); format != iac.OtherFormat && format != iac.YAMLFormat {
+		return who.Answer{}, input.UsageError(name + " does not list an account's callers; " +
+			"to ask about one resource's policy in it, give FILE#ADDRESS as 'verdict list' shows it")
+	}
+	policies, err := c.in.Policies([]string{arg})
 	if err != nil {
 		return who.Answer{}, err
 	}
-	defer file.Close()
-	r := bufio.NewReaderSize(file, iac.SniffSize)
-	head, _ := r.Peek(iac.SniffSize) // an error comes again with the next read
-	switch format := iac.Sniff(name, head); {
-	case format == iac.AccountFormat:
-		f, err := iac.Load(name, r, c.in.Source().Decode)
-		if err != nil {
-			return who.Answer{}, err
-		}
-		export, err := iac.ReadAccount(f)
-		if err != nil {
-			return who.Answer{}, err
-		}
-		return who.InAccount(export, c.in.ParseOptions(), q)
-	case format != iac.OtherFormat && format != iac.YAMLFormat:
-		return who.Answer{}, input.UsageError(name + " does not list an account's callers; " +
-			"to ask about one resource's policy in it, give FILE#ADDRESS as 'verdict list' shows it")
-	case arg != "-" && info.Mode().IsRegular():
-		return inPolicies(c.in.Policies([]string{arg}))
-	}
-	policy, err := c.in.Parse(source.Policy{File: c.in.Source().Read(name, r)})
-	return inPolicies([]*verdict.Policy{policy}, err)
+	return who.InPolicies(policies, q)
 }

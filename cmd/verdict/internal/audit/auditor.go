@@ -204,14 +204,15 @@ func (a *auditor) indexGroupsAndPolicies() {
 	for _, name := range sortedKeys(a.Groups) {
 		group := a.byName["group/"+name]
 		group.rank = isInert
-		if group.unknown != "" || a.byTrusted[value.Lower(group.resources[0])] != nil {
+		group.isTrusted = a.byTrusted[value.Lower(group.resources[0])] != nil
+		if group.unknown != "" || group.isTrusted {
 			group.rank = isActive
 		}
 		for _, p := range group.policies {
 			group.rank = min(group.rank, a.rankPolicy(p))
 		}
 		groups = append(groups, group)
-		if _, denies := a.start(nil).says(group); denies && group.unknown == "" {
+		if a.start(nil).denies(group) && group.unknown == "" {
 			a.denyingGroups = append(a.denyingGroups, group)
 		}
 	}

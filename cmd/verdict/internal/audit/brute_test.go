@@ -60,7 +60,7 @@ func (w *world) names(kind dialect.Entity) (names []string) {
 
 func (w *world) trusting(key string, names ...string) *verdict.Policy {
 	return &verdict.Policy{Version: w.cloud.Versions[0], Statements: []verdict.Statement{{
-		Effect: verdict.Allow, Action: []string{w.cloud.Identities.AssumeRole},
+		Effect: verdict.Allow, Action: []string{w.cloud.Identities.AssumeRole}, Resource: []string{"*"},
 		Principal: &verdict.Principal{Keyed: map[string][]string{key: names}},
 	}}}
 }

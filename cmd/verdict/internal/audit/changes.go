@@ -43,10 +43,19 @@ func (g *generator) attached() (list []*entity) {
 
 // eachAddition visits the groups or the policies of some lists that may help a holder.
 func (g *generator) eachAddition(holder *entity, lists [][]*entity, visit func(*entity)) {
+	texts := g.textsOf(holder)
+	if holder.kind != dialect.GroupEntity {
+		texts = g.rightsOf(holder).texts
+	}
+	hasAll := slices.ContainsFunc(texts, func(d *document) bool { return d.allowsAll })
 	last := isActive
-	isBroad := func(d *document) bool { return d.isBroad }
-	if g.some(dialect.RewritePolicy, dialect.SwitchVersion) || g.mayAttachToGroups() ||
-		holder.kind != dialect.GroupEntity && slices.ContainsFunc(g.rightsOf(holder).texts, isBroad) {
+	switch {
+	case hasAll && g.stepsLeft == 1:
+		return
+	case hasAll:
+	case slices.ContainsFunc(texts, func(d *document) bool { return d.isBroad }): // any allow may be the one that it lacks
+		last = isInert
+	case g.stepsLeft > 1 && (g.some(dialect.RewritePolicy, dialect.SwitchVersion) || g.mayAttachToGroups()):
 		last = isInert
 	}
 	for _, list := range lists {
@@ -54,9 +63,20 @@ func (g *generator) eachAddition(holder *entity, lists [][]*entity, visit func(*
 			if g.done || e.rank > last {
 				break
 			}
-			visit(e)
+			// Who has every allow has no use for more of them at the price of a deny.
+			if !hasAll || e.isTrusted || e.unknown != "" || !g.denies(e) {
+				visit(e)
+			}
 		}
 	}
+}
+
+// denies reports whether a policy, or one of a group's, has a deny.
+func (s *state) denies(e *entity) bool {
+	if e.kind == dialect.PolicyEntity {
+		return s.textOf(e) != nil && s.textOf(e).denies
+	}
+	return slices.ContainsFunc(s.textsOf(e), func(d *document) bool { return d.denies })
 }
 
 func (g *generator) mayAttachToGroups() bool {
@@ -75,7 +95,7 @@ func (g *generator) attach(actor *entity, a *action) {
 		}
 		attaching := func(p *entity) bool {
 			return g.try(actor, a, move{
-				change: change{kind: a.Kind, target: holder, object: p}, mayHurt: p.text != nil && p.text.denies, uncertain: p.unknown,
+				change: change{kind: a.Kind, target: holder, object: p}, mayHurt: g.denies(p), uncertain: p.unknown,
 			})
 		}
 		choosesPolicies := slices.Contains(a.JudgedOn, dialect.PolicyEntity) || g.rightsOf(actor).readsKeys(a.call(holder, best))
@@ -122,21 +142,12 @@ func (g *generator) detach(actor *entity, a *action) {
 	}
 }
 
-// says reports whether a group's policies allow something, and whether they deny something.
-func (s *state) says(group *entity) (allows, denies bool) {
-	for _, text := range s.textsOf(group) {
-		allows, denies = allows || text.allows, denies || text.denies
-	}
-	return allows, denies
-}
-
 func (g *generator) join(actor *entity, a *action) {
 	for _, user := range g.holders(dialect.UserEntity) {
 		g.eachAddition(user, g.targets(actor, a, dialect.GroupEntity, g.groups), func(group *entity) {
 			if !slices.Contains(g.groupsOf(user), group) {
-				_, denies := g.says(group)
 				c := change{kind: a.Kind, target: user, object: group}
-				g.try(actor, a, move{change: c, mayHurt: denies, uncertain: group.unknown})
+				g.try(actor, a, move{change: c, mayHurt: g.denies(group), uncertain: group.unknown})
 			}
 		})
 	}
@@ -146,7 +157,7 @@ func (g *generator) leave(actor *entity, a *action) {
 	for _, user := range g.holders(dialect.UserEntity) {
 		for _, group := range g.groupsOf(user) {
 			// Its allows may be few today, and more after a change.
-			if _, denies := g.says(group); denies {
+			if g.denies(group) {
 				g.try(actor, a, move{change: change{kind: a.Kind, target: user, object: group}, mayHurt: true})
 			}
 		}

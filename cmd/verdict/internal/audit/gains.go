@@ -7,6 +7,7 @@ import (
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/cmd/verdict/internal/export"
 	"github.com/verdict/verdict/internal/dialect"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/snapshot"
 )
 
@@ -124,10 +125,38 @@ func (g *generator) passing(actor *entity, a *action, with dialect.ServiceCall, 
 }
 
 func (g *generator) editTrust(actor *entity, a *action) {
-	if !g.some(dialect.AssumeRole, dialect.PassRole) {
+	if g.stepsLeft < 2 {
 		return
 	}
-	g.eachCaller(2, g.targets(actor, a, dialect.RoleEntity, g.roles), func(role *entity) { g.prepare(actor, a, role) })
+	lists := g.targets(actor, a, dialect.RoleEntity, g.roles)
+	if enterable := g.enterable(); size(enterable) < size(lists) {
+		lists = enterable
+	}
+	g.eachCaller(2, lists, func(role *entity) { g.prepare(actor, a, role) })
+}
+
+// enterable returns the roles that some caller that is held might gain, if they trusted it.
+func (g *generator) enterable() (lists [][]*entity) {
+	for _, e := range g.held {
+		r := g.rightsOf(e)
+		runs := func(with dialect.ServiceCall) bool { return r.granted(with.Action) != nil }
+		for _, a := range g.usable(r) {
+			if a.Kind == dialect.AssumeRole && g.calls.TrustSuffices {
+				return [][]*entity{g.roles.all}
+			}
+			if a.Kind == dialect.AssumeRole || slices.ContainsFunc(a.With, runs) {
+				lists = append(lists, g.targets(e, a, dialect.RoleEntity, g.roles)...)
+			}
+		}
+	}
+	return lists
+}
+
+func size(lists [][]*entity) (n int) {
+	for _, list := range lists {
+		n += len(list)
+	}
+	return n
 }
 
 func (g *generator) create(actor *entity, a *action) {
@@ -195,10 +224,9 @@ func (a *auditor) invented(kind dialect.Entity, names []string, unknown string) 
 func (a *auditor) trustFor(caller *entity) *document {
 	if a.trusts[caller] == nil {
 		principal := &verdict.Principal{Keyed: map[string][]string{a.cloud.PrincipalKeys[0]: caller.self.Principal[:1]}}
-		allow := verdict.Statement{Effect: verdict.Allow, Action: []string{a.cloud.Identities.AssumeRole}, Principal: principal}
-		a.trusts[caller] = a.compile("a new trust policy", &verdict.Policy{
-			Version: a.everything.Version, Statements: []verdict.Statement{allow},
-		})
+		policy := inspect.Allow(a.cloud, a.cloud.Identities.AssumeRole, "*")
+		policy.Statements[0].Principal = principal
+		a.trusts[caller] = a.compile("a new trust policy", policy)
 	}
 	return a.trusts[caller]
 }

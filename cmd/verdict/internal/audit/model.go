@@ -21,6 +21,7 @@ type entity struct {
 	resources []string // what a request calls it; the first is the usual name
 	unknown   string   // why its rights, or its text, are not known
 	isFixed   bool     // only the cloud changes it
+	isTrusted bool     // it is a group that some trust policy names
 	rank      rank
 
 	policies []*entity // of a user, a group or a role

@@ -31,6 +31,7 @@ type Account struct {
 	Linked map[string]bool     // the roles that only their service can assume or change
 	Scoped map[string][]string // by holder: the policies that count only in some resource group
 
+	ByARN bool     // it is AWS's export, whose readers know callers by their ARNs
 	Notes []string // what else a reader of an answer should know
 
 	gaps       map[gap]string // the reason, which names the call to make

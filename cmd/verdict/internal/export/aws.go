@@ -26,6 +26,7 @@ func ReadAWS(f *iac.File, opts Options) (*Account, error) {
 		return nil, errors.New("the export has no user and no role to judge; " + unfiltered)
 	}
 	r := awsReader{builder: newBuilder(verdict.AWS, opts), keys: map[*iac.Policy]string{}}
+	r.ByARN = true
 	names := &r.Cloud().Resources
 	r.ID, _ = names.Field(callers[0].ARN, dialect.AccountField)
 	r.Partition, _ = names.Field(callers[0].ARN, dialect.PartitionField)

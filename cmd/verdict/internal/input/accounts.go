@@ -101,11 +101,8 @@ func (in *Reader) IsAccount(arg string) bool {
 }
 
 func (in *Reader) isExport(arg string) bool {
-	if f := in.loaded[arg]; f != nil {
-		return f.Format == iac.AccountFormat
-	}
-	name, head := in.peek(arg)
-	return head != nil && iac.Sniff(name, head) == iac.AccountFormat
+	_, format := in.Sniff(arg)
+	return format == iac.AccountFormat
 }
 
 // IsAccountFile reports whether arg names an account's own file.

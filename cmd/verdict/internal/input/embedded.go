@@ -64,6 +64,21 @@ func (in *Reader) IsEmbedded(arg string) bool {
 	return head != nil && (iac.Sniff(name, head) != iac.OtherFormat || iac.IsArchive(head))
 }
 
+// Sniff tells the format of a file, and what to call it. It takes what cannot be read for [iac.OtherFormat].
+func (in *Reader) Sniff(arg string) (string, iac.Format) {
+	if f := in.loaded[arg]; f != nil {
+		return f.Name, f.Format
+	}
+	if IsFolder(arg) {
+		return arg, iac.OtherFormat
+	}
+	name, head := in.peek(arg)
+	if head == nil {
+		return name, iac.OtherFormat
+	}
+	return name, iac.Sniff(name, head)
+}
+
 // peek returns the start of a file, and keeps it for whoever opens the file next.
 func (in *Reader) peek(arg string) (name string, start []byte) {
 	if p, ok := in.peeked[arg]; ok {

@@ -2,139 +2,176 @@ package who
 
 import (
 	"cmp"
-	"errors"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/cmd/verdict/internal/iac"
+	accounts "github.com/verdict/verdict/account"
+	"github.com/verdict/verdict/cmd/verdict/internal/export"
 	"github.com/verdict/verdict/internal/compare"
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/rule"
+	"github.com/verdict/verdict/internal/snapshot"
 	"github.com/verdict/verdict/internal/value"
 )
 
-// InAccount judges each user and role of an export by its own policies, those of
+// InAccount judges each user and role of an account by its own policies, those of
 // its groups and its boundary. To assume a role of the account, that role's trust
-// policy counts too, and so do the outsiders whom it names. A policy that cannot be read
-// makes its callers unknown.
-func InAccount(export *iac.Account, parse []verdict.ParseOption, q Question) (Answer, error) {
-	callers := slices.Concat(export.Users, export.Roles)
-	if len(callers) == 0 {
-		return Answer{}, errNoCallers
-	}
-	s, err := newSearcher(q, []verdict.Dialect{verdict.AWS}, callers[0].ARN)
+// policy counts too, and so do the outsiders whom it names. What the account lacks
+// makes the callers that it could touch unknown.
+func InAccount(source *export.Account, q Question) (Answer, error) {
+	a, err := newAccount(source, q)
 	if err != nil {
 		return Answer{}, err
 	}
-	a := account{searcher: s, parse: parse, read: map[*iac.Policy]readPolicy{}}
-	a.anything, err = s.compile(inspect.Allow(aws, "*", "*"))
-	if err != nil {
-		return Answer{}, err
+	answer := Answer{Callers: a.readTrusts(), Judged: len(a.callers), Notes: slices.Concat(a.notes(), source.Notes)}
+	for i, name := range a.callers {
+		q.progress(i, len(a.callers))
+		answer.add(a.judge(name))
 	}
-	for _, e := range slices.Concat(callers, export.Groups) {
-		s.wellFormed.LearnResource(e.ARN)
+	a.addOutsiders(&answer)
+	a.addGaps(&answer)
+	if q.Chains && a.err == nil {
+		a.err = a.addChains(&answer)
 	}
-	answer := Answer{Callers: a.readTrusts(export.Roles), Judged: len(callers), Notes: s.notes()}
-	for i, e := range callers {
-		q.progress(i, len(callers))
-		answer.add(a.judge(e))
-	}
-	a.addOutsiders(&answer, callers)
-	a.addGaps(&answer, export, callers[0].ARN)
 	slices.SortStableFunc(answer.Callers, func(a, b Caller) int { return strings.Compare(a.Name, b.Name) })
-	return answer, nil
+	return answer, a.err
 }
-
-var errNoCallers = errors.New("the export has no user and no role to judge; make it without --filter")
-
-// aws is the only cloud that exports an account.
-var aws = dialect.ByName(string(verdict.AWS))
 
 type account struct {
 	*searcher
 	trusts
-	parse    []verdict.ParseOption
-	read     map[*iac.Policy]readPolicy
+	source  *export.Account
+	cloud   *dialect.Dialect
+	order   *dialect.Layers
+	callers []string // as in "user/al"
+
+	read     map[*verdict.Policy]*policy
 	anything *policy // stands in for a policy that is not known
+	err      error   // the first that a compilation gave
 }
 
-type readPolicy struct {
-	*policy
-	unknown string // why it is nil
-}
-
-// load reads a policy once. Before it is compiled, edit may change it.
-func (a *account) load(source *iac.Policy, edit func(*verdict.Policy)) readPolicy {
-	if p, known := a.read[source]; known {
-		return p
+func newAccount(source *export.Account, q Question) (*account, error) {
+	a := &account{source: source, cloud: source.Cloud(), callers: source.Directory.Callers(), read: map[*verdict.Policy]*policy{}}
+	a.order = a.cloud.Order(source.Names == accounts.OwnNames)
+	home := ""
+	if len(a.callers) > 0 {
+		home = a.namesOf(a.callers[0])[0]
 	}
-	var p readPolicy
-	parsed, err := source.Parse(a.parse...)
-	if err == nil {
-		if edit != nil {
-			edit(parsed)
-		}
-		p.policy, err = a.compile(parsed)
-	}
+	var err error
+	a.searcher, err = newSearcher(q, []verdict.Dialect{source.Dialect}, home)
 	if err != nil {
-		p.unknown = cmp.Or(source.Unknown(), "a policy cannot be read: "+firstMessage(err))
+		return nil, err
 	}
-	a.read[source] = p
-	return p
+	for _, caller := range a.callers {
+		a.wellFormed.LearnResource(a.namesOf(caller)[0])
+	}
+	for _, name := range source.GroupNames {
+		a.wellFormed.LearnResource(name)
+	}
+	a.anything, err = a.compile(inspect.Allow(a.cloud, "*", "*"))
+	return a, err
 }
 
-func (a *account) judge(e *iac.Entity) Caller {
-	t := trial{names: []string{e.ARN}, fact: factsOf(e)}
-	groupOf := map[string]string{} // by the name of a policy
-	var unknownIdentity, unknownBoundary string
-	for _, holder := range append([]*iac.Entity{e}, e.Groups...) {
-		for _, source := range slices.Concat(holder.Inline, holder.Attached) {
-			p := a.load(source, nil)
-			if p.policy == nil {
-				unknownIdentity = cmp.Or(unknownIdentity, p.unknown)
-			} else if _, seen := groupOf[p.Name]; !seen {
-				t.policies[dialect.IdentityLayer] = append(t.policies[dialect.IdentityLayer], p.policy)
-				groupOf[p.Name] = ""
-				if holder != e {
-					groupOf[p.Name] = holder.Name
-				}
+func (a *account) namesOf(caller string) []string { return a.source.Directory.Caller(caller).Names() }
+
+// title returns what an answer calls a caller.
+func (a *account) title(caller string) string {
+	if a.source.ByARN {
+		return a.namesOf(caller)[0]
+	}
+	return caller
+}
+
+// load compiles a policy once. Decisions call it by name, unless it has one of its own.
+func (a *account) load(name string, source *verdict.Policy) *policy {
+	if a.read[source] == nil {
+		named := *source
+		named.Name = cmp.Or(source.Name, name)
+		p, err := a.compile(&named)
+		a.read[source], a.err = cmp.Or(p, a.anything), cmp.Or(a.err, err)
+	}
+	return a.read[source]
+}
+
+func (a *account) attached(names ...string) (policies []*policy) {
+	for _, name := range names {
+		policies = append(policies, a.load(name, a.source.Policy(name)))
+	}
+	return policies
+}
+
+// held returns the inline policies of a holder, and then those that are attached to it.
+func (a *account) held(holder string, inline map[string]*verdict.Policy, attached []string) (policies []*policy) {
+	for _, name := range slices.Sorted(maps.Keys(inline)) {
+		policies = append(policies, a.load(holder+"/"+name, inline[name]))
+	}
+	return append(policies, a.attached(attached...)...)
+}
+
+// trialOf also returns the group that gives each policy, by the policy's name.
+func (a *account) trialOf(caller string) (t trial, groupOf map[string]string) {
+	name, isUser := strings.CutPrefix(caller, "user/")
+	u := a.source.Users[name]
+	if role := a.source.Roles[strings.TrimPrefix(caller, "role/")]; !isUser {
+		u = accounts.User{Policies: role.Policies, Inline: role.Inline, Boundary: role.Boundary}
+	}
+	now, err := snapshot.Of(a.source.Directory.Caller(caller))
+	a.err = cmp.Or(a.err, err)
+	t, groupOf = trial{names: now.Principal, fact: a.factsOf(now, isUser)}, map[string]string{}
+	add := func(group string, policies []*policy) {
+		for _, p := range policies {
+			if _, seen := groupOf[p.Name]; !seen {
+				groupOf[p.Name] = group
+			}
+			if !slices.Contains(t.policies[dialect.IdentityLayer], p) {
+				t.policies[dialect.IdentityLayer] = append(t.policies[dialect.IdentityLayer], p)
 			}
 		}
 	}
-	if e.Boundary != nil {
-		if p := a.load(e.Boundary, nil); p.policy != nil {
-			t.policies[dialect.BoundaryLayer] = []*policy{p.policy}
-		} else {
-			unknownBoundary = p.unknown
-		}
+	add("", a.held(caller, u.Inline, u.Policies))
+	for _, group := range u.Groups {
+		add(group, a.held("group/"+group, a.source.Groups[group].Inline, a.source.Groups[group].Policies))
 	}
+	if u.Boundary != "" {
+		t.policies[dialect.BoundaryLayer] = a.attached(u.Boundary)
+	}
+	// The search takes all levels for one, which allows more. The evaluator keeps them apart.
+	t.policies[dialect.ControlLayer] = a.attached(slices.Concat(a.source.Control...)...)
+	return t, groupOf
+}
 
+func (a *account) judge(caller string) Caller {
+	t, groupOf := a.trialOf(caller)
 	example, doubt := a.tryWithTrusts(t)
 	if example != nil {
 		if example.Decision.Layer == verdict.IdentityLayer {
 			example.Group = groupOf[example.Decision.Policy]
 		}
-		return Caller{e.ARN, cmp.Or(unknownBoundary, unknownIdentity), example}
+		return Caller{Name: a.title(caller), Unknown: a.source.Unknown(caller), Example: example}
 	}
-	if unknownIdentity != "" && doubt == "" {
+	if missing := a.source.MissingPolicies(caller); missing != "" && doubt == "" {
 		t.policies[dialect.IdentityLayer] = append(t.policies[dialect.IdentityLayer], a.anything)
 		example, doubt = a.tryWithTrusts(t)
 		if example != nil {
-			doubt = unknownIdentity
+			doubt = missing
 		}
 	}
-	return Caller{Name: e.ARN, Unknown: doubt}
+	return Caller{Name: a.title(caller), Unknown: doubt}
 }
 
 // inLayers judges the policies of t in one account, for the calls of the last
 // kind that are of no earlier one.
-func (t trial) inLayers(calls ...dialect.SpecialCall) trial {
-	layers := verdict.Layers{Identity: union(t.policies[dialect.IdentityLayer]), SameAccount: true}
+func (a *account) inLayers(t trial, calls ...dialect.SpecialCall) trial {
+	identity := []*verdict.Set{union(t.policies[dialect.IdentityLayer])}
+	layers := verdict.Layers{
+		Identity: inspect.Identity(a.cloud, a.source.Names == accounts.OwnNames, identity), SameAccount: true,
+	}
 	setting := inspect.Setting{
-		Order: &aws.Layers, Open: []dialect.Layer{dialect.IdentityLayer}, Vias: rule.Direct | rule.Role | rule.Account,
+		Order: a.order, Open: []dialect.Layer{dialect.IdentityLayer},
+		Vias: rule.Direct | rule.Role | rule.Account | rule.Delegated | rule.Public,
 	}
 	if policies := t.policies[dialect.BoundaryLayer]; policies != nil {
 		layers.Boundary, setting.Open = union(policies), append(setting.Open, dialect.BoundaryLayer)
@@ -142,7 +179,16 @@ func (t trial) inLayers(calls ...dialect.SpecialCall) trial {
 	if policies := t.policies[dialect.ResourceLayer]; policies != nil {
 		layers.Resource, setting.Open = union(policies), append(setting.Open, dialect.ResourceLayer)
 	}
+	for _, level := range a.source.Control {
+		layers.Control = append(layers.Control, union(a.attached(level...)))
+	}
+	if layers.Control != nil {
+		setting.Open = append(setting.Open, dialect.ControlLayer)
+	}
 	t.evaluator, t.cases = layers, make([]compare.Case, len(calls))
+	if layers.Resource == nil {
+		t.evaluator = ownSide{layers, a.order}
+	}
 	last := len(calls) - 1
 	for i, call := range calls[:last] {
 		t.cases[i].SpecialCall = call
@@ -151,33 +197,20 @@ func (t trial) inLayers(calls ...dialect.SpecialCall) trial {
 	return t
 }
 
-// factsOf returns the keys that AWS fills in from the caller itself. The tags of a
-// role are not among them, since a session may bring its own.
-func factsOf(e *iac.Entity) func(rule.Key) ([]string, bool) {
-	isUser := e.Trust == nil
-	account, hasAccount := aws.Resources.Field(e.ARN, dialect.AccountField)
+// factsOf returns the keys that the account fills in from the caller itself. A role's id and
+// tags are not among them where a session brings its own.
+func (a *account) factsOf(now snapshot.Snapshot, isUser bool) func(rule.Key) ([]string, bool) {
+	hasSessions := !isUser && a.cloud.Identities.SessionKey != ""
 	return func(key rule.Key) ([]string, bool) {
-		is := func(m dialect.Meaning) bool { return value.EqualFold(key.Name, aws.Keys[m]) }
-		switch {
-		case is(dialect.CallerName):
-			return []string{e.ARN}, true
-		case is(dialect.CallerAccount):
-			return []string{account}, hasAccount
-		case !isUser:
-			return nil, is(dialect.UserName)
-		case is(dialect.UserName):
-			return []string{e.Name}, true
-		case is(dialect.UserID):
-			return []string{e.ID}, e.ID != ""
-		case value.HasPrefixFold(key.Name, aws.Keys[dialect.CallerTag]):
-			tag := key.Name[len(aws.Keys[dialect.CallerTag]):]
-			for _, name := range slices.Sorted(maps.Keys(e.Tags)) {
-				if value.Lower(name) == tag {
-					return []string{e.Tags[name]}, true
-				}
-			}
-			return nil, true
+		isOfSession := value.EqualFold(key.Name, a.cloud.Keys[dialect.UserID]) || value.HasPrefixFold(key.Name, now.KeyPrefix)
+		if !now.Fixes(key.Name) || hasSessions && isOfSession {
+			return nil, false
 		}
-		return nil, false
+		for name, fixed := range now.Context {
+			if text, ok := fixed.(string); ok && value.EqualFold(name, key.Name) {
+				return []string{text}, true
+			}
+		}
+		return nil, true
 	}
 }

@@ -25,7 +25,7 @@ var storageQuestion = who.Question{Action: "s3:Delete*", Resource: buckets + "b/
 // agreesWithBruteForce puts to each caller requests that fit the question, and tell
 // all the account's patterns apart.
 func agreesWithBruteForce(t *testing.T, account *export, q who.Question, actions []string, resources func(user string) []string) (listed int) {
-	answer, err := who.InAccount(read(t, account.text(t)), nil, q)
+	answer, err := who.InAccount(read(t, account.text(t)), q)
 	require.NoError(t, err)
 	examples := map[string]verdict.Request{}
 	for _, c := range answer.Callers {
@@ -120,7 +120,7 @@ func TestWhatCannotBeReadIsNeverNobody(t *testing.T) {
 		{"a boundary grants nothing", boundary, "", false},
 	} {
 		text := `{"UserDetailList": [{"UserName": "u", "Arn": "` + iam + `user/u", ` + tt.members + `}]}`
-		answer, err := who.InAccount(read(t, []byte(text)), nil, storageQuestion)
+		answer, err := who.InAccount(read(t, []byte(text)), storageQuestion)
 		require.NoError(t, err)
 		if tt.unknown == "" {
 			assert.Empty(t, answer.Callers, tt.name)
@@ -131,7 +131,7 @@ func TestWhatCannotBeReadIsNeverNobody(t *testing.T) {
 	}
 
 	text := `{"RoleDetailList": [{"RoleName": "r", "Arn": "` + iam + `role/r", "AssumeRolePolicyDocument": {"Version": "2012-10-17"}}]}`
-	answer, err := who.InAccount(read(t, []byte(text)), nil, who.Question{Action: "sts:*", Resource: "*"})
+	answer, err := who.InAccount(read(t, []byte(text)), who.Question{Action: "sts:*", Resource: "*"})
 	require.NoError(t, err)
 	require.Len(t, answer.Callers, 1)
 	assert.Contains(t, answer.Callers[0].Unknown, "cannot be read")
@@ -141,13 +141,13 @@ func TestAUserHasOnlyItsOwnTags(t *testing.T) {
 	const policy = `"UserPolicyList": [{"PolicyName": "p", "PolicyDocument": {"Version": "2012-10-17", "Statement":
 		{"Effect": "Allow", "Action": "*", "Resource": "*", "Condition": {"StringEquals": {"aws:PrincipalTag/Team": "ops"}}}}}]`
 	text := `{"UserDetailList": [
-		{"UserName": "a", "Arn": "a", "Tags": [{"Key": "team", "Value": "ops"}], ` + policy + `},
-		{"UserName": "b", "Arn": "b", "Tags": [{"Key": "team", "Value": "web"}], ` + policy + `},
-		{"UserName": "c", "Arn": "c", ` + policy + `}]}`
-	answer, err := who.InAccount(read(t, []byte(text)), nil, storageQuestion)
+		{"UserName": "a", "Arn": "` + iam + `user/a", "Tags": [{"Key": "team", "Value": "ops"}], ` + policy + `},
+		{"UserName": "b", "Arn": "` + iam + `user/b", "Tags": [{"Key": "team", "Value": "web"}], ` + policy + `},
+		{"UserName": "c", "Arn": "` + iam + `user/c", ` + policy + `}]}`
+	answer, err := who.InAccount(read(t, []byte(text)), storageQuestion)
 	require.NoError(t, err)
 	require.Len(t, answer.Callers, 1)
-	assert.Equal(t, "a", answer.Callers[0].Name)
+	assert.Equal(t, iam+"user/a", answer.Callers[0].Name)
 	assert.Equal(t, []who.Condition{{Operator: "StringEquals", Key: "aws:PrincipalTag/Team", Values: []string{"ops"}}}, answer.Callers[0].Conditions)
 }
 
@@ -157,7 +157,7 @@ func BenchmarkAccount(b *testing.B) {
 		b.Run(fmt.Sprint(callers), func(b *testing.B) {
 			text := storageAccount(callers).text(b)
 			for b.Loop() {
-				_, err := who.InAccount(read(b, text), nil, storageQuestion)
+				_, err := who.InAccount(read(b, text), storageQuestion)
 				require.NoError(b, err)
 			}
 		})

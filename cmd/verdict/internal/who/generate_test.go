@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict"
+	exports "github.com/verdict/verdict/cmd/verdict/internal/export"
 	"github.com/verdict/verdict/cmd/verdict/internal/iac"
 )
 
@@ -141,11 +142,12 @@ func (e *export) text(tb testing.TB) []byte {
 	return text
 }
 
-func read(tb testing.TB, text []byte) *iac.Account {
+func read(tb testing.TB, text []byte) *exports.Account {
 	f, err := iac.Load("account.json", bytes.NewReader(text), nil)
 	require.NoError(tb, err)
-	account, err := iac.ReadAccount(f)
+	account, err := exports.ReadAWS(f, exports.Options{})
 	require.NoError(tb, err)
+	require.NoError(tb, account.Compile(nil))
 	return account
 }
 

@@ -31,7 +31,7 @@ func TestNobodyIsListedThroughAnImpossibleRole(t *testing.T) {
 		{"role/r", itself, "*:role/r", "arn:aws:iam::123456789012:role/r"},
 		{"role/a:b/r", trusting("AWS", iam+"root"), iam + "role/a:b/r", iam + "role/a:b/r"},
 	} {
-		answer, err := who.InAccount(read(t, exportOf(tt.role, tt.trust)), nil, who.Question{Action: "sts:AssumeRole", Resource: tt.asked})
+		answer, err := who.InAccount(read(t, exportOf(tt.role, tt.trust)), who.Question{Action: "sts:AssumeRole", Resource: tt.asked})
 		require.NoError(t, err)
 		got := ""
 		for _, c := range answer.Callers {

@@ -7,26 +7,35 @@ import (
 	"strings"
 
 	"github.com/verdict/verdict"
-	"github.com/verdict/verdict/cmd/verdict/internal/iac"
+	"github.com/verdict/verdict/cmd/verdict/internal/export"
 	"github.com/verdict/verdict/internal/compare"
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/value"
 	"github.com/verdict/verdict/internal/words"
 )
 
-// addOutsiders judges whomever a trust policy names and the export does not list: other
+// addOutsiders judges whomever a trust policy names and the account does not list: other
 // accounts, services, identity providers, sessions, and everyone.
-func (a *account) addOutsiders(answer *Answer, callers []*iac.Entity) {
+func (a *account) addOutsiders(answer *Answer) {
 	isCaller := map[string]bool{}
-	for _, e := range callers {
-		isCaller[e.ARN] = true
+	for _, caller := range a.callers {
+		for _, name := range a.namesOf(caller) {
+			isCaller[name] = true
+		}
 	}
 	namedBy := map[string][]role{}
 	for _, r := range a.roles {
-		for _, name := range namesIn(r.trust) {
+		if r.trust.Statements == nil {
+			continue
+		}
+		names := namesIn(r.trust)
+		for _, name := range names {
+			if strings.HasSuffix(name, "*") && slices.Contains(names, a.cloud.Identities.Root.Name(a.accountOf(name), "")) {
+				continue // the account stands for its callers
+			}
 			// The role's own account stands for the callers, who have been judged.
 			isAccount := value.IsDigits(name) || strings.HasSuffix(name, ":root")
-			isOwnAccount := isAccount && accountOf(name) == accountOf(r.arn)
+			isOwnAccount := isAccount && a.accountOf(name) == a.source.ID
 			if !isCaller[name] && !isOwnAccount {
 				namedBy[name] = append(namedBy[name], r)
 			}
@@ -44,10 +53,12 @@ func (a *account) judgeOutsider(name string, roles []role) Caller {
 	doubt := ""
 	for _, r := range roles {
 		layers := verdict.Layers{Resource: r.trust.set, SameAccount: true}
-		if account := accountOf(name); name == stranger || account != "" && account != accountOf(r.arn) {
+		if account := a.accountOf(name); name == stranger || account != "" && account != a.source.ID {
 			layers.SameAccount, layers.Identity = false, a.anything.set
 		}
-		cases := []compare.Case{compare.NewCase(assuming(r.arn), resourceSetting(aws, layers))}
+		call := a.assuming(r.names...)
+		call.Kind, call.Caller = a.cloud.Layers.KindOf([]string{name}, a.cloud.Identities.AssumeRole, r.names[0]), nil
+		cases := []compare.Case{compare.NewCase(call, resourceSetting(a.cloud, layers))}
 		c := a.letIn([]string{name}, []*policy{r.trust}, layers, cases)
 		if c.Example != nil {
 			return Caller{Name: name, Example: c.Example}
@@ -59,37 +70,38 @@ func (a *account) judgeOutsider(name string, roles []role) Caller {
 
 // accountOf returns the account of a principal's entry, or "" for a service or a provider
 // that is known by its host.
-func accountOf(name string) string {
+func (a *account) accountOf(name string) string {
 	if value.IsDigits(name) {
 		return name
 	}
-	account, _ := aws.Resources.Field(name, dialect.AccountField)
-	return account
+	account, _ := a.cloud.Resources.Field(name, dialect.AccountField)
+	return account[strings.LastIndex(account, "/")+1:]
 }
 
-// addGaps says what an export lacks that the question needs. Its lists are empty both
-// for an account without such callers and when it was made with --filter.
-func (a *account) addGaps(answer *Answer, export *iac.Account, home string) {
-	if len(export.Users) == 0 {
-		answer.Notes = append(answer.Notes, "the export has no user; if it was made with --filter, users were not judged")
+// addGaps says what an account lacks that the question needs.
+func (a *account) addGaps(answer *Answer) {
+	for _, callers := range []string{export.AnyUser, export.AnyRole} {
+		answer.add(Caller{Name: callers, Unknown: a.source.Missing(callers, export.Listing)})
 	}
-	if len(export.Roles) == 0 {
-		answer.Notes = append(answer.Notes, "the export has no role; if it was made with --filter, roles were not judged")
+	if why := a.source.Missing(export.Anybody, export.Scopes); why != "" || len(a.source.Scoped) > 0 {
+		answer.Notes = append(answer.Notes, "grants in resource groups are not counted; 'verdict audit' lists them")
 	}
-	isAsked := func(role *iac.Entity) bool { return a.mayAskToAssume(role.ARN) }
-	if !a.asksAboutOwnRoles(home) || slices.ContainsFunc(export.Roles, isAsked) {
+	isAsked := func(caller string) bool {
+		return strings.HasPrefix(caller, "role/") && slices.ContainsFunc(a.roleNames(caller), a.mayAskToAssume)
+	}
+	if !a.asksAboutOwnRoles() || slices.ContainsFunc(a.callers, isAsked) {
 		return
 	}
 	lacks := "the export has no role that matches " + words.Quote(a.Resource)
-	if len(export.Roles) > 0 {
+	if len(a.source.Roles) > 0 || !a.source.ByARN {
 		answer.Notes = append(answer.Notes, lacks)
-	} else {
+	} else { // it may have been made with --filter
 		answer.add(Caller{Name: "whoever " + a.Resource + " trusts", Unknown: lacks})
 	}
 }
 
-func (a *account) asksAboutOwnRoles(home string) bool {
-	asked := accountOf(a.Resource)
-	isForeign := value.IsDigits(asked) && asked != accountOf(home)
-	return a.mayAskAbout(value.Lower(aws.Identities.AssumeRole)) && strings.Contains(a.Resource, ":role/") && !isForeign
+func (a *account) asksAboutOwnRoles() bool {
+	asked := a.accountOf(a.Resource)
+	isForeign := value.IsDigits(asked) && asked != a.source.ID
+	return a.mayAskAbout(value.Lower(a.cloud.Identities.AssumeRole)) && strings.Contains(a.Resource, ":role") && !isForeign
 }

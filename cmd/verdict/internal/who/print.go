@@ -5,6 +5,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/verdict/verdict/cmd/verdict/internal/audit"
 	"github.com/verdict/verdict/cmd/verdict/internal/terminal"
 	"github.com/verdict/verdict/internal/words"
 )
@@ -21,6 +22,9 @@ func Print(w io.Writer, answer Answer) error {
 		out.WriteString("\n" + terminal.Paint(w, terminal.Yellow, name) + "\n")
 		if c.Example != nil {
 			writeExample(&out, c)
+		}
+		for _, line := range (audit.Chain{Steps: c.Chain}).Lines() {
+			out.WriteString(words.Printable(line) + "\n")
 		}
 		if c.Unknown != "" {
 			fmt.Fprintf(&out, "  not sure: %s\n", words.Printable(c.Unknown))
@@ -77,11 +81,6 @@ func writeExample(out *strings.Builder, c Caller) {
 		out.WriteString("  if    its own policies allow it too\n")
 	}
 	for _, condition := range c.Conditions {
-		values := make([]string, len(condition.Values))
-		for i, value := range condition.Values {
-			values[i] = terminal.QuoteIfOdd(value)
-		}
-		key := terminal.QuoteIfOdd(condition.Key)
-		fmt.Fprintf(out, "  if    %s %s %s\n", key, condition.Operator, strings.Join(values, ", "))
+		fmt.Fprintf(out, "  if    %v\n", condition)
 	}
 }

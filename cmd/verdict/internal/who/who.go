@@ -8,6 +8,7 @@ package who
 import (
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/catalog"
+	"github.com/verdict/verdict/cmd/verdict/internal/audit"
 )
 
 // A Question has patterns for the action and the resource, which are read as they
@@ -17,6 +18,9 @@ type Question struct {
 
 	Catalog *catalog.Catalog // for the actions in examples
 	Compile []verdict.Option
+
+	// Chains adds the callers of an account who can get there by the ways that package audit knows.
+	Chains bool
 
 	// Progress, if it is set, is called before each caller is judged.
 	Progress func(done, total int)
@@ -51,6 +55,9 @@ type Caller struct {
 	Name    string `json:"caller"`
 	Unknown string `json:"unknown,omitempty"`
 	*Example
+
+	// Chain, in place of an example, is how the caller comes to be able to.
+	Chain []audit.Step `json:"chain,omitempty"`
 }
 
 // An Example is a request that is allowed.
@@ -68,11 +75,7 @@ type Example struct {
 }
 
 // A Condition is a [verdict.Condition] with names for JSON.
-type Condition struct {
-	Operator string   `json:"operator"`
-	Key      string   `json:"key"`
-	Values   []string `json:"values"`
-}
+type Condition = audit.Condition
 
 func (q *Question) progress(done, total int) {
 	if q.Progress != nil {
