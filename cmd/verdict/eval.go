@@ -21,6 +21,7 @@ type evalCall struct {
 	layers eval.Layers
 	call   eval.Call
 
+	denial, writeSuite           string
 	action, resource, requests   string
 	explain, explainCaller, json bool
 }
@@ -28,7 +29,7 @@ type evalCall struct {
 func newEvalCommand() *cobra.Command {
 	var c evalCall
 	cmd := &cobra.Command{
-		Use:   "eval POLICY... (--action A --resource R | --call NAME --url URL | --requests FILE)",
+		Use:   "eval POLICY... (--action A --resource R | --call NAME --url URL | --denial FILE | --requests FILE)",
 		Short: "Decide a request, or a stream of them",
 		Long: `Decide a request. A POLICY is a file, a folder, or - for standard input. The
 first word printed is allow, explicit_deny or implicit_deny. The exit status is
@@ -36,6 +37,8 @@ first word printed is allow, explicit_deny or implicit_deny. The exit status is
 
 With --call and --url, it works out the requests that a call of OSS, COS or S3
 makes, prints them, and decides each. docs/denied.md walks through one.
+
+With --denial, it makes a request of a cloud's own message of denial, and explains.
 
 With --requests, each line of FILE is a JSON request, and each line printed is
 its JSON decision. The exit status is 1 if some line could not be read.
@@ -58,6 +61,8 @@ With --as, the one argument is an account, which picks the layers of that caller
 	addSingleFlag(cmd, &c.resource, "resource", "the `RESOURCE` that it is done to; '*' if the call has none")
 	c.caller.addTo(cmd)
 	addSingleFlag(cmd, &c.requests, "requests", "decide each line of `FILE`, or of standard input for -")
+	addSingleFlag(cmd, &c.denial, "denial", "decide the request in a cloud's message of denial, from a `FILE` or -")
+	addSingleFlag(cmd, &c.writeSuite, "write-suite", "with --denial: write the case as a suite to a new `FILE`")
 	addSingleFlag(cmd, &c.call.Name, "call", "in place of --action: the `NAME` of an API call of OSS, COS or S3")
 	addSingleFlag(cmd, &c.call.URL, "url", "in place of --resource: the call's oss://, cos://, s3:// or HTTPS `URL`")
 	addSingleFlag(cmd, &c.call.Source, "source", "the `URL` of the object that a copy reads")
@@ -82,6 +87,9 @@ func (c *evalCall) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	c.layers.Identity = args
+	if c.denial != "" {
+		return c.explainDenial(cmd, request)
+	}
 	judge, err := c.layers.Compile(c.in)
 	if err != nil {
 		return err
@@ -113,9 +121,27 @@ func (c *evalCall) run(cmd *cobra.Command, args []string) error {
 	return answer(outcome == verdict.Allowed, c.print(stdout, outcome, reply))
 }
 
-// checkFlags wants one of the three ways to ask.
+func (c *evalCall) explainDenial(cmd *cobra.Command, given verdict.Request) error {
+	given.Action, given.Resource = c.action, c.resource
+	denial, err := c.layers.DecideDenial(c.in, c.denial, given)
+	if err == nil && c.writeSuite != "" {
+		err = denial.WriteSuite(c.writeSuite)
+	}
+	if err != nil {
+		return err
+	}
+	return answer(denial.Disagrees, c.print(cmd.OutOrStdout(), denial.Outcome, denial))
+}
+
+// checkFlags wants one of the four ways to ask.
 func (c *evalCall) checkFlags(cmd *cobra.Command) error {
 	switch {
+	case c.denial != "":
+		if c.call != (eval.Call{}) || c.requests != "" || c.explainCaller {
+			return usageErrorf(cmd, "--denial takes the place of --call, --url and --requests, and explains in full; give one kind")
+		}
+	case c.writeSuite != "":
+		return usageErrorf(cmd, "--write-suite needs --denial")
 	case c.call != eval.Call{}:
 		if c.action+c.resource+c.requests != "" {
 			return usageErrorf(cmd, "--call and --url take the place of --action, --resource and --requests; give one kind")

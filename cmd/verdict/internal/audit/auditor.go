@@ -18,7 +18,7 @@ type auditor struct {
 	actions []*action
 
 	users, roles, groups, attachable *pool
-	denyingGroups                    []*entity
+	denyingGroups                    *pool // those that may help, and have a deny
 
 	trustingMany *pool                // the roles whose trust policies name more than single callers
 	trustingAll  []*entity            // those of them that may take a caller whose own policies are silent
@@ -195,7 +195,7 @@ func (a *auditor) rankCaller(e *entity) rank {
 }
 
 func (a *auditor) indexGroupsAndPolicies() {
-	var groups, policies []*entity
+	var groups, denying, policies []*entity
 	for _, key := range sortedKeys(a.policies) {
 		p := a.policies[key]
 		p.rank = a.rankPolicy(p)
@@ -212,11 +212,11 @@ func (a *auditor) indexGroupsAndPolicies() {
 			group.rank = min(group.rank, a.rankPolicy(p))
 		}
 		groups = append(groups, group)
-		if a.start(nil).denies(group) && group.unknown == "" {
-			a.denyingGroups = append(a.denyingGroups, group)
+		if a.start(nil).denies(group) && group.unknown == "" && group.rank != isInert {
+			denying = append(denying, group)
 		}
 	}
-	a.groups, a.attachable = newPool(groups), newPool(policies)
+	a.groups, a.denyingGroups, a.attachable = newPool(groups), newPool(denying), newPool(policies)
 }
 
 func (a *auditor) rankPolicy(p *entity) rank {

@@ -21,10 +21,21 @@ func (g *generator) holders(kind dialect.Entity) (list []*entity) {
 			}
 		}
 	}
-	if kind == dialect.GroupEntity && g.stepsLeft > 1 && g.some(dialect.JoinGroup) {
-		list = append(list, g.denyingGroups...)
+	if kind == dialect.GroupEntity && g.stepsLeft > 1 {
+		list = append(list, g.joinableButDenying()...)
 	}
 	return list
+}
+
+func (g *generator) joinableButDenying() (groups []*entity) {
+	for _, e := range g.held {
+		for _, a := range g.usable(g.rightsOf(e)) {
+			if a.Kind == dialect.JoinGroup {
+				groups = append(groups, slices.Concat(g.targets(e, a, dialect.GroupEntity, g.denyingGroups)...)...)
+			}
+		}
+	}
+	return groups
 }
 
 // attached returns the managed policies that count for the callers that are held, and can be changed.

@@ -53,6 +53,8 @@ func (c *Checker) Check(args []string) (*Report, error) {
 	for _, arg := range args {
 		switch {
 		case c.excludes(arg):
+		case c.In.IsAccountFile(arg):
+			embedded = append(embedded, c.checkAccount(arg)...)
 		case c.In.IsEmbedded(arg), c.Recursive && input.IsFolder(arg):
 			embedded = append(embedded, c.checkEmbedded(arg)...)
 		default:

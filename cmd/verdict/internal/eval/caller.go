@@ -22,10 +22,10 @@ func (l Layers) compileCaller(in *input.Reader) (*Judge, error) {
 	case len(l.Boundary)+len(l.Control) > 0:
 		return nil, input.UsageError("with --as, the account gives the boundary and the control policies; leave those flags out")
 	}
-	a, err := in.Account(l.Identity[0])
-	if err != nil {
+	if err := l.readAccount(in); err != nil {
 		return nil, err
 	}
+	a := l.account
 	caller, err := a.Caller(l.As)
 	if err == nil && len(l.Session) > 0 {
 		caller, err = l.inSession(in, a)
@@ -57,6 +57,14 @@ func (l Layers) compileCaller(in *input.Reader) (*Judge, error) {
 		j = j.acrossAccounts()
 	}
 	return j, nil
+}
+
+// readAccount reads the account once, since it may be standard input.
+func (l *Layers) readAccount(in *input.Reader) (err error) {
+	if l.account == nil {
+		l.account, err = in.Account(l.Identity[0])
+	}
+	return err
 }
 
 // Unknown returns an error if r depends on a trust policy that the account lacks.

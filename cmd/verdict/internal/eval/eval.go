@@ -19,6 +19,8 @@ type Layers struct {
 	CrossAccount                          bool
 
 	As string // if it is set, Identity names an account, and this is its caller
+
+	account *input.Account // if that has been read
 }
 
 // Compile compiles each layer that has policies.

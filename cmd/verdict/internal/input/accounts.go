@@ -76,6 +76,9 @@ func (in *Reader) readAccount(arg string) (*export.Account, error) {
 func (in *Reader) AccountFile(arg string) (*account.Account, error) {
 	opts := append(in.ParseOptions(), func(o *option.Parse) { o.Decode = in.Source().Decode })
 	name, r, err := in.Open(arg)
+	if err != nil && arg != "-" {
+		return nil, err // a suite gives this its own place
+	}
 	if err != nil {
 		return nil, source.Unreadable(name, err).Problems()
 	}
@@ -107,7 +110,7 @@ func (in *Reader) isExport(arg string) bool {
 
 // IsAccountFile reports whether arg names an account's own file.
 func (in *Reader) IsAccountFile(arg string) bool {
-	if IsFolder(arg) || in.loaded[arg] != nil {
+	if IsFolder(arg) || in.loaded[arg] != nil || isAttachments(arg) {
 		return false
 	}
 	name, head := in.peek(arg)
