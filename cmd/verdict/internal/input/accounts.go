@@ -27,7 +27,7 @@ func (in *Reader) Account(arg string) (*Account, error) {
 	}
 	a, err := in.readAccount(arg)
 	if err != nil {
-		return nil, err
+		return nil, in.Wrap(err)
 	}
 	policies, err := in.Policies(in.Shared)
 	if err != nil {
@@ -40,19 +40,53 @@ func (in *Reader) Account(arg string) (*Account, error) {
 	return &Account{a}, in.Wrap(source.InFile(arg, a.Compile(shared, compile...)))
 }
 
-// wholeAccount is for a suite, whose cases could pass because of what an account lacks.
+// ReadAccount is [Reader.Account] without compiling, so it needs no shared policies. It refuses
+// an account that lacks some part.
+func (in *Reader) ReadAccount(arg string) (*account.Account, error) {
+	a, err := in.wholeAccount(arg)
+	return a, in.Wrap(err)
+}
+
+// AccountLoader returns a function that reads and compiles a whole account each time it is called.
+func (in *Reader) AccountLoader(arg string) func() (*account.Directory, error) {
+	return func() (*account.Directory, error) {
+		delete(in.loaded, arg)
+		a, err := in.Account(arg)
+		if err != nil {
+			return nil, err
+		}
+		if err := refuseGaps(a.Account); err != nil {
+			return nil, err
+		}
+		return a.Directory, nil
+	}
+}
+
+// wholeAccount is for those who keep no record of gaps, and would take what is missing for nothing.
 func (in *Reader) wholeAccount(arg string) (*account.Account, error) {
 	a, err := in.readAccount(arg)
 	if err != nil {
 		return nil, err
 	}
+	return a.Account, refuseGaps(a)
+}
+
+func refuseGaps(a *export.Account) error {
 	if gaps := a.Gaps(); len(gaps) > 0 {
-		return nil, errors.New("a part is unknown: " + gaps[0])
+		return errors.New("a part of the account is unknown: " + gaps[0])
 	}
-	return a.Account, nil
+	return nil
 }
 
 func (in *Reader) readAccount(arg string) (*export.Account, error) {
+	a, err := in.readAnyAccount(arg)
+	if err == nil && in.Dialect != "" && in.Dialect != string(a.Dialect) {
+		return nil, fmt.Errorf("the account's dialect is %s, and --dialect is %s", a.Dialect, in.Dialect)
+	}
+	return a, err
+}
+
+func (in *Reader) readAnyAccount(arg string) (*export.Account, error) {
 	compile, err := in.CompileOptions()
 	if err != nil {
 		return nil, err
