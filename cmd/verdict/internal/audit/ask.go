@@ -43,6 +43,8 @@ type allowed struct {
 
 // A judge puts questions to the evaluator and, where that is not enough, to the solver.
 type judge struct {
+	everyAction string // as a pattern
+
 	prover prove.Prover
 	rules  map[ruleKey]*prove.Rule
 	proofs map[string]*prove.Failure // by all that a proof depends on
@@ -130,7 +132,7 @@ func (j *judge) isAdmin(r *rights) answer {
 			}
 		}
 	}
-	failure := j.prove(ruleKey{true, "*", "*"}, r.judge, r.layers(nil))
+	failure := j.prove(ruleKey{true, j.everyAction, "*"}, r.judge, r.layers(nil))
 	if failure != nil && failure.Request == nil {
 		return answer{doubt: "it is not proved whether " + r.name + " has every right: " + failure.Doubt}
 	}

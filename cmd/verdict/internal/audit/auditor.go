@@ -38,6 +38,10 @@ func newAuditor(account *export.Account, goal *Goal, o Options) (*auditor, error
 		return nil, err
 	}
 	j := &judge{rules: map[ruleKey]*prove.Rule{}, proofs: map[string]*prove.Failure{}}
+	j.everyAction = "*"
+	if account.Names != "" {
+		j.everyAction = "*:*" // a cloud has no action without a service
+	}
 	j.prover.Compile = account.Options
 	if o.Catalog != nil {
 		j.prover.Catalog = o.Catalog
