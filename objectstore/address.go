@@ -2,6 +2,7 @@ package objectstore
 
 import (
 	"net/url"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -118,17 +119,20 @@ func climbs(key string) bool {
 // readQuery decodes the query, and returns its one sub-resource, if it has one. It does
 // without [url.URL.Query], which drops what it cannot read.
 func (r *reader) readQuery() (sub string, err error) {
+	hasHeaders := false
 	for rest := r.request.URL.RawQuery; rest != ""; {
 		var part string
 		part, rest, _ = strings.Cut(rest, "&")
 		if part == "" {
 			continue
 		}
-		name, err := r.addParameter(part)
+		name, text, err := r.addParameter(part)
 		switch {
 		case err != nil:
 			return "", err
-		case r.isCompanion(name, strings.Contains(part, "=")):
+		case companions[name], strings.HasPrefix(name, "response-"):
+		case r.standsForHeader(name, text):
+			hasHeaders = true
 		case sub != "":
 			return "", invalid("the query has two sub-resources, %.200q and %.200q; want one", sub, name)
 		default:
@@ -138,37 +142,55 @@ func (r *reader) readQuery() (sub string, err error) {
 	if comp, given, _ := r.input.InQuery("comp"); given {
 		sub += " comp=" + comp
 	}
-	return sub, nil
+	if hasHeaders {
+		err = r.compareHeaders()
+	}
+	return sub, err
 }
 
-// addParameter returns the parameter's name, as the tables spell it.
-func (r *reader) addParameter(part string) (string, error) {
-	name, text, _ := strings.Cut(part, "=")
+// addParameter returns the parameter's name, as the tables spell it, and its value.
+func (r *reader) addParameter(part string) (name, text string, err error) {
+	name, text, _ = strings.Cut(part, "=")
 	name, nameOK := unescape(name, true)
 	text, textOK := unescape(text, true)
 	if !nameOK || !textOK || name == "" || strings.Contains(name, " ") || strings.Contains(part, ";") {
-		return "", invalid("the query has a bad name or escape, or a semicolon that is not escaped")
+		return "", "", invalid("the query has a bad name or escape, or a semicolon that is not escaped")
 	}
 	if _, given, _ := r.input.InQuery(name); given {
-		return "", invalid("the query has %.200q twice", name)
+		return "", "", invalid("the query has %.200q twice", name)
 	}
 	if len(r.input.Query) == maxParameters {
-		return "", invalid("a query may have %d parameters", maxParameters)
+		return "", "", invalid("a query may have %d parameters", maxParameters)
 	}
 	r.input.Query = append(r.input.Query, storage.Pair{Name: name, Value: text})
 	if !r.AnyCaseQuery {
-		return name, nil
+		return name, text, nil
 	}
 	for _, known := range []string{"versionId", "partNumber", "uploadId"} {
 		if r.SameName(name, known) {
-			return known, nil
+			return known, text, nil
 		}
 	}
-	return value.Lower(name), nil
+	return value.Lower(name), text, nil
 }
 
-// isCompanion wants a value with a header's name, since some of OSS's sub-resources start so.
-func (r *reader) isCompanion(name string, hasValue bool) bool {
-	isHeader := value.HasPrefixFold(name, r.HeaderPrefix) || strings.HasPrefix(name, "response-")
-	return isHeader && hasValue || companions[name]
+// standsForHeader wants a value in OSS, where some sub-resources are named like headers.
+func (r *reader) standsForHeader(name, text string) bool {
+	return value.HasPrefixFold(name, r.HeaderPrefix) &&
+		(text != "" || r.Store != storage.OSS || value.HasPrefixFold(name, "x-oss-meta-"))
+}
+
+// compareHeaders refuses any of the store's headers that the query gives another value,
+// whether or not a policy can see it.
+func (r *reader) compareHeaders() error {
+	for name, lines := range r.request.Header {
+		if !value.HasPrefixFold(name, r.HeaderPrefix) {
+			continue
+		}
+		text, given, _ := r.input.InQuery(name)
+		if given && !slices.Equal(lines, []string{text}) {
+			return invalid("the header %.200q and the query disagree", name)
+		}
+	}
+	return nil
 }

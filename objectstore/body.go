@@ -63,6 +63,7 @@ func parseXML(data []byte, root string) (*element, error) {
 	document := new(element)
 	open := []*element{document}
 	var text []byte // since the last tag
+	var namespace string
 	for count := 0; count <= maxElements; {
 		start, parent := int(decoder.InputOffset()), open[len(open)-1]
 		token, err := decoder.Token()
@@ -77,9 +78,17 @@ func parseXML(data []byte, root string) (*element, error) {
 		}
 		switch token := token.(type) {
 		case xml.CharData:
+			if start == 0 {
+				token = bytes.TrimPrefix(token, []byte("\uFEFF")) // a byte order mark
+			}
 			text = append(text, token...)
 			continue
 		case xml.StartElement:
+			if parent == document {
+				namespace = token.Name.Space
+			} else if token.Name.Space != namespace { // a reader that minds it would not see this one
+				return nil, malformed("<%.200s> is in another namespace than the root", token.Name.Local)
+			}
 			child := &element{name: token.Name.Local, start: start}
 			parent.children, open = append(parent.children, child), append(open, child)
 			count++

@@ -40,6 +40,7 @@ func invalid(format string, args ...any) *Error {
 func (s Store) accessDenied() *Error {
 	denied := &Error{Status: http.StatusForbidden, Code: "AccessDenied", Message: "Access Denied"}
 	if s == OSS {
+		denied.Message = "You have no right to access this object because of bucket acl."
 		denied.EC = "0003-00000001"
 	}
 	return denied

@@ -59,14 +59,14 @@ type Config struct {
 // Of a batch delete, the handler gets the allowed objects, in the [Call] and in a new
 // body, and the middleware adds an error for each of the others to its answer.
 func New(c Config) (func(http.Handler) http.Handler, error) {
-	p, err := c.Endpoint.Store.protocol()
+	s, err := c.Endpoint.site()
 	if err != nil {
 		return nil, err
 	}
 	if c.Endpoint.Host == "" || c.Caller == nil || c.Bucket == nil {
 		return nil, errors.New("objectstore: set Endpoint.Host, Caller and Bucket")
 	}
-	g := &guard{Config: c, protocol: p, cloudKeys: &p.Cloud().Keys}
+	g := &guard{Config: c, site: s, cloudKeys: &s.protocol.Cloud().Keys}
 	g.proxies, err = front.NewProxies(c.TrustedProxies)
 	if err := errors.Join(err, g.watchKeys()); err != nil {
 		return nil, fmt.Errorf("objectstore: %w", err)
@@ -98,7 +98,7 @@ func FromContext(ctx context.Context) (*Call, bool) {
 // A guard is a Config that has been checked.
 type guard struct {
 	Config
-	protocol  *protocol
+	site
 	cloudKeys *dialect.Keys
 	proxies   front.Proxies
 
@@ -189,7 +189,7 @@ func (g *guard) judge(v *visit) (refusal *Error) {
 
 // receive learns where a request comes from, what it asks for, and who sent it.
 func (g *guard) receive(v *visit) (Caller, error) {
-	if err := g.Endpoint.read(&v.request, &v.call); err != nil {
+	if err := g.read(&v.request, &v.call); err != nil {
 		return Caller{}, err
 	}
 	v.isRead = true

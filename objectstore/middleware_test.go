@@ -151,6 +151,35 @@ func TestNamesHaveTheBucketsRegionAndOwner(t *testing.T) {
 	s.expect(http.StatusBadRequest, "PUT /k|X-Cos-Copy-Source: b-1.cos.other.myqcloud.com/k")
 }
 
+func TestNoFormOfDenyIsSkippedForAKeyNotYetFetched(t *testing.T) {
+	const tag, onAll = "s3:ExistingObjectTag/a.b", `'Resource': '*', 'Condition': `
+	for _, rest := range []string{
+		onAll + `{'Null': {'` + tag + `': 'false'}}`,
+		onAll + `{'ForAnyValue:StringLike': {'` + strings.ToUpper(tag) + `': 'k*'}}`,
+		onAll + `{'StringEquals': {'aws:Referer': '${` + tag + `}'}}`,
+		onAll + `{'StringEquals': {'aws:Referer': '${` + tag + `, \u0027other\u0027}'}}`,
+		onAll + `{'StringEquals': {'` + tag + `': 'k', 's3:ResourceAccount': 'acme'}, 'Null': {'aws:EpochTime': 'false'}}`,
+		`'Resource': 'arn:aws:s3:::b-1/${` + tag + `}'`,
+	} {
+		for _, copies := range []int{1, 100} { // many statements are indexed
+			s := newServer(t, "s3", anything)
+			denies := strings.Repeat(deny+everyone+`'Action': 's3:GetObject', `+rest+` | `, copies)
+			s.setPolicy("b-1", denies+allow+everyone+reads)
+			s.expect(served, "GET /k|Referer: k")
+			s.Keys = map[string]func(*http.Request, objectstore.Need) (verdict.Context, error){
+				"s3:ExistingObjectTag/": func(*http.Request, objectstore.Need) (verdict.Context, error) {
+					return verdict.Context{tag: "k"}, nil
+				},
+			}
+			s.expect(denied, "GET /k|Referer: k")
+		}
+	}
+}
+
+func TestOSSDeniesInItsOwnWords(t *testing.T) {
+	assert.Contains(t, newServer(t, "oss", "").send("GET /k").Body.String(), "<Message>You have no right to access")
+}
+
 func TestKeysAreFetchedOnlyIfAPolicyAsks(t *testing.T) {
 	for store, prefix := range map[string]string{"s3": "s3:ExistingObjectTag/", "oss": "oss:ExistingObjectTag/"} {
 		s := newServer(t, store, anything)

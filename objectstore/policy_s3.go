@@ -176,7 +176,7 @@ func (s3Checker) conditions(s *verdict.Statement) error {
 	}
 	for _, condition := range s.Conditions {
 		key := value.Lower(condition.Key)
-		if key == "aws:sourceip" && slices.ContainsFunc(condition.Values, isNoBlock) {
+		if key == "aws:sourceip" && condition.Operator != "Null" && slices.ContainsFunc(condition.Values, isNoBlock) {
 			return badPolicy("Invalid IP address in Conditions")
 		}
 		if strings.HasPrefix(key, "aws:") {

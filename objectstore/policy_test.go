@@ -64,6 +64,7 @@ func TestS3RefusesInItsOwnWords(t *testing.T) {
 		{allow + everyone + objects, "Missing required field Action"},
 		{`'effect': 'Allow', ` + everyone + reads, "Unknown field effect"},
 		{`'Effect': 'allow', 'Sid': 'a', ` + everyone + reads + ` | 'Sid': 'a', ` + deny + everyone + reads, ""},
+		{deny + everyone + reads + `, 'Condition': {'Null': {'aws:SourceIp': 'true'}}`, ""},
 		{allow + `'Principal': {'aws': '*'}, ` + reads, "Invalid policy syntax"},
 		{allow + `'Principal': {'AWS': 'al'}, ` + reads, "Invalid principal in policy"},
 		{allow + `'Principal': {'AWS': 'arn:aws:iam::111122223333:group/g'}, ` + reads, "Invalid principal in policy"},

@@ -17,11 +17,29 @@ import (
 // It reads the body only where policies can see it: up to 2 MiB of XML, or 64 KiB of a form
 // before its file. It then replaces r.Body, so that the whole body can still be read.
 func (e Endpoint) Read(r *http.Request) (*Call, error) {
+	s, err := e.site()
+	if err != nil {
+		return nil, err
+	}
 	c := new(Call)
-	if err := e.read(r, c); err != nil {
+	if err := s.read(r, c); err != nil {
 		return nil, err
 	}
 	return c, nil
+}
+
+// A site is an Endpoint, worked out for reading.
+type site struct {
+	protocol              *protocol
+	host, region, account string
+}
+
+func (e *Endpoint) site() (site, error) {
+	p, err := e.Store.protocol()
+	if err != nil {
+		return site{}, err
+	}
+	return site{p, hostName(e.Host), p.region(e), e.Account}, nil
 }
 
 // A reader fills in one Call.
@@ -32,14 +50,10 @@ type reader struct {
 	host, account string // the endpoint's
 }
 
-func (e *Endpoint) read(request *http.Request, c *Call) error {
-	p, err := e.Store.protocol()
-	if err != nil {
-		return err
-	}
-	c.Region, c.Needs = p.region(e), c.firstNeed[:0]
-	c.input = storage.Input{Store: p.Store, Query: c.firstPairs[:0], Header: request.Header}
-	r := reader{protocol: p, Call: c, request: request, host: hostName(e.Host), account: e.Account}
+func (s *site) read(request *http.Request, c *Call) error {
+	c.Region, c.Needs = s.region, c.firstNeed[:0]
+	c.input = storage.Input{Store: s.protocol.Store, Query: c.firstPairs[:0], Header: request.Header}
+	r := reader{protocol: s.protocol, Call: c, request: request, host: s.host, account: s.account}
 	if err := r.readAddress(); err != nil {
 		return err
 	}
@@ -98,7 +112,7 @@ var ossSelects = setOf("csv/select json/select csv/meta json/meta")
 func (r *reader) refuseUnjudged() error {
 	if r.Store == storage.OSS {
 		process, _, err := r.input.Get(ossProcess, "X-Oss-Process")
-		if err != nil || strings.Contains(process, "saveas") || strings.Contains(process, "%") {
+		if err != nil || strings.Contains(value.Lower(process), "saveas") || strings.Contains(process, "%") {
 			return invalid("%s must be given once, and may not save its result", ossProcess)
 		}
 	}

@@ -163,7 +163,8 @@ var cosRoutes = []routeRow{
 // companions are the parameters that may stand beside any sub-resource, in a query. So may
 // the store's own headers, and those that start with "response-". Every other name is
 // taken for a sub-resource.
-var companions = setOf(`x-id versionId partNumber comp id inventoryId position select-type sequential
+var companions = setOf(`x-id versionId partNumber comp id inventoryId position select-type
+	sequential x-oss-enable-md5 x-oss-enable-sha1
 	prefix delimiter encoding-type marker max-keys continuation-token start-after fetch-owner
 	key-marker version-id-marker upload-id-marker part-number-marker max-uploads max-parts
 	max-buckets bucket-region tag-key tag-value tagkey tagvalue region range create-time callback callback-var

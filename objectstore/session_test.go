@@ -27,6 +27,21 @@ var folderPolicies = map[string]string{
 		'cos:AbortMultipartUpload'], 'Resource': 'qcs::cos:r:uid/1:b-1/PATH/*'`,
 }
 
+func TestAKeyWithColonsDoesNotPassForAnotherFolder(t *testing.T) {
+	for store, endpoint := range endpoints {
+		anywhere := objectstore.Endpoint{Store: endpoint.Store} // so that the region and the account are *
+		policy, err := anywhere.SessionPolicy(objectstore.Folder{Bucket: "b-1", Path: "al", Read: true})
+		require.NoError(t, err)
+		set, err := verdict.Compile([]*verdict.Policy{policy})
+		require.NoError(t, err)
+		for path, want := range map[string]bool{"/al/k": true, "/bo/:b-1/al/k": false, "/bo/:uid/1:b-1/al/k": false} {
+			call, err := endpoint.Read(request(t, "GET "+path))
+			require.NoError(t, err)
+			assert.Equal(t, want, set.Evaluate(call.Needs[0].Request).Allowed(), store+" "+path)
+		}
+	}
+}
+
 func TestASessionPolicyAllowsItsFolderAndNothingElse(t *testing.T) {
 	const refused = "-"
 	for _, test := range []struct{ path, s3, oss, cos string }{ // as each spells it, if that differs
