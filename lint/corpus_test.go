@@ -39,7 +39,7 @@ func TestCorpusCountsAreThoseInTheManual(t *testing.T) {
 	}
 	assert.Empty(t, findings, "a valid document has errors")
 	t.Log("\n" + table.String())
-	page, err := os.ReadFile("../docs/check.md")
+	page, err := os.ReadFile("../docs/performance.md")
 	require.NoError(t, err)
-	assert.True(t, strings.Contains(string(page), table.String()+"\n"), "docs/check.md has another table")
+	assert.True(t, strings.Contains(string(page), table.String()+"\n"), "docs/performance.md has another table")
 }
