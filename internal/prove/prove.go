@@ -134,7 +134,8 @@ func (p *Prover) try(t *trial) *Failure {
 		return &Failure{Rule: t.Rule, Doubt: found.Doubts[0].Cause.String()}
 	}
 	example := found.Examples[0]
-	return cmp.Or(t.replay(found.Respell(example, t.spelling())), t.replay(example))
+	changed := &Failure{Rule: t.Rule, Doubt: "the evaluator has changed its decision"}
+	return cmp.Or(t.replay(found.Respell(example, t.spelling())), t.replay(example), changed)
 }
 
 // relevant leaves out the actions that cannot be among the rule's, by the text that they start with.
