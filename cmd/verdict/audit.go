@@ -14,8 +14,7 @@ import (
 )
 
 type auditCall struct {
-	in      *input.Reader
-	catalog *catalogFlag
+	in *input.Reader
 
 	trusted, failOn []string
 	since, format   string
@@ -46,7 +45,6 @@ found, or is unknown.`,
 	addChoiceFlag(cmd, &c.format, "format", "how to print the report", "text", "json", "markdown")
 	flags.BoolVar(&c.json, "json", false, "the same as --format json")
 	cmd.MarkFlagsMutuallyExclusive("json", "format")
-	c.catalog = addCatalogFlag(cmd)
 	c.in = addInputFlags(cmd, actionSetsFlag, sharedFlag)
 	return cmd
 }
@@ -92,15 +90,11 @@ func (c *auditCall) run(cmd *cobra.Command, args []string) error {
 }
 
 func (c *auditCall) audit(cmd *cobra.Command, arg string) (*audit.Report, error) {
-	known, err := c.catalog.load()
-	if err != nil {
-		return nil, err
-	}
 	a, err := c.in.Account(arg)
 	if err != nil {
 		return nil, err
 	}
 	progress := terminal.NewProgress(cmd.ErrOrStderr(), "callers")
 	defer progress.Clear()
-	return audit.Run(a.Account, audit.Options{Trusted: c.trusted, Catalog: known, Progress: progress.Update})
+	return audit.Run(a.Account, audit.Options{Trusted: c.trusted, Progress: progress.Update})
 }

@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/verdict/verdict/catalog"
 	"github.com/verdict/verdict/cmd/verdict/internal/export"
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/words"
@@ -21,7 +20,6 @@ import (
 // Options configure an audit.
 type Options struct {
 	Trusted  []string              // the accounts that are not outside
-	Catalog  *catalog.Catalog      // tells real actions from others; it may be nil
 	Progress func(done, total int) // it may be nil
 }
 
@@ -34,7 +32,7 @@ func (o *Options) progress(done, total int) {
 // Run audits an account that has been compiled.
 func Run(account *export.Account, o Options) (*Report, error) {
 	o.progress(0, len(account.Users)+len(account.Roles))
-	a, err := newAuditor(account, nil, o)
+	a, err := newAuditor(account, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -144,7 +142,7 @@ type Goal struct {
 // Reach returns the callers who cannot reach a goal today but can make it so, and those
 // of whom that is not known.
 func Reach(account *export.Account, goal Goal, o Options) (chains []Chain, unknown []Unknown, err error) {
-	a, err := newAuditor(account, &goal, o)
+	a, err := newAuditor(account, &goal)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -32,7 +32,7 @@ type auditor struct {
 	versions   map[*entity][]*document
 }
 
-func newAuditor(account *export.Account, goal *Goal, o Options) (*auditor, error) {
+func newAuditor(account *export.Account, goal *Goal) (*auditor, error) {
 	m, err := newModel(account)
 	if err != nil {
 		return nil, err
@@ -43,9 +43,6 @@ func newAuditor(account *export.Account, goal *Goal, o Options) (*auditor, error
 		j.everyAction = "*:*" // a cloud has no action without a service
 	}
 	j.prover.Compile = account.Options
-	if o.Catalog != nil {
-		j.prover.Catalog = o.Catalog
-	}
 	a := &auditor{
 		model: m, judge: j, goal: goal, known: map[string]bool{},
 		byTrusted: map[string][]*entity{}, byService: map[string]*pool{}, spent: map[*entity]bool{},

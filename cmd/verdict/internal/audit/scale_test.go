@@ -72,7 +72,7 @@ func TestRequestsGrowInStepWithTheCallers(t *testing.T) {
 		t.Log(cloud.Name, small.Requests, large.Requests, len(small.CanBecomeAdmin), len(large.CanBecomeAdmin))
 		assert.Empty(t, large.Unknown, cloud.Name)
 		assert.Greater(t, len(large.CanBecomeAdmin), 100, cloud.Name)
-		assert.Less(t, large.Requests, 20*small.Requests, cloud.Name)
+		assert.Less(t, large.Requests, 16*small.Requests, cloud.Name)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/verdict/verdict"
+	"github.com/verdict/verdict/account"
 	"github.com/verdict/verdict/internal/jsontree"
 	"github.com/verdict/verdict/internal/source"
 )
@@ -32,29 +33,39 @@ func (c *Checker) checkAccount(arg string) (findings []Finding) {
 		path := filepath.Join(filepath.Dir(name), filepath.FromSlash(d.Text))
 		if !c.report.examined[wholePath(path)] && !c.excludes(path) {
 			c.report.examined[wholePath(path)] = true
-			c.report.Counts.Checked++
-			data := c.In.Read(path).Data
-			findings = append(findings, c.inPolicy("", data, c.judge(data, append(opts, verdict.WithName(path))...))...)
+			findings = append(findings, c.checkDocument("", c.In.Read(path), opts)...)
 		}
 	}
-	return findings
+	// A service's own names for its callers are not the cloud's.
+	return slices.DeleteFunc(findings, func(f Finding) bool {
+		return a.Names == account.OwnNames && f.Code == "malformed-principal"
+	})
 }
 
-// checkInline moves the problems of a document to their places in the account's file.
-func (c *Checker) checkInline(doc *source.Doc, d document, opts []verdict.ParseOption) []Finding {
-	c.report.Counts.Checked++
-	data := []byte(doc.Text[d.Offset:d.End])
-	problems := c.judge(data, append(opts, verdict.WithName(doc.Name))...)
-	line, column := doc.Locate(d.Offset)
-	for i, p := range problems {
-		if p.Line == 1 {
-			problems[i].Column += column - 1
-		}
-		if p.Line > 0 {
-			problems[i].Line += line - 1
-		}
+func (c *Checker) checkDocument(address string, f source.File, opts []verdict.ParseOption) []Finding {
+	if f.Err != nil {
+		c.report.Counts.Skipped++
+		return c.inPolicy(address, nil, f.Problems())
 	}
-	return c.inPolicy(d.address, data, problems)
+	c.report.Counts.Checked++
+	findings := c.inPolicy(address, f.Data, c.judge(f.Data, append(opts, verdict.WithName(f.Name))...))
+	return append(findings, c.gate.holdFile(source.Policy{File: f}, opts)...)
+}
+
+// checkInline moves the findings of a document to their places in the account's file.
+func (c *Checker) checkInline(doc *source.Doc, d document, opts []verdict.ParseOption) []Finding {
+	findings := c.checkDocument(d.address, source.File{Name: doc.Name, Data: []byte(doc.Text[d.Offset:d.End])}, opts)
+	line, column := doc.Locate(d.Offset)
+	for i, f := range findings {
+		if f.Line == 1 {
+			findings[i].Column += column - 1
+		}
+		if f.Line > 0 {
+			findings[i].Line += line - 1
+		}
+		findings[i].address = d.address
+	}
+	return findings
 }
 
 // A document is a policy in an account's file, or the path of one.
@@ -64,13 +75,13 @@ type document struct {
 	kind    verdict.Kind
 }
 
-func documentsOf(account jsontree.Node) (documents []document) {
+func documentsOf(root jsontree.Node) (documents []document) {
 	addAll := func(address string, policies jsontree.Node) {
 		for _, n := range policies.Items {
 			documents = append(documents, document{n, address + "/" + n.Name, verdict.IdentityPolicy})
 		}
 	}
-	for _, part := range account.Items {
+	for _, part := range root.Items {
 		if part.Name == "policies" {
 			addAll(part.Name, part)
 		}

@@ -3,6 +3,7 @@
 package check
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 
@@ -114,6 +115,9 @@ func (c *Checker) checkFile(f source.Policy) []Finding {
 	if f.Err != nil {
 		c.report.Counts.Skipped++
 		return c.inPolicy("", nil, f.Problems())
+	}
+	if bytes.Contains(f.Data, []byte(`"dialect"`)) && c.In.IsAccountFile(f.Name) { // in a folder
+		return c.checkAccount(f.Name)
 	}
 	c.report.Counts.Checked++
 	findings := c.inPolicy("", f.Data, c.judge(f.Data, append(c.parseOptions(), verdict.WithName(f.Name))...))

@@ -42,6 +42,7 @@ func readJD(f *folder) error {
 	owner := "" // may be the login name, so a number in some resource's name comes first
 	for _, user := range f.each(jdUsers, "", AnyUser, Listing) {
 		r.readHolder(dialect.UserEntity, user.text("name"), jdUserPolicies)
+		r.learnAccount(user.text("jrn"))
 		owner = cmp.Or(owner, user.text("account"))
 	}
 	for _, group := range f.each(jdGroups, "", AnyUser, Policies) {
@@ -71,7 +72,7 @@ func readJD(f *folder) error {
 
 func (r jdReader) learnAccount(jrn string) {
 	id, _ := r.Cloud().Resources.Field(jrn, dialect.AccountField)
-	if r.ID == "" && value.IsDigits(id) {
+	if r.ID == "" && id != r.Cloud().Identities.Calls.SystemOwner {
 		r.ID = id
 	}
 }

@@ -15,7 +15,7 @@ func (a *account) addChains(answer *Answer) error {
 		i, isListed := listed[a.title(caller)]
 		goal.Callers[caller] = isListed && answer.Callers[i].Example != nil
 	}
-	chains, unknown, err := audit.Reach(a.source, goal, audit.Options{Catalog: a.Catalog, Progress: a.Progress})
+	chains, unknown, err := audit.Reach(a.source, goal, audit.Options{Progress: a.Progress})
 	for _, chain := range chains {
 		name := a.title(chain.Caller)
 		if i, isListed := listed[name]; isListed {
