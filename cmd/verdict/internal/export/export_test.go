@@ -39,6 +39,7 @@ func TestFilesAsPeopleSaveThemReadTheSame(t *testing.T) {
 		"mark and CRLF": func(b []byte) []byte {
 			return append([]byte("\ufeff"), bytes.ReplaceAll(b, []byte("\n"), []byte("\r\n"))...)
 		},
+		"fenced": func(b []byte) []byte { return []byte("```json\n// saved today\n" + string(b) + "\n```\n") },
 		"UTF-16": func(b []byte) []byte {
 			b, _ = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes(b)
 			return b
@@ -148,7 +149,8 @@ func FuzzResponse(f *testing.F) {
 		require.NoError(t, os.WriteFile(path, text, 0o644))
 		defer func() { require.NoError(t, os.WriteFile(path, old, 0o644)) }()
 		a, err := export.ReadFolder(filepath.Dir(path), export.Options{})
-		if err == nil && !json.Valid(text) && bytes.HasPrefix(text, []byte(`{"`)) && strings.Contains(path, "ListUsers") {
+		hasNoList := !bytes.ContainsAny(text, "[［") && !bytes.Contains(text, []byte("null")) && bytes.IndexByte(text, 0) < 0
+		if err == nil && hasNoList && filepath.Base(path) == "ListUsers.json" {
 			assert.NotEmpty(t, a.Gaps())
 		}
 	})

@@ -122,7 +122,7 @@ func (r *responses) read(path string) (node, string) {
 	if f.Err != nil {
 		return node{}, name + ": " + f.Err.Message
 	}
-	doc, faults := jsontree.Read(f.Data, 2*jsontree.PolicyDepth)
+	doc, _, faults := jsontree.ReadMending(f.Data, 2*jsontree.PolicyDepth)
 	if len(faults) > 0 {
 		line, _ := doc.Locate(faults[0].Offset)
 		why := fmt.Sprintf("%s:%d: %s", name, line, faults[0].Message)
