@@ -69,7 +69,7 @@ func (a *auditor) reaches(r *rights) answer {
 	case r.unknown != "":
 	case a.goal == nil:
 		found = a.isAdmin(r)
-	case r == r.entity.rights:
+	case r == r.rights: // unchanged
 		found.yes = a.goal.Callers[r.name]
 	default:
 		example := a.prove(ruleKey{false, a.goal.Action, a.goal.Resource}, r.judge, r.layers(nil))

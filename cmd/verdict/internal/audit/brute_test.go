@@ -403,6 +403,30 @@ func asBruteForceHasIt(w *world, c audit.Chain) bool {
 	})
 }
 
+// check holds what a report says of a caller against the brute force.
+func (w *world) check(t *testing.T, report *audit.Report, caller, input string) (length int, settled bool) {
+	start := w.with(func(w *world) { w.held = []string{caller} })
+	got := -1
+	if slices.ContainsFunc(report.Admins, func(a audit.Admin) bool { return a.Caller == caller }) {
+		got = 0
+	}
+	if i := slices.IndexFunc(report.CanBecomeAdmin, func(c audit.Chain) bool { return c.Caller == caller }); i >= 0 {
+		chain := report.CanBecomeAdmin[i]
+		if !asBruteForceHasIt(w, chain) {
+			return 0, false
+		}
+		got = len(chain.Steps)
+		require.True(t, start.follow(t, chain).hasAdmin(t), input)
+	}
+	want, settled := start.distance(t)
+	if settled {
+		require.Equal(t, want, got, input)
+	} else {
+		require.True(t, got < 0 || got > want, input)
+	}
+	return want, settled
+}
+
 func TestChainsAgreeWithBruteForce(t *testing.T) {
 	for _, cloud := range dialect.All() {
 		t.Run(cloud.Name, func(t *testing.T) {
@@ -413,25 +437,8 @@ func TestChainsAgreeWithBruteForce(t *testing.T) {
 				report := w.audit(t)
 				require.Empty(t, report.Unknown, "%s", text)
 				for _, caller := range w.compiled(t).Callers() {
-					start := w.with(func(w *world) { w.held = []string{caller} })
-					got := -1
-					if slices.ContainsFunc(report.Admins, func(a audit.Admin) bool { return a.Caller == caller }) {
-						got = 0
-					}
-					i := slices.IndexFunc(report.CanBecomeAdmin, func(c audit.Chain) bool { return c.Caller == caller })
-					if i >= 0 && !asBruteForceHasIt(w, report.CanBecomeAdmin[i]) {
-						continue
-					}
-					if i >= 0 {
-						got = len(report.CanBecomeAdmin[i].Steps)
-						require.True(t, start.follow(t, report.CanBecomeAdmin[i]).hasAdmin(t), "seed %d, %s in %s", seed, caller, text)
-					}
-					want, settled := start.distance(t)
-					if settled {
-						require.Equal(t, want, got, "seed %d, %s in %s\n%+v", seed, caller, text, report.CanBecomeAdmin)
-						lengths[want]++
-					} else {
-						require.True(t, got < 0 || got > want, "seed %d, %s in %s", seed, caller, text)
+					if length, settled := w.check(t, report, caller, fmt.Sprintf("seed %d, %s in %s", seed, caller, text)); settled {
+						lengths[length]++
 					}
 				}
 			}

@@ -32,7 +32,8 @@ func WriteMarkdown(w io.Writer, r *Report) error {
 		for i, line := range lines {
 			lines[i] = plain(line)
 		}
-		fmt.Fprintf(&out, "\n<details><summary>%s</summary>\n\n<pre>%s</pre>\n\n</details>\n", code(c.heading()), strings.Join(lines, "\n"))
+		fmt.Fprintf(&out, "\n<details><summary>%s</summary>\n\n<pre>%s</pre>\n\n</details>\n",
+			code(c.heading()), strings.Join(lines, "\n"))
 	}
 	heading(outsideHeading, len(r.OutsideTrust))
 	for _, t := range r.OutsideTrust {

@@ -78,7 +78,8 @@ func readTencent(text string) (*Denial, error) {
 		d.Notes = append(d.Notes, "the message names several resources, and this is the first")
 	}
 	if key := first(tencentKey, text); key != "" {
-		d.Notes = append(d.Notes, "its condition on "+words.Quote(key)+" seems to quote the policy, so it is not taken for the request's")
+		d.Notes = append(d.Notes,
+			"its condition on "+words.Quote(key)+" seems to quote the policy, so it is not taken for the request's")
 	}
 	return d, nil
 }

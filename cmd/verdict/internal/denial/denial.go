@@ -28,7 +28,8 @@ type Denial struct {
 var readers = []func(text string) (*Denial, error){readAWS, readTencent, readCOS, readAlibaba}
 
 // unescape undoes what JSON and logs do to a message. Its quotes then stand as in plain JSON.
-var unescape = strings.NewReplacer(`\n`, "\n", `\r`, "", `\"`, `"`, `\/`, "/", `\u0026`, "&", `\u0027`, "'", "&quot;", `"`, "\u00a0", " ")
+var unescape = strings.NewReplacer(
+	`\n`, "\n", `\r`, "", `\"`, `"`, `\/`, "/", `\u0026`, "&", `\u0027`, "'", "&quot;", `"`, "\u00a0", " ")
 
 // Read reads one message, whatever a command line or an SDK has put around it.
 func Read(data []byte) (*Denial, error) {
