@@ -95,7 +95,8 @@ func (w *writing) erase(c *conn, keep int) error {
 		}
 		for _, span := range spans {
 			for _, table := range []string{"verdict_history", "verdict_history_rows"} {
-				if err := c.exec("DELETE FROM "+table+" WHERE set_name = ? AND revision BETWEEN ? AND ?", span...); err != nil {
+				err := c.exec("DELETE FROM "+table+" WHERE set_name = ? AND revision BETWEEN ? AND ?", span...)
+				if err != nil {
 					return err
 				}
 			}

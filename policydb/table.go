@@ -42,7 +42,7 @@ func (t *table) find(mark, name string) *entry {
 		switch e := &slots[hash&mask]; {
 		case e.details == nil:
 			return nil
-		case len(e.name) == len(mark)+len(name) && e.name[len(mark):] == name && e.name[:len(mark)] == mark:
+		case mark == "" && e.name == name, mark != "" && !isSet(e.name) && idOf(e.name) == name:
 			return e
 		}
 	}

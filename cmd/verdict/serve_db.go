@@ -22,7 +22,7 @@ type serveDatabase struct {
 func (d *serveDatabase) addFlags(cmd *cobra.Command, config *server.Config) {
 	d.url = addDBFlag(cmd)
 	addSingleFlag(cmd, &config.Set, "set", "with --db, serve only this `SET`")
-	addSingleFlag(cmd, &config.Account, "account", "decide by one account: its `FILE`, which ends in .json, or with --db its id")
+	addSingleFlag(cmd, &config.Account, "account", "decide by the account in `FILE`.json, or with --db by the one of this id")
 	cmd.Flags().DurationVar(&d.maxStaleness, "max-staleness", 0, "with --db, deny everything once the database has not been read for this `TIME`, such as 5m")
 	cmd.Flags().IntVar(&d.maxSets, "max-sets", 0, "with --db, load each set at its first use, and hold at most `N`")
 	cmd.Flags().Var((*size)(&d.maxMemory), "max-memory", "with --db, load each set at its first use, and hold at most this much of them")

@@ -85,7 +85,8 @@ func (a *access) caller(ctx context.Context, p person, role, owner string) (acco
 type document struct{ tenant, path string }
 
 func (d document) request(action string) verdict.Request {
-	return verdict.Request{Action: action, Resource: d.tenant + "/" + d.path, Context: verdict.Context{"app:now": time.Now()}}
+	keys := verdict.Context{"app:now": time.Now()}
+	return verdict.Request{Action: action, Resource: d.tenant + "/" + d.path, Context: keys}
 }
 
 // change makes all the changes or none, and returns once they are in force in this copy.

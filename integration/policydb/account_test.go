@@ -161,7 +161,7 @@ func TestASetAndAnAccountNeverPassForEachOther(t *testing.T) {
 }
 
 func TestAWriteThatWouldBreakAnAccountIsRefused(t *testing.T) {
-	each(t, func(t *testing.T, f fixture) {
+	each(t, func(_ *testing.T, f fixture) {
 		alibaba := []byte(`{"Version": "1", "Statement": [{"Effect": "Deny", "Action": "*", "Resource": "*"}]}`)
 		attached := parsed(text)
 		attached.AttachedTo = []string{"user/al"}
@@ -206,7 +206,7 @@ func TestAWriteThatWouldBreakAnAccountIsRefused(t *testing.T) {
 }
 
 func TestWhatIsInUseCannotBeDeleted(t *testing.T) {
-	each(t, func(t *testing.T, f fixture) {
+	each(t, func(_ *testing.T, f fixture) {
 		for policy, remove := range map[string]policydb.Change{"p": acme.Delete("policy/p"), "shared/p": shared.Delete("policy/p")} {
 			for holder, use := range map[string]func(*account.Account){
 				"user/bo":  func(a *account.Account) { a.Users["bo"] = account.User{Policies: []string{policy, policy}} },
