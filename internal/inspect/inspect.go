@@ -12,7 +12,9 @@ import (
 	"github.com/verdict/verdict/internal/jsontree"
 )
 
-// Set and its parts are described in package door.
+// These are described in package door.
+//
+//nolint:revive // one comment serves them all
 type (
 	Set       = door.Set
 	Statement = door.Statement

@@ -9,11 +9,11 @@ import (
 	"github.com/verdict/verdict/internal/query"
 )
 
-// Link and Links are described in package door.
-type (
-	Link  = door.Link
-	Links = door.Links
-)
+// A Link adds a shared set to a layer.
+type Link = door.Link
+
+// Links is a list of them that can be compared.
+type Links = door.Links
 
 // PackLinks returns links as [Links].
 func PackLinks(links []Link) Links { return door.PackLinks(links) }

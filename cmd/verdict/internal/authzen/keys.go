@@ -73,7 +73,7 @@ func addKeys(into verdict.Context, sources []keySource) (err error) {
 	return err
 }
 
-// isReserved ignores case, as AWS and JD Cloud do when they look a key up.
+// isReserved ignores case, as some clouds do when they look a key up.
 func isReserved(key string) bool {
 	if !strings.Contains(key, ".") {
 		return false

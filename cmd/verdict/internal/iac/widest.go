@@ -299,7 +299,8 @@ func (w *widener) resource(text string) []string {
 	if len(fields) <= last {
 		return []string{strings.Join(sure, ":")}
 	}
-	if pathStart, _, hasGap := strings.Cut(fields[last], hole); hasGap && strings.HasPrefix(rule.OwnerFirstPrefix, pathStart) {
+	pathStart, _, hasGap := strings.Cut(fields[last], hole)
+	if hasGap && strings.HasPrefix(rule.OwnerFirstPrefix, pathStart) { //nolint:gocritic // the known start is the shorter
 		fields[last] = "*" // the gap may decide how a bucket is spelt
 	}
 	widest := []string{strings.Join(fields, ":")}
