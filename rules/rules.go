@@ -106,7 +106,7 @@ type Checker struct {
 
 	// Budget bounds the steps of each search, of which a rule takes a few for one policy. A
 	// million steps take some 40 ms; 0 is 25 million. No clock is read, so the same policy
-	// always gets the same answer.
+	// always gets the same answer. Work outside the searches grows with the policy's size.
 	Budget int
 
 	// CompileOptions are those that [Checker.Check] compiles a policy with.
@@ -117,6 +117,9 @@ type Checker struct {
 // tenant's upload: accept the policy only if the result is nil. The first rule that does not
 // hold gives a [*Failure]. Any other error says that the policy does not compile, or that a rule
 // cannot be used, as an [Always] cannot, or one from a file for another dialect.
+//
+// A rule with a "kind" passes policies of the other kind, so parse an upload with
+// [verdict.WithKind], or its author picks the rules.
 func (c Checker) Check(policy *verdict.Policy, rules ...Rule) error {
 	p := c.prover()
 	lone, err := p.Lone(policy)

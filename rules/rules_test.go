@@ -1,6 +1,7 @@
 package rules_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"testing"
@@ -48,6 +49,41 @@ func TestWhatIsNotProvedIsAnError(t *testing.T) {
 		"policies[0] is nil":       checker.Check(nil, holds),
 	} {
 		assert.ErrorContains(t, err, want)
+	}
+}
+
+func TestAnotherCloudDoesNotHideASlip(t *testing.T) {
+	const aws = `{"Version": "2012-10-17", "Statement": {"Effect": "Allow", "Action": "s3:GetObject", "Resource": "*"}}`
+	checker := rules.Checker{Catalog: new(catalog.Catalog)}
+	for _, documents := range [][]string{{document, aws}, {aws, document}} {
+		set := verdicttest.Compile(t, documents...)
+		assert.ErrorContains(t, checker.Prove(set, rules.Never("oss:PutObjekt", "*")), "did you mean")
+		assert.NoError(t, checker.Prove(set, rules.Never("oss:PutObject", "acs:oss:*:*:payroll/*")))
+	}
+}
+
+// A countingCatalog counts the patterns that are looked up.
+type countingCatalog struct {
+	catalog.Catalog
+	lookups int
+}
+
+func (c *countingCatalog) Actions(d verdict.Dialect, pattern string) []string {
+	c.lookups++
+	return c.Catalog.Actions(d, pattern)
+}
+
+func TestTheBudgetBoundsPassesOverTheCatalogue(t *testing.T) {
+	for _, format := range []string{"*:*zz%d*", "*zz%d*", "*zz%d:Get*"} {
+		statement := verdict.Statement{Effect: verdict.Allow, Resource: []string{"*"}}
+		for i := range 300 {
+			statement.Action = append(statement.Action, fmt.Sprintf(format, i))
+		}
+		upload := &verdict.Policy{Version: "2012-10-17", Statements: []verdict.Statement{statement}}
+		counting := new(countingCatalog)
+		err := rules.Checker{Catalog: counting, Budget: 1_000_000}.Check(upload, rules.Never("*:Delete*", "*"))
+		assert.ErrorContains(t, err, "past its budget", format)
+		assert.Less(t, counting.lookups, 30, format)
 	}
 }
 

@@ -44,6 +44,22 @@ func (c *cachedCatalog) Actions(d verdict.Dialect, pattern string) []string {
 	return actions
 }
 
+// canLookUp reports whether the work lasts for the patterns that name no one service. Each takes
+// a pass over the whole catalogue, which the search does not count.
+func canLookUp(statements []statement, work int) bool {
+	const free, workOfPass = 8, 50_000
+	wide := map[string]bool{}
+	for _, s := range statements {
+		for _, name := range s.Rule.Action.Names {
+			text := name.Fields[0].Text
+			if start := startOf(name); start != text && !strings.Contains(start, ":") {
+				wide[text] = true
+			}
+		}
+	}
+	return len(wide) <= free+work/workOfPass
+}
+
 // realActions finds the actions that could stand in an example of one rule.
 type realActions struct {
 	catalog *cachedCatalog

@@ -112,6 +112,9 @@ func (p *Prover) try(t *trial) *Failure {
 	if !t.Always && !slices.ContainsFunc(statements, func(s compare.Statement) bool { return !s.Rule.Deny }) {
 		return nil
 	}
+	if p.Catalog != nil && !canLookUp(t.statements, p.work()) {
+		return &Failure{Rule: t.Rule, Doubt: compare.OutOfWork.String()}
+	}
 	claim := compare.Claim{About: t.region, Within: t.within, Allowed: t.Always, Levels: t.levels()}
 	if t.except != nil && t.subject.Principal == nil {
 		claim.Within = append(slices.Clip(claim.Within), outside(t.except.region()))

@@ -6,6 +6,7 @@
 package prove
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -77,8 +78,33 @@ type readingKey struct {
 	dialect *dialect.Dialect
 }
 
-// Read returns the reason why a rule cannot be used in a dialect, or nil.
-func (p *Prover) Read(r *Rule, d *dialect.Dialect) error { return p.read(r, d).err }
+// Readable returns the reason why a rule cannot be used among policies of some clouds, or nil.
+// It does not let a slip pass because some other cloud has never heard of its service.
+func (p *Prover) Readable(r *Rule, clouds []*dialect.Dialect) (first error) {
+	isReadable := false
+	for _, d := range clouds {
+		err := p.read(r, d).err
+		isReadable, first = isReadable || err == nil, cmp.Or(first, err)
+	}
+	if !isReadable {
+		return first
+	}
+	if first == nil || p.Catalog == nil {
+		return nil
+	}
+	for _, action := range r.Action {
+		var slip error
+		isKnown := false
+		for _, d := range clouds {
+			slip = cmp.Or(slip, p.Catalog.CheckSpelling(verdict.Dialect(d.Name), action))
+			isKnown = isKnown || len(p.catalog().Actions(verdict.Dialect(d.Name), action)) > 0
+		}
+		if slip != nil && !isKnown {
+			return slip
+		}
+	}
+	return nil
+}
 
 func (p *Prover) read(r *Rule, d *dialect.Dialect) *reading {
 	key := readingKey{r, d}
@@ -215,16 +241,16 @@ func (p *Prover) readAmong(r *Rule, dialects []*dialect.Dialect) ([]*reading, er
 	if named := r.cloud(); slices.Contains(dialects, named) {
 		dialects = []*dialect.Dialect{named}
 	}
+	if err := p.Readable(r, dialects); err != nil {
+		return nil, err
+	}
 	var readings []*reading
 	for _, d := range dialects {
 		if read := p.read(r, d); read.err == nil {
 			readings = append(readings, read)
 		}
 	}
-	switch {
-	case readings == nil:
-		return nil, p.read(r, dialects[0]).err
-	case !hasPolicies:
+	if !hasPolicies {
 		return readings[:1], nil
 	}
 	return readings, nil

@@ -1,7 +1,6 @@
 package check
 
 import (
-	"cmp"
 	"fmt"
 	"path"
 	"path/filepath"
@@ -84,37 +83,13 @@ func (g *gate) unusable() error {
 				fmt.Fprintf(g.in.ErrOrStderr(), "%s: no policy of %s was held to these rules\n", words.Printable(r.file), pinned.Title)
 			}
 		}
-		if err := g.refusal(r.Rule, clouds); err != nil {
+		if err := g.prover.Readable(r.Rule, clouds); err != nil {
 			p := source.FileError(r.file, prove.CodeBadRule, r.Refusal(err))
 			p.Line, p.Column = r.Line, r.Column
 			problems = append(problems, p)
 		}
 	}
 	return g.in.Fail(problems)
-}
-
-// refusal does not let a slip pass because some other cloud has never heard of its service.
-func (g *gate) refusal(r *prove.Rule, clouds []*dialect.Dialect) (first error) {
-	isReadable := false
-	for _, d := range clouds {
-		err := g.prover.Read(r, d)
-		isReadable, first = isReadable || err == nil, cmp.Or(first, err)
-	}
-	if !isReadable {
-		return first
-	}
-	for _, action := range r.Action {
-		var slip error
-		isKnown := false
-		for _, d := range clouds {
-			slip = cmp.Or(slip, g.prover.Catalog.CheckSpelling(verdict.Dialect(d.Name), action))
-			isKnown = isKnown || len(g.prover.Catalog.Actions(verdict.Dialect(d.Name), action)) > 0
-		}
-		if slip != nil && !isKnown {
-			return slip
-		}
-	}
-	return nil
 }
 
 // exempts goes by a path, an address, or both as in FILE#ADDRESS.
