@@ -1,6 +1,7 @@
 package accounts_test
 
 import (
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -22,6 +23,7 @@ type engine struct {
 var engines = []engine{
 	{"name", many, byName}, {"layers", many, byLayers}, {"few", few, byName},
 	{"casbin", many, byCasbin}, {"cedar", many, byCedar},
+	{"layers of few", few, byLayers},
 }
 
 // checked prepares an engine, and holds it to every answer.
@@ -73,10 +75,12 @@ func BenchmarkDecision(b *testing.B) {
 		decide := e.checked(b, e.accounts, requestCount)
 		steps = append(steps, func(i int) { decide(i % requestCount) })
 	}
+	runtime.GC()
 	ns := inTurns(b, steps...)
 	b.ReportMetric(ns[0], "ns")
 	b.ReportMetric(ns[0]/ns[1], "name/layers")
 	b.ReportMetric(ns[0]/ns[2], "many/few")
+	b.ReportMetric(ns[2]/ns[5], "name/layers-few")
 	b.ReportMetric(ns[3]/ns[0], "casbin/name")
 	b.ReportMetric(ns[4]/ns[0], "cedar/name")
 }

@@ -84,7 +84,7 @@ func byName(t testing.TB, accounts int, requests []request) decider {
 
 // byLayers looks nothing up: each request comes with its user's layers, and with the names
 // and keys that an account would supply.
-func byLayers(t testing.TB, _ int, requests []request) decider {
+func byLayers(t testing.TB, accounts int, requests []request) decider {
 	compile := func(p *verdict.Policy) *verdict.Set {
 		set, err := verdict.Compile([]*verdict.Policy{p})
 		require.NoError(t, err)
@@ -94,24 +94,37 @@ func byLayers(t testing.TB, _ int, requests []request) decider {
 	for i := range sets {
 		sets[i] = compile(policyOf(i))
 	}
-	type call struct {
-		layers *verdict.Layers
-		verdict.Request
-	}
-	calls, layers := make([]call, len(requests)), map[string]*verdict.Layers{}
-	for i, r := range requests {
-		name := r.account + "/user/" + r.user
-		if layers[name] == nil {
-			layers[name] = &verdict.Layers{Identity: verdict.Union(sets...), Boundary: limit, SameAccount: true}
+	// Built in the order of the requests, they would lie in memory just as they are read.
+	callers := map[[3]string]*prepared{}
+	for i := range accounts {
+		for j := range usersPerAccount {
+			layers := verdict.Layers{Identity: verdict.Union(sets...), Boundary: limit, SameAccount: true}
+			for _, owner := range []string{userName(j), stranger} {
+				callers[[3]string{accountName(i), userName(j), owner}] = prepare(layers, accountName(i), userName(j), owner)
+			}
 		}
-		calls[i] = call{layers[name], verdict.Request{
-			Principal: []string{name, r.account + "/group/staff", r.account + "/group/makers"},
-			Action:    r.action, Resource: r.path,
-			Context: verdict.Context{
-				"app:owner": r.owner, "aws:username": r.user, "aws:userid": r.user, "aws:PrincipalArn": name,
-				"aws:PrincipalAccount": r.account, "aws:PrincipalType": "User", "aws:PrincipalIsAWSService": "false",
-			},
-		}}
 	}
-	return func(i int) bool { return calls[i].layers.Evaluate(calls[i].Request).Allowed() }
+	calls := make([]*prepared, len(requests))
+	for i, r := range requests {
+		calls[i] = callers[[3]string{r.account, r.user, r.owner}]
+	}
+	return func(i int) bool {
+		c, r := calls[i], &requests[i]
+		return c.layers.Evaluate(verdict.Request{Principal: c.names, Action: r.action, Resource: r.path, Context: c.context}).Allowed()
+	}
+}
+
+// prepared is all of a request that does not depend on its action and its resource.
+type prepared struct {
+	layers  verdict.Layers
+	names   []string
+	context verdict.Context
+}
+
+func prepare(layers verdict.Layers, id, user, owner string) *prepared {
+	name := id + "/user/" + user
+	return &prepared{layers, []string{name, id + "/group/staff", id + "/group/makers"}, verdict.Context{
+		"app:owner": owner, "aws:username": user, "aws:userid": user, "aws:PrincipalArn": name,
+		"aws:PrincipalAccount": id, "aws:PrincipalType": "User", "aws:PrincipalIsAWSService": "false",
+	}}
 }

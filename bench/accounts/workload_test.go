@@ -10,6 +10,9 @@ import (
 
 const usersPerAccount, policyCount, requestCount = 20, 7, 60_000
 
+// stranger owns the documents that are not the caller's.
+const stranger = "someone"
+
 // The boundary allows every action but this one.
 const beyondBoundary = "svc0:Admin"
 
@@ -52,7 +55,7 @@ func drawRequests(accounts, count int) []request {
 		folder := []string{"data/", "data/", "data/secret/", "other/"}[random.IntN(4)]
 		r.action, r.path, r.owner = fmt.Sprintf("svc%d:%s", random.IntN(policyCount), verb), fmt.Sprint(folder, i), r.user
 		if random.IntN(2) == 0 {
-			r.owner = "someone"
+			r.owner = stranger
 		}
 		r.allowed = folder != "other/" && r.action != beyondBoundary &&
 			(verb != "Read" || folder == "data/") && (verb != "Write" || r.owner == r.user)
