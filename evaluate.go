@@ -23,6 +23,9 @@ type Set struct {
 	dialect  *dialect.Dialect   // of the first policy; nil if there is none
 	mixed    bool               // another policy has another dialect
 	ownNames bool               // it is the identity layer of an account with a service's own names
+
+	otherServices uint64 // a [serviceBit] for each service of whose actions it surely says nothing
+
 	handle
 }
 

@@ -1,6 +1,8 @@
 package verdict
 
 import (
+	"strings"
+
 	"github.com/verdict/verdict/internal/dialect"
 	"github.com/verdict/verdict/internal/door"
 	"github.com/verdict/verdict/internal/query"
@@ -28,12 +30,27 @@ func (l *linked) err() error {
 // judgeLinked goes on from what a layer's own set said, as in a union with the sets that
 // are linked to it. Level 0 is the identity layer, and the others are those of control.
 func (t *trial) judgeLinked(l *linked, level int, found findings) findings {
+	service := serviceBit(t.Action)
 	for link := range l.links.All {
-		if link.Level == level && found.result() != dialect.Denies {
-			found = t.judgeAfter(found, l.shared[link.Slot])
+		set := l.shared[link.Slot]
+		if link.Level == level && set.otherServices&service == 0 && found.result() != dialect.Denies {
+			found = t.judgeAfter(found, set)
 		}
 	}
 	return found
+}
+
+// serviceBit picks one of 64 bits by what stands before an action's first colon, in any
+// letter case. It starts after the last slash, so that Tencent's label plays no part.
+func serviceBit(action string) uint64 {
+	var hash uint32
+	for i := 0; i < len(action) && action[i] != ':'; i++ {
+		hash = 31*hash + uint32(action[i]|0x20)
+		if action[i] == '/' {
+			hash = 0
+		}
+	}
+	return 1 << (hash % 64)
 }
 
 // A linker has the methods that package account needs, and users do not.
@@ -51,6 +68,28 @@ type (
 func (linker) Evaluate(l *Layers, shared []*Set, links door.Links, fixed *query.Fixed, r *Request) Decision {
 	d, _ := l.decide(r, &linked{shared, links, fixed})
 	return d
+}
+
+// NoteServices lets a decision pass over s, where it is linked, for the actions of services
+// that it does not name. A caller has several shared policies, mostly each about one service.
+// Nothing else may have s yet.
+//
+//nolint:unused // as linker
+func (linker) NoteServices(s *Set) {
+	var named uint64
+	for _, statement := range (*inside)(s).Statements() {
+		if statement.Action.Not {
+			return
+		}
+		for _, name := range statement.Action.Names {
+			start := name.Fields[0].Runs()[0]
+			if !strings.Contains(start, ":") {
+				return
+			}
+			named |= serviceBit(start)
+		}
+	}
+	s.otherServices = ^named
 }
 
 // Blank returns an empty set of a dialect. With ownNames, layers that have it in their

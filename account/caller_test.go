@@ -242,6 +242,37 @@ func TestSharedPoliciesFailClosed(t *testing.T) {
 	}
 }
 
+func TestASharedPolicyIsPassedOverOnlyWhereItSaysNothing(t *testing.T) {
+	entries := []string{
+		"*", "*:*", "d*", "do?s:*", "docs:*", "DOCS:Read", "name/docs:Read", "do cs:Read", "a/docs:Read", "Read", "permid/7",
+	}
+	asked := []string{"docs:Read", "Docs:Read", "name/docs:Read", "a/docs:Read", "mail:Send", "Read", ":Read", "docs:a:b"}
+	sets := verdict.WithActionSets(map[string][]string{"7": {"mail:*"}})
+	for _, c := range clouds {
+		var statements []verdict.Statement
+		for _, entry := range entries {
+			statements = append(statements, verdict.Statement{Action: []string{"x:y", entry}})
+			if c.dialect == verdict.AWS {
+				statements = append(statements, verdict.Statement{NotAction: []string{entry}})
+			}
+		}
+		for _, s := range statements {
+			s.Effect, s.Resource = verdict.Deny, []string{"*"}
+			p := &verdict.Policy{Version: c.version, Statements: []verdict.Statement{s}}
+			plain, err := verdict.Compile([]*verdict.Policy{p}, sets)
+			require.NoError(t, err)
+			shared, err := account.Share(map[string]*verdict.Policy{"p": p}, sets)
+			require.NoError(t, err)
+			d := compile(t, `{'dialect': '`+string(c.dialect)+`', 'id': '1', 'users': {'al': {'policies': ['shared/p']}}}`,
+				account.WithShared(shared))
+			for _, action := range asked {
+				r := verdict.Request{Action: action, Resource: "r"}
+				assert.Equal(t, plain.Evaluate(r).Outcome, d.Caller("user/al").Evaluate(r).Outcome, "%s %+v %s", c.dialect, s, action)
+			}
+		}
+	}
+}
+
 func TestADecisionByNameDoesNotAllocate(t *testing.T) {
 	home := policy(`{'Effect': 'Allow', 'Action': '*', 'Resource': 'home/${aws:username}/*', 'Condition': {'Bool': {'app:on': true}}}`)
 	shared, err := account.Share(map[string]*verdict.Policy{"home": parsePolicy(t, home)})

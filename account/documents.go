@@ -7,6 +7,7 @@ import (
 
 	"github.com/verdict/verdict"
 	"github.com/verdict/verdict/internal/accountdoor"
+	"github.com/verdict/verdict/internal/inspect"
 	"github.com/verdict/verdict/internal/words"
 )
 
@@ -39,6 +40,11 @@ func (c *documentCompiler) compile(name string, policy *verdict.Policy, kind ver
 		c.known[policy] = set
 	}
 	return set
+}
+
+// shared compiles a policy that all accounts can attach.
+func (c *documentCompiler) shared(name string, policy *verdict.Policy) *verdict.Set {
+	return inspect.PrepareToLink(c.compile(sharedPrefix+name, policy, verdict.IdentityPolicy))
 }
 
 func (c *documentCompiler) fail(pointer, code, message string) {

@@ -75,7 +75,7 @@ func (l *linker) Share(
 	documents := documentCompiler{opts: opts, known: known}
 	for slot, p := range s.places {
 		if dialects[p.name] == p.dialect {
-			s.sets[slot] = documents.compile(sharedPrefix+p.name, policies[p.name], verdict.IdentityPolicy)
+			s.sets[slot] = documents.shared(p.name, policies[p.name])
 		} else {
 			s.sets[slot] = gone(p.name)
 		}

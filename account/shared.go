@@ -51,7 +51,7 @@ func (s *Shared) With(changes map[string]*verdict.Policy, opts ...verdict.Option
 		} else if policy == nil {
 			next.remove(name)
 		} else {
-			next.put(name, policy.Dialect(), documents.compile(sharedPrefix+name, policy, verdict.IdentityPolicy))
+			next.put(name, policy.Dialect(), documents.shared(name, policy))
 		}
 	}
 	if documents.problems != nil {

@@ -1,7 +1,6 @@
 package dialect
 
 import (
-	"slices"
 	"strings"
 )
 
@@ -52,11 +51,12 @@ func (l *Layers) KindOf(principal []string, action, resource string) CallKind {
 
 // Call returns the special call of a kind, or nil if the cloud has none.
 func (l *Layers) Call(kind CallKind) *SpecialCall {
-	i := slices.IndexFunc(l.Special, func(c SpecialCall) bool { return c.Kind == kind })
-	if i < 0 {
-		return nil
+	for i := range l.Special {
+		if l.Special[i].Kind == kind {
+			return &l.Special[i]
+		}
 	}
-	return &l.Special[i]
+	return nil
 }
 
 // FitsCaller tests the names of a caller.

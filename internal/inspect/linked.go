@@ -28,6 +28,14 @@ func EvaluateLinked(
 	return linker.Evaluate(l, shared, links, fixed, r)
 }
 
+// PrepareToLink speeds up the decisions to which a new set will be linked. It may be nil.
+func PrepareToLink(set *verdict.Set) *verdict.Set {
+	if set != nil {
+		linker.NoteServices(set)
+	}
+	return set
+}
+
 // Flatten returns l with each linked set joined to its layer.
 func Flatten(l verdict.Layers, shared []*verdict.Set, links Links) verdict.Layers {
 	levels := [][]*verdict.Set{{l.Identity}}
