@@ -50,7 +50,7 @@ func canLookUp(statements []statement, work int) bool {
 	const free, workOfPass = 8, 50_000
 	wide := map[string]bool{}
 	for _, s := range statements {
-		for _, name := range s.Rule.Action.Names {
+		for _, name := range s.Action.Names {
 			text := name.Fields[0].Text
 			if start := startOf(name); start != text && !strings.Contains(start, ":") {
 				wide[text] = true
