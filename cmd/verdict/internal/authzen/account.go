@@ -25,10 +25,14 @@ func (p Policies) live(request verdict.Request) (verdict.Evaluator, error) {
 	}
 	var resource account.Resource
 	for key, owner := range request.Context {
-		if value.EqualFold(key, ownerKey) {
-			if resource.Owner, _ = owner.(string); resource.Owner == "" {
-				return nil, fmt.Errorf("%s must be the id of an account", ownerKey)
-			}
+		if !value.EqualFold(key, ownerKey) {
+			continue
+		}
+		if resource.Owner != "" { // the order of a map would choose between them
+			return nil, fmt.Errorf("%s is given twice, in different letter case", ownerKey)
+		}
+		if resource.Owner, _ = owner.(string); resource.Owner == "" {
+			return nil, fmt.Errorf("%s must be the id of an account", ownerKey)
 		}
 	}
 	kind, _ := request.Context[subjectTypeKey].(string)

@@ -56,12 +56,13 @@ func TestAnAccountDecidesByTheSubjectsTypeAndID(t *testing.T) {
 			asking(`"type": "role", "id": "ops"`, ""): answerYes,
 			asking(user("cy"), ""):                    answerNo,
 			asking(user("ops"), ""):                   `has no caller \"user/ops\"`,
-			asking(user("cy")+`, "properties": {"principals": ["acme/group/staff"]}`, ""): answerNo,
-			asking(user("al"), `, "properties": {"account": "acme"}`):                     answerYes,
-			asking(user("al"), `, "properties": {"Account": "globex"}`):                   answerNo,
-			asking(user("al"), `, "properties": {"account": 7}`):                          answerNo,
-			asking(user("al"), `, "properties": {"account": {"id": "globex"}}`):           "must be the id of an account",
-			asking(user("al"), `, "properties": {"account": null}`):                       "must be the id of an account",
+			asking(user("cy")+`, "properties": {"principals": ["acme/group/staff"]}`, ""):  answerNo,
+			asking(user("al"), `, "properties": {"account": "acme"}`):                      answerYes,
+			asking(user("al"), `, "properties": {"Account": "globex"}`):                    answerNo,
+			asking(user("al"), `, "properties": {"account": 7}`):                           answerNo,
+			asking(user("al"), `, "properties": {"account": {"id": "globex"}}`):            "must be the id of an account",
+			asking(user("al"), `, "properties": {"account": "globex", "Account": "acme"}`): "is given twice",
+			asking(user("al"), `, "properties": {"account": null}`):                        "must be the id of an account",
 		} {
 			assert.Contains(t, s.post("/accounts/acme"+authzen.EvaluationPath, body), want, body)
 		}
