@@ -11,8 +11,8 @@ import (
 // one need not read the accounts.
 
 // checkShares refuses a write that leaves an account with a shared policy that is not there,
-// or is of another dialect. listed has the shared policies that were there, if it changes them.
-func (c *conn) checkShares(edits map[string]*edit, listed manifest) error {
+// or is of another dialect. It goes by what is attached, since what is stored may be damaged.
+func (c *conn) checkShares(edits map[string]*edit) error {
 	shared := edits[sharedKey]
 	if shared == nil {
 		shared = new(edit)
@@ -27,8 +27,8 @@ func (c *conn) checkShares(edits map[string]*edit, listed manifest) error {
 		concerned[part] = true
 	}
 	if shared.replaced {
-		for _, l := range listed {
-			concerned[l.name] = true
+		if err := c.addAttached(concerned); err != nil {
+			return err
 		}
 	}
 	before, err := c.readSharedDialects(slices.Sorted(maps.Keys(concerned)))
@@ -43,8 +43,9 @@ func (c *conn) checkShares(edits map[string]*edit, listed manifest) error {
 		}
 		return before[part]
 	}
-	for part, dialect := range inOrder(before) {
-		if after(part) != dialect {
+	for part := range inOrder(concerned) {
+		deleted := shared.touches(part) && after(part) == ""
+		if deleted || before[part] != "" && after(part) != before[part] {
 			if err := c.needUnshared(part, edits); err != nil {
 				return err
 			}
@@ -68,6 +69,16 @@ func (c *conn) checkShares(edits map[string]*edit, listed manifest) error {
 
 func sharedPart(attached string) string {
 	return policyPrefix + strings.TrimPrefix(attached, sharedPrefix)
+}
+
+// addAttached adds to parts each shared policy that some account has attached.
+func (c *conn) addAttached(parts map[string]bool) error {
+	return c.query("SELECT DISTINCT policy FROM verdict_account_shares", nil, func(r *sql.Rows) error {
+		var attached string
+		err := r.Scan(&attached)
+		parts[sharedPart(attached)] = true
+		return err
+	})
 }
 
 func (c *conn) readSharedDialects(parts []string) (map[string]string, error) {

@@ -117,7 +117,6 @@ func (w *writing) prepare(c *conn, edits map[string]*edit, quota Quota) error {
 	if err != nil {
 		return err
 	}
-	var shared manifest
 	for _, key := range keys {
 		e, t, err := c.edited(stored[key], edits[key], quota)
 		if err != nil {
@@ -126,11 +125,8 @@ func (w *writing) prepare(c *conn, edits map[string]*edit, quota Quota) error {
 		if e.writes() {
 			w.edits[key], w.sets = e, append(w.sets, t)
 		}
-		if key == sharedKey {
-			shared = t.before
-		}
 	}
-	return c.checkShares(w.edits, shared)
+	return c.checkShares(w.edits)
 }
 
 // edited returns the rows and the manifest that an edit leads to, if it may be made. The
