@@ -52,7 +52,7 @@ var alibaba = Dialect{
 	},
 	Identities: Identities{
 		Service: "ram", AssumeRole: "sts:AssumeRole", Ways: alibabaWays,
-		Calls:   WayCalls{Administrator: "AdministratorAccess", SystemOwner: "system"},
+		Calls:   WayCalls{Administrator: "AdministratorAccess", SystemOwner: "system", CreatePolicy: "ram:CreatePolicy"},
 		Policy:  "acs:ram::{account}:policy/{name}",
 		Root:    "acs:ram::{account}:root",
 		User:    "acs:ram::{account}:user/{name}",

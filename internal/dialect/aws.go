@@ -78,7 +78,7 @@ var aws = Dialect{
 	Identities: Identities{
 		Service: "iam", AssumeRole: "sts:AssumeRole", Ways: awsWays,
 		Calls: WayCalls{
-			Administrator: "AdministratorAccess", SystemOwner: "aws", TrustSuffices: true,
+			Administrator: "AdministratorAccess", SystemOwner: "aws", CreatePolicy: "iam:CreatePolicy", TrustSuffices: true,
 			PolicyKey: "iam:PolicyARN", BoundaryKey: "iam:PermissionsBoundary", ServiceKey: "iam:PassedToService",
 			Inline: []string{
 				"iam:PutUserPolicy", "iam:PutGroupPolicy", "iam:PutRolePolicy",

@@ -20,6 +20,9 @@ type WayCalls struct {
 	Administrator string // the cloud's own policy that allows everything
 	SystemOwner   string // the account in the names of the cloud's own policies
 
+	// CreatePolicy makes a policy. It matters only where a caller can be held to attaching some policies.
+	CreatePolicy string
+
 	Inline []string // the actions that put or delete an inline policy, and no managed one
 
 	// The condition keys that hold the policy that is attached or detached, the boundary

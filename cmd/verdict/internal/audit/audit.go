@@ -172,6 +172,9 @@ func (s *step) report(m *move) Step {
 	if m.object != nil {
 		step.Object = m.object.name
 	}
+	if s.kind == dialect.CreateIdentity && m.kind == dialect.AttachPolicy {
+		step.Target, step.Object = step.Object, ""
+	}
 	if s.kind == dialect.SwitchVersion {
 		step.Object = m.text.Name
 	}

@@ -54,6 +54,9 @@ func newAuditor(account *export.Account, goal *Goal) (*auditor, error) {
 			a.actions = append(a.actions, &action{way, name, slices.Contains(m.calls.Inline, name)})
 		}
 	}
+	if name := m.calls.CreatePolicy; name != "" {
+		a.actions = append(a.actions, &action{Way: &createPolicy, name: name})
+	}
 	a.indexCallers()
 	a.indexGroupsAndPolicies()
 	return a, nil

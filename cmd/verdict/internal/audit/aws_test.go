@@ -55,6 +55,7 @@ func TestTheWaysOfAnExport(t *testing.T) {
 		other  = `{"AWS": "444455556666"}`
 	)
 	function, deny := allow("lambda:CreateFunction", "arn:aws:lambda:*:*:function:x-*"), strings.NewReplacer("Allow", "Deny").Replace
+	attachTeam := allow("iam:AttachUserPolicy", "*", when("ArnLike", "iam:PolicyARN", iam+"policy/team-*"))
 	for _, tt := range []struct {
 		want, trust string
 		statements  []string
@@ -68,6 +69,10 @@ func TestTheWaysOfAnExport(t *testing.T) {
 		{"", other, []string{allow("iam:CreateAccessKey", "*", when("StringEquals", "aws:ResourceTag/team", "web"))}},
 		{"edit-trust assume", other, []string{allow("iam:UpdateAssumeRolePolicy", "*")}},
 		{"create credentials attach", other, []string{allow("iam:*", iam+"user/ci-*")}},
+		{"create attach", other, []string{allow("iam:CreatePolicy", "*"), attachTeam}},
+		{"", other, []string{allow("iam:CreatePolicy", iam+"policy/web-*"), attachTeam}},
+		{"", other, []string{allow("iam:CreatePolicy", "*")}},
+		{"", other, []string{attachTeam}},
 		{"pass", lambda, []string{allow("iam:PassRole", "*"), function}},
 		{"pass", lambda + when("StringEquals", "aws:SourceAccount", home), []string{allow("iam:PassRole", "*"), function}},
 		{"", lambda, []string{allow("iam:PassRole", "*", when("StringEquals", "iam:PassedToService", "ec2.amazonaws.com")), function}},
@@ -116,5 +121,19 @@ func TestKindsOfOutsider(t *testing.T) {
 			assert.Equal(t, audit.IsAdmin, found.LeadsTo)
 		}
 		assert.Equal(t, want, got, trust)
+	}
+}
+
+func TestOnlyAPlainDenyShutsAnOutsiderOut(t *testing.T) {
+	const other = `{"AWS": "444455556666"}`
+	for deny, isOpen := range map[string]bool{
+		`"sts:AssumeRole", "Principal": ` + other:                                 false,
+		`"sts:*", "Principal": "*"`:                                               false,
+		`"sts:TagSession", "Principal": ` + other:                                 true,
+		`"sts:*", "Principal": {"AWS": "777788889999"}`:                           true,
+		`"sts:*", "Principal": "*"` + when("StringEquals", "sts:ExternalId", "x"): true,
+	} {
+		report := auditExport(t, other+`}, {"Effect": "Deny", "Action": `+deny, allow("s3:*", "*"))
+		assert.Equal(t, isOpen, len(report.OutsideTrust) > 0, deny)
 	}
 }

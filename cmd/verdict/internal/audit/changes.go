@@ -118,6 +118,38 @@ func (g *generator) attach(actor *entity, a *action) {
 				attaching(p)
 			}
 		})
+		g.attachNew(actor, a, holder)
+	}
+}
+
+// attachNew has a caller that is held write a policy, under a name that the actor may attach.
+func (g *generator) attachNew(actor *entity, a *action, holder *entity) {
+	name := g.calls.CreatePolicy
+	if name == "" || g.stepsLeft < 2 {
+		return
+	}
+	create := &action{Way: &createPolicy, name: name}
+	for _, author := range g.held {
+		granted := g.rightsOf(author).granted(name)
+		if granted == nil {
+			continue
+		}
+		r := g.rightsOf(actor)
+		names := slices.Concat(g.rightsOf(author).namesFor(granted), r.namesFor(r.granted(a.name)), r.namesIn(g.calls.PolicyKey))
+		for _, p := range g.invented(dialect.PolicyEntity, names, "") {
+			c := change{kind: a.Kind, target: holder, object: p}
+			if g.done || g.has(c) {
+				return
+			}
+			first, ok := g.take(create.Kind, author, create.call(p))
+			if !ok {
+				continue
+			}
+			if second, ok := g.take(a.Kind, actor, a.call(holder, p)); ok {
+				g.offer(&move{change: c, steps: []step{first, second}})
+				return
+			}
+		}
 	}
 }
 

@@ -160,6 +160,9 @@ func size(lists [][]*entity) (n int) {
 }
 
 func (g *generator) create(actor *entity, a *action) {
+	if a.Way == &createPolicy {
+		return // see attachNew
+	}
 	r := g.rightsOf(actor)
 	patterns := r.granted(a.name)
 	for _, other := range g.usable(r) {

@@ -203,7 +203,9 @@ func (m *model) identify(e *entity, c account.Caller) {
 // invent returns an entity that the account does not have, or nil if the name cannot be one's.
 func (m *model) invent(kind dialect.Entity, name string) *entity {
 	if kind == dialect.PolicyEntity {
-		return m.newPolicy(&export.Managed{Name: name})
+		p := m.newPolicy(&export.Managed{Name: name})
+		p.text = m.everything
+		return p
 	}
 	alone := account.Account{Dialect: m.Dialect, ID: m.ID, Names: m.Names, AppID: m.AppID, Partition: m.Partition}
 	if kind == dialect.UserEntity {

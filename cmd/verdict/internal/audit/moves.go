@@ -84,6 +84,11 @@ type action struct {
 	isInline bool
 }
 
+// createPolicy is of use only as the first step of an attachment.
+var createPolicy = dialect.Way{
+	Kind: dialect.CreateIdentity, Target: dialect.PolicyEntity, JudgedOn: []dialect.Entity{dialect.PolicyEntity},
+}
+
 // call returns the call of a on some entities, of which it takes those that the way is judged on.
 func (a *action) call(entities ...*entity) *call {
 	c := &call{action: a.name}

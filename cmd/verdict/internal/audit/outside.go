@@ -17,27 +17,61 @@ type entry struct {
 	conditions            []verdict.Condition
 }
 
-// entriesOf returns the principals of a policy's allows, in order.
+// entriesOf returns the principals of a policy's allows, in order, but for those that a deny plainly shuts out.
 func entriesOf(p *verdict.Policy) (entries []entry) {
 	for _, s := range p.Statements {
-		principal := cmp.Or(s.Principal, p.Principal)
-		if s.Effect != verdict.Allow || principal == nil {
+		if s.Effect != verdict.Allow {
 			continue
 		}
-		if principal.EmptyList {
-			entries = append(entries, entry{name: "*", conditions: s.Conditions})
-		}
-		for _, name := range principal.Names {
-			entries = append(entries, entry{name: name, conditions: s.Conditions})
-		}
-		for _, key := range sortedKeys(principal.Keyed) {
-			for _, name := range principal.Keyed[key] {
-				isService, isProvider := strings.EqualFold(key, "service"), strings.EqualFold(key, "federated")
-				entries = append(entries, entry{name, isService, isProvider, s.Conditions})
+		for _, e := range entriesIn(p, &s) {
+			if !isShutOut(p, e, s.Action) {
+				entries = append(entries, e)
 			}
 		}
 	}
 	return entries
+}
+
+func entriesIn(p *verdict.Policy, s *verdict.Statement) (entries []entry) {
+	principal := cmp.Or(s.Principal, p.Principal)
+	if principal == nil {
+		return nil
+	}
+	if principal.EmptyList {
+		entries = append(entries, entry{name: "*", conditions: s.Conditions})
+	}
+	for _, name := range principal.Names {
+		entries = append(entries, entry{name: name, conditions: s.Conditions})
+	}
+	for _, key := range sortedKeys(principal.Keyed) {
+		for _, name := range principal.Keyed[key] {
+			isService, isProvider := strings.EqualFold(key, "service"), strings.EqualFold(key, "federated")
+			entries = append(entries, entry{name, isService, isProvider, s.Conditions})
+		}
+	}
+	return entries
+}
+
+// isShutOut reports whether a deny without a condition takes all of some actions from an entry.
+// It goes by spelling, so an entry that it is not sure of stays.
+func isShutOut(p *verdict.Policy, e entry, actions []string) bool {
+	isSame := func(denied entry) bool {
+		return (denied.name == e.name || denied.name == "*") && denied.isService == e.isService && denied.isProvider == e.isProvider
+	}
+	var denied []string
+	for _, s := range p.Statements {
+		isPlain := len(s.Conditions)+len(s.NotResource) == 0 && (len(s.Resource) == 0 || slices.Contains(s.Resource, "*"))
+		if s.Effect == verdict.Deny && isPlain && s.NotPrincipal == nil && slices.ContainsFunc(entriesIn(p, &s), isSame) {
+			denied = append(denied, s.Action...)
+		}
+	}
+	isLeft := func(action string) bool {
+		return !slices.ContainsFunc(denied, func(pattern string) bool {
+			start, isPrefix := strings.CutSuffix(pattern, "*")
+			return pattern == action || isPrefix && strings.HasPrefix(action, start)
+		})
+	}
+	return len(actions) > 0 && !slices.ContainsFunc(actions, isLeft)
 }
 
 // outsider says who an entry is. Its Kind is "" for the account itself, its callers, and a

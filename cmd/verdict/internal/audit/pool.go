@@ -88,3 +88,23 @@ func (r *rights) namesFor(elements []rule.Element) []string {
 	slices.Sort(names)
 	return slices.Compact(names)
 }
+
+// namesIn is namesFor for the values that conditions compare a key with.
+func (r *rights) namesIn(key string) (names []string) {
+	fill := strings.NewReplacer("*", "new", "?", "n")
+	for _, text := range r.all() {
+		for _, s := range text.Statements {
+			for _, c := range s.Conditions {
+				if !value.EqualFold(c.Key, key) {
+					continue
+				}
+				for _, pattern := range c.Values {
+					if strings.Contains(pattern, "/") {
+						names = append(names, fill.Replace(tailOf(pattern)))
+					}
+				}
+			}
+		}
+	}
+	return names
+}

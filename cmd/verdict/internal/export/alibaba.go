@@ -147,8 +147,10 @@ func (r alibabaReader) readAttachments() {
 		}
 	}
 	// It is not confirmed that the listings of a group's or a role's policies leave these out.
+	// That of a user's does, so what it has is on the whole account.
 	for g, wide := range isAccountWide {
-		if !wide && r.Missing(Anybody, Scopes) == "" {
+		isUser := strings.HasPrefix(g.holder.name, "user/")
+		if !wide && !isUser && r.Missing(Anybody, Scopes) == "" {
 			g.holder.Policies = slices.DeleteFunc(g.holder.Policies, func(key string) bool { return key == g.policy })
 		}
 	}

@@ -70,6 +70,26 @@ func TestAPageSavedTwiceIsNotTheNextOne(t *testing.T) {
 	assert.Contains(t, a.Missing(export.AnyRole, export.Listing), "3 of 5 items; save every page of 'tccli cam DescribeRoleList'")
 }
 
+func TestOfTwoFilesWithOneNameNeitherIsTrusted(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, os.DirFS(sample("alibaba"))))
+	require.NoError(t, os.WriteFile(dir+"/list-policies-for-user.ANA.json", []byte(`{"Policies": {"Policy": []}}`), 0o644))
+	a, err := export.ReadFolder(dir, export.Options{})
+	require.NoError(t, err)
+	assert.Contains(t, a.Unknown("user/ana"), "cannot be told apart")
+}
+
+func TestAGrantInAResourceGroupDoesNotHideAUsersOwn(t *testing.T) {
+	const scoped = `{"TotalCount": 1, "PolicyAttachments": {"PolicyAttachment": [{"PolicyName": "AdministratorAccess",
+		"PolicyType": "System", "PrincipalType": "IMSUser", "PrincipalName": "ana@a.onaliyun.com", "ResourceGroupId": "rg-1"}]}}`
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, os.DirFS(sample("alibaba"))))
+	require.NoError(t, os.WriteFile(dir+"/ListPolicyAttachments.json", []byte(scoped), 0o644))
+	a, err := export.ReadFolder(dir, export.Options{})
+	require.NoError(t, err)
+	assert.Contains(t, a.Users["ana"].Policies, "system:AdministratorAccess")
+}
+
 func TestAnExportWithoutCallersIsRefused(t *testing.T) {
 	f, err := iac.Load("account.json", strings.NewReader(`{"UserDetailList": [], "Policies": []}`), nil)
 	require.NoError(t, err)

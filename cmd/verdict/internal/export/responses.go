@@ -54,6 +54,7 @@ type responses struct {
 	reader source.Reader
 	files  map[stem]string
 	pages  map[stem]map[int]string // a subject may itself end in ".page2", so a file may be in both
+	twins  map[string]string       // by path: another file whose name reads the same
 }
 
 // A stem is a call and a subject, spelt so that letter case and hyphens do not matter.
@@ -70,13 +71,16 @@ func listResponses(dir string) (*responses, error) {
 	if err != nil {
 		return nil, source.Unreadable(dir, err).Problems()
 	}
-	r := &responses{files: map[stem]string{}, pages: map[stem]map[int]string{}}
+	r := &responses{files: map[stem]string{}, pages: map[stem]map[int]string{}, twins: map[string]string{}}
 	for _, e := range entries {
 		if e.IsDir() || !source.HasExtension(e.Name(), ".json") {
 			continue
 		}
 		path := filepath.Join(dir, e.Name())
 		call, subject, _ := strings.Cut(e.Name()[:len(e.Name())-len(".json")], ".")
+		if other := r.files[stemOf(call, subject)]; other != "" {
+			r.twins[path] = filepath.Base(other)
+		}
 		r.files[stemOf(call, subject)] = path
 		page := 1
 		if suffix := pageSuffix.FindStringSubmatch(subject); suffix != nil {
@@ -110,6 +114,9 @@ func (r *responses) one(c call, subject string) (node, string) {
 // read returns a response without its wrapper, or says what is wrong with it.
 func (r *responses) read(path string) (node, string) {
 	name := filepath.Base(path)
+	if twin := r.twins[path]; twin != "" {
+		return node{}, name + " and " + twin + " cannot be told apart"
+	}
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return node{}, name + " is not a file that can be read"
 	}
