@@ -115,7 +115,7 @@ func (r *rights) layers(trust *document) [][]*document {
 }
 
 // isAdmin proves that r allows every action on every resource, whatever the context.
-func (j *judge) isAdmin(r *rights) answer {
+func (a *auditor) isAdmin(r *rights) answer {
 	isPlain := r.judge.Layers.Control == nil && (r.ceiling == nil || r.ceiling.allowsAll) &&
 		!slices.ContainsFunc(r.texts, func(d *document) bool { return d.denies })
 	switch {
@@ -127,16 +127,28 @@ func (j *judge) isAdmin(r *rights) answer {
 	// Most denies show themselves at once.
 	for _, text := range r.all() {
 		for _, s := range text.Statements {
-			if s.Effect == verdict.Deny && len(s.Action) > 0 && len(s.Resource) > 0 && j.deniesExample(r, &s) {
+			if s.Effect == verdict.Deny && len(s.Action) > 0 && len(s.Resource) > 0 && a.deniesExample(r, &s) {
 				return answer{}
 			}
 		}
 	}
-	failure := j.prove(ruleKey{true, j.everyAction, "*"}, r.judge, r.layers(nil))
+	everything := ruleKey{true, a.everyAction, "*"}
+	failure := a.prove(everything, r.judge, r.layers(nil))
+	if failure != nil && failure.Request != nil && a.needsTrust(failure.Request.Action) {
+		// Not even an administrator assumes a role that does not trust it.
+		trust, trusted, layers := a.trustFor(r.entity), r.judge, *r.judge.Layers
+		layers.Resource, trusted.Layers = trust.set, &layers
+		failure = a.prove(everything, trusted, r.layers(trust))
+	}
 	if failure != nil && failure.Request == nil {
 		return answer{doubt: "it is not proved whether " + r.name + " has every right: " + failure.Doubt}
 	}
 	return answer{yes: failure == nil}
+}
+
+// needsTrust reports whether an action takes both the caller's own allow and a role's.
+func (m *model) needsTrust(action string) bool {
+	return !m.calls.TrustSuffices && m.cloud.Layers.AssumesRole(action)
 }
 
 func (j *judge) deniesExample(r *rights, s *verdict.Statement) bool {

@@ -73,6 +73,23 @@ func TestTheSamplesComeOutRight(t *testing.T) {
 	}
 }
 
+func TestAnAdministratorNeedsNoRolesTrust(t *testing.T) {
+	for statements, isAdmin := range map[string]bool{
+		allow("*:*", "*"):           true,
+		allow("*:*", "acs:*:*:*:*"): false,
+		`{"Effect": "Allow", "NotAction": "ram:*", "Resource": "*"},` + allow("ram:*", "*"): true,
+		`{"Effect": "Allow", "NotAction": "sts:AssumeRole", "Resource": "*"}`:               false,
+	} {
+		dir := t.TempDir()
+		require.NoError(t, os.CopyFS(dir, os.DirFS(samples+"alibaba")))
+		text := `{"DefaultPolicyVersion": {"PolicyDocument": {"Version": "1", "Statement": [` + statements + `]}}}`
+		require.NoError(t, os.WriteFile(dir+"/GetPolicy.AdministratorAccess.json", []byte(text), 0o644))
+		_, report, err := auditFolder(t, dir)
+		require.NoError(t, err)
+		assert.Equal(t, isAdmin, slices.Contains(lists(t, report)["admins"], "user/ana"), statements)
+	}
+}
+
 func TestWhatIsLostIsNeverTakenForNothing(t *testing.T) {
 	losses := map[string]func(path string) error{
 		"gone":    os.Remove,
