@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -77,15 +78,23 @@ func newDBInitCommand() *cobra.Command {
 	}
 	db := addDBFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return db.withStore(nil, func(store *policydb.Store) error {
-			if err := store.Init(cmd.Context()); err != nil {
-				return err
-			}
-			_, err := store.History(cmd.Context(), policydb.Shared(), 0) // Init passes where it may not add tables
-			return err
-		})
+		return db.withStore(nil, func(store *policydb.Store) error { return initTables(cmd, store) })
 	}
 	return cmd
+}
+
+// initTables only warns of tables that it may not add, since sets work without them.
+func initTables(cmd *cobra.Command, store *policydb.Store) error {
+	if err := store.Init(cmd.Context()); err != nil {
+		return err
+	}
+	_, err := store.History(cmd.Context(), policydb.Shared(), 0)
+	if errors.Is(err, policydb.ErrFormat) {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning: sets work, but the tables for accounts and history could not be added; "+
+			"run this as one who may create tables")
+		return nil
+	}
+	return err
 }
 
 func newDBListCommand() *cobra.Command {

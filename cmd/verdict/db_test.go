@@ -6,9 +6,12 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/spf13/cobra"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/verdict/verdict/internal/dbtest"
+	"github.com/verdict/verdict/policydb"
 )
 
 // withDatabases stops the database servers that the tests have started.
@@ -55,4 +58,25 @@ func TestDatabaseScripts(t *testing.T) {
 			})
 		}
 	}
+}
+
+// A deployment that runs 'db init' with only the rights that it needs goes on working.
+func TestInitWarnsOfTablesThatItMayNotAdd(t *testing.T) {
+	warningsOn := func(db *dbtest.Database) string {
+		store, err := policydb.New(db.Open(t), policydb.SQLite)
+		require.NoError(t, err)
+		var warnings strings.Builder
+		cmd := new(cobra.Command)
+		cmd.SetContext(t.Context())
+		cmd.SetErr(&warnings)
+		require.NoError(t, initTables(cmd, store))
+		return warnings.String()
+	}
+	db := dbtest.New(t, dbtest.SQLite)
+	assert.Empty(t, warningsOn(db))
+
+	_, err := db.Exec("DROP TABLE verdict_accounts")
+	require.NoError(t, err)
+	db.DSN += "&_pragma=query_only(1)"
+	assert.Contains(t, warningsOn(db), "could not be added")
 }
