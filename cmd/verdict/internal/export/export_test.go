@@ -71,12 +71,14 @@ func TestAPageSavedTwiceIsNotTheNextOne(t *testing.T) {
 }
 
 func TestOfTwoFilesWithOneNameNeitherIsTrusted(t *testing.T) {
-	dir := t.TempDir()
-	require.NoError(t, os.CopyFS(dir, os.DirFS(sample("alibaba"))))
-	require.NoError(t, os.WriteFile(dir+"/list-policies-for-user.ANA.json", []byte(`{"Policies": {"Policy": []}}`), 0o644))
-	a, err := export.ReadFolder(dir, export.Options{})
-	require.NoError(t, err)
-	assert.Contains(t, a.Unknown("user/ana"), "cannot be told apart")
+	for _, twin := range []string{"list-policies-for-user.ANA.json", "ListPoliciesForUser.ana.page1.json"} {
+		dir := t.TempDir()
+		require.NoError(t, os.CopyFS(dir, os.DirFS(sample("alibaba"))))
+		require.NoError(t, os.WriteFile(dir+"/"+twin, []byte(`{"Policies": {"Policy": []}}`), 0o644))
+		a, err := export.ReadFolder(dir, export.Options{})
+		require.NoError(t, err)
+		assert.Contains(t, a.Unknown("user/ana"), "cannot be told apart")
+	}
 }
 
 func TestAGrantInAResourceGroupDoesNotHideAUsersOwn(t *testing.T) {

@@ -91,6 +91,10 @@ func listResponses(dir string) (*responses, error) {
 		if r.pages[at] == nil {
 			r.pages[at] = map[int]string{}
 		}
+		if other := r.pages[at][page]; other != "" { // as with CALL.json and CALL.page1.json
+			r.twins[path] = filepath.Base(other)
+			r.twins[other] = e.Name()
+		}
 		r.pages[at][page] = path
 	}
 	return r, nil
