@@ -2,9 +2,7 @@ module github.com/verdict/verdict/cmd/verdict
 
 go 1.24.0
 
-replace github.com/verdict/verdict => ../../
-
-require github.com/verdict/verdict v0.0.0-00010101000000-000000000000
+require github.com/verdict/verdict v0.0.0-20261225004328-9590b4e1cc38
 
 require (
 	github.com/go-sql-driver/mysql v1.10.2
