@@ -3,7 +3,9 @@
 package gateway_test
 
 import (
+	"go/version"
 	"net/http"
+	"runtime"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -32,8 +34,12 @@ func plain(*gateway.Config)    {}
 func hooked(c *gateway.Config) { c.OnDecision = func(*http.Request, gateway.Result) {} }
 
 func TestAllocationsOfARequest(t *testing.T) {
-	assert.LessOrEqual(t, testing.AllocsPerRun(100, ordinary(t, plain)), 7.0)
-	assert.LessOrEqual(t, testing.AllocsPerRun(100, ordinary(t, hooked)), 11.0)
+	extra := 0.0
+	if version.Compare(runtime.Version(), "go1.26") < 0 {
+		extra = 5 // Go 1.24 moves that many more values to the heap
+	}
+	assert.LessOrEqual(t, testing.AllocsPerRun(100, ordinary(t, plain)), 7+extra)
+	assert.LessOrEqual(t, testing.AllocsPerRun(100, ordinary(t, hooked)), 11+extra)
 }
 
 func BenchmarkMiddleware(b *testing.B) {
