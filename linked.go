@@ -70,26 +70,28 @@ func (linker) Evaluate(l *Layers, shared []*Set, links door.Links, fixed *query.
 	return d
 }
 
-// NoteServices lets a decision pass over s, where it is linked, for the actions of services
-// that it does not name. A caller has several shared policies, mostly each about one service.
-// Nothing else may have s yet.
+// WithServices returns a set like s that a decision can pass over, where it is linked, for the
+// actions of services that it does not name. A caller has several shared policies, mostly
+// each about one service.
 //
 //nolint:unused // as linker
-func (linker) NoteServices(s *Set) {
+func (linker) WithServices(s *Set) *Set {
 	var named uint64
 	for _, statement := range (*inside)(s).Statements() {
 		if statement.Action.Not {
-			return
+			return s
 		}
 		for _, name := range statement.Action.Names {
 			start := name.Fields[0].Runs()[0]
 			if !strings.Contains(start, ":") {
-				return
+				return s
 			}
 			named |= serviceBit(start)
 		}
 	}
-	s.otherServices = ^named
+	noted := Union(s) // others may be deciding by s
+	noted.otherServices = ^named
+	return noted
 }
 
 // Blank returns an empty set of a dialect. With ownNames, layers that have it in their

@@ -28,12 +28,12 @@ func EvaluateLinked(
 	return linker.Evaluate(l, shared, links, fixed, r)
 }
 
-// PrepareToLink speeds up the decisions to which a new set will be linked. It may be nil.
+// PrepareToLink returns a set that decides as set does, but faster where it is linked.
 func PrepareToLink(set *verdict.Set) *verdict.Set {
-	if set != nil {
-		linker.NoteServices(set)
+	if set == nil {
+		return nil
 	}
-	return set
+	return linker.WithServices(set)
 }
 
 // Flatten returns l with each linked set joined to its layer.
