@@ -2,7 +2,7 @@ module github.com/verdict/verdict/cmd/verdict
 
 go 1.24.0
 
-require github.com/verdict/verdict v0.0.0-20261225004328-9590b4e1cc38
+require github.com/verdict/verdict v0.0.0-20261225011251-31cf8b0d970e
 
 require (
 	github.com/go-sql-driver/mysql v1.10.2
