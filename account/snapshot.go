@@ -15,15 +15,16 @@ func init() {
 		if !c.isUsable() {
 			return snapshot.Snapshot{}, c.failure()
 		}
-		return c.flat(), nil
+		return c.flat("", ""), nil
 	})
 }
 
-// flat returns c as plain layers, for calls that assume no role and name no other account.
-func (c Caller) flat() snapshot.Snapshot {
+// flat returns c with plain layers for one call. An empty action and resource stand for the
+// calls that assume no role and name no other account.
+func (c Caller) flat(action, resource string) snapshot.Snapshot {
 	id := c.identity()
 	return snapshot.Snapshot{
-		Layers:    c.flatLayers("", ""),
+		Layers:    c.flatLayers(action, resource),
 		Principal: id.names,
 		Context:   id.keys.Context(),
 		KeyPrefix: id.keys.Keys.Prefix,
@@ -61,7 +62,8 @@ func (c Caller) explain(r verdict.Request, explain explainer) verdict.Explanatio
 	if !c.isUsable() {
 		return verdict.Explanation{Decision: c.Evaluate(r), Statements: []verdict.Trace{}}
 	}
-	return explain(*c.flatLayers(r.Action, r.Resource), c.flat().Request(r))
+	now := c.flat(r.Action, r.Resource)
+	return explain(*now.Layers, now.Request(r))
 }
 
 type explainer func(verdict.Layers, verdict.Request) verdict.Explanation
