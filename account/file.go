@@ -61,7 +61,7 @@ func openInside(dir, name string) (fs.File, error) {
 		return nil, err
 	}
 	defer root.Close()
-	return openRegular(root.FS(), name)
+	return source.OpenRegular(root.FS(), name)
 }
 
 // LoadFS is [Load] from a file system, such as an [embed.FS].
@@ -76,7 +76,7 @@ func LoadFS(fsys fs.FS, file string, opts ...verdict.ParseOption) (*Account, err
 	defer in.Close()
 	open := func(name string) (string, fs.File, error) {
 		name = path.Join(path.Dir(file), name)
-		f, err := openRegular(fsys, name)
+		f, err := source.OpenRegular(fsys, name)
 		return name, f, err
 	}
 	return read(fileReader(maxSize, opts).Read(file, in), open, opts)
@@ -88,15 +88,3 @@ func fileReader(limit int, opts []verdict.ParseOption) source.Reader {
 
 // An opener opens a path inside the account's folder, and says what to call the file.
 type opener func(path string) (name string, f fs.File, err error)
-
-// openRegular refuses any but a regular file, because opening a named pipe could block for ever.
-func openRegular(fsys fs.FS, name string) (fs.File, error) {
-	info, err := fs.Stat(fsys, name)
-	if err != nil {
-		return nil, err
-	}
-	if !info.Mode().IsRegular() {
-		return nil, errors.New("it is not a regular file")
-	}
-	return fsys.Open(name)
-}

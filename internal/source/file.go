@@ -65,7 +65,7 @@ func (r Reader) Read(name string, in io.Reader) File {
 // ReadEntry reads a regular file of a tree.
 func (r Reader) ReadEntry(tree Tree, e Entry) File {
 	name := tree.Name(e.Path)
-	in, err := tree.open(e)
+	in, err := OpenRegular(tree.fsys, e.stored)
 	if err != nil {
 		return Unreadable(name, err)
 	}
@@ -73,17 +73,17 @@ func (r Reader) ReadEntry(tree Tree, e Entry) File {
 	return r.Read(name, in)
 }
 
-// open refuses any but a regular file, because opening a named pipe could block
+// OpenRegular refuses any but a regular file, because opening a named pipe could block
 // for ever.
-func (t Tree) open(e Entry) (fs.File, error) {
-	info, err := fs.Stat(t.fsys, e.stored)
+func OpenRegular(fsys fs.FS, name string) (fs.File, error) {
+	info, err := fs.Stat(fsys, name)
 	if err != nil {
 		return nil, err
 	}
 	if !info.Mode().IsRegular() {
 		return nil, errors.New("it is not a regular file")
 	}
-	return t.fsys.Open(e.stored)
+	return fsys.Open(name)
 }
 
 // Unreadable returns a File that failed with err.

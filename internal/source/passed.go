@@ -59,7 +59,7 @@ func Recognise(tree Tree, e Entry, entries []Entry, kinds ...*Likeness) (*Likene
 	warning := func(message string) verdict.Problem {
 		return verdict.Problem{File: tree.Name(e.Path), Severity: verdict.SeverityWarning, Code: CodePassedOver, Message: message}
 	}
-	in, err := tree.open(e)
+	in, err := OpenRegular(tree.fsys, e.stored)
 	if err != nil {
 		if isData {
 			return kinds[len(kinds)-1], warning("this is not a *.json file, so it has no effect; it may be a policy, but it " +
