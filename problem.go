@@ -126,10 +126,7 @@ func (p *Policy) problemsUnder(options []func(*parseOptions)) (problems Problems
 // problem places f by its pointer, and at the start of its statement.
 func (p *Policy) problem(f dialect.Fault) Problem {
 	problem := Problem{File: p.Name, Severity: SeverityError, Code: f.Code, Message: f.Message}
-	for _, token := range f.Path {
-		problem.Pointer = jsontree.Pointer(problem.Pointer, token)
-	}
-	problem.Pointer = shortPointer(problem.Pointer)
+	problem.Pointer = shortPointer(jsontree.PointerOf(f.Path))
 	if len(f.Path) > 1 && strings.EqualFold(f.Path[0], string(dialect.Statements)) {
 		i, _ := strconv.Atoi(f.Path[1])
 		problem.Line, problem.Column = p.Statements[i].Line, p.Statements[i].Column

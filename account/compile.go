@@ -68,19 +68,12 @@ var noShared = new(Shared)
 func (a *Account) problems(shared *Shared) error {
 	var found documentCompiler
 	for _, f := range a.check(shared) {
-		found.fail(pointerTo(f.path), f.code, f.message)
+		found.fail(jsontree.PointerOf(f.path), f.code, f.message)
 	}
 	if found.problems != nil {
 		return found.problems
 	}
 	return nil
-}
-
-func pointerTo(path []string) (pointer string) {
-	for _, token := range path {
-		pointer = jsontree.Pointer(pointer, token)
-	}
-	return pointer
 }
 
 // compiled is an account, but for the shared policies. What a decision reads comes first.

@@ -50,13 +50,7 @@ type candidate struct {
 	node jsontree.Node
 }
 
-func (c candidate) pointer() string {
-	pointer := ""
-	for _, token := range c.path {
-		pointer = jsontree.Pointer(pointer, token)
-	}
-	return pointer
-}
+func (c candidate) pointer() string { return jsontree.PointerOf(c.path) }
 
 // A search looks through all of an envelope, so that no second policy is passed
 // over in silence.

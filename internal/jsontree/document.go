@@ -146,3 +146,11 @@ func (d *Document) PointerTo(target *Node) (pointer string) {
 	}
 	return pointer
 }
+
+// PointerOf returns the JSON pointer of a path from the root.
+func PointerOf(path []string) (pointer string) {
+	for _, token := range path {
+		pointer = Pointer(pointer, token)
+	}
+	return pointer
+}
