@@ -2,7 +2,7 @@ module github.com/verdict/verdict/cmd/verdict
 
 go 1.24.0
 
-require github.com/verdict/verdict v0.0.0-20261225011947-35b97e8ca934
+require github.com/verdict/verdict v0.0.0-20261225012819-e37570678150
 
 require (
 	github.com/go-sql-driver/mysql v1.10.2
